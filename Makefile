@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: demo test sweep lint types generate
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/symcopula derive amh exponential exponential
+	$(BIN)/symcopula eval amh exponential exponential theta=0.5 rate_x=2 rate_y=3 --digits 50
+
+test: $(READY)
+	$(BIN)/pytest --quiet --numprocesses 2
+
+sweep: $(READY)
+	$(BIN)/pytest --quiet --numprocesses 2 -m sweep
+
+generate: $(READY)
+	$(BIN)/symcopula generate
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy needs the folders in the shape in which they install.
+types: $(READY)
+	tree=$$(mktemp -d) && cp -r api $$tree/symcopula \
+	&& cp -r audit cli codegen generated inference numeric symbolic $$tree/symcopula \
+	&& cd $$tree && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml \
+		--cache-dir $(CURDIR)/.mypy_cache -p symcopula; status=$$?; rm -rf $$tree; exit $$status

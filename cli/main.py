@@ -1,0 +1,49 @@
+"""The `symcopula` command: finds the subcommand and turns bad input into a message."""
+
+import sys
+from importlib import import_module
+
+import click
+
+# Each module offers `command`, and is imported only when asked for, since some load SymPy.
+COMMANDS = {
+    "list": "list_command",
+    "derive": "derive_command",
+    "eval": "eval_command",
+    "generate": "generate_command",
+    "verify": "verify_command",
+    "fit": "fit_command",
+    "simulate": "simulate_command",
+    "plot": "plot_command",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f".{COMMANDS[cmd_name]}", __package__).command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (ValueError, OSError) as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="symcopula")
+def main() -> None:
+    """Stress-strength reliability, R = P(stress < strength), when the two are dependent.
+
+    \b
+    Example:
+      symcopula eval amh exponential exponential theta=0.5 rate_x=2 rate_y=3
+    """
