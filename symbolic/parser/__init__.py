@@ -10,6 +10,8 @@ import sympy as sp
 
 from .expression import to_sympy
 from .grammar import Grammar
+from .latex_grammar import LatexGrammar
+from .latex_tokens import LatexTokens
 from .limits import MAX_LENGTH
 from .names import Names
 from .tokens import text_tokens
@@ -21,8 +23,10 @@ __all__ = [
     "FormulaError",
     "Function",
     "Node",
+    "parse_latex",
     "parse_text",
     "read_condition",
+    "read_latex",
     "read_text",
     "to_sympy",
 ]
@@ -33,9 +37,22 @@ def parse_text(text: str, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
     return to_sympy(read_text(text, symbols), symbols)
 
 
+def parse_latex(text: str, symbols: Mapping[str, sp.Expr]) -> sp.Expr:
+    r"""The value of a formula such as `1 - e^{-\lambda x^2}`, given what each of its `symbols` stands for."""
+    return to_sympy(read_latex(text, symbols), symbols)
+
+
 def read_text(text: str, symbols: Iterable[str], functions: Iterable[str] = ()) -> Formula:
     """A formula in plain text as it was written. `functions` names any beyond the built-in ones."""
     grammar = Grammar(_checked(text), text_tokens(text), Names(symbols), Names(functions))
+    return Formula(text, grammar.formula(grammar.sum))
+
+
+def read_latex(text: str, symbols: Iterable[str], functions: Iterable[str] = ()) -> Formula:
+    """A formula in LaTeX as it was written."""
+    symbols, functions = list(symbols), list(functions)
+    tokens = LatexTokens(_checked(text), Names([*symbols, *functions]))
+    grammar = LatexGrammar(text, tokens, Names(symbols), Names(functions))
     return Formula(text, grammar.formula(grammar.sum))
 
 

@@ -6,12 +6,14 @@ from fractions import Fraction
 
 import sympy as sp
 
+from ..functions import Root
 from .limits import MAX_DIGITS, MAX_EXPONENT
 from .names import Names
 from .tree import Formula, FormulaError, Node
 from .vocabulary import BUILT_IN, CONSTANTS, ELEMENTARY, Function
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
+_OPERATORS = {"integral": sp.Integral, "sum": sp.Sum, "product": sp.Product}
 _LARGEST = 10**MAX_DIGITS
 _TOO_LARGE = f"a constant has more than {MAX_DIGITS} digits"
 
@@ -133,12 +135,16 @@ class _Builder:
         body, name, *ends = node.children
         low, high = (self.value(end) for end in ends)
         variable = self.symbol(name) if name.text in self.symbol_names else None
-        if node.text == "sum" or not isinstance(variable, sp.Symbol):
-            variable = sp.Symbol(name.text, **{"integer" if node.text == "sum" else "real": True})
+        if node.text in ("sum", "product"):
+            variable = sp.Symbol(name.text, integer=True)
+        elif not isinstance(variable, sp.Symbol):
+            variable = sp.Symbol(name.text, **{"positive" if low.is_nonnegative else "real": True})
         outer, self.bound = self.bound, {**self.bound, name.text: variable}
         inner = self.value(body)
         self.bound = outer
-        return (sp.Sum if node.text == "sum" else sp.Integral)(inner, (variable, low, high))
+        if node.text == "root":
+            return Root(inner, variable, low, high)
+        return _OPERATORS[node.text](inner, (variable, low, high))
 
     def cases(self, node: Node) -> sp.Expr:
         values = [self.value(child) for child in node.children[::2]]

@@ -12,7 +12,7 @@ from .vocabulary import INVERSES, built_in
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
-_BINDERS = {"integral": "integral", "Integral": "integral", "sum": "sum", "Sum": "sum"}
+_BINDERS = ("integral", "sum", "product", "root")
 
 
 class Grammar:
@@ -187,7 +187,7 @@ class Grammar:
                 reason = "gamma is a symbol here: write gamma*(…) for a product or Gamma(…) for the function"
                 raise self.error(reason, token.position)
             return symbol
-        if token.text in _BINDERS and self.at(*self.brackets):
+        if token.text.lower() in _BINDERS and self.at(*self.brackets):
             return self.binder(token)
         if token.text == "cases" and self.at(*self.brackets):
             return Node("cases", self.arguments(), "", token.position)
@@ -247,7 +247,7 @@ class Grammar:
         arguments = self.arguments()
         if len(arguments) != 4 or arguments[1].kind != "name":
             raise self.error(f"write {token.text}(formula, variable, low, high)", token.position)
-        return Node("binder", arguments, _BINDERS[token.text], token.position)
+        return Node("binder", arguments, token.text.lower(), token.position)
 
 
 def joined(kind: Kind, nodes: list[Node]) -> Node:
