@@ -1,0 +1,70 @@
+"""A limit on the processor time of symbolic work, which may otherwise never end."""
+
+import ctypes
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+import mpmath as mp
+
+Result = TypeVar("Result")
+
+_RETRY_SECONDS = 0.05  # a bare `except` may swallow one interruption, so it is sent again
+
+
+class OutOfTime(Exception):
+    """The work was stopped because it used up its budget."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self.seconds = seconds
+
+    def __str__(self) -> str:
+        return f"the budget of {self.seconds:g} s of processor time ran out"
+
+
+def within(seconds: float, function: Callable[..., Result], *args: object) -> Result:
+    """Return `function(*args)`, or raise `OutOfTime` once it has used `seconds` of processor time.
+
+    The function runs in the calling thread, which need not be the main one, and budgets nest.
+    A single call into C, such as one enormous integer power, is stopped only when it returns.
+    """
+
+    class Interruption(BaseException):
+        """Passes through `except Exception`, and through every other budget."""
+
+    clock = _thread_clock()
+    deadline = clock() + seconds
+    worker = ctypes.c_ulong(threading.get_ident())
+    finished = threading.Event()
+    may_interrupt = threading.Lock()
+
+    def watch() -> None:
+        while not finished.wait(min(max(deadline - clock(), _RETRY_SECONDS), threading.TIMEOUT_MAX)):
+            if clock() >= deadline and may_interrupt.acquire(blocking=False):
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Interruption))
+                may_interrupt.release()
+
+    watcher = threading.Thread(target=watch, name="symcopula-budget", daemon=True)
+    precision = mp.mp.prec
+    watcher.start()
+    try:
+        try:
+            return function(*args)
+        finally:
+            may_interrupt.acquire()
+    except Interruption:
+        mp.mp.prec = precision  # mpmath may have been stopped between raising and restoring it
+        raise OutOfTime(seconds) from None
+    finally:
+        finished.set()
+        watcher.join()
+
+
+def _thread_clock() -> Callable[[], float]:
+    """This thread's processor time, readable from another; the process's where the system lacks that."""
+    if hasattr(time, "pthread_getcpuclockid"):
+        return partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
+    return time.process_time
