@@ -17,6 +17,7 @@ from .names import Names
 from .tokens import text_tokens
 from .tree import Formula, FormulaError, Node
 from .vocabulary import Function
+from .writing import write_expression, write_tree
 
 __all__ = [
     "Formula",
@@ -29,6 +30,8 @@ __all__ = [
     "read_latex",
     "read_text",
     "to_sympy",
+    "write_expression",
+    "write_tree",
 ]
 
 

@@ -46,7 +46,7 @@ class _Builder:
         except FormulaError:
             raise
         except (ArithmeticError, TypeError, ValueError) as error:  # SymPy's ways to refuse an argument
-            raise self.error(f"this has no real value ({str(error).strip()})", node) from error
+            raise self.error(str(error).strip() or "this has no value", node) from error
         return result
 
     def operation(self, node: Node) -> sp.Expr:
