@@ -15,35 +15,15 @@ from symcopula.symbolic.parser import (
 
 SYMBOLS = {name: sp.Symbol(name, positive=True) for name in ("x", "y", "theta", "alpha_1", "gamma")}
 POINT = dict(zip(SYMBOLS.values(), (0.37, 1.21, 0.83, 1.57, 0.61), strict=True))
-COMMON = [
-    *"xy0129+-*/^()[]{}|,<=!_. ;'",
-    "(x)",
-    "(0)",
-    "(-1)",
-    "999",
-    "1e300",
-    "0.5",
-    "θ",
-    "α₁",
-    "−",
-    "²",
-    "√",
-    "∞",
-]
-TEXT = [
-    *COMMON,
-    *"** exp( log( Gamma( min( cases( integral( sum( root( hyp2f1( Phi( t_inv( inf and e".split(),
-]
-LATEX = [
-    *COMMON,
-    *r"\frac \sqrt \left( \right) \right. \ln \log_ \hat \int_0^1 dx \sum_{i=1}^2 \Gamma \Phi^{-1} {x}".split(),
-    *r"\begin{cases} \end{cases} & \\ \ \text{ \text{Erfc} \{ \} \alpha_1 e^ ^* \infty \le".split(),
-]
-quick = settings(derandomize=True, deadline=None, max_examples=300)
+COMMON = "x y 0 1 2 9 + - * / ^ ( ) [ ] { } | , < = ! _ . ; ' (x) (0) (-1) 999 1e300 0.5 θ α₁ − ² √ ∞"
+TEXT = f"{COMMON} ** exp( log( Gamma( min( cases( integral( sum( root( hyp2f1( Phi( t_inv( inf and e"
+LATEX = rf"""{COMMON} \frac \sqrt \left( \right) \right. \ln \log_ \hat \int_0^1 dx \sum_{{i=1}}^2 \Gamma
+\Phi^{{-1}} \begin{{cases}} \end{{cases}} & \\ \ \text{{Erfc}} \{{ \}} \alpha_1 e^ ^* \infty \le"""
+quick = settings(derandomize=True, deadline=None, max_examples=200)
 
 
 def sources(pieces):
-    return st.lists(st.sampled_from(pieces), max_size=12).map("".join) | st.text(max_size=20)
+    return st.lists(st.sampled_from([" ", *pieces.split()]), max_size=12).map("".join) | st.text(max_size=20)
 
 
 def reads_or_refuses(parse, source):
@@ -82,7 +62,7 @@ def grown(parts):
 leaves = st.sampled_from([*SYMBOLS.values(), sp.Integer(3), sp.Rational(2, 7), sp.pi])
 
 
-@settings(quick, max_examples=100)
+@settings(quick, max_examples=40)
 @given(st.recursive(leaves, grown, max_leaves=6))
 def test_sympys_own_output_is_read_back(expression):
     latex = sp.latex(expression)

@@ -1,0 +1,136 @@
+"""A claim made ready for checking: its model, its author's notation and its domain."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
+import mpmath as mp
+import sympy as sp
+
+from ..symbolic.budget import OutOfTime, within
+from ..symbolic.declare import declare_parameters
+from ..symbolic.definitions import Parameter
+from ..symbolic.parser import FormulaError, write_expression
+from .claim import PARTS, Claim
+from .notation import Notation
+from .numbers import Comparison, Point
+from .points import Domain
+from .quantities import Quantities, substitute
+from .samples import OTHER_PAIR
+
+_SOLVING_SECONDS = 2
+
+
+class Case:
+    """What every kind of claim starts from."""
+
+    def __init__(self, claim: Claim) -> None:
+        self.claim = claim
+        self.quantities = Quantities(claim)
+        self.intervals = {}
+        for name, interval in claim.table("domains").items():
+            declared = replace(read_interval(interval, f"domains.{name}"), name=name)
+            self.intervals[self.quantities.symbols.setdefault(name, declared.symbol)] = declared
+
+    @cached_property
+    def truth(self) -> sp.Expr:
+        """The claim's `quantity`, derived from the definitions."""
+        if "quantity" not in self.claim.keys:
+            raise ValueError('it needs a quantity, such as quantity = "reliability"')
+        try:
+            with blamed("quantity"):
+                return self.quantities.read(self.claim.keys["quantity"])
+        except ValueError as error:
+            missing = [part for part in PARTS if part not in self.quantities.given]
+            raise ValueError(
+                f"{error}\n  The claim names no {' or '.join(missing)}." if missing else error
+            ) from None
+
+    @cached_property
+    def notation(self) -> Notation:
+        """The author's symbols and abbreviations."""
+        variables = self.truth.free_symbols if "quantity" in self.claim.keys else set()
+        return Notation(self.claim, self.quantities, variables | self.intervals.keys())
+
+    @cached_property
+    def domain(self) -> Domain:
+        """The points that `at`, `assume` and `domains` leave."""
+        stated = {f"at.{name}": f"{name} = {value}" for name, value in self.claim.table("at").items()}
+        stated |= {f"assume ({text})": text for text in self.claim.keys.get("assume", [])}
+        ties: dict[sp.Symbol, sp.Expr] = {}
+        conditions: list[Comparison] = []
+        for key, text in stated.items():
+            with blamed(key):
+                comparisons = self.notation.comparisons(text)[1]
+            for comparison in comparisons:
+                if comparison.relation == "=":
+                    ties = self._with_tie(ties, comparison, key)
+                else:
+                    conditions.append(comparison)
+        return Domain(self.quantities, self.intervals, ties, conditions)
+
+    def _with_tie(
+        self, ties: dict[sp.Symbol, sp.Expr], equation: Comparison, key: str
+    ) -> dict[sp.Symbol, sp.Expr]:
+        left, right = substitute(equation.left, ties), substitute(equation.right, ties)
+        if left == right:
+            return ties
+        # A variable is tied before a parameter, since the values of x and y are drawn given the parameters.
+        parameters = [p.symbol for p in self.quantities.parameters]
+        unknowns = [s for s in reversed(self.quantities.symbols.values()) if (left - right).has_free(s)]
+        unknowns.sort(key=lambda symbol: (symbol in parameters, not left.has_free(symbol)))
+        solution = solve_for_one(left, right, unknowns)
+        if not solution:
+            raise ValueError(f"{key}: cannot solve {write_expression(left)} = {write_expression(right)}")
+        return {symbol: substitute(tie, solution) for symbol, tie in ties.items()} | solution
+
+    def restricted(self, expression: sp.Expr) -> sp.Expr:
+        """A formula with the ties applied, unless that meets a removable singularity."""
+        result = substitute(expression, self.domain.ties)
+        return expression if result.has(sp.nan, sp.zoo) else result
+
+    def describe(self, point: Point, *expressions: sp.Expr) -> dict[str, str]:
+        """The coordinates that these formulas depend on, under the author's names."""
+        names = self.notation.renamings()
+        names |= {other: f"{names[first]}_n" for first, other in OTHER_PAIR.items()}
+        return {names[symbol]: _decimal(point[symbol]) for symbol in self.domain.symbols(*expressions)}
+
+
+def read_interval(text: str, key: str) -> Parameter:
+    """An interval with constant ends, such as `(0, 1]`."""
+    try:
+        return declare_parameters({"interval": text})[0]
+    except ValueError as error:
+        raise ValueError(str(error).replace("the domain of interval", key)) from error
+
+
+def solve_for_one(left: sp.Expr, right: sp.Expr, unknowns: list[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+    """The first of `unknowns` for which the equation has just one solution, with it; else nothing."""
+    for unknown in unknowns:
+        if left == unknown and not right.has_free(unknown):
+            return {unknown: right}
+        try:
+            solutions = within(_SOLVING_SECONDS, sp.solve, left - right, unknown)
+        except (OutOfTime, NotImplementedError):
+            continue
+        if len(solutions) == 1:
+            return {unknown: solutions[0]}
+    return {}
+
+
+@contextmanager
+def blamed(key: str) -> Iterator[None]:
+    """Name the key whose formula cannot be read."""
+    try:
+        yield
+    except FormulaError as error:
+        raise ValueError(f"{key}: {error}") from error
+
+
+def _decimal(value: sp.Rational) -> str:
+    """Exact as a short decimal or a short fraction; only the value of an irrational tie is rounded."""
+    if 10**20 % value.q and value.q < 10**12:
+        return str(value)
+    with mp.workdps(40):
+        return str(mp.nstr(mp.mpf(value.p) / value.q, 30)).removesuffix(".0")

@@ -1,0 +1,54 @@
+"""A paper and its claims, as a claim file states them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Final
+
+from ..symbolic.definitions import CopulaDefinition, MarginDefinition
+
+PARTS: Final = ("copula", "strength", "stress")
+
+
+@dataclass(frozen=True)
+class Paper:
+    """What a claim file says about its source."""
+
+    name: str
+    title: str = ""
+    authors: str = ""
+    source: str = ""
+    note: str = ""
+    bundled: bool = False
+
+    @property
+    def citation(self) -> str:
+        """The authors, title and source, as far as they are given."""
+        return ", ".join(filter(None, (self.authors, self.title, self.source)))
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One claim, with defaults and settings merged into its `keys` and its families looked up.
+
+    `kind` is the key that says what is claimed. A claim in `parts` has none of its own.
+    """
+
+    paper: str
+    label: str
+    place: str  # where it stands, for error messages
+    kind: str
+    keys: Mapping[str, Any]
+    copula: CopulaDefinition | None
+    strength: MarginDefinition | None
+    stress: MarginDefinition | None
+    parts: tuple["Claim", ...] = ()
+
+    @property
+    def statement(self) -> Any:
+        """The value of the key that says what is claimed."""
+        return self.keys[self.kind]
+
+    def table(self, key: str) -> Mapping[str, str]:
+        """The entries of `symbols`, `where`, `at` or the like."""
+        entries: Mapping[str, str] = self.keys.get(key, {})
+        return entries

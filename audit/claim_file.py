@@ -1,0 +1,176 @@
+"""Reading a claim file: decoding, checking its keys, and merging defaults into each claim."""
+
+import codecs
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from ..symbolic.catalogue import COPULAS, MARGINS
+from ..symbolic.family_file import declare_families
+from ..symbolic.validity import check_copula, check_margin
+from .claim import PARTS, Claim, Paper
+from .kinds import KINDS
+
+PAPERS = Path(__file__).parent / "papers"
+FORMAT = 1
+
+# The shape of each key: text, a list of texts (or one), or a table of texts. Numbers count as text.
+_COMMON_KEYS: dict[str, type] = {
+    **dict.fromkeys(("label", "quantity", "reading", "note"), str),
+    **dict.fromkeys(("copula", "strength", "stress", "rotation", "shock"), str),
+    **dict.fromkeys(("use", "shared", "assume"), list),
+    **dict.fromkeys(("symbols", "where", "at", "domains", "parameters", "substitutions"), dict),
+}
+_SHAPES = _COMMON_KEYS | {key: shape for kind in KINDS.values() for key, shape in kind.keys.items()}
+_MERGED = ("symbols", "where", "at", "domains")
+
+
+def paper_names() -> list[str]:
+    """The papers whose claim files ship with the package."""
+    return sorted(path.stem for path in PAPERS.glob("*.toml"))
+
+
+def read_claims(source: str | Path) -> tuple[Paper, list[Claim]]:
+    """The claims of a bundled paper, given by name, or of a claim file."""
+    bundled = isinstance(source, str) and source.lower() in paper_names()
+    path = PAPERS / f"{str(source).lower()}.toml" if bundled else Path(source)
+    if not path.exists():
+        raise FileNotFoundError(
+            f"{source} is neither a file nor a bundled paper ({', '.join(paper_names())})"
+        )
+    try:
+        return _ClaimFile(_load(path), path, bundled).read()
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from error
+
+
+def _load(path: Path) -> dict[str, Any]:
+    content = path.read_bytes()
+    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {line} is not in UTF-8: save the file with that encoding") from error
+    # Decimals stay text, since 0.6400 claims more digits than 0.64.
+    return tomllib.loads(re.sub("\r\n?", "\n", text), parse_float=str)
+
+
+class _ClaimFile:
+    def __init__(self, tables: Mapping[str, Any], path: Path, bundled: bool) -> None:
+        if tables.get("format", FORMAT) != FORMAT:
+            raise ValueError(f"it has format {tables['format']}, but this symcopula reads format {FORMAT}")
+        _check_keys(
+            tables, ("format", "paper", "defaults", "setting", "claim", "copula", "margin"), "the file"
+        )
+        about = _table(tables.get("paper", {}), "[paper]")
+        _check_keys(about, ("name", "title", "authors", "source", "note"), "[paper]")
+        texts = {key: _text(value, f"[paper] {key}") for key, value in about.items()}
+        self.paper = Paper(**{"name": path.stem, **texts}, bundled=bundled)
+        self.path = path
+        self.entries = tables.get("claim")
+        self.settings = {
+            name: _normalised(keys, f"[setting.{name}]")
+            for name, keys in _table(tables.get("setting", {}), "[setting]").items()
+        }
+        if nested := [name for name, keys in self.settings.items() if "use" in keys]:
+            raise ValueError(f"[setting.{nested[0]}] cannot use another setting: list both in the claim")
+        self.defaults = self.merged({}, tables.get("defaults", {}), "[defaults]")
+        copulas, margins = declare_families(
+            {key: tables[key] for key in ("copula", "margin") if key in tables}
+        )
+        for definition in copulas:
+            check_copula(definition)
+        for law in margins:
+            check_margin(law)
+        self.copulas = {definition.name: definition for definition in copulas}
+        self.margins = {law.name: law for law in margins}
+
+    def read(self) -> tuple[Paper, list[Claim]]:
+        if not isinstance(self.entries, list) or not self.entries:
+            raise ValueError("it has no claim: begin each with [[claim]], in double brackets")
+        claims = [self.claim(self.defaults, entry, n, "claim") for n, entry in enumerate(self.entries, 1)]
+        if repeated := [label for label, count in Counter(c.label for c in claims).items() if count > 1]:
+            raise ValueError(f"two claims have the label {repeated[0]!r}")
+        return self.paper, claims
+
+    def claim(self, inherited: Mapping[str, Any], entry: object, number: int, noun: str) -> Claim:
+        own = dict(_table(entry, f"{noun} {number}"))
+        label = _text(own.pop("label", number), f"the label of {noun} {number}")
+        place = f"{noun} {label!r}"
+        parts = own.pop("parts", None)
+        keys = self.merged(inherited, own, place)
+        if parts is not None:
+            if not isinstance(parts, list) or not parts:
+                raise ValueError(f"{place}: parts must be a list of tables")
+            remarks = {key: keys.pop(key) for key in ("reading", "note") if key in keys}
+            claims = (self.claim(keys, part, n, f"{place}, part") for n, part in enumerate(parts, 1))
+            return Claim(self.paper.name, label, place, "", remarks, None, None, None, tuple(claims))
+        kinds = [key for key in own if key in KINDS] or [key for key in keys if key in KINDS]
+        if len(kinds) != 1:
+            found = " and ".join(kinds) or "none"
+            raise ValueError(f"{place} needs exactly one of {', '.join(KINDS)}, but has {found}")
+        try:
+            families = [self.family(part, keys[part]) if part in keys else None for part in PARTS]
+        except ValueError as error:
+            raise ValueError(f"{place}: {error}") from error
+        return Claim(self.paper.name, label, f"{self.path.name}: {place}", kinds[0], keys, *families)
+
+    def family(self, part: str, name: str) -> Any:
+        """A copula's or margin's definition: the file's own, the catalogue's or the user's."""
+        own, catalogue = (self.copulas, COPULAS) if part == "copula" else (self.margins, MARGINS)
+        if name in own or name in catalogue:
+            return own.get(name) or catalogue[name]
+        from .. import copula, margin  # these load compiled code, which no check needs
+
+        return (copula if part == "copula" else margin)(name).definition
+
+    def merged(self, inherited: Mapping[str, Any], entry: object, place: str) -> dict[str, Any]:
+        own = _normalised(entry, place)
+        used = own.pop("use", [])
+        _check_keys(used, self.settings, place, noun="setting")
+        keys = dict(inherited)
+        for layer in [*(self.settings[name] for name in used), own]:
+            keys |= {k: keys.get(k, {}) | v if k in _MERGED else v for k, v in layer.items()}
+        return keys
+
+
+def _normalised(entry: object, place: str) -> dict[str, Any]:
+    keys = _table(entry, place)
+    _check_keys(keys, _SHAPES, place)
+    return {key: _shaped(value, _SHAPES[key], f"{place}: {key}") for key, value in keys.items()}
+
+
+def _shaped(value: object, shape: type, what: str) -> object:
+    if shape is dict:
+        return {name: _text(entry, f"{what}.{name}") for name, entry in _table(value, what).items()}
+    if shape is list:
+        return [_text(item, what) for item in (value if isinstance(value, list) else [value])]
+    return _text(value, what) if shape is str else value
+
+
+def _table(value: object, what: str) -> Mapping[str, Any]:
+    if not isinstance(value, dict):
+        raise ValueError(f"{what} must be a table, not {value!r}")
+    return value
+
+
+def _text(value: object, what: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError(f"{what} must be text in quotes, not {value!r}")
+    text = str(value).strip()
+    if any(escape in str(value) for escape in "\b\f"):  # from \beta or \frac between double quotes
+        raise ValueError(f"{what} holds a control character: put LaTeX between single quotes")
+    return text
+
+
+def _check_keys(keys: Collection[str], known: Collection[str], place: str, noun: str = "key") -> None:
+    for key in keys:
+        if key not in known:
+            close = get_close_matches(key.lower(), list(known), n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(known) or 'none'}"
+            raise ValueError(f"{place} has the unknown {noun} {key!r} ({hint})")

@@ -1,0 +1,137 @@
+"""A rough, fast value of a formula's tree at a few points, to sift thousands of edits."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from ...symbolic.parser import Formula, Node
+from ...symbolic.parser.names import Names
+from ...symbolic.parser.vocabulary import BUILT_IN
+from ..case import Case
+from ..numbers import Point, value_at
+
+Values = NDArray[np.float64]
+
+_NUMPY: dict[str, Callable[..., Values]] = {
+    "log": lambda z, base=np.e: np.log(z) / np.log(base),
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+    **{name: getattr(np, name) for name in ("exp", "sqrt", "abs", "atan", "log1p", "expm1")},
+}
+_RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_RELATIONS |= {"=": np.equal, "!=": np.not_equal}
+_STEP = 1 / 16
+_GRID = np.arange(-3.5, 3.5 + _STEP, _STEP)  # of the double-exponential rule
+_DIGITS = 15
+
+
+class Screen:
+    """Evaluates trees in doubles. Trouble gives NaN, which no edit can match."""
+
+    def __init__(self, case: Case, points: Sequence[Point]) -> None:
+        self.notation, self.points = case.notation, points
+        self.symbol = cache(self._symbol)
+        self.function = cache(self._function)
+        self.declared = cache(self.notation.declared.find)
+
+    def at_points(self, expression: sp.Expr) -> Values:
+        """A SymPy formula's value at each point."""
+        return np.array([_double(expression, point) for point in self.points])
+
+    def value(self, node: Node, where: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
+        """A tree's value at each point, given its abbreviations and its bound variables."""
+        match node.kind:
+            case "number":
+                return np.array([float(node.text)])
+            case "name" if node.text in local:
+                return local[node.text]
+            case "name":
+                name = self.declared(node.text)
+                return self.value(where[name], where, local) if name in where else self.symbol(node.text)
+            case "binder":
+                return self.binder(node, where, local)
+        parts = [self.value(child, where, local) for child in node.children]
+        match node.kind:
+            case "sum":
+                return reduce(operator.add, parts)
+            case "product" | "all":
+                return reduce(operator.mul, parts)
+            case "negative":
+                return -parts[0]
+            case "quotient":
+                return parts[0] / parts[1]
+            case "power":
+                return parts[0] ** parts[1]
+            case "comparison":
+                return np.asarray(_RELATIONS[node.text](*parts), dtype=float)
+            case "cases":
+                otherwise = parts[-1] if len(parts) % 2 else np.nan
+                return np.select([part > 0 for part in parts[1::2]], parts[:-1:2], otherwise)
+            case "call" if (name := self.declared(node.text)) in where:
+                arguments = dict(zip(self.notation.where[name].arguments, parts, strict=True))
+                return self.value(where[name], where, {**local, **arguments})
+            case "call":
+                return self.function(node.text, len(parts))(*parts, np.arange(len(self.points)))
+        return parts[0]
+
+    def binder(self, node: Node, where: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
+        body, variable, *ends = node.children
+        low, high = (self.value(end, where, local) for end in ends)
+        if node.text in ("sum", "product"):  # over a sample, whose pairs are all alike at these points
+            term, count = self.value(body, where, local), high - low + 1
+            return count * term if node.text == "sum" else term**count
+        axes = max((value.ndim for value in local.values()), default=1)
+        if node.text == "root" or axes > 1:
+            return np.array([np.nan])
+        nodes, weights = _quadrature(low, high)
+        terms = self.value(body, where, {**local, variable.text: nodes}) * weights
+        terms[np.abs(_GRID) > 1.5] = np.nan_to_num(terms[np.abs(_GRID) > 1.5], posinf=0, neginf=0)
+        return np.asarray(terms.sum(axis=0))
+
+    def _symbol(self, name: str) -> Values:
+        try:
+            return self.at_points(self.notation.value(Formula(name, Node("name", (), name))))
+        except ValueError:  # a bound variable, put by an edit where it has no meaning
+            return np.array([np.nan])
+
+    def _function(self, name: str, count: int) -> Callable[..., Values]:
+        """A function of its arguments and the index of the point."""
+        functions = self.notation.scope({}, {}, ())[1]
+        own = Names(functions).find(name)
+        if not own and name in _NUMPY:
+            return lambda *arguments: _NUMPY[name](*arguments[:-1])
+        formal = [sp.Symbol(f"argument_{index}", real=True) for index in range(count)]
+        expression = (functions[own] if own else BUILT_IN[name]).build(*formal)
+
+        @cache
+        def scalar(*arguments: float) -> float:
+            *values, index = arguments
+            if not all(abs(value) < 1e3 or (count == 1 and np.isfinite(value)) for value in values):
+                return np.nan  # special functions of several large arguments can take minutes
+            given = dict(zip(formal, map(sp.Rational, values), strict=True))
+            return _double(expression, {**self.points[int(index)], **given})
+
+        return np.vectorize(scalar, otypes=[float])
+
+
+def _double(expression: sp.Expr, point: Point) -> float:
+    value = value_at(expression, point, _DIGITS) if expression.free_symbols <= point.keys() else None
+    return np.nan if value is None else float(value)
+
+
+def _quadrature(low: Values, high: Values) -> tuple[Values, Values]:
+    """Nodes and weights along a new first axis."""
+    exponent, slope = np.pi * np.sinh(_GRID)[:, None], _STEP * np.pi * np.cosh(_GRID)[:, None]
+    if np.isinf(low).all() and np.isinf(high).all():
+        return np.sinh(exponent / 2), slope * np.cosh(exponent / 2) / 2
+    if np.isinf(high).all():
+        return low + np.exp(exponent), slope * np.exp(exponent)
+    if np.isinf(low).all():
+        return high - np.exp(exponent), slope * np.exp(exponent)
+    return low + (high - low) / (1 + np.exp(-exponent)), (high - low) * slope / (
+        4 * np.cosh(exponent / 2) ** 2
+    )

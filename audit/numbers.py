@@ -1,0 +1,70 @@
+"""Values of formulas at points, to as many digits as a verdict needs."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import mpmath as mp
+import sympy as sp
+
+from ..symbolic.precise import PreciseFormula, Undefined, compile_precise
+from .samples import written_out
+
+Point = Mapping[sp.Symbol, sp.Rational]
+
+AGREED_DIGITS = 40
+GUARD_DIGITS = 5
+_SHOWN_DIGITS = 10
+
+
+def value_at(expression: sp.Expr, point: Point, digits: int) -> mp.mpf | None:
+    """The real value, perhaps infinite, or None where the formula has none."""
+    try:
+        return _compiled(expression)({symbol.name: value for symbol, value in point.items()}, digits)
+    except Undefined:
+        return None
+
+
+@lru_cache(maxsize=256)
+def _compiled(expression: sp.Expr) -> PreciseFormula:
+    return compile_precise(written_out(expression))
+
+
+def agree(first: mp.mpf, second: mp.mpf, digits: int) -> bool:
+    """Whether two values have this many leading digits in common."""
+    if first == second or mp.isinf(first) or mp.isinf(second):
+        return bool(first == second)
+    return bool(abs(first - second) * 10**digits <= max(abs(first), abs(second)))
+
+
+def shown(value: mp.mpf | None, unlike: mp.mpf | None = None) -> str:
+    """A value in ten digits, or in as many as tell it from the one that it is `unlike`."""
+    if value is None:
+        return "no real value"
+    digits = _SHOWN_DIGITS
+    while unlike is not None and digits < AGREED_DIGITS + 3 and agree(value, unlike, digits - 3):
+        digits += 1
+    return str(mp.nstr(value, digits)).removesuffix(".0")
+
+
+def cost(*expressions: sp.Expr) -> int:
+    """How deeply integrals are nested in these formulas, which decides how many points we can afford."""
+    integrals = sp.Tuple(*expressions).atoms(sp.Integral)
+    return max((len(integral.limits) + cost(integral.function) for integral in integrals), default=0)
+
+
+class Comparison(NamedTuple):
+    """An equation or inequality between two formulas."""
+
+    left: sp.Expr
+    relation: str
+    right: sp.Expr
+
+    def holds(self, point: Point, digits: int) -> bool | None:
+        """Whether it holds, taking values that agree to `digits` as equal. None if a side has no value."""
+        left, right = (value_at(side, point, digits + GUARD_DIGITS) for side in (self.left, self.right))
+        if left is None or right is None:
+            return None
+        if agree(left, right, digits):
+            return self.relation in ("=", "<=", ">=")
+        return self.relation == "!=" or self.relation.startswith("<" if left < right else ">")

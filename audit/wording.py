@@ -1,0 +1,16 @@
+"""What every report says about itself."""
+
+from .numbers import AGREED_DIGITS
+
+MEANINGS = (
+    "Proved: the difference from the derived formula reduces to zero. "
+    f"Confirmed: a formula agrees to {AGREED_DIGITS} digits at seeded points across the domain, a number "
+    "to its printed digits, and an inequality or property holds wherever it was tried. "
+    "Refuted: it fails at the point given, also at higher precision. "
+    "Each derived formula and each mend shown has itself passed the check."
+)
+PROVENANCE = (
+    "Our copies of the bundled papers are text extractions of the published articles, and their claims are "
+    "model-transcribed. An error may therefore belong to the extraction or the transcription: look at the "
+    "published page before citing one. Where the typography allows two readings, the one taken is given."
+)

@@ -1,0 +1,115 @@
+"""`symcopula verify`: check the claims of papers."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+from rich.text import Text
+
+from ..audit import Audit, Verdict, verify
+from ..audit.errata import errata
+from ..audit.html_report import html_report
+from ..audit.verdict import tally
+from ..audit.wording import PROVENANCE
+from ..numeric.files import write_atomically
+from .options import define_option
+
+_STYLES = {"refuted": "bold red", "undecided": "yellow", "proved": "green", "confirmed": "green"}
+_MOST_PROCESSES = 4  # each derives the formulas again
+_LONGEST_FORMULA = 400  # characters, in a table of several claims
+_OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
+
+
+@click.command()
+@click.argument("sources", nargs=-1, metavar="[PAPER | CLAIMS.toml]...")
+@click.option("--label", "labels", multiple=True, metavar="LABEL", help="Check only this claim; repeatable.")
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON list in place of the table.")
+@click.option("--html", "html_path", type=_OUTPUT, help="Also write a self-contained report.")
+@click.option("--errata", "errata_path", type=_OUTPUT, help="Also write the refuted claims in Markdown.")
+@click.option(
+    "--processes",
+    type=click.IntRange(min=1),
+    default=min(os.cpu_count() or 1, _MOST_PROCESSES),
+    help=f"Processes to use at most.  [default: one a core, up to {_MOST_PROCESSES}]",
+)
+@define_option
+def command(
+    sources: tuple[str, ...],
+    labels: tuple[str, ...],
+    as_json: bool,
+    html_path: Path | None,
+    errata_path: Path | None,
+    processes: int,
+) -> None:
+    """Check a paper's equations, numbers and properties against derived ones.
+
+    A PAPER is barbiero, hakamipour, james, osmetti or patil; with no argument, all five are checked.
+    Exits 1 if a claim in a file of your own is refuted.
+
+    \b
+    Examples:
+      symcopula verify patil --label 21
+      symcopula verify my_claims.toml --html report.html
+    """
+    for path in filter(None, (html_path, errata_path)):
+        if not path.parent.is_dir():
+            raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
+        if any(path.resolve() == Path(source).resolve() for source in sources):
+            raise ValueError(f"{path} is the claim file itself; write the report to another")
+    errors = Console(stderr=True)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Checking", total=None)
+        audit = verify(
+            *sources,
+            labels=labels,
+            processes=processes,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    for path, report in ((html_path, html_report), (errata_path, errata)):
+        if path:
+            write_atomically(path, report(audit))
+    if as_json:
+        click.echo(json.dumps([verdict.as_dict() for verdict in audit], indent=2))
+    else:
+        _print_tables(audit)
+    if any(v.verdict == "refuted" for paper in audit.papers if not paper.bundled for v in audit.of(paper)):
+        sys.exit(1)
+
+
+def _print_tables(audit: Audit) -> None:
+    console = Console(highlight=False)
+    for paper in audit.papers:
+        verdicts = audit.of(paper)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        table.add_column("Claim", max_width=20, overflow="fold")
+        table.add_column("Verdict", no_wrap=True)
+        table.add_column("Finding", overflow="fold")
+        for verdict in verdicts:
+            _add_rows(table, verdict, "", in_full=len(audit) == 1)
+        console.print(Text.assemble((paper.name, "bold"), paper.citation and f": {paper.citation}"))
+        console.print(table)
+        console.print(f"{tally(verdicts)}\n")
+    if any(paper.bundled for paper in audit.papers):
+        console.print(PROVENANCE, style="dim")
+
+
+def _add_rows(table: Table, verdict: Verdict, indent: str, in_full: bool) -> None:
+    reason, *findings = verdict.findings()
+    if verdict.derived:
+        derived = str(verdict.derived)
+        if len(derived) > _LONGEST_FORMULA and not in_full:
+            derived = f"{derived[:_LONGEST_FORMULA]} … (in full with --label, --json or --html)"
+        findings.append(("Derived", derived))
+    lines = [Text(reason[1]), *(Text.assemble((f"{name}: ", "dim"), text) for name, text in findings)]
+    outcome = Text(verdict.verdict, _STYLES.get(verdict.verdict, "dim"))
+    table.add_row(Text(indent + verdict.label), outcome, Text("\n").join(lines))
+    for part in verdict.parts:
+        if in_full or part.needs_attention:
+            _add_rows(table, part, indent + "  ", in_full)
