@@ -1,0 +1,63 @@
+"""The chain rule on formula graphs.
+
+Differentiating the stable form of a formula keeps its stability, and joins the derivatives of a
+copula and two margins into those of a model.
+"""
+
+from collections.abc import Sequence
+
+from .elementary import LOG, LOG1P
+from .graph import (
+    ADD,
+    ALIAS,
+    AT_MOST,
+    DIVIDE,
+    EITHER,
+    LESS,
+    MULTIPLY,
+    NEGATE,
+    ONE,
+    SUBTRACT,
+    WHERE,
+    ZERO,
+    Node,
+    operands,
+    walk,
+)
+
+
+class NoDerivative(NotImplementedError):
+    """A function has no known derivative in one of its arguments."""
+
+
+def differentiate(roots: Sequence[Node], source: Node) -> list[Node]:
+    """The derivatives of `roots` in `source`."""
+    tangents = {source: ONE}
+    for node in walk(roots, tangents.__contains__):
+        changes = [tangents[operand] for operand in operands(node)]
+        still = all(change.equals(0) for change in changes) or node.operation in (LESS, AT_MOST)
+        tangents[node] = ZERO if still else _tangent(node, changes)
+    return [tangents[root] for root in roots]
+
+
+def _tangent(node: Node, changes: list[Node]) -> Node:
+    operation, arguments = node.operation, node.arguments
+    if operation in (ADD, SUBTRACT, NEGATE, ALIAS):
+        linear: Node = operation.array(*changes)
+        return linear
+    if operation is MULTIPLY:
+        return changes[0] * arguments[1] + arguments[0] * changes[1]
+    if operation is DIVIDE:
+        return (changes[0] - node * changes[1]) / arguments[1]
+    if operation in (LOG, LOG1P):
+        return changes[0] / (arguments[0] if operation is LOG else 1 + arguments[0])
+    if operation in (WHERE, EITHER):
+        return changes[1] if changes[1] is changes[2] else operation(arguments[0], *changes[1:])
+    total = ZERO
+    for index, (slope, change) in enumerate(zip(operation.slopes, changes, strict=True)):
+        if change.equals(0):
+            continue
+        if slope is None:
+            raise NoDerivative(f"{operation.name} has no derivative in its argument {index + 1}")
+        total += slope(node, *arguments) * change
+    return total

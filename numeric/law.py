@@ -1,0 +1,211 @@
+"""What copulas, margins and joint laws share: checking arguments and running a quantity's kernel."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, wraps
+from itertools import combinations_with_replacement
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from .compiler import resolve_backend
+from .derivative import differentiate
+from .domain import Domain, as_array, check_parameters, check_point, check_shapes, suggest
+from .elementary import LEAN, maximum
+from .graph import ONE, REALS, ZERO, Node, substitute, variable
+from .kernel import SMALLEST, TOLERANCE, Kernel, Output
+from .probability import Probability
+from .recipes import Recipes
+from .table import Array
+
+Values: TypeAlias = Any  # a NumPy float where every argument is a scalar, else an array
+Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
+
+DERIVATIVE_TOLERANCE = 1e-9
+_UNIT_POINTS = ("u", "v", "w")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How a method of a `Terms` is called, and the accuracy that its results are held to."""
+
+    points: Sequence[str] = ()
+    floor: float = SMALLEST
+    tolerance: float = TOLERANCE
+    is_probability: bool = False
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Builds the formulas of a law whose parameters are the nodes `values`, one method a quantity.
+
+    Equal terms have equal kernels, so the kernels are cached by them.
+    """
+
+    recipes: Recipes
+    values: tuple[Node, ...]
+
+    def quantities(self) -> Mapping[str, Quantity]:
+        raise NotImplementedError
+
+    def unit(self, value: Node) -> Node:
+        """A natural step in the parameter `value`, against which derivatives are judged."""
+        return maximum(abs(value), ONE)
+
+    def fallback(self, quantity: str, use_c: bool) -> Callable[..., Array] | None:
+        """A safer route to `quantity` than mpmath on the same formula, if there is one."""
+        return None
+
+    def is_as_generated(self) -> bool:
+        """Whether the C beside the generated module holds these very formulas."""
+        return True
+
+    def build(self, quantity: str) -> tuple[list[Node], list[Node]]:
+        """The points that `quantity` takes, and its results."""
+        names = self.quantities()[quantity].points
+        points = [variable(name, (0, 1) if name in _UNIT_POINTS else REALS) for name in names]
+        result = getattr(self, quantity)(
+            *(Probability.of(p) if p.label in _UNIT_POINTS else p for p in points)
+        )
+        results = result if isinstance(result, tuple) else (result,)
+        nodes = [r.value if isinstance(r, Probability) else r for r in results]
+        return points, substitute(nodes, {LEAN: ZERO})
+
+
+@lru_cache(maxsize=1024)
+def kernel_for(terms: Terms, quantity: str, use_c: bool, wrt: tuple[str, ...] = (), order: int = 0) -> Kernel:
+    """The kernel of `quantity`, followed by its first derivatives and the upper triangle of its second."""
+    spec = terms.quantities()[quantity]
+    points, nodes = terms.build(quantity)
+    outputs = [Output(node, spec.floor, spec.tolerance) for node in nodes]
+    if not order:
+        prebuilt = terms.recipes.prebuilt(quantity) if use_c and terms.is_as_generated() else None
+        fallback = terms.fallback(quantity, use_c)
+        return Kernel(points, terms.values, outputs, use_c=use_c, fallback=fallback, prebuilt=prebuilt)
+    inputs = {node.label: node for node in (*points, *terms.values)}
+    for name in wrt:
+        if name not in inputs:
+            raise ValueError(f"{quantity} does not depend on {name!r}; {suggest(name, inputs)}")
+    sources = [inputs[name] for name in wrt]
+    units = [terms.unit(source) if source in terms.values else ONE for source in sources]
+    size = ONE if "log" in quantity or spec.floor > SMALLEST else abs(nodes[0]) + SMALLEST
+    slopes = [differentiate(nodes, source)[0] for source in sources]
+    outputs += [
+        Output(s, size / unit / 8, DERIVATIVE_TOLERANCE) for s, unit in zip(slopes, units, strict=True)
+    ]
+    for i, j in combinations_with_replacement(range(len(wrt) if order > 1 else 0), 2):
+        curvature = differentiate([slopes[i]], sources[j])[0]
+        outputs.append(Output(curvature, size / (units[i] * units[j]), DERIVATIVE_TOLERANCE))
+    return Kernel(points, terms.values, outputs, use_c=use_c)
+
+
+class Law:
+    """A distribution whose evaluators take points, then parameters as keywords, and broadcast."""
+
+    def __init__(self, recipes: Recipes, backend: str = "auto") -> None:
+        self.recipes, self.name = recipes, recipes.name
+        self.parameters: dict[str, Domain] = recipes.parameters
+        self._choose(backend)
+
+    def _choose(self, backend: str) -> None:
+        if backend != "auto":
+            resolve_backend(backend)
+        self._requested = backend
+
+    @cached_property
+    def backend(self) -> str:
+        """The back end in use: "c" or "numpy"."""
+        return resolve_backend(self._requested)
+
+    def with_backend(self, backend: str) -> Self:
+        """The same law on another back end."""
+        twin = copy.copy(self)
+        twin._choose(backend)
+        return twin
+
+    @cached_property
+    def terms(self) -> Any:
+        return self._terms()
+
+    def _terms(self) -> Terms:
+        raise NotImplementedError
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What was cached belongs to this process and its compiler.
+        cached = {name for name in vars(self) if isinstance(getattr(type(self), name, None), cached_property)}
+        return {name: value for name, value in vars(self).items() if name not in cached}
+
+    def formula(self, recipe: Callable[..., Any]) -> Callable[..., Values]:
+        """Registers a generated function, and gives in its place the evaluator of that name."""
+        self.recipes.functions[recipe.__name__] = recipe
+
+        @wraps(recipe)
+        def evaluator(*arguments: Any, **keywords: Any) -> Values:
+            return getattr(self, recipe.__name__)(*arguments, **keywords)
+
+        return evaluator
+
+    def derivatives(
+        self, quantity: str, *points: Any, params: Mapping[str, Any], wrt: Sequence[str] = (), order: int = 0
+    ) -> list[Array]:
+        """`quantity` and, up to `order`, its gradient (k, …) and Hessian (k, k, …) in the names `wrt`.
+
+        Meant for optimisers: nothing is checked against its domain.
+        """
+        if quantity not in self.terms.quantities():
+            raise ValueError(
+                f"{self.name} has no quantity {quantity!r}; {suggest(quantity, self.terms.quantities())}"
+            )
+        arrays = [as_array("an argument", a) for a in (*points, *(params[name] for name in self.parameters))]
+        count = len(wrt)
+        kernel = kernel_for(self.terms, quantity, self.backend == "c", tuple(wrt) if order else (), order)
+        out = kernel(*arrays)
+        results = [out[0], out[1 : 1 + count]]
+        if order > 1:
+            place = np.zeros((count, count), int)
+            place[np.triu_indices(count)] = np.arange(1 + count, len(out))
+            results.append(out[np.maximum(place, place.T)])
+        return results[: order + 1]
+
+    def _checked(self, params: Mapping[str, Any], **points: Any) -> list[Array]:
+        """The points and then the parameters, as arrays that broadcast together."""
+        arrays = {name: check_point(name, point) for name, point in points.items()}
+        values = check_parameters(self.name, self.parameters, params)
+        check_shapes({**arrays, **values})
+        return [*arrays.values(), *values.values()]
+
+    def _run(self, quantity: str, arrays: Sequence[Array]) -> Array:
+        out = kernel_for(self.terms, quantity, self.backend == "c")(*arrays)
+        if self.terms.quantities()[quantity].is_probability and out.size and out.max() > 1:
+            np.minimum(out, 1, out=out)  # rounding can leave it an ulp too high
+        return out
+
+    def _evaluate(self, quantity: str, params: Mapping[str, Any], **points: Any) -> Values:
+        return self._run(quantity, self._checked(params, **points))[0]
+
+    def _score(self, params: Mapping[str, Any], **points: Any) -> dict[str, Values]:
+        arrays = self._checked(params, **points)[: len(points)]
+        _, slopes = self.derivatives("logpdf", *arrays, params=params, wrt=list(self.parameters), order=1)
+        return dict(zip(self.parameters, slopes, strict=True))
+
+    def _hessian(self, params: Mapping[str, Any], **points: Any) -> dict[tuple[str, str], Values]:
+        arrays, names = self._checked(params, **points)[: len(points)], list(self.parameters)
+        matrix = self.derivatives("logpdf", *arrays, params=params, wrt=names, order=2)[2]
+        return {(a, b): matrix[i, j] for i, a in enumerate(names) for j, b in enumerate(names)}
+
+    def _uniforms(self, count: int, size: Any, rng: Seed, params: Mapping[str, Any]) -> list[Array]:
+        """`count` arrays of independent uniforms, and then the parameters."""
+        shape = np.atleast_1d(size)
+        if shape.ndim != 1 or (shape.size and shape.dtype.kind not in "iu") or (shape < 0).any():
+            raise ValueError(f"size must be a non-negative integer or a tuple of them, not {size!r}")
+        values = check_parameters(self.name, self.parameters, params)
+        template = np.broadcast_to(0.0, tuple(shape))
+        check_shapes({"the sample": template, **values})
+        try:
+            generator = np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            raise ValueError(f"rng must be a non-negative integer seed or a Generator, not {rng!r}") from None
+        return [*generator.random((count, *np.broadcast(template, *values.values()).shape)), *values.values()]

@@ -1,0 +1,99 @@
+/* What every symcopula kernel leans on. */
+#ifndef SYMCOPULA_PRELUDE
+#define SYMCOPULA_PRELUDE
+
+#include <float.h>
+#include <stddef.h>
+
+#ifdef SYMCOPULA_LIBMVEC
+/* Declared by hand so that loops call glibc's vector versions without -ffast-math. */
+#define VECTOR _Pragma("omp declare simd notinbranch") __attribute__((const))
+VECTOR double exp(double);
+VECTOR double expm1(double);
+VECTOR double log(double);
+VECTOR double log1p(double);
+VECTOR double erfc(double);
+VECTOR double sin(double);
+VECTOR double cos(double);
+VECTOR double tan(double);
+VECTOR double atan2(double, double);
+double lgamma(double);
+#define fabs __builtin_fabs
+#define sqrt __builtin_sqrt
+#define INFINITY __builtin_inf()
+#define NAN __builtin_nan("")
+#else
+#include <math.h>
+#endif
+
+#ifdef __GNUC__
+#define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
+
+#undef UNDERFLOW
+#define EPSILON (DBL_EPSILON / 2)
+#define UNDERFLOW DBL_MIN
+#define DOUBLE_ULP 1.0
+#define TINY 0.0
+
+/* exp(x^2) erfc(x) for x >= 0. The head of x has an exact square; far out, the asymptotic series. */
+INLINE double scaled_erfc(double x)
+{
+    const double near = x < 25 ? x : 25;
+    const double head = (float)near, tail = (near - head) * (near + head);
+    const double direct = exp(head * head) * (1 + tail * (1 + tail * (0.5 + tail / 6))) * erfc(near);
+    const double q = 0.5 / (x * x);
+    const double series = 1 - q * (1 - 3 * q * (1 - 5 * q * (1 - 7 * q * (1 - 9 * q * (1 - 11 * q)))));
+    return x < 25 ? direct : series * 0.56418958354775629 / x;
+}
+
+/* Halley's step towards log Phi(-depth) = log_p. */
+INLINE double normal_depth_step(double depth, double log_p)
+{
+    const double scaled = scaled_erfc(fabs(depth) * 0.70710678118654752);
+    const double miss = log(0.5 * scaled) - 0.5 * depth * depth - log_p;
+    const double hazard = 0.79788456080286536 / scaled;
+    return fabs(depth) + miss / (hazard + 0.5 * miss * (hazard - fabs(depth)));
+}
+
+/* The z <= 0 with log Phi(z) = log_p, starting from Abramowitz and Stegun's formula 26.2.23. */
+INLINE double normal_lower_quantile(double log_p)
+{
+    const double t = sqrt(-2 * log_p);
+    const double start = t - (2.515517 + t * (0.802853 + t * 0.010328))
+                                 / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
+    return -normal_depth_step(normal_depth_step(start, log_p), log_p);
+}
+
+/* The step of Fritsch, Shafer and Crowley towards w + log w = y. */
+INLINE double wright_omega_step(double w, double y)
+{
+    const double miss = y - w - log(w), ratio = miss / (1 + w), scale = 1 + w + 2 * miss / 3;
+    return w * (1 + ratio * (scale - 0.5 * ratio) / (scale - ratio));
+}
+
+/* W(exp(y)), starting from Winitzki's approximation. */
+INLINE double wright_omega(double y)
+{
+    const double soft = (y < 0 ? 0 : y) + log1p(exp(fabs(y) < 700 ? -fabs(y) : -700));
+    const double start = soft * (1 - log1p(soft) / (2 + soft));
+    return y < -700 ? NAN : wright_omega_step(wright_omega_step(start, y), y);
+}
+
+/* Gauss's series, where it converges quickly and without cancelling; NaN elsewhere. */
+static inline double gauss_series(double a, double b, double c, double z)
+{
+    double term = 1, sum = 1, size = 1;
+    for (int n = 0; n < 400 && fabs(z) <= 0.9; n++) {
+        term *= (a + n) * (b + n) / ((c + n) * (n + 1)) * z;
+        sum += term;
+        size += fabs(term);
+        if (fabs(term) < EPSILON * fabs(sum) / 16)
+            return size < 16 * fabs(sum) ? sum : NAN;
+    }
+    return NAN;
+}
+
+#endif

@@ -1,0 +1,111 @@
+"""The safer routes for elements that doubles got wrong: long doubles, then mpmath and limits."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .machine import DOUBLE, LONG_DOUBLE, Program, precise
+from .table import Array
+
+_BLOCK = 4096
+_BITS = (128, 384, 1152, 3456)
+_DEPTHS = (100, 200)  # two approaches to a limit, the second far closer than the first
+
+
+class AccuracyWarning(RuntimeWarning):
+    """A result missed its tolerance."""
+
+
+def warn_inaccurate(message: str) -> None:
+    """Warns, pointing at the first caller outside this package."""
+    package, level, frame = __name__.partition(".")[0], 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def in_long_doubles(judged: Program, points: int, inputs: Sequence[Array]) -> tuple[Array, NDArray[np.bool_]]:
+    """The values of `Kernel.judged`, and which elements now hold."""
+    machine = LONG_DOUBLE or DOUBLE
+    count, size = len(judged.outputs) // 2, len(inputs[0]) if inputs else 1
+    values, settled = np.empty((count, size)), np.ones(size, bool)
+    with np.errstate(all="ignore"):
+        for start in range(0, size, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            arguments = [array[block].astype(machine.dtype) for array in inputs]
+            for node, argument in zip(judged.inputs[points:], arguments[points:], strict=True):
+                if node.low <= 0 <= node.high:
+                    # Far below any double, yet enough to step off a removable singularity at 0.
+                    argument[argument == 0] = np.sqrt(np.sqrt(np.finfo(machine.dtype).smallest_normal))
+            results = judged.on(machine)(*arguments)
+            for index in range(count):
+                values[index, block] = results[index]
+                settled[block] &= results[count + index] <= 0
+    return values, settled
+
+
+def in_mpmath(judged: Program, points: int, inputs: Sequence[Array], guesses: Array) -> tuple[Array, int]:
+    """The values of `Kernel.judged`, and at how many elements they still miss their tolerance."""
+    if not find_spec("mpmath"):
+        return guesses, guesses.shape[1]
+    solved: dict[tuple[float, ...], tuple[list[float], bool]] = {}
+    elements = list(zip(*(array.tolist() for array in inputs), strict=True)) or [()]
+    for element in elements:
+        if element not in solved:
+            solved[element] = _element(judged, points, element)
+    values = np.array([solved[element][0] for element in elements]).T
+    return values, sum(not solved[element][1] for element in elements)
+
+
+def _element(judged: Program, points: int, element: tuple[float, ...]) -> tuple[list[float], bool]:
+    if np.isnan(element).any():
+        return [np.nan] * (len(judged.outputs) // 2), True
+    # -1, 0 or 1: the way into its domain for each input that sits on an end or at 0.
+    inward = [
+        -1 if value == node.high else int(value in (0, node.low))
+        for node, value in zip(judged.inputs, element, strict=True)
+    ]
+    still = (0,) * len(element)
+    approaches = list(dict.fromkeys([still, (*still[:points], *inward[points:]), tuple(inward)]))
+    for steps in approaches:
+        near, holds = _converge(judged, element, steps, _DEPTHS[0], steps == approaches[-1])
+        if holds:
+            break
+    if not any(inward):
+        return [float(value) for value in near], holds
+    nearer, holds = _converge(judged, element, steps, _DEPTHS[1], True)
+    return [_limit(a, b) for a, b in zip(near, nearer, strict=True)], holds
+
+
+def _converge(
+    judged: Program, element: tuple[float, ...], steps: tuple[int, ...], depth: int, last_resort: bool
+) -> tuple[list[Any], bool]:
+    count = len(judged.outputs) // 2
+    for bits in _BITS[1:] if any(steps) else _BITS:
+        machine = precise(bits, depth)
+        mp = machine.mp
+        arguments = [
+            mp.mpf(value) + mp.ldexp(step, -depth) for value, step in zip(element, steps, strict=True)
+        ]
+        results = judged.on(machine)(*arguments)
+        values, excesses = results[:count], results[count:]
+        if all(excess <= 0 for excess in excesses):
+            return values, True
+        if bits > _BITS[0] and not last_resort and any(map(mp.isnan, excesses)):
+            return values, False  # a singularity, which more bits will not cure
+    # An infinity that survives every precision is exact, such as the logarithm of a true zero.
+    return values, all(mp.isinf(v) or e <= 0 for v, e in zip(values, excesses, strict=True))
+
+
+def _limit(near: Any, nearer: Any) -> float:
+    """Where a value is heading, from two steps of its approach."""
+    if near == nearer or not abs(near - nearer) > 1e-13 * abs(nearer):
+        return float(nearer)
+    if abs(nearer) < abs(near) and near * nearer >= 0:
+        return 0.0
+    return np.inf if nearer > near else -np.inf

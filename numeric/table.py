@@ -1,0 +1,85 @@
+"""Runs a program in doubles over a table of points, through C or NumPy."""
+
+import ctypes
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import compiler
+from .c_source import INCLUDE_PRELUDE, has_c, loop_function, with_prelude
+from .machine import DOUBLE, Program
+from .threads import spread
+
+Array: TypeAlias = NDArray[np.float64]
+Prebuilt: TypeAlias = tuple[Path, str]  # a C file that holds a program's loop, and the loop's name
+
+_NUMPY_BLOCK = 8192  # temporaries of this length stay in the processor's cache
+_C_BLOCK = 1 << 17  # long enough to be worth a thread
+
+
+def blocks(rows: int, columns: int, size: int) -> Iterator[tuple[slice, slice]]:
+    """Cuts a table into blocks of about `size` elements that are each contiguous."""
+    height = max(1, size // max(columns, 1))
+    for top in range(0, rows, height):
+        for left in range(0, columns, size):
+            yield slice(top, min(top + height, rows)), slice(left, min(left + size, columns))
+
+
+class TableRunner:
+    """`points` are arrays (rows or 1, columns); `parameters` is (rows, their number)."""
+
+    def __init__(self, program: Program, points: int, use_c: bool, prebuilt: Prebuilt | None = None) -> None:
+        self._program = program
+        self._loop = _compile(program, points, prebuilt) if use_c and has_c(program.outputs) else None
+
+    def __call__(self, points: Sequence[Array], parameters: Array, columns: int) -> tuple[Array, bool]:
+        """The outputs (their number, rows, columns), and whether any is NaN."""
+        rows = len(parameters)
+        out = np.empty((len(self._program.outputs), rows, columns))
+        run, size = (self._run_c, _C_BLOCK) if self._loop else (self._run_numpy, _NUMPY_BLOCK)
+        if rows * columns <= size:
+            return out, bool(out.size) and run(points, parameters, out)
+
+        def run_block(block: tuple[slice, slice]) -> bool:
+            down, across = block
+            part = [p[down if len(p) > 1 else slice(None), across] for p in points]
+            return run(part, parameters[down], out[:, down, across])
+
+        jobs = list(blocks(rows, columns, size))
+        return out, any(spread(run_block, jobs) if self._loop else [run_block(job) for job in jobs])
+
+    def _run_c(self, points: Sequence[Array], parameters: Array, out: Array) -> bool:
+        assert self._loop
+        count = len(points)
+        addresses = (ctypes.c_void_p * count)(*[p.ctypes.data for p in points])
+        strides = (ctypes.c_ssize_t * count)(*[p.strides[0] // 8 if len(p) > 1 else 0 for p in points])
+        _, rows, columns = out.shape
+        plane = out.strides[0] // 8
+        return bool(
+            self._loop(rows, columns, addresses, strides, parameters.ctypes.data, out.ctypes.data, plane)
+        )
+
+    def _run_numpy(self, points: Sequence[Array], parameters: Array, out: Array) -> bool:
+        fixed = parameters[0] if len(parameters) == 1 else parameters.T[:, :, None]
+        varying = [p[0, 0] if p.size == 1 else p for p in points]
+        with np.errstate(all="ignore"):
+            for plane, result in zip(out, self._program.on(DOUBLE)(*varying, *fixed), strict=True):
+                plane[...] = result
+        return bool(np.isnan(out).any())
+
+
+def _compile(program: Program, points: int, prebuilt: Prebuilt | None) -> Any:
+    if prebuilt:
+        source, name = prebuilt[0].read_text(encoding="utf-8"), prebuilt[1]
+    else:
+        name = "kernel"
+        helpers, loop = loop_function(name, program, points)
+        source = "\n".join([INCLUDE_PRELUDE, *helpers.values(), loop])
+    function = compiler.load(with_prelude(source))[name]
+    size, address = ctypes.c_ssize_t, ctypes.c_void_p
+    function.argtypes = [size, size, address, address, address, address, size]
+    function.restype = size
+    return function
