@@ -107,7 +107,7 @@ class _ClaimFile:
         if parts is not None:
             if not isinstance(parts, list) or not parts:
                 raise ValueError(f"{place}: parts must be a list of tables")
-            remarks = {key: keys.pop(key) for key in ("reading", "note") if key in keys}
+            remarks: dict[str, Any] = {key: keys.pop(key) for key in ("reading", "note") if key in keys}
             claims = (self.claim(keys, part, n, f"{place}, part") for n, part in enumerate(parts, 1))
             return Claim(self.paper.name, label, place, "", remarks, None, None, None, tuple(claims))
         kinds = [key for key in own if key in KINDS] or [key for key in keys if key in KINDS]
@@ -115,10 +115,13 @@ class _ClaimFile:
             found = " and ".join(kinds) or "none"
             raise ValueError(f"{place} needs exactly one of {', '.join(KINDS)}, but has {found}")
         try:
-            families = [self.family(part, keys[part]) if part in keys else None for part in PARTS]
+            copula, strength, stress = [
+                self.family(part, keys[part]) if part in keys else None for part in PARTS
+            ]
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from error
-        return Claim(self.paper.name, label, f"{self.path.name}: {place}", kinds[0], keys, *families)
+        place = f"{self.path.name}: {place}"
+        return Claim(self.paper.name, label, place, kinds[0], keys, copula, strength, stress)
 
     def family(self, part: str, name: str) -> Any:
         """A copula's or margin's definition: the file's own, the catalogue's or the user's."""

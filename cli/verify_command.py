@@ -72,9 +72,10 @@ def command(
             processes=processes,
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )
-    for path, report in ((html_path, html_report), (errata_path, errata)):
-        if path:
-            write_atomically(path, report(audit))
+    if html_path:
+        write_atomically(html_path, html_report(audit))
+    if errata_path:
+        write_atomically(errata_path, errata(audit))
     if as_json:
         click.echo(json.dumps([verdict.as_dict() for verdict in audit], indent=2))
     else:

@@ -82,7 +82,8 @@ def _extreme(at: Callable[[sp.Rational], _Extreme], grid: dict[sp.Rational, _Ext
         step /= 2 if 0 < best < 1 else 64
         found |= {share: at(share) for share in (best - step, best + step) if 0 < share < 1}
         best = min(found, key=lambda share: sign * found[share].value)
-    return found[best]
+    extreme: _Extreme = found[best]
+    return extreme
 
 
 def _judged(statement: str, extremes: list[_Extreme]) -> Verdict:

@@ -97,9 +97,11 @@ def constants(site: Site) -> Iterator[Edit]:
     """One constant or constant exponent for a neighbour."""
     if site.node.kind == "number":
         old = Fraction(site.node.text)
-        for value in dict.fromkeys((old + 1, old - 1, old * 2, old / 2, old + 2, old - 2, round(old))):
+        for value in dict.fromkeys(
+            (old + 1, old - 1, old * 2, old / 2, old + 2, old - 2, Fraction(round(old)))
+        ):
             if value > 0 and value != old:
-                yield _replacement(site, number(Fraction(value)))
+                yield _replacement(site, number(value))
 
 
 def exponents(site: Site) -> Iterator[Edit]:

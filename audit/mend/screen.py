@@ -36,7 +36,7 @@ class Screen:
         self.notation, self.points = case.notation, points
         self.symbol = cache(self._symbol)
         self.function = cache(self._function)
-        self.declared = cache(self.notation.declared.find)
+        self.declared = cache(lambda written: self.notation.declared.find(written) or written)
 
     def at_points(self, expression: sp.Expr) -> Values:
         """A SymPy formula's value at each point."""
