@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -31,6 +31,10 @@ class Copula(Law):
     def __repr__(self) -> str:
         turn = f", rotation={self.rotation}" if self.rotation else ""
         return f"copula({self.name!r}{turn})"
+
+    def rotated(self, rotation: int) -> Self:
+        """The same family at another rotation."""
+        return type(self)(self.recipes, rotation, self._requested)
 
     def _terms(self) -> CopulaTerms:
         return CopulaTerms(self.recipes, parameter_nodes(self.parameters), self.rotation)

@@ -43,13 +43,13 @@ _INTEGRAL_TOLERANCE = 1e-11
 _serial = itertools.count()
 
 
-def root(function: Callable[..., Node], *arguments: Operand) -> Node:
+def root(function: Callable[..., Operand], *arguments: Operand) -> Node:
     """The z at which `function(z, *arguments)`, increasing in z, passes through 0."""
     body, slots, captured = _close(function, arguments)
     return _operation(Root, body, slots)(*captured)
 
 
-def integral(function: Callable[..., Node], *arguments: Operand) -> Node:
+def integral(function: Callable[..., Operand], *arguments: Operand) -> Node:
     """The integral of `function(z, *arguments)` over all z."""
     body, slots, captured = _close(function, arguments)
     return ZERO if body.equals(0) else _operation(Integral, body, slots)(*captured)
@@ -67,11 +67,11 @@ def within(z: Node, low: Node, high: Node) -> tuple[Node, Node]:
 
 
 def _close(
-    function: Callable[..., Node], arguments: tuple[Operand, ...]
+    function: Callable[..., Operand], arguments: tuple[Operand, ...]
 ) -> tuple[Node, tuple[Node, ...], list[Node]]:
     """The body in Z and slots, those slots, and the outer values that fill them."""
     bound = variable(f"bound {next(_serial)}")
-    body = function(bound, *map(as_node, arguments))
+    body = as_node(function(bound, *map(as_node, arguments)))
     nodes = walk([body])
     inner = dependents(nodes, [bound])
     conditions = {node.arguments[0] for node in nodes if node.operation.name in ("where", "either")}

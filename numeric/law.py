@@ -140,9 +140,8 @@ class Law:
 
     def formula(self, recipe: Callable[..., Any]) -> Callable[..., Values]:
         """Registers a generated function, and gives in its place the evaluator of that name."""
-        self.recipes.functions[recipe.__name__] = recipe
 
-        @wraps(recipe)
+        @wraps(self.recipes.add(recipe))
         def evaluator(*arguments: Any, **keywords: Any) -> Values:
             return getattr(self, recipe.__name__)(*arguments, **keywords)
 

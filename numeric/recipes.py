@@ -26,6 +26,11 @@ class Recipes:
         self.source: str | None = None  # the module's text, if it is in no file
         self.definition: Any = None  # for a user's family, the SymPy definition behind that text
 
+    def add(self, recipe: Callable[..., Any]) -> Callable[..., Any]:
+        """Registers a generated function under its own name."""
+        self.functions[recipe.__name__] = recipe
+        return recipe
+
     def __contains__(self, quantity: str) -> bool:
         return quantity in self.functions
 

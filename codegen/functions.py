@@ -1,0 +1,118 @@
+"""SymPy's named functions, roots and integrals as operations of a formula graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy.codegen import cfunctions
+
+from ..numeric import elementary, special
+from ..numeric.graph import ONE, Node, either, where
+from ..numeric.implicit import integral, root, within
+from ..numeric.probability import Probability
+from ..symbolic.functions import GammaP, GammaQ, NormalCDF, Root, StudentCDF
+from .rewriting import Angle, Erfcx, Expm1, prepare
+
+if TYPE_CHECKING:
+    from .lowering import Lowering
+
+
+class Unsupported(ValueError):
+    """A formula holds something that has no evaluator in floating point."""
+
+
+_DIRECT: dict[type, Callable[..., Node]] = {
+    sp.exp: elementary.exp,
+    Expm1: elementary.expm1,
+    cfunctions.expm1: elementary.expm1,
+    cfunctions.log1p: elementary.log1p,
+    sp.sin: elementary.sin,
+    sp.cos: elementary.cos,
+    sp.tan: elementary.tan,
+    sp.cot: lambda z: 1 / elementary.tan(z),
+    sp.sinh: elementary.sinh,
+    sp.atan: lambda z: elementary.atan2(z, 1),
+    Angle: lambda z: elementary.atan2(1, z),
+    sp.asin: lambda z: elementary.atan2(z, elementary.sqrt((1 - z) * (1 + z))),
+    sp.acos: lambda z: elementary.atan2(elementary.sqrt((1 - z) * (1 + z)), z),
+    sp.Abs: abs,
+    sp.sign: lambda z: where(z < 0, -1, where(z > 0, 1, 0)),
+    sp.erfc: special.erfc,
+    Erfcx: special.erfcx,
+    NormalCDF: special.ndtr,
+    StudentCDF: special.student_cdf,
+    GammaP: special.gamma_p,
+    GammaQ: special.gamma_q,
+    sp.loggamma: special.loggamma,
+}
+_IN_OTHER_TERMS: dict[type, Callable[..., sp.Expr]] = {
+    sp.cosh: lambda z: (sp.exp(z) + sp.exp(-z)) / 2,
+    sp.tanh: lambda z: Expm1(2 * z) / (sp.exp(2 * z) + 1),
+    sp.erf: lambda z: 1 - sp.erfc(z),
+    sp.factorial: lambda n: sp.gamma(n + 1),
+    sp.beta: lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b),
+    sp.binomial: lambda n, k: sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1)),
+    sp.RisingFactorial: lambda a, n: sp.gamma(a + n) / sp.gamma(a),
+    sp.lowergamma: lambda a, z: sp.gamma(a) * GammaP(a, z),
+    sp.uppergamma: lambda a, z: sp.gamma(a) * GammaQ(a, z),
+}
+
+
+def apply_function(lowering: Lowering, expr: sp.Expr) -> Node:
+    """The graph of a call of a named function, or of a named constant."""
+    value = lowering.value
+    if expr.func in _DIRECT:
+        return _DIRECT[expr.func](*map(value, expr.args))
+    if expr.func in _IN_OTHER_TERMS:
+        return value(prepare(_IN_OTHER_TERMS[expr.func](*expr.args)))
+    if expr in (sp.pi, sp.E, sp.EulerGamma):
+        return {sp.pi: elementary.PI, sp.E: elementary.exp(1), sp.EulerGamma: -special.digamma(ONE)}[expr]
+    if isinstance(expr, sp.gamma):
+        return elementary.exp(lowering.log(expr))
+    if isinstance(expr, sp.Min | sp.Max):
+        result, *others = map(value, expr.args)
+        for other in others:
+            result = either(other < result if isinstance(expr, sp.Min) else result < other, other, result)
+        return result
+    if isinstance(expr, sp.polygamma) and expr.args[0] == 0:
+        return special.digamma(value(expr.args[1]))
+    if isinstance(expr, sp.LambertW) and len(expr.args) == 1 and lowering.sign(expr.args[0]) > 0:
+        return special.wright_omega(lowering.log(expr.args[0]))
+    if isinstance(expr, sp.hyper) and (len(expr.ap), len(expr.bq)) == (2, 1):
+        return special.hyp2f1(*(value(prepare(a)) for a in (*expr.ap, *expr.bq, expr.argument)))
+    raise Unsupported(f"{str(expr):.120} has no evaluator in floating point")
+
+
+def _runner(lowering: Lowering, z: Node, low: sp.Expr, high: sp.Expr) -> tuple[Node | Probability, Node]:
+    """A bound variable between two ends, as a function of z, and its speed."""
+    if (low, high) == (0, 1):
+        point = Probability.from_logit(z)
+        return point, point.value * point.complement
+    return within(z, lowering.value(prepare(low)), lowering.value(prepare(high)))
+
+
+def lower_integral(lowering: Lowering, expr: sp.Integral) -> Node:
+    """A definite integral in one variable."""
+    if len(expr.limits) != 1 or len(expr.limits[0]) != 3 or expr.function.has(sp.Integral):
+        raise Unsupported("a multiple integral has no evaluator in floating point")
+    symbol, low, high = expr.limits[0]
+
+    def integrand(z: Node) -> Node:
+        point, speed = _runner(lowering, z, low, high)
+        return lowering.inside(expr.function, symbol, point) * speed
+
+    return integral(integrand)
+
+
+def lower_root(lowering: Lowering, expr: Root) -> Node:
+    """The zero of a monotone function."""
+    function, symbol, low, high = expr.args
+
+    def at(z: Node) -> Node:
+        return lowering.inside(function, symbol, _runner(lowering, z, low, high)[0])
+
+    direction = either(at(-ONE / 2) < at(ONE / 2), 1, -1)
+    point = _runner(lowering, root(lambda z: direction * at(z)), low, high)[0]
+    return point.value if isinstance(point, Probability) else point

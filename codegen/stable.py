@@ -1,0 +1,80 @@
+"""The stable form of one formula: whole-formula rewritings, each lowered, and the best of them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import sympy as sp
+
+from ..numeric.domain import Domain
+from ..numeric.graph import Node
+from ..numeric.kernel import SMALLEST
+from ..numeric.probability import Probability
+from ..numeric.recipes import parameter_nodes
+from ..symbolic.definitions import Parameter
+from .functions import Unsupported
+from .lowering import Lowering
+from .rewriting import LEVELS, Erfcx, mirrored, pivoted, prepare, rationalised
+from .trial import Trial
+
+
+def domain_text(parameter: Parameter) -> str:
+    """The domain as the runtime reads it: each end a double or the name of a parameter."""
+    low, high = (
+        str(end) if end.is_Symbol else repr(float(end)).removesuffix(".0") for end in (parameter.low, parameter.high)
+    )
+    return f"{'(' if parameter.low_open else '['}{low}, {high}{')' if parameter.high_open else ']'}"
+
+
+class Stabiliser:
+    """Lowers the formulas of one family or model."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        domains: dict[str, Domain] = {}
+        for parameter in parameters:
+            domains[parameter.name] = Domain.parse(domain_text(parameter), domains)
+        self.parameters = parameter_nodes(domains)
+        self.trial = Trial(dict(zip(self.parameters, domains.values(), strict=True)))
+        self.symbols = {p.symbol: node for p, node in zip(parameters, self.parameters, strict=True)}
+
+    def _levels(self, expr: sp.Expr) -> Mapping[sp.Symbol, Probability]:
+        return {symbol: self.trial.probability(symbol.name) for symbol in LEVELS if expr.has(symbol)}
+
+    def plain(self, expr: sp.Expr) -> Node:
+        """`expr` as it is written."""
+        return Lowering(self.symbols, self._levels(expr), None).value(prepare(expr))
+
+    def stable(
+        self, expr: sp.Expr, *, logarithm: bool = False, complement: bool = False, floor: float = SMALLEST, jumps: bool = False
+    ) -> Node:
+        """`expr`, or 1 - `expr`, or the logarithm of that, in the form that keeps most digits."""
+        levels = self._levels(expr)
+        lowerings = [Lowering(self.symbols, levels, self.trial, tight, jumps) for tight in (True, False)]
+
+        def candidates() -> Iterator[Node]:
+            for index, form in enumerate(_forms(expr)):
+                form = _one_minus(form) if complement else form
+                for lowering in lowerings:
+                    with suppress(*([Unsupported] if index else [])):
+                        yield lowering.log(form) if logarithm else lowering.value(form)
+
+        return self.trial.best(candidates(), floor)
+
+
+def _one_minus(expr: sp.Expr) -> sp.Expr:
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((_one_minus(piece), condition) for piece, condition in expr.args))
+    return prepare(1 - expr)
+
+
+def _forms(expr: sp.Expr) -> list[sp.Expr]:
+    base = prepare(expr)
+    forms = [base]
+    if base.has(sp.erfc):
+        scaled = base.replace(sp.erfc, lambda z: Erfcx(z) * sp.exp(-(z**2)) if z.is_nonnegative else sp.erfc(z))
+        forms.append(sp.powsimp(scaled, combine="exp"))
+    if not base.has(sp.Integral, sp.Piecewise) and not any(hasattr(a, "bound_symbols") for a in base.atoms(sp.Function)):
+        levels = [level for symbol, level in LEVELS.items() if expr.has(symbol)]
+        forms += [pivoted(base, level) for level in levels]
+        forms += [mirrored(base, level) for level in levels if base.has(sp.tan, sp.cot)]
+        forms.append(rationalised(base))
+    return list(dict.fromkeys(forms))
