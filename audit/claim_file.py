@@ -126,8 +126,8 @@ class _ClaimFile:
     def family(self, part: str, name: str) -> Any:
         """A copula's or margin's definition: the file's own, the catalogue's or the user's."""
         own, catalogue = (self.copulas, COPULAS) if part == "copula" else (self.margins, MARGINS)
-        if name in own or name in catalogue:
-            return own.get(name) or catalogue[name]
+        if name in own or name.lower() in catalogue:
+            return own.get(name) or catalogue[name.lower()]
         from .. import copula, margin  # these load compiled code, which no check needs
 
         return (copula if part == "copula" else margin)(name).definition

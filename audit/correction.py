@@ -6,7 +6,7 @@ from contextlib import suppress
 import sympy as sp
 
 from ..symbolic.budget import OutOfTime, within
-from ..symbolic.parser import write_expression
+from ..symbolic.parser import Formula, write_expression
 from ..symbolic.symbols import X, Y
 from .case import Case, solve_for_one
 from .identity import compare
@@ -24,7 +24,7 @@ def derived_statement(case: Case, printed: Statement) -> Statement | str:
         try:
             formula = case.notation.read(write_expression(candidate))
             if compare(case, case.notation.value(formula)).verdict == "confirmed":
-                return Statement(formula.tree)
+                return case.notation.statement(formula.tree)
         except ValueError:  # too long for the parser, or it holds a function that has no name in text
             continue
     return "(the derived formula could not be written out and checked; `symcopula derive` shows ours)"
@@ -56,7 +56,21 @@ def _candidates(case: Case, printed: Statement) -> Iterator[sp.Expr]:
         # A formula that depends only on a ratio of two symbols keeps its value when the spare one is 1.
         yield renamed(_tidied(substitute(solved, dict.fromkeys(spare, sp.S.One))))
         yield renamed(_tidied(solved))
+    abbreviated = _abbreviated(case, truth, printed)
+    if sp.count_ops(abbreviated) < sp.count_ops(truth):
+        yield renamed(_tidied(abbreviated))
     yield renamed(_tidied(truth))
+
+
+def _abbreviated(case: Case, truth: sp.Expr, printed: Statement) -> sp.Expr:
+    """The formula with the author's abbreviations in place of those parts that equal them."""
+    change = {}
+    for head, _ in printed.where:
+        if head.kind == "name":
+            meaning = case.restricted(case.notation.value(Formula(head.text, head)))
+            if not meaning.is_Atom:
+                change |= {meaning: sp.Dummy(head.text)}
+    return truth.xreplace({-meaning: -symbol for meaning, symbol in change.items()} | change)
 
 
 def _in_combinations(

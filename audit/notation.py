@@ -159,7 +159,7 @@ class Notation:
     def renamings(self) -> dict[sp.Symbol, str]:
         """What the author calls each symbol of ours, or our name for it."""
         names = {symbol: self.our_name(symbol) for symbol in self.quantities.symbols.values()}
-        for name, entry in reversed(self.symbols.items()):
+        for name, entry in self.symbols.items():
             if entry.text in self.quantities.symbols and not entry.arguments:
                 names[self.quantities.symbols[entry.text]] = name
         return names

@@ -6,6 +6,7 @@ Edits are sifted in doubles at a few points; one that gets through is then check
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, islice
 
@@ -67,7 +68,8 @@ class _Search:
             with suppress(ValueError):
                 if compare(self.case, self.value(trees)).verdict == "confirmed":
                     where = tuple((head, trees[head.text]) for head, _ in self.printed.where)
-                    return Mend(edit.kind, edit.wording + place, Statement(trees[_MAIN], where), edit.new)
+                    result = Statement(trees[_MAIN], where)
+                    return Mend(edit.kind, edit.wording + place, result, edit.added or edit.new)
         return None
 
     def rough(self, trees: Trees, unknown: Values | None = None) -> Values:
@@ -97,9 +99,11 @@ class _Search:
             for size, piece in pieces.matching(self.solve(self.edited(name, edit)), edit.kind)
         ]
         for _, name, edit, piece in sorted(solved, key=lambda found: found[0]):
+            piece = replace(piece)  # a copy, so that only this occurrence is marked
             edit = edit._replace(
                 new=edits.everywhere(edit.new, UNKNOWN, piece),
                 wording=edit.wording.format(edits.quote(piece)),
+                added=piece,
             )
             yield self.edited(name, edit), edit, _place(name, edit)
         yield from self.repeated(fixed)

@@ -37,8 +37,10 @@ class Site(NamedTuple):
     def context(self) -> str:
         """Words that locate the node: the nearest surroundings that say more than it does."""
         for parent in reversed(self.above):
-            if len(write_tree(parent)) > len(write_tree(self.node)) + 4:
-                return f" in {quote(parent)}"
+            size = len(write_tree(parent))
+            if size > len(write_tree(self.node)) + 4:
+                is_vague = parent is self.above[0] and size > _LONGEST_QUOTE
+                return "" if is_vague else f" in {quote(parent)}"
         return ""
 
 
@@ -49,6 +51,7 @@ class Edit(NamedTuple):
     site: Site
     new: Node
     wording: str
+    added: Node | None = None  # what `UNKNOWN` turned out to be
 
 
 def sites(tree: Node, above: tuple[Node, ...] = ()) -> Iterator[Site]:
@@ -94,13 +97,13 @@ def symbols(site: Site, names: Sequence[str]) -> Iterator[Edit]:
 
 
 def constants(site: Site) -> Iterator[Edit]:
-    """One constant or constant exponent for a neighbour."""
+    """One constant or constant exponent for a neighbour. A factor or exponent of 1 is left to `removals`."""
     if site.node.kind == "number":
         old = Fraction(site.node.text)
         for value in dict.fromkeys(
             (old + 1, old - 1, old * 2, old / 2, old + 2, old - 2, Fraction(round(old)))
         ):
-            if value > 0 and value != old:
+            if value > 0 and value != old and not (value == 1 and site.parent in ("power", "product")):
                 yield _replacement(site, number(value))
 
 
