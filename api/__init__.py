@@ -1,0 +1,21 @@
+"""Stress-strength reliability, R = P(stress < strength), when the two are dependent."""
+
+from .families import Copula, Margin, copula, copula_names, define_copula, define_margin, margin, margin_names
+from .model import Model, ShockModel
+from .numeric.retry import AccuracyWarning
+from .numeric.threads import set_threads
+
+__all__ = [
+    "AccuracyWarning",
+    "Copula",
+    "Margin",
+    "Model",
+    "ShockModel",
+    "copula",
+    "copula_names",
+    "define_copula",
+    "define_margin",
+    "margin",
+    "margin_names",
+    "set_threads",
+]

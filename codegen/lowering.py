@@ -19,8 +19,8 @@ from .functions import Unsupported, apply_function, lower_integral, lower_root
 from .rewriting import LEVELS, Either, Expm1, Log, is_exponential, logarithm, other_forms, prepare, varies
 from .trial import Trial
 
-_DEEPEST = 4  # rewritings within rewritings
-_MOST_REWRITINGS = 400
+_DEEPEST = 3  # rewritings within rewritings
+_EFFORT = 6  # rewritings within one outermost rewriting
 _HARMLESS = 8  # a loss not worth a search
 
 
@@ -43,7 +43,7 @@ class Lowering:
         self._floor, self._jumps = SMALLEST if tight else 1.0, jumps
         self._known: dict[sp.Expr, Node] = {}
         self._open: set[sp.Expr] = set()
-        self._rewritings = 0
+        self._effort = _EFFORT
         for symbol, p in levels.items():
             level = LEVELS[symbol]
             self._known |= {
@@ -118,12 +118,18 @@ class Lowering:
 
     def _rewritten(self, total: sp.Add, lower: Callable[[sp.Expr], Node]) -> Iterator[Node]:
         """`lower` applied to the other forms of a sum, within limits on the search."""
-        if total in self._open or len(self._open) >= _DEEPEST:
+        if total in self._open or len(self._open) >= _DEEPEST or (self._open and self._effort <= 0):
             return
+        if not (self.trial and self.trial.cancels(map(self.value, total.args))):
+            return
+        outermost = not self._open
         for form in other_forms(total):
-            if form == total or form in self._open or self._rewritings >= _MOST_REWRITINGS:
+            if form == total or form in self._open:
                 continue
-            self._rewritings += 1
+            # Each form of an outermost sum gets its own allowance, so that the first cannot use it all.
+            self._effort = _EFFORT if outermost else self._effort - 1
+            if self._effort < 0:
+                return
             self._open.add(total)
             try:
                 node = lower(form)
@@ -145,7 +151,9 @@ class Lowering:
         def with_exponent(joins: Callable[[sp.Expr], bool]) -> Node:
             chosen = sp.Mul(*filter(joins, factors))
             above_, below = ONE, ONE
-            for base, exponent in (f.as_base_exp() if f.is_Pow else (f, sp.S.One) for f in factors if not joins(f)):
+            for base, exponent in (
+                f.as_base_exp() if f.is_Pow else (f, sp.S.One) for f in factors if not joins(f)
+            ):
                 part = self.value(base) if exponent.is_Integer else sqrt(self.value(base))
                 part **= abs(exponent.p)
                 above_, below = (above_ * part, below) if exponent > 0 else (above_, below * part)
@@ -247,6 +255,8 @@ class Lowering:
         smaller = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
         larger = difference + smaller
         with suppress(Unsupported):
-            if len(terms) == 2 and not any(self.value(s).sign < 1 or self.value(s) is ZERO for s in (larger, smaller)):
+            if len(terms) == 2 and not any(
+                self.value(s).sign < 1 or self.value(s) is ZERO for s in (larger, smaller)
+            ):
                 return self.log(larger), self.log(smaller)
         return self.value(larger), self.value(smaller)

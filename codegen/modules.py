@@ -24,13 +24,22 @@ _FORMS = {
 _NOT_EVALUATORS = {"formula", "with_backend", "derivatives", "split", "rotated"}
 
 
+def family_module(definition: CopulaDefinition | MarginDefinition) -> str:
+    """The module of a copula or a margin."""
+    return (
+        copula_module(definition) if isinstance(definition, CopulaDefinition) else margin_module(definition)
+    )
+
+
 def copula_module(definition: CopulaDefinition) -> str:
     """The module of a copula."""
     stabiliser, traits = Stabiliser(definition.parameters), copula_traits(definition)
     functions = list(copula_functions(definition, stabiliser, traits["exchangeable"]))
     given = f"{_FORMS.get(definition.form, 'C(u, v)')} = {definition.formula}"
     setup = [_recipes(definition.name, definition.parameters, traits), "copula = Copula(recipes)"]
-    return _module(f"The {definition.name} copula.\n\n{given}", Copula, "copula", setup, functions, stabiliser)
+    return _module(
+        f"The {definition.name} copula.\n\n{given}", Copula, "copula", setup, functions, stabiliser
+    )
 
 
 def margin_module(definition: MarginDefinition) -> str:
@@ -39,7 +48,9 @@ def margin_module(definition: MarginDefinition) -> str:
     functions = list(margin_functions(definition, stabiliser))
     given = f"{_FORMS.get(definition.form, 'F(x)')} = {definition.formula}"
     setup = [_recipes(definition.name, definition.parameters, {}), "margin = Margin(recipes)"]
-    return _module(f"The {definition.name} margin.\n\n{given}", Margin, "margin", setup, functions, stabiliser)
+    return _module(
+        f"The {definition.name} margin.\n\n{given}", Margin, "margin", setup, functions, stabiliser
+    )
 
 
 def model_module(name: str, definition: ModelDefinition, shared: Sequence[str], linked: bool = True) -> str:
@@ -72,7 +83,12 @@ def _quoted(name: str) -> str:
 
 def _recipes(name: str, parameters: Iterable[Parameter], traits: Mapping[str, bool]) -> str:
     domains = [f'{_quoted(p.name)}: "{domain_text(p)}"' for p in parameters]
-    arguments = ["__name__", _quoted(name), f"{{{', '.join(domains)}}}", *(f"{k}={v}" for k, v in traits.items())]
+    arguments = [
+        "__name__",
+        _quoted(name),
+        f"{{{', '.join(domains)}}}",
+        *(f"{k}={v}" for k, v in traits.items()),
+    ]
     if len(line := f"recipes = Recipes({', '.join(arguments)})") <= WIDTH:
         return line
     if len(arguments[2]) > WIDTH - 5:
@@ -102,7 +118,9 @@ def _module(
     if kind:
         needs[kind.__module__.rpartition(".")[2]] = [kind.__name__]
         taken = _NOT_EVALUATORS | {function.name for function in functions}
-        names = [n for n in dir(kind) if not n.startswith("_") and callable(getattr(kind, n)) and n not in taken]
+        names = [
+            n for n in dir(kind) if not n.startswith("_") and callable(getattr(kind, n)) and n not in taken
+        ]
         aliases = ["# Composed from the formulas above, by the chain rule, root finding or quadrature."]
         aliases += [f"{name} = {owner}.{name}" for name in names]
     imports = [_import(module, names) for module, names in sorted(needs.items())]

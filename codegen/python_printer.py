@@ -37,7 +37,9 @@ def docstring(text: str, indent: str) -> str:
     lines = []
     for line in text.replace("\\", "\\\\").replace('"', "'").splitlines():
         margin = line[: len(line) - len(line.lstrip())] + "    " * (" = " in line)
-        lines += textwrap.wrap(line, WIDTH - 8 - len(indent), subsequent_indent=margin, break_on_hyphens=False) or [""]
+        lines += textwrap.wrap(
+            line, WIDTH - 8 - len(indent), subsequent_indent=margin, break_on_hyphens=False
+        ) or [""]
     ending = f'\n{indent}"""' if len(lines) > 1 else '"""'
     return f'{indent}"""' + textwrap.indent("\n".join(lines), indent).lstrip() + ending
 
@@ -52,7 +54,11 @@ def _home(name: str) -> str | None:
 
 def local_name(parameter: str) -> str:
     """A parameter's name as a Python variable that shadows nothing that generated code uses."""
-    return f"{parameter}_" if keyword.iskeyword(parameter) or _home(parameter) or _TAKEN.fullmatch(parameter) else parameter
+    return (
+        f"{parameter}_"
+        if keyword.iskeyword(parameter) or _home(parameter) or _TAKEN.fullmatch(parameter)
+        else parameter
+    )
 
 
 def _shown_arguments(node: Node) -> tuple[Node, ...]:
@@ -85,12 +91,16 @@ class PythonPrinter:
         returned = "tuple[Operand, ...]" if function.returns_tuple else "Operand"
         header = f"def {function.name}({', '.join(arguments)}) -> {returned}:"
         if len(header) > WIDTH:
-            header = f"def {function.name}(\n" + "".join(f"    {a},\n" for a in arguments) + f") -> {returned}:"
+            header = (
+                f"def {function.name}(\n" + "".join(f"    {a},\n" for a in arguments) + f") -> {returned}:"
+            )
         decorator = f"@{owner}.formula" if function.is_public else "@recipes.add"
         body = self._body(function.results, names, "    ", function.returns_tuple)
         return "\n".join([decorator, header, docstring(function.formula, "    "), *body]) + "\n"
 
-    def _body(self, results: Sequence[Node], inputs: Mapping[Node, str], indent: str, as_tuple: bool) -> list[str]:
+    def _body(
+        self, results: Sequence[Node], inputs: Mapping[Node, str], indent: str, as_tuple: bool
+    ) -> list[str]:
         nodes = walk(results, children=_shown_arguments)
         uses = Counter([*results, *(argument for node in nodes for argument in _shown_arguments(node))])
         printed: dict[Node, tuple[str, int]] = {node: (name, _ATOM) for node, name in inputs.items()}
@@ -110,11 +120,18 @@ class PythonPrinter:
                 if len(printed[longest][0]) < 8:
                     break
                 bind(longest)
-            printed[node] = self._expression(node, [printed[argument] for argument in arguments], lines, indent)
-            trivial = not arguments or (node.operation is NEGATE and printed[arguments[0]][1] == _ATOM and "(" not in printed[node][0])
+            printed[node] = self._expression(
+                node, [printed[argument] for argument in arguments], lines, indent
+            )
+            trivial = not arguments or (
+                node.operation is NEGATE and printed[arguments[0]][1] == _ATOM and "(" not in printed[node][0]
+            )
             if uses[node] > 1 and not trivial and not printed[node][0].isidentifier():
                 bind(node)
-        while len(results) > 1 and sum(len(printed[result][0]) + 2 for result in results) > _LONGEST_EXPRESSION + 20:
+        while (
+            len(results) > 1
+            and sum(len(printed[result][0]) + 2 for result in results) > _LONGEST_EXPRESSION + 20
+        ):
             longest = max(results, key=lambda result: len(printed[result][0]))
             if len(printed[longest][0]) < 5:
                 break
@@ -127,7 +144,9 @@ class PythonPrinter:
             self.used.add(name)
         return name
 
-    def _expression(self, node: Node, parts: list[tuple[str, int]], lines: list[str], indent: str) -> tuple[str, int]:
+    def _expression(
+        self, node: Node, parts: list[tuple[str, int]], lines: list[str], indent: str
+    ) -> tuple[str, int]:
         operation, texts = node.operation, [text for text, _ in parts]
         if node is elementary.PI:
             return self._name("PI"), _ATOM
@@ -138,10 +157,17 @@ class PythonPrinter:
         if operation is ALIAS and not node.label:
             return parts[0]
         if operation is NEGATE:
-            return "-" + _bracket(parts[0], _BINDING["*"]), _BINDING["*"] if parts[0][1] == _BINDING["*"] else _UNARY
+            return "-" + _bracket(parts[0], _BINDING["*"]), _BINDING["*"] if parts[0][1] == _BINDING[
+                "*"
+            ] else _UNARY
+        if operation.name == "+" and node.arguments[1].operation is CONSTANT and texts[1].startswith("-"):
+            return f"{texts[0]} - {texts[1][1:]}", _BINDING["+"]
         if binding := _BINDING.get(operation.name):
             # Floating-point sums and products do not associate, so the right side keeps its brackets.
-            return f"{_bracket(parts[0], binding)} {operation.name} {_bracket(parts[1], binding + 1)}", binding
+            return (
+                f"{_bracket(parts[0], binding)} {operation.name} {_bracket(parts[1], binding + 1)}",
+                binding,
+            )
         if isinstance(operation, implicit.Root | implicit.Integral):
             self._inner_functions += 1
             name, inputs = f"{operation.name}_{self._inner_functions}", [implicit.Z, *operation.slots]

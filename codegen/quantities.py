@@ -42,11 +42,15 @@ def _is_closed(expr: sp.Expr | None) -> bool:
 def copula_traits(definition: CopulaDefinition) -> dict[str, bool]:
     formulas, stabiliser = copula_formulas(definition), Stabiliser(definition.parameters)
     first, second = formulas.conditional_cdf, formulas.conditional_cdf_given_v.xreplace(_SWAP)
-    exchangeable = first == second or stabiliser.trial.agree(stabiliser.plain(first), stabiliser.plain(second))
+    exchangeable = first == second or stabiliser.trial.agree(
+        stabiliser.plain(first), stabiliser.plain(second)
+    )
     return {"singular": formulas.singular_mass != 0, "exchangeable": exchangeable}
 
 
-def copula_functions(definition: CopulaDefinition, stabiliser: Stabiliser, exchangeable: bool) -> Iterator[Function]:
+def copula_functions(
+    definition: CopulaDefinition, stabiliser: Stabiliser, exchangeable: bool
+) -> Iterator[Function]:
     formulas, stable = copula_formulas(definition), stabiliser.stable
     cdf, pdf = formulas.cdf, formulas.pdf
     if not cdf.has(sp.Integral):
@@ -59,14 +63,23 @@ def copula_functions(definition: CopulaDefinition, stabiliser: Stabiliser, excha
     yield Function("pdf", _UV, [stable(pdf)], f"c(u, v) = {pdf}")
     yield Function("logpdf", _UV, [stable(pdf, logarithm=True, floor=1)], f"log c(u, v) = log({pdf})")
     for suffix, free, given in [("", "V", "U"), ("_given_v", "U", "V")][: 1 if exchangeable else 2]:
-        expr, condition = getattr(formulas, f"conditional_cdf{suffix}"), f"{free.lower()} | {given} = {given.lower()}"
-        yield Function(f"conditional_cdf{suffix}", _UV, [stable(expr, jumps=True)], f"P({free} ≤ {condition}) = {expr}")
+        expr, condition = (
+            getattr(formulas, f"conditional_cdf{suffix}"),
+            f"{free.lower()} | {given} = {given.lower()}",
+        )
+        yield Function(
+            f"conditional_cdf{suffix}", _UV, [stable(expr, jumps=True)], f"P({free} ≤ {condition}) = {expr}"
+        )
         complement = stable(expr, complement=True, jumps=True)
-        yield Function(f"conditional_sf{suffix}", _UV, [complement], f"P({free} > {condition}) = 1 - ({expr})")
+        yield Function(
+            f"conditional_sf{suffix}", _UV, [complement], f"P({free} > {condition}) = 1 - ({expr})"
+        )
     if _is_closed(expr := formulas.conditional_quantile):
         with suppress(Unsupported):
             text = f"The v with P(V ≤ v | U = u) = w:\n\nv = {expr}"
-            yield Function("conditional_quantile", {"u": "Probability", "w": "Probability"}, [stable(expr)], text)
+            yield Function(
+                "conditional_quantile", {"u": "Probability", "w": "Probability"}, [stable(expr)], text
+            )
     yield from _measures(definition, stabiliser)
 
 
@@ -74,7 +87,13 @@ def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[
     formulas, turned = copula_formulas(definition), copula_formulas(definition, 90)
     found = [(name, meaning, _offered(formulas, name)) for name, meaning in _MEASURES.items()]
     for name, corner in (("lower_tail", "lower_right"), ("upper_tail", "upper_left")):
-        found.append((f"{corner}_tail", f"tail dependence in the {corner.replace('_', ' ')} corner", _offered(turned, name)))
+        found.append(
+            (
+                f"{corner}_tail",
+                f"tail dependence in the {corner.replace('_', ' ')} corner",
+                _offered(turned, name),
+            )
+        )
     for name, meaning, expr in found:
         if expr is not None:
             with suppress(Unsupported):
@@ -85,7 +104,9 @@ def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[
         inverse.symbols[BETA] = inverse.trial.point("beta", -ONE, ONE)
         with suppress(Unsupported):
             text = f"{definition.parameters[0].name} = {expr}"
-            yield Function("blomqvist_inverse", {"beta": "Node"}, [inverse.plain(expr)], text, takes_parameters=False)
+            yield Function(
+                "blomqvist_inverse", {"beta": "Node"}, [inverse.plain(expr)], text, takes_parameters=False
+            )
 
 
 def margin_functions(definition: MarginDefinition, stabiliser: Stabiliser) -> Iterator[Function]:
@@ -100,13 +121,23 @@ def margin_functions(definition: MarginDefinition, stabiliser: Stabiliser) -> It
         logarithms = {name: stable(expr, logarithm=True) for name, (_, expr) in sides.items()}
         for name, other in (("cdf", "sf"), ("sf", "cdf")):
             meaning, expr = sides[name]
-            forms = [logarithms[name], log1mexp(logarithms[other]), log_near_one(values[name], -values[other])]
+            forms = [
+                logarithms[name],
+                log1mexp(logarithms[other]),
+                log_near_one(values[name], -values[other]),
+            ]
             yield Function(name, point, [values[name]], f"{meaning} = {expr}")
-            yield Function(f"log{name}", point, [stabiliser.trial.best(forms)], f"log({meaning}) = log({expr})")
-    yield Function("logpdf", point, [stable(formulas.pdf, logarithm=True, floor=1)], f"log f(x) = log({formulas.pdf})")
+            yield Function(
+                f"log{name}", point, [stabiliser.trial.best(forms)], f"log({meaning}) = log({expr})"
+            )
+    yield Function(
+        "logpdf", point, [stable(formulas.pdf, logarithm=True, floor=1)], f"log f(x) = log({formulas.pdf})"
+    )
     if _is_closed(formulas.quantile):
         with suppress(Unsupported):
-            yield Function("quantile", {"w": "Probability"}, [stable(formulas.quantile)], f"F⁻¹(w) = {formulas.quantile}")
+            yield Function(
+                "quantile", {"w": "Probability"}, [stable(formulas.quantile)], f"F⁻¹(w) = {formulas.quantile}"
+            )
     stabiliser.symbols[ORDER] = stabiliser.trial.point("order", ONE, constant(4))
     for name, meaning in (("moment", "E X**order"), ("mean", "E X"), ("variance", "Var X")):
         if _is_closed(expr := _offered(formulas, name)):
@@ -121,7 +152,12 @@ def margin_functions(definition: MarginDefinition, stabiliser: Stabiliser) -> It
 
 def is_reparametrised(definition: ModelDefinition) -> bool:
     """Whether the parts' parameters are anything but the model's own, under their usual names."""
-    parts = zip((definition.copula, definition.strength, definition.stress), ("", "_x", "_y"), definition.arguments, strict=True)
+    parts = zip(
+        (definition.copula, definition.strength, definition.stress),
+        ("", "_x", "_y"),
+        definition.arguments,
+        strict=True,
+    )
     return any(
         str(argument) not in (parameter.name, parameter.name + suffix)
         for part, suffix, arguments in parts
@@ -132,11 +168,21 @@ def is_reparametrised(definition: ModelDefinition) -> bool:
 def model_functions(definition: ModelDefinition, formulas: Any, stabiliser: Stabiliser) -> Iterator[Function]:
     if is_reparametrised(definition):
         arguments = [argument for part in definition.arguments for argument in part]
-        names = [p.name for part in (definition.copula, definition.strength, definition.stress) for p in part.parameters]
+        names = [
+            p.name
+            for part in (definition.copula, definition.strength, definition.stress)
+            for p in part.parameters
+        ]
         text = "The parameters of the copula, the strength and the stress.\n\n"
         text += "\n".join(f"{name} = {argument}" for name, argument in zip(names, arguments, strict=True))
-        yield Function("arguments", {}, list(map(stabiliser.plain, arguments)), text, is_public=False, returns_tuple=True)
-    meanings = {"reliability": "R = P(Y < X)", "failure_probability": "P(Y ≥ X)", "tie_probability": "P(Y = X)"}
+        yield Function(
+            "arguments", {}, list(map(stabiliser.plain, arguments)), text, is_public=False, returns_tuple=True
+        )
+    meanings = {
+        "reliability": "R = P(Y < X)",
+        "failure_probability": "P(Y ≥ X)",
+        "tie_probability": "P(Y = X)",
+    }
     for name, meaning in meanings.items():
         expr = getattr(formulas, name)
         # A form that switches on an equality of parameters is left to quadrature, which allows for rounding.

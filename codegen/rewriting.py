@@ -5,6 +5,7 @@ Nothing here knows a family, and nothing here chooses: `lowering` measures the f
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 from math import comb
 
@@ -13,8 +14,8 @@ import sympy as sp
 from ..symbolic.functions import GammaP, GammaQ, NormalCDF, SymmetricCDF
 from ..symbolic.symbols import U, V, W, X
 
-_MOST_PAIRED_TERMS = 5
-_MOST_OPERATIONS = 250  # beyond this size, expanding and factoring take too long
+_MOST_PAIRED_TERMS = 4
+_MOST_OPERATIONS = 70  # beyond this size, expanding and factoring take too long
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,9 @@ class Level:
 
 
 LEVELS = {
-    p: Level(p, *(sp.Symbol(f"{p}.{part}", positive=True) for part in ("complement", "depth", "complement_depth")))
+    p: Level(
+        p, *(sp.Symbol(f"{p}.{part}", positive=True) for part in ("complement", "depth", "complement_depth"))
+    )
     for p in (U, V, W)
 }
 _DEPTHS = {s: d for p in LEVELS.values() for s, d in ((p.value, p.depth), (p.complement, p.complement_depth))}
@@ -60,6 +63,7 @@ def varies(expr: sp.Expr) -> bool:
     return not POINTS.isdisjoint(expr.free_symbols)
 
 
+@lru_cache(maxsize=1 << 14)
 def prepare(expr: sp.Expr) -> sp.Expr:
     """`expr` in terms of complements and logarithms of probabilities, with constant sums factored."""
     if not expr.args or isinstance(expr, sp.Integral | sp.Tuple) or hasattr(expr, "bound_symbols"):
@@ -83,6 +87,7 @@ def is_exponential(expr: sp.Expr) -> bool:
     return isinstance(expr, sp.exp | sp.gamma)
 
 
+@lru_cache(maxsize=1 << 14)
 def logarithm(expr: sp.Expr) -> sp.Expr:
     """log|expr| as a sum in which like terms have cancelled exactly."""
     weights: dict[sp.Expr, sp.Expr] = {}
@@ -115,7 +120,10 @@ def logarithm(expr: sp.Expr) -> sp.Expr:
     return sp.Add(*(_tidy(weight) * atom for atom, weight in weights.items()))
 
 
+@lru_cache(maxsize=1 << 14)
 def _tidy(weight: sp.Expr) -> sp.Expr:
+    if not weight.has(sp.Add):
+        return weight
     small = weight.is_rational_function() and not varies(weight) and sp.count_ops(weight) < 30
     return sp.factor(weight) if small else weight
 
@@ -151,7 +159,10 @@ def pivoted(expr: sp.Expr, level: Level) -> sp.Expr:
             pivot, change = pivot + fixed * start, change + fixed * (moving - start)
         if pivot == 0:
             return part
-        return power(pivot, part.exp) * (1 + sp.factor_terms(change) * power(pivot, sp.S.NegativeOne)) ** part.exp
+        return (
+            power(pivot, part.exp)
+            * (1 + sp.factor_terms(change) * power(pivot, sp.S.NegativeOne)) ** part.exp
+        )
 
     return prepare(rewrite(expr))
 
@@ -205,6 +216,7 @@ def _masked(expr: sp.Expr) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
     return mask(expr), {symbol: part for part, symbol in masks.items()}
 
 
+@lru_cache(maxsize=1 << 12)
 def factored(expr: sp.Expr) -> sp.Expr:
     """`expr` over one denominator, expanded so that like terms cancel, then factored."""
     rational, meaning = _masked(expr)
@@ -254,7 +266,9 @@ def other_forms(total: sp.Add) -> Iterator[sp.Expr]:
     """Forms of a sum in which less may cancel."""
     if total.has(sp.atan):
         for sign in (1, -1):
-            yield sp.expand_mul(total.replace(sp.atan, lambda z, s=sign: s * (sp.pi / 2 - Angle(s * z))), deep=False)
+            yield sp.expand_mul(
+                total.replace(sp.atan, lambda z, s=sign: s * (sp.pi / 2 - Angle(s * z))), deep=False
+            )
     if total.has(sp.erf):
         for sign in (1, -1):
             yield total.replace(sp.erf, lambda z, s=sign: s * (2 * NormalCDF(s * sp.sqrt(2) * z) - 1))
@@ -266,7 +280,8 @@ def other_forms(total: sp.Add) -> Iterator[sp.Expr]:
             if not first.is_Number and (excess := minus_one(ratio)) is not None:
                 yield rest - second * excess
                 break
-        if (joined := prepare(sp.factor_terms(a + b))) != a + b:
-            yield rest + joined
+        common = sp.Mul(*(f for f in sp.Mul.make_args(a) if f in sp.Mul.make_args(b) and not f.is_Number))
+        if common != 1:
+            yield rest + common * prepare(a / common + b / common)
     yield bernstein(total)
     yield factored(total)

@@ -20,7 +20,8 @@ from .trial import Trial
 def domain_text(parameter: Parameter) -> str:
     """The domain as the runtime reads it: each end a double or the name of a parameter."""
     low, high = (
-        str(end) if end.is_Symbol else repr(float(end)).removesuffix(".0") for end in (parameter.low, parameter.high)
+        str(end) if end.is_Symbol else repr(float(end)).removesuffix(".0")
+        for end in (parameter.low, parameter.high)
     )
     return f"{'(' if parameter.low_open else '['}{low}, {high}{')' if parameter.high_open else ']'}"
 
@@ -44,11 +45,18 @@ class Stabiliser:
         return Lowering(self.symbols, self._levels(expr), None).value(prepare(expr))
 
     def stable(
-        self, expr: sp.Expr, *, logarithm: bool = False, complement: bool = False, floor: float = SMALLEST, jumps: bool = False
+        self,
+        expr: sp.Expr,
+        *,
+        logarithm: bool = False,
+        complement: bool = False,
+        floor: float = SMALLEST,
+        jumps: bool = False,
     ) -> Node:
         """`expr`, or 1 - `expr`, or the logarithm of that, in the form that keeps most digits."""
         levels = self._levels(expr)
-        lowerings = [Lowering(self.symbols, levels, self.trial, tight, jumps) for tight in (True, False)]
+        policies = (False, True) if logarithm and floor > SMALLEST else (True,)
+        lowerings = [Lowering(self.symbols, levels, self.trial, tight, jumps) for tight in policies]
 
         def candidates() -> Iterator[Node]:
             for index, form in enumerate(_forms(expr)):
@@ -70,9 +78,13 @@ def _forms(expr: sp.Expr) -> list[sp.Expr]:
     base = prepare(expr)
     forms = [base]
     if base.has(sp.erfc):
-        scaled = base.replace(sp.erfc, lambda z: Erfcx(z) * sp.exp(-(z**2)) if z.is_nonnegative else sp.erfc(z))
+        scaled = base.replace(
+            sp.erfc, lambda z: Erfcx(z) * sp.exp(-(z**2)) if z.is_nonnegative else sp.erfc(z)
+        )
         forms.append(sp.powsimp(scaled, combine="exp"))
-    if not base.has(sp.Integral, sp.Piecewise) and not any(hasattr(a, "bound_symbols") for a in base.atoms(sp.Function)):
+    if not base.has(sp.Integral, sp.Piecewise) and not any(
+        hasattr(a, "bound_symbols") for a in base.atoms(sp.Function)
+    ):
         levels = [level for symbol, level in LEVELS.items() if expr.has(symbol)]
         forms += [pivoted(base, level) for level in levels]
         forms += [mirrored(base, level) for level in levels if base.has(sp.tan, sp.cot)]

@@ -36,7 +36,9 @@ class Trial:
             drawn[node.label] = self._values[node] = self._between(*domain.ends(drawn), 1, 9)
 
     def _spread(self, usual: float, far: float) -> Array:
-        wide = self._random.choice([-1, 1], SIZE) * np.exp(self._random.uniform(np.log(usual), np.log(far), SIZE))
+        wide = self._random.choice([-1, 1], SIZE) * np.exp(
+            self._random.uniform(np.log(usual), np.log(far), SIZE)
+        )
         return np.where(self._random.random(SIZE) < 0.5, usual * self._random.normal(size=SIZE), wide)
 
     def _between(self, low: Any, high: Any, usual: float, far: float) -> Array:
@@ -60,7 +62,9 @@ class Trial:
             z = variable(f"{name}.logit")
             self._values[z] = self._spread(2, 200)
             source = Probability.from_logit(z)
-            fields = {f: variable(f"{name}.{f}", bounds) for f, bounds in zip(FIELDS, _FIELD_BOUNDS, strict=True)}
+            fields = {
+                f: variable(f"{name}.{f}", bounds) for f, bounds in zip(FIELDS, _FIELD_BOUNDS, strict=True)
+            }
             for field, node in fields.items():
                 self._values[node] = self.evaluate(getattr(source, field))
                 self._guard.known[node] = Error(2)
@@ -90,6 +94,13 @@ class Trial:
             relative = error / np.maximum(np.abs(value), floor)
         return sum(penalty * int(np.sum(~(relative <= limit))) for limit, penalty in _PENALTIES)
 
+    def cancels(self, terms: Iterable[Node]) -> bool:
+        """Whether the sum of `terms` is often far smaller than they are."""
+        values = [self.evaluate(term) for term in terms]
+        with np.errstate(all="ignore"):
+            lost = sum(map(np.abs, values)) > 300 * np.abs(sum(values))
+        return bool(np.sum(np.broadcast_to(lost, SIZE)) > SIZE // 100)
+
     def cost(self, node: Node) -> int:
         """The work per point, on the scale of `loss`."""
         varying, total = set(self._points), 0
@@ -116,7 +127,9 @@ class Trial:
         for form in forms:
             if form not in sound and all(self.agree(other, form) for other in sound):
                 sound.append(form)
-        return min(sound, key=lambda form: self.loss(form, floor) + self.cost(form)) if sound[1:] else sound[0]
+        return (
+            min(sound, key=lambda form: self.loss(form, floor) + self.cost(form)) if sound[1:] else sound[0]
+        )
 
     def sign(self, node: Node) -> int:
         """The sign of `node` wherever it is sure, or 0 if it takes both."""

@@ -66,8 +66,6 @@ class Joint(Law):
         self.strength, self.stress = self.strength.with_backend(backend), self.stress.with_backend(backend)
 
     def __repr__(self) -> str:
-        if self.names is None:
-            return f"Model({self.name!r})"
         options = f", rotation={self.copula.rotation}" if self.copula.rotation else ""
         options += f", shared={list(self.shared)}" if self.shared else ""
         return f"Model({self.copula.name!r}, strength={self.strength.name!r}, stress={self.stress.name!r}{options})"
@@ -204,7 +202,8 @@ class Joint(Law):
 def model_name(copula: str, strength: str, stress: str, rotation: int = 0, shared: Iterable[str] = ()) -> str:
     """The name of a model's module, such as `fgm_weibull_weibull_shared_shape`."""
     turn = [str(rotation)] if rotation else []
-    return "_".join([copula, *turn, strength, stress, *(["shared", *shared] if shared else [])])
+    tied = list(shared)
+    return "_".join([copula, *turn, strength, stress, *(["shared", *tied] if tied else [])])
 
 
 def _check_shared(requested: list[str], strength: Margin, stress: Margin) -> tuple[str, ...]:

@@ -15,7 +15,10 @@ class NoRoot(ArithmeticError):
 
 def monotone_root(function: RealFunction, low: mp.mpf, high: mp.mpf) -> mp.mpf:
     """Where a monotone function changes sign in (low, high), however close to an end that is."""
-    point = from_real_line(low, high)
+    onto_interval = from_real_line(low, high)
+
+    def point(z: mp.mpf) -> mp.mpf:
+        return onto_interval(z + 0.137)  # off centre, where many formulas are 0/0
 
     def stretched(z: mp.mpf) -> mp.mpf:
         return function(point(z))

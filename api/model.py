@@ -1,0 +1,107 @@
+"""A stress-strength model: a copula and two margins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from . import families
+from .families import Copula, Margin, generated_names, generated_recipes
+from .numeric.domain import suggest
+from .numeric.joint import Joint, model_name
+from .numeric.recipes import Recipes
+
+if TYPE_CHECKING:
+    from .symbolic.definitions import ModelDefinition
+    from .symbolic.model import ModelFormulas
+
+SHOCK_MARGINS = ("exponential", "weibull")
+
+
+class Model(Joint):
+    """Strength X and stress Y, joined by a copula; R = P(Y < X).
+
+    The margins' parameters take `_x` and `_y`, except those named in `shared`, which they have in
+    common. `backend` is "c", "numpy", or "auto" for C wherever a compiler works.
+    """
+
+    copula: Copula
+    strength: Margin
+    stress: Margin
+
+    def __init__(
+        self,
+        copula: str | Copula,
+        strength: str | Margin,
+        stress: str | Margin,
+        *,
+        rotation: int | None = None,
+        shared: Iterable[str] = (),
+        backend: str = "auto",
+    ) -> None:
+        parts = families.copula(copula, rotation=rotation), families.margin(strength), families.margin(stress)
+        tied = [shared] if isinstance(shared, str) else list(shared)
+        name = model_name(parts[0].name, parts[1].name, parts[2].name, parts[0].rotation, map(str, tied))
+        built_in = name in generated_names("model") and not any(part.recipes.source for part in parts)
+        recipes = generated_recipes("model", name) if built_in else None
+        super().__init__(*parts, shared=tied, backend=backend, recipes=recipes)
+
+    @cached_property
+    def definition(self) -> ModelDefinition:
+        """The three definitions, and how the model's parameters enter them."""
+        from .symbolic.compose import compose
+
+        parts = self.copula.definition, self.strength.definition, self.stress.definition
+        return compose(*parts, rotation=self.copula.rotation, shared=self.shared)
+
+    @property
+    def formulas(self) -> ModelFormulas:
+        """Every quantity as a SymPy expression, derived when it is first asked for."""
+        from .symbolic.model import model_formulas
+
+        return model_formulas(self.definition)
+
+    def precise(self, quantity: str, /, digits: int = 50, **params: Any) -> Any:
+        """A quantity of `formulas` as an mpmath number, correct to `digits` digits.
+
+        Points such as x and y go with the parameters. Floats count as the decimals that they print as.
+        """
+        from .symbolic.model import precise_value
+
+        if quantity not in self.formulas.quantities:
+            raise ValueError(f"unknown quantity {quantity!r}; {suggest(quantity, self.formulas.quantities)}")
+        self._checked({name: value for name, value in params.items() if name not in ("x", "y")})
+        return precise_value(self.formulas, quantity, params, digits)
+
+
+class ShockModel(Model):
+    """Marshall and Olkin's shocks, which strike X, Y or both at rates lambda_1, lambda_2 and lambda_12.
+
+    `margin` is "exponential", or "weibull" with a common `shape`.
+    """
+
+    def __init__(self, margin: str = "exponential", *, backend: str = "auto") -> None:
+        if margin not in SHOCK_MARGINS:
+            raise ValueError(
+                f"unknown margin {margin!r} for the shock model; {suggest(margin, SHOCK_MARGINS)}"
+            )
+        recipes: Recipes = generated_recipes("model", f"shock_{margin}")
+        parts = (
+            families.copula("marshall_olkin", rotation=180),
+            families.margin(margin),
+            families.margin(margin),
+        )
+        Joint.__init__(
+            self, *parts, shared=["shape"] * (margin == "weibull"), backend=backend, recipes=recipes
+        )
+
+    def __repr__(self) -> str:
+        return f"ShockModel({self.strength.name!r})"
+
+    @cached_property
+    def definition(self) -> ModelDefinition:
+        """The rotated Marshall-Olkin copula and its margins, in terms of the three rates."""
+        from .symbolic.compose import shock_model
+
+        return shock_model(self.strength.name)

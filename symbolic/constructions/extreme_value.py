@@ -1,0 +1,77 @@
+"""C(u, v) = exp(−ℓ(−log u, −log v)), differentiated through the stable tail function ℓ."""
+
+from functools import cached_property
+
+import sympy as sp
+
+from ..algebra import derivative, merge
+from ..branches import as_piecewise, on_branches
+from ..functions import SpecialFunction
+from ..sampling import agree, variable
+from ..symbols import T, U, V
+from .general import Construction
+
+_A, _B = sp.symbols("#a #b", positive=True)
+_LOGS = {_A: -sp.log(U), _B: -sp.log(V)}
+
+
+class ExtremeValue(Construction):
+    """A copula given by its Pickands function A, with ℓ(a, b) = (a + b) A(b / (a + b))."""
+
+    @cached_property
+    def cdf(self) -> sp.Expr:
+        return on_branches(lambda tail: sp.exp(-tail), self._tail_function).xreplace(_LOGS)
+
+    def partial(self, var: sp.Symbol) -> sp.Expr:
+        def branch(tail: sp.Expr) -> sp.Expr:
+            return sp.exp(-tail) * self._slope(tail, _A if var == U else _B) / var
+
+        return on_branches(merge, on_branches(branch, self._tail_function).xreplace(_LOGS))
+
+    @cached_property
+    def pdf(self) -> sp.Expr:
+        def branch(tail: sp.Expr) -> sp.Expr:
+            in_a, in_b = self._slope(tail, _A), self._slope(tail, _B)
+            return sp.exp(-tail) * (in_a * in_b - derivative(in_a, _B)) / (U * V)
+
+        return on_branches(merge, on_branches(branch, self._tail_function).xreplace(_LOGS))
+
+    @cached_property
+    def _tail_function(self) -> sp.Expr:
+        """ℓ(a, b), term by term, so that a + b cancels out of every homogeneous term."""
+        total, terms = _A + _B, []
+        for term in sp.Add.make_args(self.formula.xreplace({1 - T: _A}).xreplace({T: _B})):
+            degree = _degree(term)
+            if degree is None:
+                terms.append(total * term.xreplace({_A: _A / total, _B: _B / total}))
+            else:
+                terms.append(total ** (1 - degree) * term)
+        return as_piecewise(sp.Add(*terms), _A, _B)
+
+    def _slope(self, tail: sp.Expr, var: sp.Symbol) -> sp.Expr:
+        """∂ℓ/∂var. Where ℓ weighs a and b by probabilities, the terms from their densities may cancel."""
+        slope = sp.Add(*(derivative(term, var) for term in sp.Add.make_args(tail)))
+        weights = {call: sp.Dummy() for call in tail.atoms(SpecialFunction)}
+        if not weights:
+            return slope
+        frozen = tail.xreplace(weights).diff(var).xreplace({dummy: call for call, dummy in weights.items()})
+        quadrant = (*self.parameters, *(variable(s, high=sp.oo) for s in _LOGS))
+        return frozen if agree(frozen, slope, quadrant) else slope
+
+
+def _degree(expr: sp.Expr) -> sp.Expr | None:
+    """The degree to which `expr` is homogeneous in a and b, or None."""
+    if not expr.has(_A, _B):
+        return sp.S.Zero
+    if expr.is_Symbol:
+        return sp.S.One
+    degrees = [_degree(argument) for argument in expr.args]
+    if None in degrees:
+        return None
+    if expr.is_Mul:
+        return sp.cancel(sp.Add(*degrees))
+    if expr.is_Pow and not expr.exp.has(_A, _B):
+        return sp.cancel(degrees[0] * expr.exp)
+    if len(set(degrees)) == 1 and (isinstance(expr, sp.Add | sp.Min | sp.Max) or degrees[0] == 0):
+        return degrees[0]
+    return None

@@ -1,0 +1,41 @@
+"""What copulas and margins derive alike from a density."""
+
+from functools import cached_property
+
+import sympy as sp
+
+from .algebra import logarithm
+from .branches import on_branches
+from .definitions import CopulaDefinition, MarginDefinition
+from .sampling import Domain
+
+
+class LikelihoodFormulas:
+    """The log-density and its derivatives in the parameters."""
+
+    definition: CopulaDefinition | MarginDefinition
+    domain: Domain  # of the parameters and the variables
+    pdf: sp.Expr
+
+    @cached_property
+    def logpdf(self) -> sp.Expr:
+        """The log-density, as a sum."""
+        return on_branches(lambda branch: logarithm(branch, self.domain), self.pdf)
+
+    @cached_property
+    def score(self) -> dict[str, sp.Expr]:
+        """The derivative of the log-density in each parameter."""
+        return {p.name: self.logpdf.diff(p.symbol) for p in self.definition.parameters}
+
+    @cached_property
+    def hessian(self) -> dict[tuple[str, str], sp.Expr]:
+        """The second derivatives of the log-density, keyed by both orders of each pair."""
+        parameters = self.definition.parameters
+        entries: dict[tuple[str, str], sp.Expr] = {}
+        for first in parameters:
+            for second in parameters:
+                mirrored = entries.get((second.name, first.name))
+                entries[first.name, second.name] = (
+                    self.score[first.name].diff(second.symbol) if mirrored is None else mirrored
+                )
+        return entries
