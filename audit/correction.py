@@ -64,7 +64,7 @@ def _candidates(case: Case, printed: Statement) -> Iterator[sp.Expr]:
 
 def _abbreviated(case: Case, truth: sp.Expr, printed: Statement) -> sp.Expr:
     """The formula with the author's abbreviations in place of those parts that equal them."""
-    change = {}
+    change: dict[sp.Expr, sp.Expr] = {}
     for head, _ in printed.where:
         if head.kind == "name":
             meaning = case.restricted(case.notation.value(Formula(head.text, head)))
