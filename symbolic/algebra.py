@@ -4,6 +4,8 @@ Every base of a power that is not a whole number is taken to be positive, as it 
 formula to be real. SymPy may not assume so, and its own `diff` and `simplify` swell or stall.
 """
 
+from functools import lru_cache
+
 import sympy as sp
 
 from .functions import GammaP, GammaQ, Root, SymmetricCDF
@@ -21,15 +23,24 @@ def powers(expr: sp.Expr) -> Powers:
         base, exponent = (factor.base, factor.exp) if _is_power(factor) else (factor, sp.S.One)
         if _is_power(base) and not base.exp.is_Integer:
             base, exponent = base.base, base.exp * exponent
-        if base.is_Add and exponent.is_Integer and -base in found:
-            base, found[sp.S.NegativeOne] = -base, found.get(sp.S.NegativeOne, 0) + exponent
+        if base.is_Add and exponent.is_Integer:
+            content, base = base.primitive() if base.is_polynomial() else (sp.S.One, base)
+            if -base in found:
+                content, base = -content, -base
+            if content != 1:
+                found[content] = found.get(content, sp.S.Zero) + exponent
         found[base] = found.get(base, sp.S.Zero) + exponent
     return found
 
 
 def product(factors: Powers) -> sp.Expr:
     """The inverse of `powers`."""
-    return sp.Mul(*(base ** _short_exponent(exponent) for base, exponent in factors.items()))
+    return sp.Mul(
+        *(
+            base ** (exponent if base == sp.E else _short_exponent(exponent))
+            for base, exponent in factors.items()
+        )
+    )
 
 
 def merge(expr: sp.Expr) -> sp.Expr:
@@ -79,7 +90,7 @@ def derivative(expr: sp.Expr, var: sp.Symbol) -> sp.Expr:
             )
         )
     if expr.is_Pow and var not in expr.exp.free_symbols:
-        return merge(expr.exp * expr.base ** (expr.exp - 1) * derivative(expr.base, var))
+        return merge(factored(expr.exp) * expr.base ** (expr.exp - 1) * derivative(expr.base, var))
     if expr.is_Pow:
         return merge(expr * derivative(expr.exp * sp.log(expr.base), var))
     if expr.is_Function and not isinstance(expr, Root | sp.hyper):
@@ -116,6 +127,7 @@ def tidy_sum(expr: sp.Expr) -> sp.Expr:
     return candidate if len(numerator) > 1 and expr.is_rational_function() else shortest(expr, candidate)
 
 
+@lru_cache(maxsize=4096)
 def factored(expr: sp.Expr) -> sp.Expr:
     """A sum with its common factors and denominators taken out, and the rest factored if that helps."""
     if not expr.is_Add:
@@ -170,8 +182,13 @@ def _polynomial_form(expr: sp.Expr) -> sp.Expr:
     if not expr.is_Add or sp.count_ops(polynomial) > _LARGEST_TO_FACTOR:
         return expr
     split = _factors(polynomial, nested=True)
-    split = sp.Mul(*(part.xreplace(hidden) for part in sp.Mul.make_args(split)))
-    return split if sp.count_ops(split) <= sp.count_ops(expr) + 2 * (not split.is_Add) else expr
+    radicals = [symbol for symbol, part in hidden.items() if part.is_Pow and part.exp == sp.S.Half]
+    if any(p.base in radicals and p.exp > 1 for p in split.atoms(sp.Pow)):  # squares that may now cancel
+        again, more = hide_functions(split.xreplace(hidden))
+        split = _factors(again, nested=True).xreplace(more)
+    split = split.xreplace(hidden)
+    grouped = shortest(expr, *(sp.collect(polynomial, symbol).xreplace(hidden) for symbol in hidden))
+    return split if sp.count_ops(split) <= sp.count_ops(grouped) + 2 * (not split.is_Add) else grouped
 
 
 def _factors(polynomial: sp.Expr, nested: bool) -> sp.Expr:
@@ -194,11 +211,12 @@ def _collected(polynomial: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     return sp.Add(*(shortest(c, _factors(c, nested=False)) * symbol**degree for (degree,), c in terms))
 
 
+@lru_cache(maxsize=4096)
 def _short_exponent(exponent: sp.Expr) -> sp.Expr:
     exponent = sp.S(exponent)
     if exponent.is_Atom or not exponent.is_rational_function() or exponent.has(sp.Function):
         return exponent
-    return shortest(sp.expand_mul(exponent), exponent)
+    return shortest(sp.expand_mul(exponent), exponent, sp.factor(exponent))
 
 
 def _is_power(expr: sp.Expr) -> bool:

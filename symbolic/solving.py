@@ -221,11 +221,11 @@ def _roots(*coefficients: sp.Expr) -> Iterator[sp.Expr]:
     if len(coefficients) == 2:
         yield -factored(coefficients[1]) / factored(coefficients[0])
         return
-    a, b, c = coefficients
+    a, b, c = (-k for k in coefficients) if coefficients[2].could_extract_minus_sign() else coefficients
     constant, factors = sp.factor_list(b**2 - 4 * a * c)
     outside = sp.Mul(*(factor ** (order // 2) for factor, order in factors))  # keeps its sign
     inside = sp.Mul(constant, *(factored(factor) for factor, order in factors if order % 2))
-    a, b, c = map(factored, coefficients)
+    a, b, c = map(factored, (a, b, c))
     radical = outside * sp.sqrt(shortest(inside, b**2 - 4 * a * c) if outside == 1 else inside)
     for side in (1, -1):
         yield 2 * c / (side * radical - b)  # the form that stays finite as the equation turns linear
