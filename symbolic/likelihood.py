@@ -30,12 +30,16 @@ class LikelihoodFormulas:
     @cached_property
     def hessian(self) -> dict[tuple[str, str], sp.Expr]:
         """The second derivatives of the log-density, keyed by both orders of each pair."""
-        parameters = self.definition.parameters
-        entries: dict[tuple[str, str], sp.Expr] = {}
-        for first in parameters:
-            for second in parameters:
-                mirrored = entries.get((second.name, first.name))
-                entries[first.name, second.name] = (
-                    self.score[first.name].diff(second.symbol) if mirrored is None else mirrored
-                )
-        return entries
+        return hessian_of(self.score, self.definition.parameters)
+
+
+def hessian_of(score: dict[str, sp.Expr], parameters: Domain) -> dict[tuple[str, str], sp.Expr]:
+    """The derivatives of `score`, keyed by both orders of each pair."""
+    entries: dict[tuple[str, str], sp.Expr] = {}
+    for first in parameters:
+        for second in parameters:
+            mirrored = entries.get((second.name, first.name))
+            entries[first.name, second.name] = (
+                score[first.name].diff(second.symbol) if mirrored is None else mirrored
+            )
+    return entries

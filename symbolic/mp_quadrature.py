@@ -21,12 +21,14 @@ class NotConverged(ArithmeticError):
     """The integral diverges, or its integrand is too rough."""
 
 
-def integrate(function: RealFunction, low: mp.mpf, high: mp.mpf, switches: Sequence[RealFunction]) -> mp.mpf:
-    """∫ function over (low, high), split wherever one of `switches` changes sign."""
+def integrate(
+    function: RealFunction, low: mp.mpf, high: mp.mpf, switches: Sequence[RealFunction], floor: mp.mpf = 0
+) -> mp.mpf:
+    """∫ function over (low, high), split where `switches` change sign, relative to at least `floor`."""
     if low >= high:
-        return -integrate(function, high, low, switches) if low > high else mp.mpf(0)
+        return -integrate(function, high, low, switches, floor) if low > high else mp.mpf(0)
     cuts = sorted({low, high, *(cut for switch in switches for cut in _sign_changes(switch, low, high))})
-    return mp.fsum(_piece(function, start, end, mp.mpf(0), _SPLITS) for start, end in pairwise(cuts))
+    return mp.fsum(_piece(function, start, end, mp.mpf(floor), _SPLITS) for start, end in pairwise(cuts))
 
 
 def _sign_changes(switch: RealFunction, low: mp.mpf, high: mp.mpf) -> list[mp.mpf]:

@@ -1,0 +1,219 @@
+"""Closed forms of R: reductions of its integral, chosen by the shape of the formulas and never by name."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import mpmath as mp
+import sympy as sp
+
+from . import rules
+from .algebra import complement, derivative, logarithm, merge, shortest, tidy
+from .branches import conditions, on_branches, other_side
+from .copula import CopulaFormulas, copula_formulas
+from .definitions import ModelDefinition
+from .margin import margin_formulas
+from .parameter_points import corner_points, generic_points
+from .precise import evaluate
+from .reference import reliability
+from .rules.compact import compact
+from .sampling import agree, sign, variable
+from .symbols import U, V, W, X
+
+_Z = sp.Symbol("z", positive=True)
+_REAL_Z = sp.Symbol("z", real=True)
+_CHECKED_DIGITS = 12
+
+
+class ClosedForms(NamedTuple):
+    """P(Y < X), P(Y ≥ X) and P(Y = X)."""
+
+    reliability: sp.Expr
+    failure_probability: sp.Expr
+    tie_probability: sp.Expr = sp.S.Zero
+
+
+@dataclass(frozen=True)
+class _Parts:
+    model: ModelDefinition
+
+    def of(self, part: Literal["strength", "stress"], quantity: str) -> sp.Expr:
+        return getattr(margin_formulas(getattr(self.model, part)), quantity).xreplace(
+            self.model.binding(part)
+        )
+
+    def copula(self, quantity: str, turn: int = 0) -> sp.Expr:
+        formulas = copula_formulas(self.model.copula, (self.model.rotation + turn) % 360)
+        return getattr(formulas, quantity).xreplace(self.model.binding("copula"))
+
+    @property
+    def common_support(self) -> list[sp.Expr] | None:
+        first = [end.xreplace(self.model.binding("strength")) for end in self.model.strength.support]
+        second = [end.xreplace(self.model.binding("stress")) for end in self.model.stress.support]
+        return first if first == second else None
+
+    def integrated(self, u: sp.Expr, v: sp.Expr, weight: sp.Expr, *limits: sp.Expr) -> ClosedForms | None:
+        """The conditional CDF and its complement along the path (u, v), against `weight`."""
+        if self.copula("conditional_cdf").has(sp.Piecewise):
+            return None
+        found = []
+        for quantity in ("conditional_cdf", "conditional_sf"):
+            integrand = sp.expand_log(self.copula(quantity).xreplace({U: u, V: v}), force=True) * weight
+            value = rules.integrate(integrand, limits[0], limits[1], limits[2], self.model.parameters)
+            if value is None and not found:
+                return None
+            by = [
+                p.symbol
+                for p in self.model.parameters
+                if p.name in {q.name for q in self.model.copula.parameters}
+            ]
+            found.append(1 - found[0] if value is None else compact(value, by))
+        return ClosedForms(*found)
+
+
+def closed_forms(model: ModelDefinition) -> ClosedForms | None:
+    """The first reduction that gives formulas and agrees with quadrature across the domain."""
+    parts = _Parts(model)
+    reductions: list[Callable[[_Parts], Iterator[ClosedForms | None]]] = [
+        _common_hazard,
+        _standardised,
+        _as_it_stands,
+    ]
+    for reduction in reductions:
+        for found in reduction(parts):
+            if found and _holds(found, model):
+                return found
+    return None
+
+
+def _holds(found: ClosedForms, model: ModelDefinition) -> bool:
+    points = generic_points(model.parameters, 2)
+    for corner in corner_points(model.copula.parameters, reach_ends=True)[:2]:
+        closed = {p.name for p in model.parameters if corner.get(p.name) in (p.low, p.high)}
+        points.append({**points[0], **{name: corner[name] for name in closed}})
+    for point in {tuple(point.items()): point for point in points}.values():
+        for formula, truth in zip(found, reliability(model, point, _CHECKED_DIGITS), strict=True):
+            if not mp.almosteq(evaluate(formula, point, _CHECKED_DIGITS), truth, 1e-9, 1e-30):
+                return False
+    return True
+
+
+def _hazard_weights(parts: _Parts, quantity: str) -> tuple[sp.Expr, sp.Expr] | None:
+    """(a, b) if the two margins' `quantity` are exp(-aH) and exp(-bH) for one function H of x."""
+    support = parts.common_support
+    if not support:
+        return None
+    x = _Z if support[0].is_nonnegative else _REAL_Z
+    weights, shapes = [], []
+    for part in ("strength", "stress"):
+        hazard = -logarithm(parts.of(part, quantity).xreplace({X: x}))
+        hazard = sp.expand_power_base(sp.expand_log(hazard, force=True), force=True)
+        hazard = hazard.replace(sp.exp, lambda a: sp.expand_power_exp(sp.exp(sp.expand_mul(a))))
+        weight, shape = sp.factor_terms(hazard).as_independent(x, as_Add=False)
+        side = sign(weight, parts.model.parameters)
+        weights.append(sp.powdenest(side * weight, force=True))
+        shapes.append(side * shape)
+    if shapes[0] == 0 or sp.expand(shapes[0] - shapes[1]) != 0:
+        return None
+    common = sp.gcd(*weights) if all(w.is_polynomial() for w in weights) else sp.S.One
+    return weights[0] / common, weights[1] / common
+
+
+def _common_hazard(parts: _Parts) -> Iterator[ClosedForms | None]:
+    """Proportional hazards or reversed hazards: two weights are all that is left of the margins."""
+    for quantity, turn in (("cdf", 0), ("sf", 180)):
+        if weights := _hazard_weights(parts, quantity):
+            a, b = weights
+            if is_max_stable(copula_formulas(parts.model.copula, (parts.model.rotation + turn) % 360)):
+                yield _max_stable(parts, a, b, turn)
+            u, v = sp.exp(-a * _Z), sp.exp(-b * _Z)
+            yield parts.integrated(*((1 - u, 1 - v) if turn else (u, v)), a * u, _Z, sp.S.Zero, sp.oo)
+
+
+def is_max_stable(copula: CopulaFormulas) -> bool:
+    """Whether C(u², v²) = C(u, v)², which marks an extreme-value copula."""
+    cdf = copula.cdf
+    return not cdf.has(sp.Integral) and agree(cdf.xreplace({U: U**2, V: V**2}), cdf**2, copula.domain)
+
+
+def _max_stable(parts: _Parts, a: sp.Expr, b: sp.Expr, turn: int) -> ClosedForms:
+    """With ℓ(a, b) = -log C(exp(-a), exp(-b)), the first is the larger with probability a ℓ₁/ℓ."""
+    first, second = sp.symbols("#a #b", positive=True)
+    point = {U: sp.exp(-first), V: sp.exp(-second)}
+
+    def at_point(expr: sp.Expr) -> sp.Expr:
+        expr = expr.replace(
+            lambda c: c.is_Relational, lambda c: c.func(*(logarithm(side.xreplace(point)) for side in c.args))
+        )
+        return expr.xreplace(point)
+
+    def settled(expr: sp.Expr) -> sp.Expr:
+        expr = expr.xreplace({first: a, second: b})
+        expr = expr.replace(lambda c: c.is_Relational, lambda c: c.func(sp.factor(c.lhs - c.rhs), 0))
+        return on_branches(lambda e: shortest(tidy(e), sp.factor(e) if e.is_rational_function() else e), expr)
+
+    tail = on_branches(lambda cdf: -logarithm(cdf), at_point(parts.copula("cdf", turn)))
+    tail = on_branches(lambda e: sp.expand_log(e, force=True), tail)
+
+    def share(weight: sp.Symbol, quantity: str, free: sp.Symbol, strict: bool) -> sp.Expr:
+        law = parts.copula(quantity, turn)
+        if not law.has(sp.Piecewise):
+            slope = sp.powsimp(merge(at_point(law) * sp.exp(tail - weight)), combine="exp")
+            slope = slope.replace(sp.exp, lambda exponent: sp.exp(sp.expand_mul(exponent)))
+            return settled(merge(weight * slope / tail))
+        law = at_point(other_side(law, conditions(law, free)) if strict else law)
+        branches = zip(law.args, tail.args, strict=True)
+        return settled(sp.Piecewise(*((weight * sp.diff(t, weight) / t, c) for (_, c), (t, _) in branches)))
+
+    sides = [(first, "conditional_cdf", V), (second, "conditional_cdf_given_v", U)][:: -1 if turn else 1]
+    holds, fails = share(*sides[0], True), share(*sides[1], False)
+    ties = on_branches(sp.factor, sp.piecewise_fold(share(*sides[0], False) - holds))
+    return ClosedForms(holds, fails, ties)
+
+
+def _standard_form(parts: _Parts, part: Literal["strength", "stress"]) -> tuple[sp.Expr, sp.Expr] | None:
+    """The quantile in terms of z, and z(w), if z is a standard variable on the whole line."""
+    quantile = parts.of(part, "quantile")
+    core = next((e for e in sp.preorder_traversal(quantile) if e.free_symbols == {W}), None)
+    if core is None or (in_z := quantile.xreplace({core: _REAL_Z})).has(W):
+        return None
+    return (in_z, core) if agree(core.xreplace({W: 1 - W}), -core, (variable(W),)) else None
+
+
+def _standardised(parts: _Parts) -> Iterator[ClosedForms | None]:
+    """The strength as a function of a symmetric standard variable z, such as a normal score."""
+    strength, stress = _standard_form(parts, "strength"), _standard_form(parts, "stress")
+    if not (strength and stress and strength[1] == stress[1]):
+        return
+
+    def level(part: Literal["strength", "stress"]) -> sp.Expr:
+        cdf = parts.of(part, "cdf").xreplace({X: strength[0]})
+        return sp.expand_log(cdf, force=True)
+
+    u = level("strength")
+    partner = parts.copula("conditional_quantile")
+    if partner not in (U, 1 - U):
+        yield parts.integrated(u, level("stress"), derivative(u, _REAL_Z), _REAL_Z, -sp.oo, sp.oo)
+        return
+    # The stress is a function of the strength, and the two differ by gap + slope·z.
+    x, y = strength[0], stress[0].xreplace({_REAL_Z: _REAL_Z if partner == U else -_REAL_Z})
+    difference = x.exp - y.exp if isinstance(x, sp.exp) and isinstance(y, sp.exp) else x - y
+    gap, slope = difference.xreplace({_REAL_Z: 0}), difference.diff(_REAL_Z)
+    if slope.has(_REAL_Z):
+        return
+    parallel = sp.Eq(slope, 0)
+    holds = sp.Piecewise(
+        (1, parallel & (gap > 0)), (0, parallel), (u.xreplace({_REAL_Z: gap / abs(slope or 1)}), True)
+    )
+    yield ClosedForms(holds, complement(holds), sp.Piecewise((1, parallel & sp.Eq(gap, 0)), (0, True)))
+
+
+def _as_it_stands(parts: _Parts) -> Iterator[ClosedForms | None]:
+    """A polynomial copula needs no reduction where the margins are polynomials times exponentials."""
+    if parts.common_support == [0, sp.oo] and parts.copula("conditional_cdf").is_polynomial(U, V):
+        pairs = (("strength", "cdf"), ("stress", "cdf"), ("strength", "pdf"))
+        u, v, weight = (parts.of(part, quantity).xreplace({X: _Z}) for part, quantity in pairs)  # type: ignore[arg-type]
+        exponentials = sp.Tuple(u, v).atoms(sp.exp)
+        plain = sp.Tuple(u, v).xreplace(dict.fromkeys(exponentials, _REAL_Z))
+        if all(e.is_polynomial(_Z, _REAL_Z) for e in (*plain, *(e.exp for e in exponentials))):
+            yield parts.integrated(u, v, weight, _Z, sp.S.Zero, sp.oo)

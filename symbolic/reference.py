@@ -1,0 +1,131 @@
+"""R by mpmath quadrature of its definition, independent of every closed form and of generated code."""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import mpmath as mp
+
+from .branches import conditions
+from .copula import copula_formulas
+from .definitions import ModelDefinition
+from .margin import margin_formulas
+from .mp_quadrature import integrate
+from .mp_special import monotone_root
+from .precise import compile_precise, evaluate
+from .symbols import V
+
+_SCAN = [2 * math.sinh(step / 10 + 0.013) for step in range(-64, 65)]  # logits out to ±600
+_EDGES = (0, 4, -4, 16, -16, 64, -64, 256, -256)
+
+
+class _Path:
+    """The curve (u, G(F⁻¹(u))) by z = logit u, and the conditional CDF along it."""
+
+    def __init__(self, model: ModelDefinition, values: Mapping[str, Any], bits: int) -> None:
+        self.bits = bits
+        self._at = {
+            part: {str(s): evaluate(e, values, bits // 3 + 300) for s, e in model.binding(part).items()}
+            for part in ("copula", "strength", "stress")
+        }
+        self._law = copula_formulas(model.copula, model.rotation).conditional_cdf
+        self.curves = [compile_precise(c.gts - c.lts) for c in conditions(self._law, V)]
+        self._quantile = compile_precise(margin_formulas(model.strength).quantile)
+        self._cdf = compile_precise(margin_formulas(model.stress).cdf)
+        self._ends = [evaluate(end, self._at["stress"], bits // 3) for end in model.stress.support]
+        self._points: dict[tuple[Any, int], tuple[Any, Any, Any]] = {}
+
+    def _precision(self, z: mp.mpf) -> int:
+        return self.bits + int(1.5 * abs(z))  # 1 - u must survive
+
+    def point(self, z: mp.mpf, side: int = 0) -> tuple[mp.mpf, mp.mpf, mp.mpf]:
+        """u, x and v; `side` moves v by a hair, to settle which side of a singular curve it is on."""
+        bits = self._precision(z)
+        with mp.workprec(bits):
+            if (z, self.bits) not in self._points:
+                u = 1 / (1 + mp.exp(-z))
+                x = self._quantile.once({**self._at["strength"], "w": u}, bits)
+                inside = self._ends[0] < x < self._ends[1]
+                v = (
+                    self._cdf.once({**self._at["stress"], "x": x}, bits)
+                    if inside
+                    else mp.mpf(x > self._ends[0])
+                )
+                self._points[z, self.bits] = u, x, v
+            u, x, v = self._points[z, self.bits]
+            return u, x, v + side * mp.ldexp(v * (1 - v), -self.bits // 2) if self.curves else v
+
+    def integrand(self, z: mp.mpf, side: int, complement: bool) -> mp.mpf:
+        u, _, v = self.point(z, side)
+        with mp.workprec(bits := self._precision(z)):
+            if mp.ldexp(1, -bits) < v < 1:
+                law = compile_precise(self._law).once({**self._at["copula"], "u": u, "v": v}, bits)
+                if mp.isnan(law):  # a removable singularity in a parameter
+                    law = evaluate(self._law, {**self._at["copula"], "u": u, "v": v}, self.bits // 3)
+            else:
+                law = mp.nint(v)
+            return (1 - law if complement else law) * u * (1 - u)
+
+    def switches(self, side: int) -> list[Callable[[mp.mpf], mp.mpf]]:
+        """Functions that change sign where the integrand may jump or turn sharply."""
+
+        def of(rule: Callable[..., mp.mpf]) -> Callable[[mp.mpf], mp.mpf]:
+            def switch(z: mp.mpf) -> mp.mpf:
+                with mp.workprec(self._precision(z)):
+                    return rule(*self.point(z, side))
+
+            return switch
+
+        hair = mp.ldexp(1, -self.bits // 3)  # keeps equal margins from crossing at every rounding
+        rules = [
+            lambda u, _, v: v - u + hair * u * (1 - u),
+            lambda u, _, v: u + v - 1,
+            lambda _, __, v: v - 0.5,
+        ]
+        rules += [lambda _, x, __, end=end: x - end for end in self._ends if mp.isfinite(end)]  # type: ignore[misc]
+        rules += [
+            lambda u, _, v, curve=curve: curve.once({**self._at["copula"], "u": u, "v": v}, mp.mp.prec)  # type: ignore[misc]
+            for curve in self.curves
+        ]
+        return list(map(of, rules))
+
+
+def reliability(
+    model: ModelDefinition, values: Mapping[str, Any], digits: int
+) -> tuple[mp.mpf, mp.mpf, mp.mpf]:
+    """R, the failure probability and the tie probability, each to `digits` digits (or 0 below 1e-250)."""
+    with mp.workdps(digits + 5):
+        path = _Path(model, values, 2 * mp.mp.prec + 100)
+        holds, fails = _both(path, -1, digits)
+        ties = fails - _both(path, 1, digits)[1] if path.curves else mp.mpf(0)
+        return holds, fails, ties if ties > fails * mp.mpf(10) ** -digits else mp.mpf(0)
+
+
+def _both(path: _Path, side: int, digits: int) -> tuple[mp.mpf, mp.mpf]:
+    """The integral of the conditional CDF and its complement, of which the smaller is integrated."""
+    spare = 2 * mp.mp.prec + 100
+    size = mp.mpf(10) ** -8
+    while True:
+        reach = min(2.31 * (digits + 3) - mp.log(size), 700)
+        path.bits = spare - int(mp.log(size, 2))
+        scan = [mp.mpf(z) for z in _SCAN if abs(z) < reach]
+        cuts = {-reach, reach, *(mp.mpf(z) for z in _EDGES if abs(z) < reach)}
+        for switch in path.switches(side):
+            signs = [(z, value > 0) for z in scan if (value := switch(z)) and not mp.isnan(value)]
+            cuts |= {monotone_root(switch, a, b) for (a, was), (b, now) in pairwise(signs) if was != now}
+        grid = sorted({*scan, *((a + b) / 2 for a, b in pairwise(sorted(cuts)))})
+        rough = [
+            mp.fsum(path.integrand(z, side, upper) * (after - z) for z, after in pairwise(grid))
+            for upper in (False, True)
+        ]
+        complement = bool(rough[1] < rough[0])
+        if min(rough) >= size or size < mp.mpf(10) ** -250:
+            break
+        size = max(min(rough) / 100, size**3)
+    floor = max(min(rough), size) / 100
+    smaller = mp.fsum(
+        integrate(lambda z: path.integrand(z, side, complement), a, b, (), floor)
+        for a, b in pairwise(sorted(cuts))
+    )
+    return (1 - smaller, smaller) if complement else (smaller, 1 - smaller)
