@@ -30,7 +30,7 @@ _STRIDES = [sp.Rational(1009, 1013) * 4**k for k in range(6)]  # valid beyond th
 def check_copula(definition: CopulaDefinition) -> None:
     """Raises ValueError with a counterexample unless the formula is a copula throughout its domain."""
     for index, point in enumerate(_trial_points(definition.parameters)):
-        broken = _violation(definition, point, _CHECK_ZOOMS)
+        broken = _violation(definition, point)
         complaint = _specimen(definition, point).complaint(broken) if broken else None
         if not complaint and definition.form == "conditional_cdf" and index == 0:
             complaint = _uneven_margin(definition.formula, point)
@@ -58,7 +58,7 @@ def valid_range(definition: CopulaDefinition) -> tuple[sp.Expr, sp.Expr]:
     declared = [point[parameters[0].name] for point in _trial_points(parameters)]
     small = [sign * sp.Rational(10, 11) / 8**k for k in range(5) for sign in (1, -1)]
     for start in (*declared, *small, *_STRIDES):
-        if not _violation(definition, {parameters[0].name: start}, _CHECK_ZOOMS):
+        if not _violation(definition, {parameters[0].name: start}):
             return _end(definition, start, -1), _end(definition, start, 1)
     raise ValueError(f"no value of {parameters[0].name} was found at which {name} is a copula")
 
@@ -68,7 +68,7 @@ def _end(definition: CopulaDefinition, inside: sp.Expr, direction: int) -> sp.Ex
     name = definition.parameters[0].name
     for stride in _STRIDES:
         end = inside + direction * stride
-        if broken := _violation(definition, {name: end}, _CHECK_ZOOMS):
+        if broken := _violation(definition, {name: end}):
             break
         inside = end
     else:
@@ -79,7 +79,7 @@ def _end(definition: CopulaDefinition, inside: sp.Expr, direction: int) -> sp.Ex
             middle = (outside + end) / 2
             fails = _specimen(definition, {name: middle}).complaint(broken)
             outside, end = (middle, end) if fails else (outside, middle)
-        broken = _violation(definition, {name: end}, _RANGE_ZOOMS)
+        broken = _violation(definition, {name: end}, worst=True)
     simple = sp.Rational(end).limit_denominator(10_000)
     if abs(simple - end) < 10 * _RESOLUTION:
         return simple
@@ -113,8 +113,10 @@ def _specimen(definition: CopulaDefinition, point: Point) -> Specimen:
     )
 
 
-def _violation(definition: CopulaDefinition, point: Point, zooms: int) -> Requirement | None:
-    return _specimen(definition, point).violation(_REQUIREMENTS[definition.form], zooms)
+def _violation(definition: CopulaDefinition, point: Point, *, worst: bool = False) -> Requirement | None:
+    return _specimen(definition, point).violation(
+        _REQUIREMENTS[definition.form], _RANGE_ZOOMS if worst else _CHECK_ZOOMS, worst=worst
+    )
 
 
 def _uneven_margin(conditional_cdf: sp.Expr, point: Point) -> str | None:
