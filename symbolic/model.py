@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any, Literal
+from typing import Any
 
 import mpmath as mp
 import sympy as sp
@@ -14,20 +14,19 @@ from .branches import conditions, other_side
 from .budget import OutOfTime, within
 from .catalogue import COPULAS
 from .closed_forms import ClosedForms, closed_forms
-from .copula import copula_formulas
 from .definitions import ModelDefinition
 from .integrals import unevaluated
+from .lifetime import LIFETIME_QUANTITIES, LifetimeFormulas
 from .likelihood import hessian_of
-from .margin import margin_formulas
+from .parts import Part
 from .precise import evaluate
 from .reference import reliability
-from .symbols import U, V, X, Y
+from .symbols import V, X, Y
 
 BUDGET_SECONDS = 60.0
-Part = Literal["copula", "strength", "stress"]
 
 
-class ModelFormulas:
+class ModelFormulas(LifetimeFormulas):
     """SymPy expressions in x, y and the parameters, each derived when it is first asked for."""
 
     quantities: tuple[str, ...] = (
@@ -35,20 +34,12 @@ class ModelFormulas:
         *("conditional_cdf_given_y", "conditional_sf_given_y", "conditional_pdf_given_y", "score", "hessian"),
         *("reliability_integral", "reliability", "failure_probability", "tie_probability"),
         *("reliability_gradient", "independent_reliability"),
+        *LIFETIME_QUANTITIES,
     )
 
     def __init__(self, definition: ModelDefinition) -> None:
-        self.definition = definition
-        self.copula = copula_formulas(definition.copula, definition.rotation)
-        self.strength, self.stress = margin_formulas(definition.strength), margin_formulas(definition.stress)
+        super().__init__(definition)
         self.notes: list[str] = []  # what a derivation had to give up on
-
-    def bound(self, part: Part, expr: sp.Expr) -> sp.Expr:
-        """A part's formula in the model's symbols: the stress's in y, the copula's at (F(x), G(y))."""
-        change = dict(self.definition.binding(part))
-        if part == "copula":
-            change |= {U: self.bound("strength", self.strength.cdf), V: self.bound("stress", self.stress.cdf)}
-        return expr.xreplace(change | ({X: Y} if part == "stress" else {}))
 
     @cached_property
     def cdf(self) -> sp.Expr:
