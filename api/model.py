@@ -10,16 +10,18 @@ from . import families
 from .families import Copula, Margin, generated_names, generated_recipes
 from .numeric.domain import suggest
 from .numeric.joint import Joint, model_name
+from .numeric.lifetime import Lifetimes
 from .numeric.recipes import Recipes
 
 if TYPE_CHECKING:
     from .symbolic.definitions import ModelDefinition
+    from .symbolic.dependence import Violation
     from .symbolic.model import ModelFormulas
 
 SHOCK_MARGINS = ("exponential", "weibull")
 
 
-class Model(Joint):
+class Model(Lifetimes):
     """Strength X and stress Y, joined by a copula; R = P(Y < X).
 
     The margins' parameters take `_x` and `_y`, except those named in `shared`, which they have in
@@ -61,6 +63,19 @@ class Model(Joint):
         from .symbolic.model import model_formulas
 
         return model_formulas(self.definition)
+
+    def check_property(self, name: str, /, **params: Any) -> Violation | None:
+        """A counterexample to a property at these parameters, or None if a search finds none.
+
+        `name` is PQD, NQD, TP2, RR2, RTI, RTD, LTD, LTI, IHR or DHR.
+        """
+        from .symbolic.dependence import check_property_at
+
+        values = self._checked(params)
+        if any(value.size != 1 for value in values):
+            raise ValueError("a property is checked at one value of each parameter, not at arrays")
+        point = {key: repr(value.item()) for key, value in zip(self.parameters, values, strict=True)}
+        return check_property_at(self.definition, name, point)
 
     def precise(self, quantity: str, /, digits: int = 50, **params: Any) -> Any:
         """A quantity of `formulas` as an mpmath number, correct to `digits` digits.

@@ -1,0 +1,100 @@
+"""The evaluators of a model's hazard rates, conditional means and joint moments."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .joint import Joint
+from .law import Values, kernel_for
+from .lifetime_terms import LifetimeTerms
+
+
+class Lifetimes(Joint):
+    """The joint law as that of two lifetimes.
+
+    A mean that does not exist is infinite, or NaN where it has no sign.
+    """
+
+    @cached_property
+    def _lifetime_terms(self) -> LifetimeTerms:
+        terms = self.terms
+        return LifetimeTerms(terms.recipes, terms.values, terms.copula, terms.strength, terms.stress)
+
+    def _lifetime(self, quantity: str, params: Mapping[str, Any], **points: Any) -> Values:
+        arrays = self._checked(params, **points)
+        return kernel_for(self._lifetime_terms, quantity, self.backend == "c")(*arrays)[0]
+
+    def hazard(self, x: Any, y: Any, **params: Any) -> Values:
+        """Basu's hazard rate, the density over the survival function."""
+        return self._lifetime("hazard", params, x=x, y=y)
+
+    def hazard_x(self, x: Any, y: Any, **params: Any) -> Values:
+        """The hazard rate of X at x, given Y > y."""
+        return self._lifetime("hazard_x", params, x=x, y=y)
+
+    def hazard_y(self, x: Any, y: Any, **params: Any) -> Values:
+        """The hazard rate of Y at y, given X > x."""
+        return self._lifetime("hazard_y", params, x=x, y=y)
+
+    def local_dependence(self, x: Any, y: Any, **params: Any) -> Values:
+        """∂² log pdf/∂x∂y; NaN where there is no density."""
+        return self._lifetime("local_dependence", params, x=x, y=y)
+
+    def conditional_mean(self, x: Any, **params: Any) -> Values:
+        """E[Y | X = x]."""
+        return self._lifetime("conditional_mean", params, x=x)
+
+    def conditional_mean_given_y(self, y: Any, **params: Any) -> Values:
+        """E[X | Y = y]."""
+        return self._lifetime("conditional_mean_given_y", params, y=y)
+
+    def residual_life_x(self, x: Any, y: Any, **params: Any) -> Values:
+        """E[X - x | X > x, Y > y]."""
+        return self._lifetime("residual_life_x", params, x=x, y=y)
+
+    def residual_life_y(self, x: Any, y: Any, **params: Any) -> Values:
+        """E[Y - y | X > x, Y > y]."""
+        return self._lifetime("residual_life_y", params, x=x, y=y)
+
+    def vitality_x(self, x: Any, y: Any, **params: Any) -> Values:
+        """E[X | X > x, Y > y]."""
+        return self.residual_life_x(x, y, **params) + np.asarray(x, float)
+
+    def vitality_y(self, x: Any, y: Any, **params: Any) -> Values:
+        """E[Y | X > x, Y > y]."""
+        return self.residual_life_y(x, y, **params) + np.asarray(y, float)
+
+    def mixed_moment(self, **params: Any) -> Values:
+        """E[XY]."""
+        return self._lifetime("mixed_moment", params)
+
+    def mttf(self, **params: Any) -> Values:
+        """The integral of the survival function over x, y > 0, which for lifetimes is E[XY]."""
+        return self._lifetime("mttf", params)
+
+    def correlation(self, **params: Any) -> Values:
+        """Pearson's correlation; NaN unless both variances are finite."""
+        return self._lifetime("correlation", params)
+
+    def mgf(self, t_1: Any, t_2: Any, **params: Any) -> Values:
+        """E exp(t_1 X + t_2 Y); not finite where it diverges."""
+        return self._lifetime("mgf", params, t_1=t_1, t_2=t_2)
+
+    def laplace(self, t_1: Any, t_2: Any, **params: Any) -> Values:
+        """E exp(-t_1 X - t_2 Y)."""
+        first, second = self._checked(params, t_1=t_1, t_2=t_2)[:2]
+        return self.mgf(-first, -second, **params)
+
+    def singular_mass(self, **params: Any) -> Values:
+        """The probability p that lies on curves: sf = (1 - p) continuous_sf + p singular_sf."""
+        return self._lifetime("singular_mass", params)
+
+    def continuous_sf(self, x: Any, y: Any, **params: Any) -> Values:
+        """The survival function of the absolutely continuous part; NaN if there is none."""
+        return self._lifetime("continuous_sf", params, x=x, y=y)
+
+    def singular_sf(self, x: Any, y: Any, **params: Any) -> Values:
+        """The survival function of the singular part; NaN if there is none."""
+        return self._lifetime("singular_sf", params, x=x, y=y)
