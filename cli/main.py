@@ -12,9 +12,6 @@ COMMANDS = {
     "eval": "eval_command",
     "generate": "generate_command",
     "verify": "verify_command",
-    "fit": "fit_command",
-    "simulate": "simulate_command",
-    "plot": "plot_command",
 }
 
 

@@ -1,7 +1,6 @@
 """The driver: from a definition to the text of its Python module."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 from ..numeric.copula import Copula
 from ..numeric.joint import Joint
@@ -53,8 +52,8 @@ def margin_module(definition: MarginDefinition) -> str:
     )
 
 
-def model_module(name: str, definition: ModelDefinition, shared: Sequence[str], linked: bool = True) -> str:
-    """The module of a model. Unless `linked` to its parts' modules, it holds the recipes alone."""
+def model_module(name: str, definition: ModelDefinition, shared: Sequence[str]) -> str:
+    """The module of a model."""
     from ..symbolic.model import model_formulas
 
     stabiliser, formulas = Stabiliser(definition.parameters), model_formulas(definition)
@@ -64,9 +63,6 @@ def model_module(name: str, definition: ModelDefinition, shared: Sequence[str], 
     summary = f"Strength {parts['strength'].name} and stress {parts['stress'].name}, "
     summary += f"joined by the {parts['copula'].name} copula{turn}.\n\nR = {formulas.reliability}"
     setup = [_recipes(name, definition.parameters, {})]
-    if not linked:
-        hidden = [replace(function, is_public=False) for function in functions]
-        return _module(summary, None, "model", setup, hidden, stabiliser)
     summary += f"\n\nP(X ≤ x, Y ≤ y) = {formulas.cdf}\n\nf(x, y) = {formulas.pdf}"
     imports = [f"from ..copulas.{parts['copula'].name} import copula"]
     imports += sorted(f"from ..margins.{parts[p].name} import margin as {p}" for p in ("strength", "stress"))

@@ -1,0 +1,85 @@
+"""`symcopula derive`: a model's formulas as text, LaTeX or JSON."""
+
+import json
+
+import click
+import mpmath as mp
+import sympy as sp
+from rich.console import Console
+from rich.padding import Padding
+
+from ..codegen.latex_document import latex_document
+from ..model import Model
+from ..numeric.domain import suggest
+from ..symbolic.parameter_points import generic_points
+from ..symbolic.precise import evaluate
+from ..symbolic.reference import reliability
+from .options import model_options, progress
+
+_SUMMARY = ("cdf", "pdf", "conditional_cdf", "reliability_integral", "reliability", "failure_probability")
+_DOCUMENT = ("sf", "conditional_pdf", "tie_probability", "score", "reliability_gradient")
+_DIGITS = 40
+
+
+def _entries(model: Model, quantity: str) -> dict[str, sp.Expr]:
+    """The formulas of a quantity by title; a gradient has one per parameter."""
+    if quantity not in model.formulas.quantities:
+        raise ValueError(f"unknown quantity {quantity!r}; {suggest(quantity, model.formulas.quantities)}")
+    with progress(f"Deriving {quantity}"):
+        found = getattr(model.formulas, quantity)
+    if not isinstance(found, dict):
+        return {quantity: found}
+    return {f"{quantity}[{key if isinstance(key, str) else ', '.join(key)}]": e for key, e in found.items()}
+
+
+def _check(model: Model) -> str:
+    formula = model.formulas.reliability
+    if formula.has(sp.Integral):
+        return "No rule finds a closed form of R; it is evaluated by error-controlled quadrature."
+    point = generic_points(model.definition.parameters, 3)[-1]
+    with progress("Checking against mpmath quadrature"), mp.workdps(_DIGITS + 10):
+        truth = reliability(model.definition, point, _DIGITS + 2)[0]
+        error = abs(evaluate(formula, point, _DIGITS + 2) - truth) / (truth or 1)
+        digits = int(min(_DIGITS, -mp.log10(error)))
+    return f"The closed form of R agrees with mpmath quadrature to {digits} digits at a generic point."
+
+
+@click.command("derive")
+@model_options
+@click.option(
+    "--format", "style", type=click.Choice(["text", "latex", "json"]), default="text", help="The output."
+)
+@click.option(
+    "--quantity", "quantities", multiple=True, metavar="NAME", help="Only this one; may be repeated."
+)
+def command(model: Model, style: str, quantities: tuple[str, ...]) -> None:
+    """Derive a model's formulas from the definitions of its parts.
+
+    \b
+    Example:
+      symcopula derive amh exponential exponential --format latex > appendix.tex
+    """
+    names = quantities or (_SUMMARY if style == "text" else _SUMMARY + _DOCUMENT)
+    formulas = {title: expr for name in names for title, expr in _entries(model, name).items()}
+    notes = [_check(model)] * ("reliability" in names) + model.formulas.notes
+    if style == "json":
+        domains = {name: str(domain) for name, domain in model.parameters.items()}
+        written = {title: {"text": str(expr), "latex": sp.latex(expr)} for title, expr in formulas.items()}
+        click.echo(
+            json.dumps(
+                {"model": model.name, "parameters": domains, "formulas": written, "notes": notes}, indent=2
+            )
+        )
+    elif style == "latex":
+        click.echo(latex_document(model.name, formulas, notes))
+    else:
+        console = Console(markup=False, highlight=False)
+        console.print(repr(model), style="bold")
+        console.print(", ".join(f"{name} in {domain}" for name, domain in model.parameters.items()))
+        for title, expr in {
+            f"copula's {model.definition.copula.form}": model.definition.copula.formula,
+            **formulas,
+        }.items():
+            console.print(f"\n{title}", style="bold cyan")
+            console.print(Padding(str(expr), (0, 0, 0, 2), expand=False))
+        console.print("\n" + "\n".join(notes))

@@ -1,0 +1,85 @@
+"""A model as plain C with a header, for programs that have no Python."""
+
+from pathlib import Path
+
+from ..numeric.c_source import INCLUDE_PRELUDE, Statements, c_names, has_c, with_prelude
+from ..numeric.joint import Joint
+from ..numeric.law import kernel_for
+from ..numeric.machine import Program
+from ..numeric.reliability import Reliability
+from .modules import NOTICE
+
+_POINTWISE = ("cdf", "sf", "pdf", "logpdf", "conditional_cdf")
+_PROMISE = (
+    "A function returns NaN for parameters outside their domains, and where doubles cannot give it to\n"
+    "   about 1e-10: the Python module redoes such cases at a higher precision."
+)
+
+
+def _evaluator(name: str, program: Program, helpers: dict[str, str]) -> None:
+    """Enters in `helpers` a function from an array of inputs to an array of outputs."""
+    statements = Statements({node: f"in[{index}]" for index, node in enumerate(program.inputs)})
+    lines = statements.assign(program.nodes, "    ")
+    lines += [f"    out[{index}] = {statements.name(node)};" for index, node in enumerate(program.outputs)]
+    helpers |= statements.helpers
+    helpers[name] = "\n".join([f"static void {name}(const double *in, double *out)", "{", *lines, "}\n"])
+
+
+def _domain_test(model: Joint) -> str:
+    tests = []
+    for name, domain in model.parameters.items():
+        low = f"{domain.low_name}_" if domain.low_name else repr(domain.low).replace("inf", "INFINITY")
+        high = f"{domain.high_name}_" if domain.high_name else repr(domain.high).replace("inf", "INFINITY")
+        tests.append(
+            f"{low} {'<' if domain.low_open else '<='} {name}_ && {name}_ {'<' if domain.high_open else '<='} {high}"
+        )
+    return " && ".join(tests) or "1"
+
+
+def c_export(model: Joint) -> tuple[str, str]:
+    """The header and the source."""
+    helpers: dict[str, str] = {}
+    declarations, functions, lacking = [], [], []
+    parameters = list(c_names(model.terms.values).values())
+
+    def offer(quantity: str, points: list[str], inputs: list[str], body: str) -> None:
+        signature = f"double {model.name}_{quantity}({', '.join(f'double {a}' for a in (*points, *parameters)) or 'void'})"
+        declarations.append(f"{signature};")
+        functions.append(
+            f"{signature}\n{{\n    double in[] = {{{', '.join([*inputs, *parameters])}}};\n"
+            f"    if (!({_domain_test(model)}))\n        return NAN;\n{body}}}\n"
+        )
+
+    for quantity in _POINTWISE:
+        program = kernel_for(model.terms, quantity, False).checked
+        if not has_c(program.outputs):
+            lacking.append(quantity)
+            continue
+        _evaluator(f"{quantity}_at", program, helpers)
+        offer(
+            quantity,
+            ["x", "y"],
+            ["x", "y"],
+            f"    double out;\n    {quantity}_at(in, &out);\n    return out;\n",
+        )
+    integrand = Reliability(model.terms, False).integrand.kernel.estimated
+    if has_c(integrand.outputs):
+        _evaluator("integrand", integrand, helpers)
+        helpers["quadrature"] = Path(__file__).with_name("quadrature.h").read_text(encoding="utf-8")
+        for side, quantity in enumerate(("reliability", "failure_probability")):
+            offer(quantity, [], ["0"], f"    return integrate(in, {side});\n")
+    else:
+        lacking += ["reliability", "failure_probability"]
+    absent = f"\n   Left out, since they need special functions that C lacks: {', '.join(lacking)}." * bool(
+        lacking
+    )
+    guard = f"{model.name.upper()}_H"
+    header = [f"/* {model.name}. {NOTICE}\n   {_PROMISE}{absent} */", f"#ifndef {guard}\n#define {guard}"]
+    header += [
+        '#ifdef __cplusplus\nextern "C" {\n#endif',
+        "\n".join(declarations),
+        "#ifdef __cplusplus\n}\n#endif",
+        "#endif\n",
+    ]
+    source = [f'/* {NOTICE} */\n#include "{model.name}.h"\n', INCLUDE_PRELUDE, *helpers.values(), *functions]
+    return "\n\n".join(header), with_prelude("\n".join(source))

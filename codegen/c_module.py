@@ -1,0 +1,41 @@
+"""The C that stands beside a generated module: the loops of its most used kernels."""
+
+from collections.abc import Mapping
+
+from ..numeric.c_source import INCLUDE_PRELUDE, has_c, loop_function
+from ..numeric.copula import Copula
+from ..numeric.joint import Joint
+from ..numeric.law import Law, kernel_for
+from ..numeric.machine import Program
+from ..numeric.reliability import Reliability
+from .modules import NOTICE
+
+
+def loops(law: Law) -> Mapping[str, tuple[Program, int]]:
+    """By quantity, the program and how many of its inputs are points."""
+    names = ["logpdf"] if isinstance(law, Joint) else ["logpdf", "cdf"]
+    if isinstance(law, Copula):
+        names = ["pdf", "logpdf", "conditional_cdf"]
+    kernels = {name: kernel_for(law.terms, name, False) for name in names}
+    found = {name: (kernel.checked, kernel.points) for name, kernel in kernels.items()}
+    if isinstance(law, Joint):
+        integrals = Reliability(law.terms, False)
+        found["integrand"] = integrals.integrand.kernel.estimated, 1
+        if integrals.closed:
+            found["reliability"] = integrals.closed.checked, 0
+    return {name: entry for name, entry in found.items() if has_c(entry[0].outputs)}
+
+
+def c_module(law: Law) -> str:
+    """The text of the C file."""
+    helpers: dict[str, str] = {}
+    functions = []
+    for quantity, (program, points) in loops(law).items():
+        needed, function = loop_function(f"{law.name}_{quantity}_loop", program, points)
+        helpers |= needed
+        functions.append(f"/* {quantity}({', '.join(node.label for node in program.inputs)}) */\n{function}")
+    head = (
+        f"/* {law.name}: the formulas of the Python module of this name, each followed by a bound on its\n"
+        f"   rounding error. {NOTICE} */\n"
+    )
+    return "\n".join([head + INCLUDE_PRELUDE, *helpers.values(), *functions])
