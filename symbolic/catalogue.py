@@ -53,7 +53,8 @@ _COPULAS: dict[str, dict[str, Any]] = {
         "parameters": {"theta": FROM_ONE, "delta": POSITIVE},
     },
     "tawn": {
-        "pickands": "(1 - alpha)*(1 - t) + (1 - beta)*t + ((alpha*(1 - t))**theta + (beta*t)**theta)**(1/theta)",
+        "pickands": "(1 - alpha)*(1 - t) + (1 - beta)*t"
+        " + ((alpha*(1 - t))**theta + (beta*t)**theta)**(1/theta)",
         "parameters": {"theta": FROM_ONE, "alpha": UNIT, "beta": UNIT},
     },
     "gaussian": {

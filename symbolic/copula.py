@@ -23,7 +23,7 @@ _FOR_ONE_PARAMETER = ("blomqvist_inverse", "blomqvist_inverse_derivative", "para
 
 
 def copula_formulas(definition: CopulaDefinition, rotation: int = 0) -> "CopulaFormulas":
-    """The formulas of a copula. Rotation 90 is the law of (1 − U, V), 180 of both reflected, 270 of (U, 1 − V)."""
+    """The formulas of a copula. Rotation 90 reflects U, 180 reflects U and V, and 270 reflects V."""
     if rotation not in ROTATIONS:
         raise ValueError(f"rotation must be 0, 90, 180 or 270, not {rotation!r}")
     return _memoised(definition, int(rotation))
@@ -50,12 +50,12 @@ class CopulaFormulas(LikelihoodFormulas):
     @cached_property
     def cdf(self) -> sp.Expr:
         """C(u, v) = P(U ≤ u, V ≤ v)."""
-        return self._quadrant(self._flips_u, self._flips_v)
+        return self._reflected(self._base.quadrant(self._flips_u, self._flips_v))
 
     @cached_property
     def sf(self) -> sp.Expr:
         """P(U > u, V > v)."""
-        return self._quadrant(not self._flips_u, not self._flips_v)
+        return self._reflected(self._base.quadrant(not self._flips_u, not self._flips_v))
 
     @cached_property
     def conditional_cdf(self) -> sp.Expr:
@@ -166,11 +166,6 @@ class CopulaFormulas(LikelihoodFormulas):
     def _reflected(self, expr: sp.Expr) -> sp.Expr:
         flipped = [var for var, flips in ((U, self._flips_u), (V, self._flips_v)) if flips]
         return expr.xreplace({var: 1 - var for var in flipped})
-
-    def _quadrant(self, u_above: bool, v_above: bool) -> sp.Expr:
-        if u_above:
-            return self._reflected(self._base.sf if v_above else self._base.above_below)
-        return self._reflected(self._base.below_above if v_above else self._base.cdf)
 
     def _conditional(self, var: sp.Symbol, upper: bool) -> sp.Expr:
         law, flips = (self._base.given_u, self._flips_v) if var == V else (self._base.given_v, self._flips_u)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -13,9 +13,9 @@ from .names import check_family_name, check_parameter_name
 from .parser import parse_text
 from .symbols import T, U, V, X
 
-Formula = str | sp.Expr
-Interval = str | sp.Interval
-Domains = Mapping[str | sp.Symbol, Interval] | Mapping[str, Interval]
+Formula: TypeAlias = str | sp.Expr
+Interval: TypeAlias = str | sp.Interval
+Domains: TypeAlias = Mapping[str | sp.Symbol, Interval] | Mapping[str, Interval]
 Form = TypeVar("Form", CopulaForm, MarginForm)
 
 _INTERVAL = re.compile(r"\s*([\[(])(.*)([\])])\s*", re.DOTALL)

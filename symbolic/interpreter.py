@@ -104,6 +104,8 @@ class Interpreter:
         parts = [self.node(argument) for argument in expr.args]
         if expr.is_Add:
             return lambda scope: _sum([part(scope) for part in parts], scope)
+        if expr.is_Mul:
+            return lambda scope: _product([part(scope) for part in parts], scope)
         if isinstance(expr, sp.log):
             return lambda scope: _log(parts[0](scope), scope, exact=expr.args[0].is_Atom)
         if isinstance(expr, sp.And | sp.Or):
@@ -170,7 +172,7 @@ def _function(expr: sp.Basic) -> Callable[..., Any]:
         compare = _COMPARISONS[expr.rel_op]
         return lambda left, right: compare(real(left), real(right))
     if isinstance(expr, SpecialFunction):
-        return lambda *arguments: _special_value(type(expr), mp.mp.prec, *arguments)
+        return lambda *arguments: _special_value(type(expr)._imp_, mp.mp.prec, *arguments)
     name = type(expr).__name__
     function = _FUNCTIONS.get(name) or getattr(mp, MPMATH_TRANSLATIONS.get(name, name), None)
     if function is None:
@@ -179,9 +181,9 @@ def _function(expr: sp.Basic) -> Callable[..., Any]:
 
 
 @lru_cache(maxsize=4096)
-def _special_value(function: type[SpecialFunction], bits: int, *arguments: Any) -> mp.mpf:
+def _special_value(function: Callable[..., mp.mpf], bits: int, *arguments: Any) -> mp.mpf:
     """Kept because a double integral asks for the same quantiles on every row."""
-    return function._imp_(*(real(a) if isinstance(a, mp.mpc) or mp.isnan(a) else a for a in arguments))
+    return function(*(real(a) if isinstance(a, mp.mpc) or mp.isnan(a) else a for a in arguments))
 
 
 def _is_exact_term(term: sp.Expr) -> bool:
@@ -202,6 +204,13 @@ def _sum(terms: list[Any], scope: Scope) -> Any:
     if lost >= mp.mp.prec - 2:
         return scope.noise(largest)
     scope.lost = max(scope.lost, lost)
+    return total
+
+
+def _product(factors: list[Any], scope: Scope) -> Any:
+    total = mp.fprod(factors)
+    if not total and scope.lost >= mp.mp.prec and max(map(mp.mag, factors)) > mp.mp.prec // 2:
+        raise ZeroDivisionError  # zero over the noise that stands for another zero
     return total
 
 
@@ -270,7 +279,6 @@ def _approach(function: RealFunction, point: mp.mpf, side: mp.mpf) -> mp.mpf:
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "Mul": lambda *factors: mp.fprod(factors),
     "Pow": _power,
     "exp": _exp,
     "exp_polar": _exp,

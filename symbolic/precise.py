@@ -97,10 +97,10 @@ class PreciseFormula:
                 if isinstance(error, ZeroDivisionError | NotConverged) or 2 * precision > highest:
                     raise
             else:
-                if value == check or abs(value - check) < mp.ldexp(abs(value), -bits):
-                    # An infinity may come from an argument that has rounded to the end of its range.
-                    if mp.isfinite(value) or 2 * precision > highest:
-                        return value
+                agrees = value == check or abs(value - check) < mp.ldexp(abs(value), -bits)
+                # An infinity may come from an argument that has rounded to the end of its range.
+                if agrees and (mp.isfinite(value) or 2 * precision > highest):
+                    return value
                 history.append(value)
             precision *= 2
         return _trend(history) if nudge or self._has_integral else None

@@ -180,6 +180,8 @@ def _lambert(expr: sp.Expr, var: sp.Symbol, target: sp.Expr) -> Iterator[sp.Expr
     inner = [part for part in sp.ordered(exponent.atoms(sp.Pow)) if part.base == var]
     if kernel == var and inner:
         kernel, order = inner[0], sp.cancel(order / inner[0].exp)
+    elif not (kernel.is_polynomial(var) and exponent.is_polynomial(var)):
+        return
     rate = merge(derivative(exponent, var) / derivative(kernel, var))
     offset = factored(sp.expand_mul(exponent - rate * kernel))
     if sp.Tuple(rate, offset, order).has(var):

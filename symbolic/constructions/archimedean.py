@@ -5,12 +5,14 @@ from functools import cached_property
 import sympy as sp
 
 from ..algebra import derivative, merge, tidy
-from ..branches import as_piecewise
+from ..asymptotics import cases, limit
+from ..branches import as_piecewise, on_branches
 from ..functions import Root
+from ..integrals import integral
 from ..sampling import variable
 from ..solving import inverse
 from ..symbols import T, U, V
-from .general import Construction
+from .general import UNIT, Construction
 
 _SUM = sp.Symbol("#sum", positive=True)  # φ(u) + φ(v)
 
@@ -62,4 +64,36 @@ class Archimedean(Construction):
         return tidy(expr.xreplace({_SUM: self._sum}))
 
     def _outside_zero_set(self, expr: sp.Expr) -> sp.Expr:
-        return expr
+        """Where φ(0) is finite, the copula vanishes for φ(u) + φ(v) ≥ φ(0)."""
+        reached = [when & (self._sum >= end) for end, when in cases(self._at_zero) if end != sp.oo]
+        return sp.Piecewise((0, sp.Or(*reached)), (expr, True))
+
+    @cached_property
+    def _at_zero(self) -> sp.Expr:
+        return self._limit(self.generator, sp.S.Zero)
+
+    def _limit(self, expr: sp.Expr, end: sp.Expr) -> sp.Expr:
+        return limit(merge(expr), T, end, self.parameters)
+
+    @cached_property
+    def singular_mass(self) -> sp.Expr:
+        if self._at_zero == sp.oo:
+            return sp.S.Zero
+        return self._limit(-self.generator / self.slope, sp.S.Zero)
+
+    @cached_property
+    def kendall(self) -> sp.Expr:
+        area = integral(merge(self.generator / self.slope), T, *UNIT, self.parameters)
+        return tidy(1 + 4 * area)
+
+    def tail(self, u_high: bool, v_high: bool) -> sp.Expr:
+        """From the powers with which φ grows at 0 and vanishes at 1, as in Charpentier and Segers."""
+        if u_high != v_high:
+            if self._at_zero == sp.oo:
+                return sp.S.Zero
+            return self._limit(self.slope.xreplace({T: 1 - T}) / self.slope, sp.S.Zero)
+        if u_high:
+            index = self._limit(-self.generator / ((1 - T) * self.slope), sp.S.One)
+            return on_branches(lambda reciprocal: 2 - 2**reciprocal, index)
+        index = self._limit(self.generator / (T * self.slope), sp.S.Zero)
+        return on_branches(lambda reciprocal: 2**reciprocal, index)

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..algebra import derivative, merge
+from ..algebra import derivative, merge, tidy
+from ..asymptotics import limit
 from ..branches import as_piecewise, on_branches
 from ..functions import SpecialFunction
 from ..sampling import agree, variable
@@ -35,6 +36,16 @@ class ExtremeValue(Construction):
             return sp.exp(-tail) * (in_a * in_b - derivative(in_a, _B)) / (U * V)
 
         return on_branches(merge, on_branches(branch, self._tail_function).xreplace(_LOGS))
+
+    @cached_property
+    def pickands(self) -> sp.Expr:
+        return as_piecewise(self.formula, T)
+
+    def tail(self, u_high: bool, v_high: bool) -> sp.Expr:
+        if u_high != v_high:
+            return sp.S.Zero
+        diagonal = tidy(2 * self.formula.xreplace({T: sp.S.Half}))  # C(t, t) is this power of t
+        return 2 - diagonal if u_high else limit(T ** (diagonal - 1), T, sp.S.Zero, self.parameters)
 
     @cached_property
     def _tail_function(self) -> sp.Expr:

@@ -4,12 +4,16 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..algebra import derivative, merge, shortest, tidy, tidy_sum
-from ..branches import as_piecewise, on_branches, right_continuous
+from ..algebra import derivative, logarithm, merge, shortest, tidy, tidy_sum
+from ..asymptotics import limit
+from ..branches import as_piecewise, conditions, holds_above, on_branches, right_continuous, sides
 from ..definitions import CopulaDefinition
-from ..sampling import variable
-from ..solving import quantile
-from ..symbols import U, V, W
+from ..integrals import closed_integral, integral, unevaluated
+from ..sampling import agree, sign, variable
+from ..solving import boundary, quantile
+from ..symbols import T, U, V, W
+
+UNIT = sp.S.Zero, sp.S.One
 
 
 class Construction:
@@ -73,3 +77,86 @@ class Construction:
     def at_centre(self) -> sp.Expr:
         """C(1/2, 1/2)."""
         return tidy(self.cdf.xreplace(dict.fromkeys((U, V), sp.S.Half)))
+
+    def quadrant(self, u_above: bool, v_above: bool) -> sp.Expr:
+        """The probability of one of the four quadrants that meet at (u, v)."""
+        if u_above:
+            return self.sf if v_above else self.above_below
+        return self.below_above if v_above else self.cdf
+
+    def tail(self, u_high: bool, v_high: bool) -> sp.Expr:
+        """The coefficient of tail dependence in a corner of the square."""
+        corner = self.quadrant(u_high, v_high).xreplace(
+            {U: 1 - T if u_high else T, V: 1 - T if v_high else T}
+        )
+        return limit(corner / T, T, sp.S.Zero, self.parameters)
+
+    @cached_property
+    def singular_mass(self) -> sp.Expr:
+        """The jumps of the conditional law, added up along each curve."""
+        along, mass = self.domain[:-1], sp.S.Zero
+        for condition in conditions(self.given_u, V):
+            above = holds_above(condition, V, self.domain)
+            if above is None:
+                return 1 - self._over_square(self.pdf)
+            curve = boundary(condition, V, self.domain)
+            before, after = (side.xreplace({V: curve}) for side in sides(self.given_u, condition, above))
+            if not agree(before, after, along):
+                jump = on_branches(tidy, as_piecewise(after - before, U))
+                if sign(curve, along) < 1 or sign(1 - curve, along) < 1:
+                    jump = sp.Piecewise((jump, (curve > 0) & (curve < 1)), (0, True))
+                mass += integral(jump, U, *UNIT, self.parameters)
+        return mass
+
+    @cached_property
+    def pickands(self) -> sp.Expr | None:
+        """A(t), if the copula is max-stable, however it was defined."""
+        if self.cdf.has(sp.Integral) or not agree(
+            self.cdf.xreplace({U: U**2, V: V**2}), self.cdf**2, self.domain
+        ):
+            return None
+        on_ray = self.cdf.xreplace({U: sp.exp(T - 1), V: sp.exp(-T)})
+        return on_branches(lambda cdf: -logarithm(cdf), on_ray)
+
+    @cached_property
+    def kendall(self) -> sp.Expr:
+        """Kendall's tau, 1 − 4 ∬ ∂₁C ∂₂C, which holds for singular copulas too."""
+        slopes = as_piecewise(self.partial(U) * self.partial(V), U, V)
+        closed = self._closed_over_square(slopes)
+        if closed is not None:
+            return tidy(1 - 4 * closed)
+        return 1 - 4 * self._over_square(slopes) if self.pickands is None else self._kendall_of(self.pickands)
+
+    @cached_property
+    def spearman(self) -> sp.Expr:
+        """Spearman's rho, 12 ∬ C − 3."""
+        closed = self._closed_over_square(self.cdf)
+        if closed is not None:
+            return tidy(12 * closed - 3)
+        if self.pickands is None:
+            return 12 * self._over_square(self.cdf) - 3
+        return 12 * unevaluated(on_branches(lambda a: (1 + a) ** -2, self.pickands), T, *UNIT) - 3
+
+    def _kendall_of(self, pickands: sp.Expr) -> sp.Expr:
+        """∫ t(1 − t)/A dA′, integrated by parts so that a kink of A counts."""
+
+        def integrand(branch: sp.Expr) -> sp.Expr:
+            growth = derivative(branch, T) / branch
+            return growth * (T * (1 - T) * growth + 2 * T - 1)
+
+        return unevaluated(on_branches(integrand, pickands), T, *UNIT)
+
+    def _closed_over_square(self, integrand: sp.Expr) -> sp.Expr | None:
+        """Tried only on sums of powers of u and v: on anything else the rules search long and in vain."""
+        bases = {
+            power.base for power in integrand.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)
+        }
+        calls = integrand.atoms(sp.Function) - integrand.atoms(sp.Piecewise)
+        if any(part.has(U, V) for part in calls | bases - {U, V, 1 - U, 1 - V}):
+            return None
+        inner = closed_integral(integrand, V, *UNIT, self.domain[:-1])
+        return None if inner is None else closed_integral(inner, U, *UNIT, self.parameters)
+
+    @staticmethod
+    def _over_square(integrand: sp.Expr) -> sp.Expr:
+        return sp.Integral(integrand, (V, *UNIT), (U, *UNIT))
