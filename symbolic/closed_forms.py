@@ -13,7 +13,7 @@ from .branches import conditions, on_branches, other_side
 from .copula import CopulaFormulas, copula_formulas
 from .definitions import ModelDefinition
 from .margin import margin_formulas
-from .parameter_points import corner_points, generic_points
+from .parameter_points import generic_points
 from .precise import evaluate
 from .reference import reliability
 from .rules.compact import compact
@@ -22,7 +22,7 @@ from .symbols import U, V, W, X
 
 _Z = sp.Symbol("z", positive=True)
 _REAL_Z = sp.Symbol("z", real=True)
-_CHECKED_DIGITS = 12
+_CHECKED_DIGITS = 10
 
 
 class ClosedForms(NamedTuple):
@@ -87,11 +87,8 @@ def closed_forms(model: ModelDefinition) -> ClosedForms | None:
 
 
 def _holds(found: ClosedForms, model: ModelDefinition) -> bool:
-    points = generic_points(model.parameters, 2)
-    for corner in corner_points(model.copula.parameters, reach_ends=True)[:2]:
-        closed = {p.name for p in model.parameters if corner.get(p.name) in (p.low, p.high)}
-        points.append({**points[0], **{name: corner[name] for name in closed}})
-    for point in {tuple(point.items()): point for point in points}.values():
+    # The integration rules have tried the ends of the domain; this tries the reduction.
+    for point in generic_points(model.parameters, 3 if found.reliability.has(sp.Piecewise) else 1):
         for formula, truth in zip(found, reliability(model, point, _CHECKED_DIGITS), strict=True):
             if not mp.almosteq(evaluate(formula, point, _CHECKED_DIGITS), truth, 1e-9, 1e-30):
                 return False

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import mpmath as mp
+from mpmath.calculus.quadrature import GaussLegendre
 
 from .branches import conditions
 from .copula import copula_formulas
@@ -16,7 +17,8 @@ from .mp_special import monotone_root
 from .precise import compile_precise, evaluate
 from .symbols import V
 
-_SCAN = [2 * math.sinh(step / 10 + 0.013) for step in range(-64, 65)]  # logits out to ±600
+_SCAN = [2 * math.sinh(step / 5 + 0.013) for step in range(-32, 33)]  # logits out to ±600
+_GAUSS = GaussLegendre(mp.mp)
 _EDGES = (0, 4, -4, 16, -16, 64, -64, 256, -256)
 
 
@@ -96,7 +98,7 @@ def reliability(
 ) -> tuple[mp.mpf, mp.mpf, mp.mpf]:
     """R, the failure probability and the tie probability, each to `digits` digits (or 0 below 1e-250)."""
     with mp.workdps(digits + 5):
-        path = _Path(model, values, 2 * mp.mp.prec + 100)
+        path = _Path(model, values, 2 * mp.mp.prec + 40)
         holds, fails = _both(path, -1, digits)
         ties = fails - _both(path, 1, digits)[1] if path.curves else mp.mpf(0)
         return holds, fails, ties if ties > fails * mp.mpf(10) ** -digits else mp.mpf(0)
@@ -104,7 +106,7 @@ def reliability(
 
 def _both(path: _Path, side: int, digits: int) -> tuple[mp.mpf, mp.mpf]:
     """The integral of the conditional CDF and its complement, of which the smaller is integrated."""
-    spare = 2 * mp.mp.prec + 100
+    spare = 2 * mp.mp.prec + 40
     size = mp.mpf(10) ** -8
     while True:
         reach = min(2.31 * (digits + 3) - mp.log(size), 700)
@@ -125,7 +127,22 @@ def _both(path: _Path, side: int, digits: int) -> tuple[mp.mpf, mp.mpf]:
         size = max(min(rough) / 100, size**3)
     floor = max(min(rough), size) / 100
     smaller = mp.fsum(
-        integrate(lambda z: path.integrand(z, side, complement), a, b, (), floor)
+        _piece(lambda z: path.integrand(z, side, complement), a, b, floor, digits)
         for a, b in pairwise(sorted(cuts))
     )
     return (1 - smaller, smaller) if complement else (smaller, 1 - smaller)
+
+
+def _piece(
+    function: Callable[[mp.mpf], mp.mpf], low: mp.mpf, high: mp.mpf, floor: mp.mpf, digits: int
+) -> mp.mpf:
+    """Gauss-Legendre, which is the cheapest on a smooth piece; tanh-sinh where that does not settle."""
+    previous = mp.inf
+    for degree in range(2, 6 + digits // 20):
+        nodes = _GAUSS.get_nodes(low, high, degree, mp.mp.prec)
+        estimate = mp.fsum(weight * function(z) for z, weight in nodes)
+        # Doubling the nodes about doubles the digits, so the last estimate is far better than this.
+        if abs(estimate - previous) <= max(floor, abs(estimate)) * mp.mpf(10) ** (-0.8 * digits - 1):
+            return estimate
+        previous = estimate
+    return integrate(function, low, high, (), floor)
