@@ -10,12 +10,13 @@ from .definitions import MarginDefinition
 from .functions import bound_variable
 from .integrals import integral, unevaluated
 from .likelihood import LikelihoodFormulas
+from .moments import MomentFormulas
 from .sampling import variable
 from .solving import quantile
 from .symbols import W, X
 
 
-class MarginFormulas(LikelihoodFormulas):
+class MarginFormulas(LikelihoodFormulas, MomentFormulas):
     """SymPy expressions in the parameters and in x inside the support, derived when first asked for."""
 
     definition: MarginDefinition

@@ -11,7 +11,7 @@ from ..functions import Root
 from ..integrals import integral
 from ..sampling import variable
 from ..solving import inverse
-from ..symbols import T, U, V
+from ..symbols import T, U, V, W
 from .general import UNIT, Construction
 
 _SUM = sp.Symbol("#sum", positive=True)  # φ(u) + φ(v)
@@ -41,6 +41,26 @@ class Archimedean(Construction):
     def pdf(self) -> sp.Expr:
         slopes = self.slope.xreplace({T: U}) * self.slope.xreplace({T: V})
         return self._outside_zero_set(merge(self._inverse_derivative(2) * slopes))
+
+    @cached_property
+    def quantile(self) -> sp.Expr:
+        """Where there is a zero set, its edge takes the lowest levels, and φ′(C) = φ′(u)/w gives the rest."""
+        if self._at_zero == sp.oo or self.generator.has(sp.Piecewise) or not self.slope.has(T):
+            return super().quantile
+        steepness = -self.slope.xreplace({T: U})
+        level = inverse(-self.slope, T, _SUM, (*self.parameters, variable(T))).xreplace({_SUM: steepness / W})
+
+        def reaching(total: sp.Expr) -> sp.Expr:
+            return self._inverse.xreplace({_SUM: total - self.generator.xreplace({T: U})})
+
+        flatness = self._limit(-1 / self.slope, sp.S.Zero)
+        on_edge = [
+            (reaching(end), when & holds & (steepness * ratio >= W))
+            for end, when in cases(self._at_zero)
+            for ratio, holds in cases(flatness)
+            if end != sp.oo and ratio != 0
+        ]
+        return sp.Piecewise(*on_edge, (reaching(self.generator.xreplace({T: level})), True))
 
     @cached_property
     def _inverse(self) -> sp.Expr:
