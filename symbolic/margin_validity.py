@@ -31,7 +31,7 @@ def margin_complaint(definition: MarginDefinition, point: Point) -> str | None:
     if broken := specimen.violation(lambda: _requirements(definition.form, xs), zooms=0):
         return specimen.complaint(broken)
     if definition.form == "pdf":
-        return _wrong_total(definition, point)
+        return _wrong_total(definition, point, xs)
     cdf = definition.formula if definition.form == "cdf" else 1 - definition.formula
     lower, upper = definition.support
     return _wrong_limit(cdf, lower, 0, point) or _wrong_limit(cdf, upper, 1, point)
@@ -49,18 +49,25 @@ def _nonnegative(x: Fraction) -> Requirement:
     return Requirement(lambda f: f(x), lambda f: f"the density is negative: pdf({shown(x)}) = {shown(f(x))}")
 
 
-def _wrong_total(definition: MarginDefinition, point: Point) -> str | None:
-    if _is_moderate(point):
-        with suppress(Undefined):  # a quadrature that fails is no counterexample
-            total = evaluate(sp.Integral(definition.formula, (X, *definition.support)), point, 10)
-            if abs(total - 1) > 1e-8:
-                return f"its density integrates to {shown(total)}, not to 1"
+def _wrong_total(definition: MarginDefinition, point: Point, xs: list[Fraction]) -> str | None:
+    if not _is_moderate(point):
+        return None
+    with suppress(Undefined):  # a quadrature that fails is no counterexample
+        total = evaluate(sp.Integral(definition.formula, (X, *definition.support)), point, 10)
+        return f"its density integrates to {shown(total)}, not to 1" if abs(total - 1) > 1e-8 else None
+    with suppress(Undefined):  # it may have failed because the integral diverges
+        part = evaluate(sp.Integral(definition.formula, (X, xs[1], xs[-2])), point, 6)
+        if part > 1.001:
+            return f"its density integrates to {shown(part)} between {shown(xs[1])} and {shown(xs[-2])} alone"
     return None
 
 
 def _wrong_limit(cdf: sp.Expr, end: sp.Expr, limit: int, point: Point) -> str | None:
     """A tail may be as slow as it likes: only a CDF that has stopped short of its limit is refused."""
     inwards = -1 if limit else 1
+    # A parameter at 0 is put in first: approaching it would swap the two limits.
+    at_zeros = at(cdf, {name: value for name, value in point.items() if value == 0})
+    cdf = cdf if at_zeros.has(sp.nan, sp.zoo) else at_zeros
     near_end = cdf.xreplace({X: -inwards / _GAP if end.is_infinite else end + inwards * _GAP})
     with suppress(Undefined):
         far, near = (

@@ -79,6 +79,13 @@ def of_cdf(us: Axis = _SIDE, vs: Axis = _SIDE) -> Iterator[Requirement]:
         yield _rectangle(*across, *up)
 
 
+def of_far_corners() -> Iterator[Requirement]:
+    """No negative mass so deep in the corners that even a logarithm is large."""
+    gap = _EDGE**20
+    for across, up in product([(gap, 2 * gap), (1 - 2 * gap, 1 - gap)], repeat=2):
+        yield _rectangle(*across, *up)
+
+
 def of_generator(ts: Axis = _LINE) -> Iterator[Requirement]:
     """φ falls to φ(1) = 0 and is convex."""
     last = 1 - _EDGE

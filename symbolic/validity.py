@@ -23,7 +23,7 @@ _REQUIREMENTS: dict[CopulaForm, Callable[..., Iterable[Requirement]]] = {
 }
 _CHECK_ZOOMS, _RANGE_ZOOMS = 4, 14
 _RESOLUTION = sp.Rational(1, 10**12)  # of the ends of a range
-_STRIDES = [sp.Rational(1009, 1013) * 4**k for k in range(6)]  # valid beyond the last counts as unbounded
+_STRIDES = [sp.Rational(1009, 1013) * 4**k for k in range(13)]  # valid beyond the last counts as unbounded
 
 
 @cache
@@ -83,6 +83,12 @@ def _end(definition: CopulaDefinition, inside: sp.Expr, direction: int) -> sp.Ex
     simple = sp.Rational(end).limit_denominator(10_000)
     if abs(simple - end) < 10 * _RESOLUTION:
         return simple
+    declared = definition.parameters[0].high if direction > 0 else definition.parameters[0].low
+    if definition.form == "cdf" and direction * (end - declared) > 0:
+        # Where the room beyond the declared end shrinks the deeper one looks, there is none.
+        specimen = _specimen(definition, {name: declared + (end - declared) / 10})
+        if any(map(specimen.complaint, requirements.of_far_corners())):
+            return declared
     return direction * sp.floor(direction * end * 10**10) / 10**10
 
 

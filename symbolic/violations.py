@@ -19,6 +19,7 @@ _DIGITS = 100
 _TOLERANCE = mp.mpf(10) ** -25
 _SUSPECTS = 4
 _PIECES = 6
+_DEEP, _DEEPEST = Fraction(1, 10**40), Fraction(1, 10**200)
 
 
 class Specimen:
@@ -35,10 +36,12 @@ class Specimen:
                 place = ", ".join(f"{name} = {shown(value)}" for name, value in zip(names, at, strict=True))
                 raise Undefined(f"it has no real value at {place}") from error
 
+        def quick(*at: Fraction) -> mp.mpf:
+            spare = sum(value.denominator.bit_length() for value in at if value < _DEEP)
+            return compiled.once(point | dict(zip(names, at, strict=True)), _BITS + spare)
+
         self._exact: Function = cache(exact)
-        self._quick: Function = cache(
-            lambda *at: compiled.once(point | dict(zip(names, at, strict=True)), _BITS)
-        )
+        self._quick: Function = cache(quick)
 
     def complaint(self, requirement: Requirement) -> str | None:
         """How the requirement is broken, or None if it holds."""
@@ -82,6 +85,8 @@ class Specimen:
 
 def _around(low: Fraction, high: Fraction) -> list[Fraction]:
     """A finer axis that reaches into the neighbouring cells, but not out of (0, 1)."""
+    if low < high / 10**9:  # at the edge, where a small power of u nears its limit slowly
+        return [low**2 if low > _DEEPEST else low / 2, low, high]
     width = high - low
     low, high = max(low - width / 2, low / 2), min(high + width / 2, (1 + high) / 2)
     return [low + (high - low) * k / _PIECES for k in range(_PIECES + 1)]
