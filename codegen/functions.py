@@ -82,7 +82,7 @@ def apply_function(lowering: Lowering, expr: sp.Expr) -> Node:
         return special.wright_omega(lowering.log(expr.args[0]))
     if isinstance(expr, sp.hyper) and (len(expr.ap), len(expr.bq)) == (2, 1):
         return special.hyp2f1(*(value(prepare(a)) for a in (*expr.ap, *expr.bq, expr.argument)))
-    raise Unsupported(f"{str(expr):.120} has no evaluator in floating point")
+    raise Unsupported(f"{expr!s:.120} has no evaluator in floating point")
 
 
 def _runner(lowering: Lowering, z: Node, low: sp.Expr, high: sp.Expr) -> tuple[Node | Probability, Node]:

@@ -10,7 +10,7 @@ from functools import reduce
 import sympy as sp
 
 from ..numeric.elementary import above, exp, log, log1mexp, log1p, log_near_one, logaddexp, softplus, sqrt
-from ..numeric.graph import INFINITY, NAN, ONE, ZERO, Node, constant, either, where
+from ..numeric.graph import NAN, ONE, ZERO, Node, constant, either, where
 from ..numeric.kernel import SMALLEST
 from ..numeric.probability import Probability
 from ..numeric.special import log_ndtr, normal_quantile, student_quantile
@@ -94,7 +94,7 @@ class Lowering:
         if expr.is_Rational:
             return constant(Fraction(expr.p, expr.q))
         if expr in (sp.oo, -sp.oo, sp.nan):
-            return {sp.oo: INFINITY, -sp.oo: -INFINITY, sp.nan: NAN}[expr]
+            return NAN if expr is sp.nan else constant(float(expr))
         if isinstance(expr, sp.Add):
             return self._sum(expr)
         if isinstance(expr, sp.Mul | sp.Pow):

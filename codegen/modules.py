@@ -7,6 +7,7 @@ from ..numeric.joint import Joint
 from ..numeric.law import Law
 from ..numeric.margin import Margin
 from ..symbolic.definitions import CopulaDefinition, MarginDefinition, ModelDefinition, Parameter
+from ..symbolic.model import model_formulas
 from .python_printer import WIDTH, Function, PythonPrinter, docstring
 from .quantities import copula_functions, copula_traits, margin_functions, model_functions
 from .stable import Stabiliser, domain_text
@@ -54,11 +55,13 @@ def margin_module(definition: MarginDefinition) -> str:
 
 def model_module(name: str, definition: ModelDefinition, shared: Sequence[str]) -> str:
     """The module of a model."""
-    from ..symbolic.model import model_formulas
-
     stabiliser, formulas = Stabiliser(definition.parameters), model_formulas(definition)
     functions = list(model_functions(definition, formulas, stabiliser))
-    parts = {"copula": definition.copula, "strength": definition.strength, "stress": definition.stress}
+    parts: dict[str, CopulaDefinition | MarginDefinition] = {
+        "copula": definition.copula,
+        "strength": definition.strength,
+        "stress": definition.stress,
+    }
     turn = f" rotated by {definition.rotation}" if definition.rotation else ""
     summary = f"Strength {parts['strength'].name} and stress {parts['stress'].name}, "
     summary += f"joined by the {parts['copula'].name} copula{turn}.\n\nR = {formulas.reliability}"
@@ -100,7 +103,7 @@ def _import(module: str, names: Sequence[str]) -> str:
 
 def _module(
     summary: str,
-    kind: type[Law] | None,
+    kind: type[Law],
     owner: str,
     setup: list[str],
     functions: list[Function],
@@ -110,16 +113,12 @@ def _module(
     printer = PythonPrinter(stabiliser.parameters)
     bodies = [printer.function(function, owner) for function in functions]
     needs = {**printer.imports(), "recipes": ["Recipes"]}
-    aliases = []
-    if kind:
-        needs[kind.__module__.rpartition(".")[2]] = [kind.__name__]
-        taken = _NOT_EVALUATORS | {function.name for function in functions}
-        names = [
-            n for n in dir(kind) if not n.startswith("_") and callable(getattr(kind, n)) and n not in taken
-        ]
-        aliases = ["# Composed from the formulas above, by the chain rule, root finding or quadrature."]
-        aliases += [f"{name} = {owner}.{name}" for name in names]
+    needs[kind.__module__.rpartition(".")[2]] = [kind.__name__]
+    taken = _NOT_EVALUATORS | {function.name for function in functions}
+    names = [n for n in dir(kind) if not n.startswith("_") and callable(getattr(kind, n)) and n not in taken]
+    aliases = ["# Composed from the formulas above, by the chain rule, root finding or quadrature."]
+    aliases += [f"{name} = {owner}.{name}" for name in names]
     imports = [_import(module, names) for module, names in sorted(needs.items())]
     head = docstring(f"{summary}\n\n{NOTICE}" + f"\n{_USAGE}" * bool(functions), "")
     top = "\n\n".join([head, "\n".join([*imports, *other_imports]), "\n".join(setup)]) + "\n"
-    return "\n\n".join([top, *bodies, *(["\n".join(aliases) + "\n"] if aliases else [])])
+    return "\n\n".join([top, *bodies, "\n".join(aliases) + "\n"])

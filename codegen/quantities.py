@@ -12,12 +12,15 @@ from ..symbolic.copula import copula_formulas
 from ..symbolic.definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from ..symbolic.functions import Root
 from ..symbolic.margin import margin_formulas
+from ..symbolic.model import Part
+from ..symbolic.sampling import agree
 from ..symbolic.symbols import BETA, ORDER, U, V, X
 from .functions import Unsupported
 from .python_printer import Function
 from .stable import Stabiliser
 
 _UV = {"u": "Probability", "v": "Probability"}
+_SUFFIXES: dict[Part, str] = {"copula": "", "strength": "_x", "stress": "_y"}
 _SWAP = {U: V, V: U}
 _MEASURES = {
     "blomqvist": "Blomqvist's beta",
@@ -40,11 +43,9 @@ def _is_closed(expr: sp.Expr | None) -> bool:
 
 
 def copula_traits(definition: CopulaDefinition) -> dict[str, bool]:
-    formulas, stabiliser = copula_formulas(definition), Stabiliser(definition.parameters)
+    formulas = copula_formulas(definition)
     first, second = formulas.conditional_cdf, formulas.conditional_cdf_given_v.xreplace(_SWAP)
-    exchangeable = first == second or stabiliser.trial.agree(
-        stabiliser.plain(first), stabiliser.plain(second)
-    )
+    exchangeable = first == second or agree(first, second, formulas.domain)
     return {"singular": formulas.singular_mass != 0, "exchangeable": exchangeable}
 
 
@@ -95,9 +96,9 @@ def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[
             )
         )
     for name, meaning, expr in found:
-        if expr is not None:
+        if expr is not None and not expr.has(sp.nan):
             with suppress(Unsupported):
-                node = stabiliser.stable(expr, floor=1e-2) if _is_closed(expr) else stabiliser.plain(expr)
+                node = stabiliser.plain(expr)
                 yield Function(name, {}, [node], f"{meaning} = {expr}", is_public=name in _MEASURES)
     if (expr := _offered(formulas, "blomqvist_inverse")) is not None:
         inverse = Stabiliser(())
@@ -152,16 +153,10 @@ def margin_functions(definition: MarginDefinition, stabiliser: Stabiliser) -> It
 
 def is_reparametrised(definition: ModelDefinition) -> bool:
     """Whether the parts' parameters are anything but the model's own, under their usual names."""
-    parts = zip(
-        (definition.copula, definition.strength, definition.stress),
-        ("", "_x", "_y"),
-        definition.arguments,
-        strict=True,
-    )
     return any(
-        str(argument) not in (parameter.name, parameter.name + suffix)
-        for part, suffix, arguments in parts
-        for parameter, argument in zip(part.parameters, arguments, strict=True)
+        str(value) not in (symbol.name, symbol.name + suffix)
+        for part, suffix in _SUFFIXES.items()
+        for symbol, value in definition.binding(part).items()
     )
 
 

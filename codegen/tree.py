@@ -1,6 +1,6 @@
 """The files of `generated/`, and of a stand-alone export."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ def folder(package: str) -> Path:
 
 def module_paths() -> list[str]:
     """Every generated module, as `kind/name`, each after those that it imports."""
-    kinds = {"margins": MARGINS, "copulas": COPULAS, "models": [*_MODELS, *_SHOCKS]}
+    kinds: dict[str, Iterable[str]] = {"margins": MARGINS, "copulas": COPULAS, "models": [*_MODELS, *_SHOCKS]}
     return [f"{kind}/{name}" for kind, names in kinds.items() for name in names]
 
 

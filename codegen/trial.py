@@ -1,6 +1,7 @@
 """Tries formulas in doubles on seeded points, to rank forms by the digits they keep and by their cost."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,14 +63,14 @@ class Trial:
             z = variable(f"{name}.logit")
             self._values[z] = self._spread(2, 200)
             source = Probability.from_logit(z)
-            fields = {
+            fields: dict[str, Any] = {
                 f: variable(f"{name}.{f}", bounds) for f, bounds in zip(FIELDS, _FIELD_BOUNDS, strict=True)
             }
             for field, node in fields.items():
                 self._values[node] = self.evaluate(getattr(source, field))
                 self._guard.known[node] = Error(2)
             self._points.update(fields.values())
-            self._probabilities[name] = Probability(*fields.values())
+            self._probabilities[name] = replace(source, **fields)
         return self._probabilities[name]
 
     def evaluate(self, node: Node) -> Any:

@@ -126,7 +126,7 @@ class Copula(Law):
         if not np.all(inside := reach.contains(beta)):
             shown = replace(reach, low=round(reach.low, 6) + 0.0, high=round(reach.high, 6) + 0.0)
             raise ValueError(f"{describe('beta', beta, ~inside)} is outside {shown}, the range of {self!r}")
-        return np.clip(self._inverse_kernel(beta)[0], *ends)  # rounding may overshoot an end
+        return np.clip(self._inverse_kernel(beta)[0], ends[0], ends[1])  # rounding may overshoot an end
 
     def blomqvist_inverse_derivative(self, beta: Any) -> Values:
         """The derivative of `blomqvist_inverse`."""

@@ -55,7 +55,7 @@ LOG = _elementary("log", lambda _, a: 1 / a, _increasing(np.log, 0))
 LOG1P = _elementary("log1p", lambda _, a: 1 / (1 + a), _increasing(np.log1p, -1))
 sqrt = _elementary("sqrt", lambda result, _: 1 / (2 * result), _increasing(np.sqrt, 0))
 sin = _elementary("sin", lambda _, a: cos(a), lambda _: (-1, 1))
-cos = _elementary("cos", lambda _, a: -sin(a), lambda _: (-1, 1))
+cos: Operation = _elementary("cos", lambda _, a: -sin(a), lambda _: (-1, 1))
 tan = _elementary("tan", lambda result, _: 1 + result * result, lambda _: (-math.inf, math.inf))
 atan2 = Operation(
     "atan2",

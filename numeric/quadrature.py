@@ -8,7 +8,7 @@ their breakpoints, and pieces are halved until a tanh-sinh rule on each agrees w
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +82,7 @@ def _trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     if integrand.bounded:
         beyond = np.maximum(beyond[:2], 4 * np.exp(-_TRAPEZOID_REACH))
     in_reach = (beyond <= allowed[: len(beyond)]).all(axis=0)
-    converged = in_reach & (np.abs(values - previous) <= allowed).all(axis=0)
+    converged: Any = in_reach & (np.abs(values - previous) <= allowed).all(axis=0)
     for intervals in _TRAPEZOID_INTERVALS[1:]:
         rest = np.flatnonzero(in_reach & ~converged)
         if not len(rest):
@@ -185,7 +185,7 @@ def _sample(
 
 def _beside_mass(matters: Mask, lost: Mask) -> Mask:
     """Marks the nodes of each row, except lost ones that lie beyond a node too small to matter."""
-    present, heavy = ~lost.any(axis=0), matters.any(axis=0)
+    present, heavy = np.asarray(~lost.any(axis=0)), np.asarray(matters.any(axis=0))
     index = np.broadcast_to(np.arange(present.shape[1]), present.shape)
     before = np.maximum.accumulate(np.where(present, index, 0), axis=1)
     after = np.minimum.accumulate(np.where(present, index, index[0, -1])[:, ::-1], axis=1)[:, ::-1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -23,7 +24,7 @@ def _scipy(name: str, *leading: int) -> Callable[..., Any]:
 
 
 def _special(name: str, *fields: Any, span: Bounds = (-math.inf, math.inf), **options: Any) -> Operation:
-    return Operation(name, *fields, bounds=lambda *_: span, double_only=True, **options)
+    return replace(Operation(name, *fields, **options), bounds=lambda *_: span, double_only=True)
 
 
 def _precise_erfcx(mp: Any, z: Any) -> Any:

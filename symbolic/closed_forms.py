@@ -12,6 +12,7 @@ from .algebra import complement, derivative, logarithm, merge, shortest, tidy
 from .branches import conditions, on_branches, other_side
 from .copula import CopulaFormulas, copula_formulas
 from .definitions import ModelDefinition
+from .functions import SymmetricCDF
 from .margin import margin_formulas
 from .parameter_points import generic_points
 from .precise import evaluate
@@ -56,7 +57,7 @@ class _Parts:
         """The conditional CDF and its complement along the path (u, v), against `weight`."""
         if self.copula("conditional_cdf").has(sp.Piecewise):
             return None
-        found = []
+        found: list[sp.Expr] = []
         for quantity in ("conditional_cdf", "conditional_sf"):
             integrand = sp.expand_log(self.copula(quantity).xreplace({U: u, V: v}), force=True) * weight
             value = rules.integrate(integrand, limits[0], limits[1], limits[2], self.model.parameters)
@@ -68,7 +69,7 @@ class _Parts:
                 if p.name in {q.name for q in self.model.copula.parameters}
             ]
             found.append(1 - found[0] if value is None else compact(value, by))
-        return ClosedForms(*found)
+        return ClosedForms(found[0], complement(found[0]) if isinstance(found[0], SymmetricCDF) else found[1])
 
 
 def closed_forms(model: ModelDefinition) -> ClosedForms | None:

@@ -6,6 +6,7 @@ import sympy as sp
 
 _LARGEST_TO_FACTOR = 400  # operations; factoring a sum of fractions takes time that grows quickly
 _MOST_DENOMINATORS = 8
+_LONGEST_FRACTION = 70
 
 
 def shortest(*forms: sp.Expr) -> sp.Expr:
@@ -17,6 +18,9 @@ def compact(expr: sp.Expr, by: Collection[sp.Symbol] = ()) -> sp.Expr:
     """An equal expression, collected by its special functions and by powers of the symbols in `by`."""
     if isinstance(expr, sp.Piecewise):
         return sp.Piecewise(*((compact(value, by), condition) for value, condition in expr.args))
+    expr = expr.replace(
+        sp.erfc, lambda z: 2 - sp.erfc(sp.factor_terms(-z)) if z.is_nonpositive else sp.erfc(z)
+    )
     forms = [_collected(_with_short_arguments(expr), by)]
     if forms[0].has(sp.gamma):
         forms += [_collected(form, by) for form in (sp.gammasimp(forms[0]), _gamma_recurrence(forms[0]))]
@@ -69,6 +73,8 @@ def _split(expr: sp.Expr, by: Collection[sp.Symbol]) -> list[tuple[sp.Expr, sp.E
         return [(summand, sp.S.One) for summand in sp.Add.make_args(expr)]
     if expr.is_Add:
         return [pair for summand in expr.args for pair in _split(summand, by)]
+    if expr.is_Pow and expr.base.is_Symbol and (expr.exp + sp.S.Half).is_Integer:
+        return [(expr * sp.sqrt(expr.base), 1 / sp.sqrt(expr.base))]  # so that √a and 1/√a collect
     if not expr.is_Mul:
         return [(sp.S.One, expr)]
     pairs = [(sp.S.One, sp.S.One)]
@@ -95,4 +101,4 @@ def _sum_of_fractions(fractions: list[sp.Expr]) -> sp.Expr:
         return apart
     together = _factored(apart)
     # Partial fractions cancel in floating point, so one fraction is worth some more length.
-    return together if sp.count_ops(together) <= 2 * sp.count_ops(apart) else apart
+    return together if sp.count_ops(together) <= min(2 * sp.count_ops(apart), _LONGEST_FRACTION) else apart

@@ -104,7 +104,9 @@ def half_gaussian_integral(term: Term, t: sp.Symbol) -> Found | None:
     return _gaussian_moment(
         term,
         t,
-        lambda b, c: sp.sqrt(sp.pi / c) * sp.exp(b**2 / (4 * c)) * sp.erfc(-b / (2 * sp.sqrt(c))) / 2,
+        lambda b, c: (
+            sp.sqrt(sp.pi / c) * sp.exp(b**2 / (4 * c)) * sp.erfc(sp.factor_terms(-b) / (2 * sp.sqrt(c))) / 2
+        ),
     )
 
 
@@ -114,7 +116,9 @@ def normal_convolution(term: Term, t: sp.Symbol) -> Found | None:
         case [(NormalCDF() as base, 1)] if term.exponent == -(t**2) / 2:
             if line := affine(base.args[0], t):
                 a, b = line
-                return Found(sp.sqrt(2 * sp.pi) * NormalCDF(a / sp.sqrt(1 + b**2)))
+                return Found(
+                    sp.sqrt(2 * sp.pi) * NormalCDF(sp.factor_terms(a) / sp.sqrt(sp.together(1 + b**2)))
+                )
     return None
 
 

@@ -1,0 +1,52 @@
+import mpmath as mp
+import pytest
+import sympy as sp
+
+from symcopula.symbolic import model as model_module
+from symcopula.symbolic.catalogue import COPULAS, MARGINS
+from symcopula.symbolic.compose import compose, shock_model
+from symcopula.symbolic.declare import declare_copula
+from symcopula.symbolic.model import ModelFormulas, model_formulas
+from symcopula.symbolic.parameter_points import generic_points
+from symcopula.symbolic.precise import evaluate
+from symcopula.symbolic.reference import reliability
+
+EXP = "exponential"
+
+
+def model(copula, strength=EXP, stress=EXP, **options):
+    return compose(COPULAS[copula], MARGINS[strength], MARGINS[stress], **options)
+
+
+CASES = [
+    *(model(c) for c in ("fgm", "lai_xie", "huang_kotz", "amh", "gumbel_exponential")),
+    *(model(c, "inverse_lomax", "inverse_lomax", shared=["scale"]) for c in ("fgm", "gumbel")),
+    model("fgm", "xgamma"),
+    shock_model(EXP),
+    shock_model("weibull"),
+    *(model(c, "normal", "normal") for c in ("independence", "comonotone", "countermonotone")),
+]
+
+
+@pytest.mark.parametrize("definition", CASES, ids=lambda m: f"{m.copula.name}-{m.strength.name}")
+def test_closed_form_equals_quadrature_to_40_digits(definition):
+    formulas, point = model_formulas(definition), generic_points(definition.parameters, 5)[-1]
+    closed = formulas.reliability, formulas.failure_probability, formulas.tie_probability
+    for formula, truth in zip(closed, reliability(definition, point, 42), strict=True):
+        assert not formula.has(sp.Integral)
+        with mp.workdps(50):
+            assert abs(evaluate(formula, point, 45) - truth) <= truth * mp.mpf(10) ** -40
+
+
+def test_a_family_under_another_name_gets_the_same_form():
+    twin = declare_copula("twin", cdf="u*v/(1 - theta*(1-u)*(1-v))", parameters={"theta": "[-1, 1]"})
+    formula = model_formulas(compose(twin, MARGINS[EXP], MARGINS[EXP])).reliability
+    assert formula.has(sp.hyper)
+    assert formula == model_formulas(model("amh")).reliability
+
+
+def test_past_its_budget_the_search_keeps_the_integral_and_says_so(monkeypatch):
+    monkeypatch.setattr(model_module, "BUDGET_SECONDS", 0.001)
+    formulas = ModelFormulas(model("lai_xie", "xgamma", "xgamma"))
+    assert isinstance(formulas.reliability, sp.Integral)
+    assert "stays an integral" in formulas.notes[0]
