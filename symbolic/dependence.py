@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import mpmath as mp
@@ -111,11 +111,18 @@ def check_property_at(
             grid.append([along(*ends(windows[var.name], point), level) for level in _LEVELS])
             continue
         quantile = formulas.of_margin(var, "quantile")
-        grid.append([sp.Rational(mp.nstr(evaluate(quantile, {**point, W.name: w}, 15), 12)) for w in _LEVELS])
+        used = sorted(symbol.name for symbol in quantile.free_symbols - {W})
+        grid.append(_quantiles(quantile, tuple((key, point[key]) for key in used)))
     found = (
         v for inequality in PROPERTIES[name.upper()] for v in _search(formulas, inequality, point, *grid)
     )
     return next(found, None)
+
+
+@lru_cache(maxsize=256)
+def _quantiles(quantile: sp.Expr, point: tuple[tuple[str, sp.Expr], ...]) -> list[sp.Expr]:
+    levels = ({**dict(point), W.name: level} for level in _LEVELS)
+    return [sp.Rational(mp.nstr(evaluate(quantile, level, 12), 12)) for level in levels]
 
 
 def _function(formulas: ModelFormulas, name: str) -> sp.Expr:
