@@ -26,6 +26,15 @@ class Lifetimes(Joint):
         arrays = self._checked(params, **points)
         return kernel_for(self._lifetime_terms, quantity, self.backend == "c")(*arrays)[0]
 
+    def _where_defined(self, defined: Any, quantity: str, params: Mapping[str, Any], **points: Any) -> Values:
+        """NaN elsewhere, and without the warning that a kernel gives for a NaN."""
+        defined, *arrays = np.broadcast_arrays(defined, *self._checked(params, **points))
+        result = np.full(defined.shape, np.nan)
+        if defined.any():
+            kernel = kernel_for(self._lifetime_terms, quantity, self.backend == "c")
+            result[defined] = kernel(*(array[defined] for array in arrays))[0]
+        return result[()]
+
     def hazard(self, x: Any, y: Any, **params: Any) -> Values:
         """Basu's hazard rate, the density over the survival function."""
         return self._lifetime("hazard", params, x=x, y=y)
@@ -76,7 +85,10 @@ class Lifetimes(Joint):
 
     def correlation(self, **params: Any) -> Values:
         """Pearson's correlation; NaN unless both variances are finite."""
-        return self._lifetime("correlation", params)
+        self._checked(params)
+        _, strength, stress = self.split(params)
+        variances = self.strength.variance(**strength) + self.stress.variance(**stress)
+        return self._where_defined(np.isfinite(variances), "correlation", params)
 
     def mgf(self, t_1: Any, t_2: Any, **params: Any) -> Values:
         """E exp(t_1 X + t_2 Y); not finite where it diverges."""
@@ -93,8 +105,8 @@ class Lifetimes(Joint):
 
     def continuous_sf(self, x: Any, y: Any, **params: Any) -> Values:
         """The survival function of the absolutely continuous part; NaN if there is none."""
-        return self._lifetime("continuous_sf", params, x=x, y=y)
+        return self._where_defined(self.singular_mass(**params) < 1, "continuous_sf", params, x=x, y=y)
 
     def singular_sf(self, x: Any, y: Any, **params: Any) -> Values:
         """The survival function of the singular part; NaN if there is none."""
-        return self._lifetime("singular_sf", params, x=x, y=y)
+        return self._where_defined(self.singular_mass(**params) > 0, "singular_sf", params, x=x, y=y)

@@ -98,6 +98,5 @@ class JointMoments(ModelParts):
             )
         of_x, rest = (weight * self.bound("copula", excess)).as_independent(Y, as_Add=False)
         inner = self.integrate(rest, Y, *self.support(Y), more)
-        if X not in inner.free_symbols:
-            return inner * self.integrate(of_x, X, *self.support(X), more)
-        return self.integrate(of_x * inner, X, *self.support(X), more)
+        constant, of_x = (of_x * inner).as_independent(X, as_Add=False)
+        return constant * self.integrate(of_x, X, *self.support(X), more)
