@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 from .copula_terms import leaning
 from .derivative import differentiate
+from .divergence import outgrows_corner
 from .elementary import exp, maximum, minimum, sqrt
-from .graph import FALSE, INFINITY, NAN, ONE, ZERO, Node, where
+from .graph import FALSE, INFINITY, NAN, ONE, ZERO, Node, constant, where
 from .implicit import integral
 from .joint_terms import JointTerms
 from .law import Quantity
@@ -17,6 +20,7 @@ from .probability import Probability
 from .tail_integrals import Function, by_parts, mean, residual_life, unless
 
 _INTEGRATED = 1e-9
+_NO_BOUND = 1e-100  # stands for a bound of 0, since an infinite power would look like lost digits
 _QUANTITIES = {
     **dict.fromkeys(("hazard", "hazard_x", "hazard_y"), Quantity("xy")),
     **dict.fromkeys(("residual_life_x", "residual_life_y"), Quantity("xy", tolerance=_INTEGRATED)),
@@ -69,12 +73,12 @@ class LifetimeTerms(JointTerms):
     def mixed_moment(self) -> Node:
         are_lifetimes = all(margin.support()[0].low >= 0 for margin in (self.strength, self.stress))
         return self._product_mean(
-            lambda x: x, lambda y: y, self._lacks(1), INFINITY if are_lifetimes else NAN
+            lambda x: x, lambda y: y, self._lacks_product(), INFINITY if are_lifetimes else NAN
         )
 
     def mttf(self) -> Node:
         return self._product_mean(
-            lambda x: maximum(x, ZERO), lambda y: maximum(y, ZERO), self._lacks(1), INFINITY
+            lambda x: maximum(x, ZERO), lambda y: maximum(y, ZERO), self._lacks_product(), INFINITY
         )
 
     def correlation(self) -> Node:
@@ -93,10 +97,24 @@ class LifetimeTerms(JointTerms):
             _outgrows(self.stress, t_2, self.strength, t_1),
         )
         diverges = where(first, first, second)
+        for right, top in product((False, True), repeat=2):
+            powers = _tail_power(self.strength, t_1, right), _tail_power(self.stress, t_2, top)
+            rising = minimum(t_1 if right else -t_1, t_2 if top else -t_2) >= 0
+            diverges = where(
+                diverges, diverges, where(rising, outgrows_corner(self.copula, (right, top), powers), FALSE)
+            )
         return self._product_mean(lambda x: exp(t_1 * x), lambda y: exp(t_2 * y), diverges, INFINITY)
 
     def _lacks(self, order: int) -> Node:
         return minimum(self.strength.moment_bound(), self.stress.moment_bound()) <= order
+
+    def _lacks_product(self) -> Node:
+        """Two lifetimes with means still have no E[XY] if their tails are heavy and come together."""
+        margins, lacks = (self.strength, self.stress), self._lacks(1)
+        if any(m.support()[0].low < 0 or m.moment_bound().equals(math.inf) for m in margins):
+            return lacks
+        powers = 1 / self.strength.moment_bound(), 1 / self.stress.moment_bound()
+        return where(lacks, lacks, outgrows_corner(self.copula, (True, True), powers))
 
     def _product_mean(self, g: Function, h: Function, diverges: Node, otherwise: Node) -> Node:
         """E g(X) h(Y), as the mean over X of g(X) E[h(Y) | X]."""
@@ -155,3 +173,11 @@ def _outgrows(margin: MarginTerms, t: Node, other: MarginTerms, other_t: Node) -
     offset = where(other_t < 0, top >= INFINITY, where(other_t > 0, bottom <= -INFINITY, FALSE))
     beyond = where(t > 0, t >= high, where(t < 0, t <= low, FALSE))
     return where(offset, FALSE, beyond)
+
+
+def _tail_power(margin: MarginTerms, t: Node, upper: bool) -> Node | None:
+    """The k for which exp(tX) rises as a tail's probability to the power -k; None if it is slower."""
+    bound = abs(margin.mgf_bounds()[upper])
+    if bound.low == math.inf:
+        return None
+    return abs(t) / maximum(bound, constant(_NO_BOUND))
