@@ -30,9 +30,8 @@ def _domain_test(model: Joint) -> str:
     for name, domain in model.parameters.items():
         low = f"{domain.low_name}_" if domain.low_name else repr(domain.low).replace("inf", "INFINITY")
         high = f"{domain.high_name}_" if domain.high_name else repr(domain.high).replace("inf", "INFINITY")
-        tests.append(
-            f"{low} {'<' if domain.low_open else '<='} {name}_ && {name}_ {'<' if domain.high_open else '<='} {high}"
-        )
+        after, before = ("<" if is_open else "<=" for is_open in (domain.low_open, domain.high_open))
+        tests.append(f"{low} {after} {name}_ && {name}_ {before} {high}")
     return " && ".join(tests) or "1"
 
 
@@ -43,7 +42,8 @@ def c_export(model: Joint) -> tuple[str, str]:
     parameters = list(c_names(model.terms.values).values())
 
     def offer(quantity: str, points: list[str], inputs: list[str], body: str) -> None:
-        signature = f"double {model.name}_{quantity}({', '.join(f'double {a}' for a in (*points, *parameters)) or 'void'})"
+        arguments = ", ".join(f"double {name}" for name in (*points, *parameters))
+        signature = f"double {model.name}_{quantity}({arguments or 'void'})"
         declarations.append(f"{signature};")
         functions.append(
             f"{signature}\n{{\n    double in[] = {{{', '.join([*inputs, *parameters])}}};\n"

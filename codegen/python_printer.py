@@ -162,6 +162,8 @@ class PythonPrinter:
             ] else _UNARY
         if operation.name == "+" and node.arguments[1].operation is CONSTANT and texts[1].startswith("-"):
             return f"{texts[0]} - {texts[1][1:]}", _BINDING["+"]
+        if operation.name in ("<", "<=") and node.arguments[0].operation is CONSTANT:
+            return f"{texts[1]} {operation.name.replace('<', '>')} {texts[0]}", _BINDING["<"]
         if binding := _BINDING.get(operation.name):
             # Floating-point sums and products do not associate, so the right side keeps its brackets.
             return (

@@ -68,7 +68,8 @@ class Joint(Law):
     def __repr__(self) -> str:
         options = f", rotation={self.copula.rotation}" if self.copula.rotation else ""
         options += f", shared={list(self.shared)}" if self.shared else ""
-        return f"Model({self.copula.name!r}, strength={self.strength.name!r}, stress={self.stress.name!r}{options})"
+        margins = f"strength={self.strength.name!r}, stress={self.stress.name!r}"
+        return f"Model({self.copula.name!r}, {margins}{options})"
 
     @property
     def names(self) -> dict[str, dict[str, str]] | None:

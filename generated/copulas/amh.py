@@ -8,7 +8,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 
 from ...numeric.copula import Copula
 from ...numeric.elementary import expm1, log, sqrt
-from ...numeric.graph import Node, Operand, constant
+from ...numeric.graph import Node, Operand, where
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 
@@ -96,30 +96,39 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
-    """Blomqvist's beta = theta/(4*(1 - theta/4))"""
-    return -theta / (theta - 4)
+    """Blomqvist's beta = theta/(4 - theta)"""
+    return theta / (4 - theta)
 
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
-    """n Var(sample beta) = (theta**4/64 - 7*theta**3/64 + 9*theta**2/16 - 5*theta/4 + 1)/(1 -
-        theta/4)**5
-    """
+    """n Var(sample beta) = 16*(theta**4 - 7*theta**3 + 36*theta**2 - 80*theta + 64)/(4 - theta)**5"""
     t0 = theta * theta
-    t1 = constant(1, 64) * (t0 * t0) + constant(-7, 64) * (t0 * theta)
-    t2 = theta - 4
-    t3 = t2 * t2
-    return -1024 * (t1 + constant(9, 16) * t0 + -1.25 * theta + 1) / (t3 * t3 * t2)
+    t1 = 4 - theta
+    t2 = t1 * t1
+    t3 = 16 * (t0 * t0 + -7 * (t0 * theta) + 36 * t0 + -80 * theta + 64)
+    return t3 / (t2 * t2 * t1)
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
-    """n Var(parameter from sample beta) = 16*(theta**4/64 - 7*theta**3/64 + 9*theta**2/16 - 5*theta/4 +
-        1)/(1 - theta/4)
+    """n Var(parameter from sample beta) = (theta**4 - 7*theta**3 + 36*theta**2 - 80*theta + 64)/(4 -
+        theta)
     """
     t0 = theta * theta
-    t1 = constant(1, 64) * (t0 * t0) + constant(-7, 64) * (t0 * theta)
-    return -64 * (t1 + constant(9, 16) * t0 + -1.25 * theta + 1) / (theta - 4)
+    return (t0 * t0 + -7 * (t0 * theta) + 36 * t0 + -80 * theta + 64) / (4 - theta)
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = Piecewise((1/2, Eq(theta, 1)), (0, True))"""
+    return where(-(theta - 1) <= 0, 0.5, 0)
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
 
 
 @copula.formula
@@ -128,9 +137,21 @@ def singular_mass(theta: Node) -> Operand:
     return 0
 
 
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
+    return 0
+
+
 @copula.formula
 def blomqvist_inverse(beta: Node) -> Operand:
-    """theta = 16*beta_C/(4*beta_C + 4)"""
+    """theta = 4*beta_C/(beta_C + 1)"""
     return 4 * beta / (beta + 1)
 
 
@@ -140,8 +161,6 @@ conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
 kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
 spearman = copula.spearman
-upper_tail = copula.upper_tail

@@ -43,26 +43,24 @@ def lower_right(u: Probability, v: Probability, theta: Node) -> Operand:
 
 @copula.formula
 def pdf(u: Probability, v: Probability, theta: Node) -> Operand:
-    """c(u, v) = -theta*u**(-theta - 1)*v**(-theta - 1)*(-1 - 1/theta)*(-1 + v**(-theta) +
-        u**(-theta))**(-2 - 1/theta)
+    """c(u, v) = -u**(-theta - 1)*v**(-theta - 1)*(-theta - 1)*(-1 + v**(-theta) + u**(-theta))**(-2 -
+        1/theta)
     """
-    t0 = theta + 1
-    t1 = theta * v.log
-    t2 = theta * u.log
-    t3 = (2 * theta + 1) * softplus(t1 + (log1mexp(t2) - t2)) / theta
-    return t0 * exp(t1 - t0 * u.log - t3)
+    t0 = theta * v.log
+    t1 = theta * u.log
+    t2 = (2 * theta + 1) * softplus(t0 + (log1mexp(t1) - t1)) / theta
+    return -(-1 - theta) * exp(t0 - (theta + 1) * u.log - t2)
 
 
 @copula.formula
 def logpdf(u: Probability, v: Probability, theta: Node) -> Operand:
-    """log c(u, v) = log(-theta*u**(-theta - 1)*v**(-theta - 1)*(-1 - 1/theta)*(-1 + v**(-theta) +
+    """log c(u, v) = log(-u**(-theta - 1)*v**(-theta - 1)*(-theta - 1)*(-1 + v**(-theta) +
         u**(-theta))**(-2 - 1/theta))
     """
-    t0 = theta + 1
-    t1 = theta * v.log
-    t2 = theta * u.log
-    t3 = (2 * theta + 1) * softplus(t1 + (log1mexp(t2) - t2)) / theta
-    return log(t0) + t1 - t0 * u.log - t3
+    t0 = theta * v.log
+    t1 = theta * u.log
+    t2 = (2 * theta + 1) * softplus(t0 + (log1mexp(t1) - t1)) / theta
+    return log(-(-1 - theta)) + t0 - (theta + 1) * u.log - t2
 
 
 @copula.formula
@@ -84,7 +82,7 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand:
     """The v with P(V ≤ v | U = u) = w:
 
-    v = (1 + w**(1/(-1 - 1/theta))/u**theta - 1/u**theta)**(-1/theta)
+    v = (1 + (-1 + w**(-theta/(theta + 1)))/u**theta)**(-1/theta)
     """
     t0 = softplus(log(expm1(-theta * w.log / (theta + 1))) - theta * u.log)
     return exp(-t0 / theta)
@@ -93,8 +91,7 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 + 4/(2**(theta + 1) - 1)**(1/theta)"""
-    t0 = (theta + 1) * log(2)
-    return -1 + 4 * exp(-(t0 + log1mexp(-t0)) / theta)
+    return -1 + 4 * exp(-log(exp((theta + 1) * log(2)) - 1) / theta)
 
 
 @copula.formula
@@ -106,11 +103,10 @@ def blomqvist_variance(theta: Node) -> Operand:
     t0 = theta + 1
     t1 = log(2)
     t2 = t0 * t1
-    t3 = t2 + log1mexp(-t2)
-    t4 = t3 / theta
-    t5 = expm1((2 * (theta * theta) * t1 + theta * (3 * t1 + -2 * t3) - t3) / theta)
-    t6 = exp(-t4)
-    return (-32 * exp(t0 * (t1 - t4)) + 16 + 16 * t5 * t6) * t6
+    t3 = log(exp(t2) - 1)
+    t4 = 16 * exp((2 * theta + 3) * t1 + -2 * t0 * t3 / theta)
+    t5 = exp(-t3 / theta)
+    return (-32 * exp(t2 - t0 * t3 / theta) + t4 + 16 + -16 * t5) * t5
 
 
 @copula.formula
@@ -120,23 +116,54 @@ def parameter_variance(theta: Node) -> Operand:
         2/theta) + 16 - 16/(2**(theta + 1) - 1)**(1/theta))/(16*(-2**(theta + 1)*theta*log(2) +
         (2**(theta + 1) - 1)*log(2**(theta + 1) - 1))**2)
     """
-    t0 = log(theta)
+    t0 = theta * theta
     t1 = theta + 1
     t2 = log(2)
     t3 = t1 * t2
-    t4 = t3 + log1mexp(-t3)
-    t5 = log(t4)
-    t6 = t3 + log(abs(expm1(t0 + log(t2) - t5)))
-    t7 = t4 / theta
-    t8 = expm1((2 * (theta * theta) * t2 + theta * (3 * t2 + -2 * t4) - t4) / theta)
-    t9 = log(constant(1, 16)) + 4 * t0 + -2 * (t6 + log1mexp(-t6) + t5)
-    t10 = t9 + log(abs(-32 * exp(t1 * (t2 - t7)) + 16 + 16 * t8 * exp(-t7)))
-    return exp(t10 + (2 * theta + 1) * t4 / theta)
+    t4 = exp(t3)
+    t5 = t4 - 1
+    t6 = log(t5)
+    t7 = 2 * theta
+    t8 = 16 * exp((t7 + 3) * t2 + -2 * t1 * t6 / theta)
+    t9 = -32 * exp(t3 - t1 * t6 / theta) + t8 + 16 + -16 * exp(-t6 / theta)
+    t10 = t5 * t6 - theta * t2 * t4
+    t11 = constant(1, 16) * (t0 * t0) * t9 / (t10 * t10)
+    return t11 * exp((t7 + 1) * t6 / theta)
+
+
+@copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = theta/(theta + 2)"""
+    return theta / (theta + 2)
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 2**(-1/theta)"""
+    return exp(-log(2) / theta)
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
 
 
 @copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -162,9 +189,6 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
 spearman = copula.spearman
-upper_tail = copula.upper_tail

@@ -80,9 +80,45 @@ def blomqvist_variance() -> Operand:
 
 
 @copula.formula
+def kendall() -> Operand:
+    """Kendall's tau = 1"""
+    return 1
+
+
+@copula.formula
+def spearman() -> Operand:
+    """Spearman's rho = 1"""
+    return 1
+
+
+@copula.formula
+def lower_tail() -> Operand:
+    """lower tail dependence = 1"""
+    return 1
+
+
+@copula.formula
+def upper_tail() -> Operand:
+    """upper tail dependence = 1"""
+    return 1
+
+
+@copula.formula
 def singular_mass() -> Operand:
     """singular mass = 1"""
     return 1
+
+
+@recipes.add
+def lower_right_tail() -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail() -> Operand:
+    """tail dependence in the upper left corner = 0"""
+    return 0
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
@@ -91,10 +127,6 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 parameter_variance = copula.parameter_variance
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

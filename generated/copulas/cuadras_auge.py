@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import above, exp, expm1, log, log1p, log_near_one
+from ...numeric.elementary import above, exp, expm1, log, log1p
 from ...numeric.graph import Node, Operand, either, where
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -105,17 +105,17 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = 2**theta - 1"""
-    return expm1(theta * log(2))
+    return exp(theta * log(2)) - 1
 
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
     """n Var(sample beta) = 2**theta*(2**(2*theta)*(2 - theta)**2 + 2**theta*(4*theta - 10) + 8)/2"""
-    t0 = 2 * theta - 5
-    t1 = theta * log(2)
-    t2 = expm1(t1 + log(0.5) + 2 * log_near_one(2 - theta, 1 - theta) - log(-t0))
-    t3 = exp(t1)
-    return 0.5 * (-2 * t0 * t2 * t3 + 8) * t3
+    t0 = 2 - theta
+    t1 = 2 * theta
+    t2 = log(2)
+    t3 = exp(theta * t2)
+    return 0.5 * (t0 * t0 * exp(t1 * t2) + 2 * (t1 - 5) * t3 + 8) * t3
 
 
 @copula.formula
@@ -123,17 +123,54 @@ def parameter_variance(theta: Node) -> Operand:
     """n Var(parameter from sample beta) = (2**(2*theta)*(2 - theta)**2 + 2**theta*(4*theta - 10) +
         8)/(2*2**theta*log(2)**2)
     """
-    t0 = 2 * theta - 5
-    t1 = log(2)
-    t2 = theta * t1
-    t3 = expm1(t2 + log(0.5) + 2 * log_near_one(2 - theta, 1 - theta) - log(-t0))
-    return 0.5 * (-2 * t0 * t3 * exp(t2) + 8) / (t1 * t1) * exp(-t2)
+    t0 = 2 - theta
+    t1 = 2 * theta
+    t2 = log(2)
+    t3 = theta * t2
+    t4 = 0.5 * (t0 * t0 * exp(t1 * t2) + 2 * (t1 - 5) * exp(t3) + 8) / (t2 * t2)
+    return t4 * exp(-t3)
+
+
+@copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = -theta/(theta - 2)"""
+    return -theta / (theta - 2)
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = -3 - 12/(theta - 4)"""
+    return -3 * theta / (theta - 4)
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = Piecewise((1, Eq(theta, 1)), (0, True))"""
+    return where(-(theta - 1) <= 0, 1, 0)
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = theta"""
+    return theta
 
 
 @copula.formula
 def singular_mass(theta: Node) -> Operand:
-    """singular mass = 1"""
-    return 1
+    """singular mass = theta/(2 - theta)"""
+    return theta / (2 - theta)
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
+    return 0
 
 
 @copula.formula
@@ -147,9 +184,5 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

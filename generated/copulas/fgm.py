@@ -69,7 +69,7 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand:
     """The v with P(V ≤ v | U = u) = w:
 
-    v = -2*w/(2*theta*u - theta - sqrt(theta*w*(8*u - 4) + (-2*theta*u + theta + 1)**2) - 1)
+    v = 2*w/(-2*theta*u + theta + sqrt(4*w*(2*theta*u - theta) + (-2*theta*u + theta + 1)**2) + 1)
     """
     t0 = theta + 1
     t1 = t0 * t0
@@ -78,7 +78,7 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
     t4 = u.value * u.value * (t1 * w.value + t3 * w.complement)
     t5 = u.complement * u.complement * (t3 * w.value + t1 * w.complement)
     t6 = sqrt(t4 + -2 * t2 * t0 * u.value * u.complement + t5)
-    return -2 * w.value / (-1 - theta + 2 * theta * u.value - t6)
+    return 2 * w.value / (t0 + -2 * theta * u.value + t6)
 
 
 @copula.formula
@@ -100,8 +100,44 @@ def parameter_variance(theta: Node) -> Operand:
 
 
 @copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = 2*theta/9"""
+    return constant(2, 9) * theta
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = theta/3"""
+    return constant(1, 3) * theta
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
+
+
+@copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -116,9 +152,5 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

@@ -7,9 +7,9 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expm1, log, log1mexp, log1p, log_near_one, sinh
+from ...numeric.elementary import exp, expit, expm1, log, log1p, log_near_one, sinh
 from ...numeric.graph import Node, Operand, either
-from ...numeric.implicit import root
+from ...numeric.implicit import integral, root
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 
@@ -114,11 +114,8 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 - 4*log(1 + (-1 + exp(-theta/2))**2/(-1 + exp(-theta)))/theta"""
-    t0 = -0.5 * theta
-    t1 = expm1(t0)
-    t2 = expm1(-theta)
-    t3 = (theta + 4 * log_near_one(2 * t1 * exp(t0) / t2, t1 * t1 / t2)) / theta
-    return -t3
+    t0 = -1 + exp(-0.5 * theta)
+    return -1 + -4 * log(1 + t0 * t0 / (-1 + exp(-theta))) / theta
 
 
 @copula.formula
@@ -129,15 +126,15 @@ def blomqvist_variance(theta: Node) -> Operand:
         exp(-theta/2))**2/(-1 + exp(-theta)))/(theta*(-1 + exp(-theta))**2*(1 + (-1 +
         exp(-theta/2))**2/(-1 + exp(-theta)))**2)
     """
-    t0 = -0.5 * theta
-    t1 = -2 * (either(-theta < 0, 0, -theta) + log1mexp(-abs(-theta))) - theta
-    t2 = expm1(t0)
-    t3 = exp(t0)
-    t4 = expm1(-theta)
-    t5 = log_near_one(2 * t2 * t3 / t4, t2 * t2 / t4)
-    t6 = t1 + (either(t0 < 0, 0, t0) + log1mexp(-abs(t0))) + -2 * t5
-    t7 = 16 * expm1(t6 + log(abs(-2 * (t2 * t3) * exp(0.5 * theta))))
-    return (t7 + -16 * t5 / theta) * t5 / theta
+    t0 = exp(-0.5 * theta)
+    t1 = -1 + t0
+    t2 = exp(-theta)
+    t3 = -1 + t2
+    t4 = 1 + t1 * t1 / t3
+    t5 = log(t4)
+    t6 = -16 * t1 * (-2 * (2 * t2 + -2 * t0) * exp(0.5 * theta) - 2 + 2 * t0) * t5
+    t7 = t6 / (theta * (t3 * t3) * (t4 * t4)) * t2
+    return -16 * (1 + t5 / theta) * t5 / theta + t7
 
 
 @copula.formula
@@ -152,25 +149,67 @@ def parameter_variance(theta: Node) -> Operand:
         2*exp(-theta/2))*log(1 + (-1 + exp(-theta/2))**2/(-1 + exp(-theta))))**2
     """
     t0 = theta * theta
-    t1 = expm1(-theta)
-    t2 = t1 * t1
-    t3 = -0.5 * theta
-    t4 = expm1(t3)
-    t5 = exp(t3)
-    t6 = 2 * t4 * t5
-    t7 = t6 / t1
-    t8 = -2 * (either(-theta < 0, 0, -theta) + log1mexp(-abs(-theta))) - theta
-    t9 = log_near_one(t7, t4 * t4 / t1)
-    t10 = 0.5 * theta
-    t11 = t8 + (either(t3 < 0, 0, t3) + log1mexp(-abs(t3))) + -2 * t9
-    t12 = 16 * expm1(t11 + log(abs(-2 * (t4 * t5) * exp(t10)))) + -16 * t9 / theta
-    t13 = -4 * theta * t4 * expm1(t10) * exp(-theta) - -4 * t1 * t6 * t9
-    return t0 * t0 * (t2 * t2) * (t7 * t7) * (t12 * t9 / theta) / (t13 * t13)
+    t1 = exp(-theta)
+    t2 = -1 + t1
+    t3 = t2 * t2
+    t4 = exp(-0.5 * theta)
+    t5 = -1 + t4
+    t6 = 1 + t5 * t5 / t2
+    t7 = t6 * t6
+    t8 = log(t6)
+    t9 = 2 * t1 + -2 * t4
+    t10 = exp(0.5 * theta)
+    t11 = -16 * t5 * (-2 * t9 * t10 - 2 + 2 * t4) * t8 / (theta * t3 * t7) * t1
+    t12 = -4 * theta * (1 - t4) * (1 - t10) * t1 + -4 * (1 - t1) * t9 * t8
+    t13 = t0 * t0 * (t3 * t3) * t7 * (-16 * (1 + t8 / theta) * t8 / theta + t11)
+    return t13 / (t12 * t12)
+
+
+@copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = 4*Integral(-(-1 + exp(-theta*z))*exp(theta*z)*log((-1 + exp(-theta*z))/(-1 +
+        exp(-theta)))/theta, (z, 0, 1)) + 1
+    """
+
+    def integral_1(z: Node, a0: Node, a1: Node) -> Operand:
+        t0 = expit(z)
+        t1 = a0 * t0
+        t2 = -1 + exp(-t1)
+        t3 = z < 0
+        t4 = exp(either(t3, z, -z))
+        t5 = t2 * log(t2 / a1) / a0 * exp(t1) * (t0 * (either(t3, 1, t4) / (1 + t4)))
+        return -t5
+
+    return 4 * integral(integral_1, theta, -1 + exp(-theta)) + 1
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
 
 
 @copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -185,12 +224,12 @@ def blomqvist_inverse(beta: Node) -> Operand:
     t5 = -1 + exp(-0.5 * t4)
     t6 = t0 + -4 * log(1 + t5 * t5 / (-1 + exp(-t4))) / t4
 
-    def root_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node) -> Operand:
+    def root_2(z: Node, a0: Node, a1: Node, a2: Node, a3: Node) -> Operand:
         t0 = sinh(z)
         t1 = -1 + exp(-0.5 * t0)
         return a3 * (a2 + -4 * log(1 + t1 * t1 / (-1 + exp(-t0))) / t0)
 
-    return sinh(root(root_1, t3, t6, t0, either(t3 < t6, 1, -1)))
+    return sinh(root(root_2, t3, t6, t0, either(t3 < t6, 1, -1)))
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
@@ -198,9 +237,6 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
 spearman = copula.spearman
-upper_tail = copula.upper_tail

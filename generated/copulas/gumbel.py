@@ -7,9 +7,9 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expm1, log, log1mexp, log_near_one, logaddexp, softplus
+from ...numeric.elementary import exp, expit, expm1, log, log1mexp, log1p, logaddexp, softplus
 from ...numeric.graph import Node, Operand, constant, either
-from ...numeric.implicit import root
+from ...numeric.implicit import integral, root
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 from ...numeric.special import wright_omega
@@ -101,55 +101,88 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 + 4*exp(-(2*log(2)**theta)**(1/theta))"""
     t0 = log(2)
-    t1 = log(4)
-    return expm1(-expm1(log(t0) - log(t1) + t0 / theta) * t1)
+    return -1 + 4 * exp(-exp(log(t0) + t0 / theta))
 
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
-    """n Var(sample beta) = -64*(2*log(2)**theta)**(-1 + 1/theta)*(-(2*log(2)**theta)**(1/theta) +
-        exp((2*log(2)**theta)**(1/theta))*log(2))*exp(-3*(2*log(2)**theta)**(1/theta))*log(2)**(theta
-        - 2) + 16*(1 - exp(-(2*log(2)**theta)**(1/theta)))*exp(-(2*log(2)**theta)**(1/theta))
+    """n Var(sample beta) = (8*(2*log(2)**theta)**(1/theta)*(4*(2*log(2)**theta)**(1/theta)/log(2) -
+        4*exp((2*log(2)**theta)**(1/theta)))/log(2) + (16 - 16*exp(-(2*log(2)**theta)**(1/theta)))*exp
+        (2*(2*log(2)**theta)**(1/theta)))*exp(-3*(2*log(2)**theta)**(1/theta))
     """
     t0 = log(2)
-    t1 = log(t0)
-    t2 = t0 / theta
-    t3 = exp(t1 + t2)
-    t4 = t0 * exp(t3) - t3
-    t5 = log_near_one(t4, expm1(t3 + log(-expm1(t2 - t3)) + t1))
-    t6 = (theta - 1) * t0 / theta
-    t7 = 64 * t4 * expm1(2 * t3 + log(0.25) + log(1 - exp(-t3)) - t5 + t1 + t6)
-    return t7 * exp(-3 * t3 - t1 - t6)
+    t1 = exp(log(t0) + t0 / theta)
+    t2 = 8 * (4 / t0 * t1 + -4 * exp(t1)) / t0 * t1
+    return (t2 + (16 + -16 * exp(-t1)) * exp(2 * t1)) * exp(-3 * t1)
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
-    """n Var(parameter from sample beta) = theta**4*(-64*(2*log(2)**theta)**(-1 +
-        1/theta)*(-(2*log(2)**theta)**(1/theta) +
-        exp((2*log(2)**theta)**(1/theta))*log(2))*exp(-3*(2*log(2)**theta)**(1/theta))*log(2)**(theta
-        - 2) + 16*(1 - exp(-(2*log(2)**theta)**(1/theta)))*exp(-(2*log(2)**theta)**(1/theta)))*exp(2*(
-        2*log(2)**theta)**(1/theta))/(16*(2*log(2)**theta)**(2/theta)*(theta*log(log(2)) -
-        log(2*log(2)**theta))**2)
+    """n Var(parameter from sample beta) =
+        theta**4*(8*(2*log(2)**theta)**(1/theta)*(4*(2*log(2)**theta)**(1/theta)/log(2) -
+        4*exp((2*log(2)**theta)**(1/theta)))/log(2) + (16 - 16*exp(-(2*log(2)**theta)**(1/theta)))*exp
+        (2*(2*log(2)**theta)**(1/theta)))*exp(-(2*log(2)**theta)**(1/theta))/(16*(2*log(2)**theta)**(2
+        /theta)*(theta*log(log(2)) - log(2*log(2)**theta))**2)
     """
     t0 = theta * theta
     t1 = log(2)
     t2 = log(t1)
-    t3 = t1 / theta
-    t4 = exp(t2 + t3)
-    t5 = t1 * exp(t4) - t4
-    t6 = 2 * t4
-    t7 = log_near_one(t5, expm1(t4 + log(-expm1(t3 - t4)) + t2))
-    t8 = (theta - 1) * t1 / theta
-    t9 = 64 * t5 * expm1(t6 + log(0.25) + log(1 - exp(-t4)) - t7 + t2 + t8)
-    t10 = theta * t2
-    t11 = t10 - (t1 + t10)
-    t12 = constant(1, 16) * (t0 * t0) * (t9 * exp(-3 * t4 - t2 - t8)) / (t11 * t11)
-    return t12 * exp(t6 + -2 * t2 + -2 * t1 / theta)
+    t3 = exp(t2 + t1 / theta)
+    t4 = 8 * (4 / t1 * t3 + -4 * exp(t3)) / t1 * t3
+    t5 = theta * t2
+    t6 = t5 - (t1 + t5)
+    t7 = constant(1, 16) * (t0 * t0) * (t4 + (16 + -16 * exp(-t3)) * exp(2 * t3))
+    return t7 / (t6 * t6) * exp(-2 * t2 - t3 + -2 * t1 / theta)
+
+
+@copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = 1 - 1/theta"""
+    return (theta - 1) / theta
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = 12*Integral(((z**theta + (1 - z)**theta)**(1/theta) + 1)**(-2), (z, 0, 1)) - 3"""
+
+    def integral_1(z: Node, a0: Node) -> Operand:
+        t0 = z < 0
+        t1 = exp(either(t0, z, -z))
+        t2 = log1p(t1)
+        t3 = log(exp(a0 * (either(t0, z, 0) - t2)) + exp(a0 * (either(t0, 0, -z) - t2)))
+        t4 = 1 + exp(t3 / a0)
+        return 1 / (t4 * t4) * (expit(z) * (either(t0, 1, t1) / (1 + t1)))
+
+    return 12 * integral(integral_1, theta) - 3
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 2 - 2**(1/theta)"""
+    return 2 - exp(log(2) / theta)
 
 
 @copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -162,10 +195,10 @@ def blomqvist_inverse(beta: Node) -> Operand:
     t3 = t0 + 4 * exp(-exp(t2 + t1 / (1 + exp(-0.5))))
     t4 = t0 + 4 * exp(-exp(t2 + t1 / (1 + exp(0.5))))
 
-    def root_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node, a5: Node) -> Operand:
+    def root_2(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node, a5: Node) -> Operand:
         return a5 * (a4 + 4 * exp(-exp(a3 + a2 / (1 + exp(z)))))
 
-    return 1 + exp(root(root_1, t3, t4, t1, t2, t0, either(t3 < t4, 1, -1)))
+    return 1 + exp(root(root_2, t3, t4, t1, t2, t0, either(t3 < t4, 1, -1)))
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
@@ -173,9 +206,5 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

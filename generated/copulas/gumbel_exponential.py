@@ -75,39 +75,64 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 + exp(-theta*log(2)**2)"""
     t0 = log(2)
-    return expm1(-theta * (t0 * t0))
+    return -1 + exp(-theta * (t0 * t0))
 
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
-    """n Var(sample beta) = 4*(1 - exp(-theta*log(2)**2)/4)*exp(-theta*log(2)**2) - 2*(theta*log(2) +
-        1)*(-theta*exp(-theta*log(2)**2)*log(2) + 2 - exp(-theta*log(2)**2))*exp(-2*theta*log(2)**2)
+    """n Var(sample beta) = (4*(1 - exp(-theta*log(2)**2)/4)*exp(theta*log(2)**2) - 2*(theta*log(2) +
+        1)*((-theta*log(2) - 1)*exp(-theta*log(2)**2) + 2))*exp(-2*theta*log(2)**2)
     """
     t0 = log(2)
     t1 = t0 * t0
-    t2 = exp(-theta * t1)
-    t3 = theta * t0
-    t4 = -2 * (t3 + 1) * (2 - t3 * t2 - t2) * exp(-2 * theta * t1)
-    return 4 * (1 + -0.25 * t2) * t2 + t4
+    t2 = theta * t1
+    t3 = exp(-t2)
+    t4 = theta * t0
+    t5 = 4 * (1 + -0.25 * t3) * exp(t2) + -2 * (t4 + 1) * ((-1 - t4) * t3 + 2)
+    return t5 * exp(-2 * theta * t1)
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
-    """n Var(parameter from sample beta) = (4*(1 - exp(-theta*log(2)**2)/4)*exp(-theta*log(2)**2) -
-        2*(theta*log(2) + 1)*(-theta*exp(-theta*log(2)**2)*log(2) + 2 -
-        exp(-theta*log(2)**2))*exp(-2*theta*log(2)**2))*exp(2*theta*log(2)**2)/log(2)**4
+    """n Var(parameter from sample beta) = (4*(1 - exp(-theta*log(2)**2)/4)*exp(theta*log(2)**2) -
+        2*(theta*log(2) + 1)*((-theta*log(2) - 1)*exp(-theta*log(2)**2) + 2))/log(2)**4
     """
     t0 = log(2)
     t1 = t0 * t0
-    t2 = exp(-theta * t1)
-    t3 = theta * t0
-    t4 = -2 * (t3 + 1) * (2 - t3 * t2 - t2) * exp(-2 * theta * t1)
-    return (4 * (1 + -0.25 * t2) * t2 + t4) / (t1 * t1) * exp(2 * theta * t1)
+    t2 = theta * t1
+    t3 = exp(-t2)
+    t4 = theta * t0
+    t5 = 4 * (1 + -0.25 * t3) * exp(t2) + -2 * (t4 + 1) * ((-1 - t4) * t3 + 2)
+    return t5 / (t1 * t1)
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
 
 
 @copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -125,8 +150,6 @@ conditional_quantile = copula.conditional_quantile
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
 kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
 spearman = copula.spearman
-upper_tail = copula.upper_tail

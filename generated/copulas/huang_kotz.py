@@ -75,21 +75,57 @@ def blomqvist(theta: Node) -> Operand:
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
-    """n Var(sample beta) = (8 - 3*theta)*(16 - 3*theta)*(9*theta/4 + 4)/512"""
+    """n Var(sample beta) = (8 - 3*theta)*(16 - 3*theta)*(9*theta + 16)/2048"""
     t0 = -3 * theta
     return constant(1, 2048) * (8 + t0) * (16 + t0) * (9 * theta + 16)
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
-    """n Var(parameter from sample beta) = (8 - 3*theta)*(16 - 3*theta)*(9*theta/4 + 4)/162"""
+    """n Var(parameter from sample beta) = (8 - 3*theta)*(16 - 3*theta)*(9*theta + 16)/648"""
     t0 = -3 * theta
     return constant(1, 648) * (8 + t0) * (16 + t0) * (9 * theta + 16)
 
 
 @copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = theta/2"""
+    return 0.5 * theta
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = 3*theta/4"""
+    return 0.75 * theta
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
+
+
+@copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -105,9 +141,5 @@ conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_quantile = copula.conditional_quantile
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

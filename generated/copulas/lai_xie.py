@@ -73,19 +73,55 @@ def blomqvist(theta: Node) -> Operand:
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
-    """n Var(sample beta) = (theta/4 + 4)*(theta**2/512 - theta/64 + 1/4)"""
+    """n Var(sample beta) = (theta + 16)*(theta**2 - 8*theta + 128)/2048"""
     return constant(1, 2048) * (theta + 16) * (theta * theta + -8 * theta + 128)
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
-    """n Var(parameter from sample beta) = 256*(theta/4 + 4)*(theta**2/512 - theta/64 + 1/4)"""
+    """n Var(parameter from sample beta) = (theta + 16)*(theta**2 - 8*theta + 128)/8"""
     return 0.125 * (theta + 16) * (theta * theta + -8 * theta + 128)
+
+
+@copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = theta/18"""
+    return constant(1, 18) * theta
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = theta/12"""
+    return constant(1, 12) * theta
+
+
+@copula.formula
+def lower_tail(theta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(theta: Node) -> Operand:
+    """upper tail dependence = 0"""
+    return 0
 
 
 @copula.formula
 def singular_mass(theta: Node) -> Operand:
     """singular mass = 0"""
+    return 0
+
+
+@recipes.add
+def lower_right_tail(theta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(theta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
     return 0
 
 
@@ -101,9 +137,5 @@ conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_quantile = copula.conditional_quantile
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

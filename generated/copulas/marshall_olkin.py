@@ -148,76 +148,94 @@ def blomqvist(alpha: Node, beta: Node) -> Operand:
 
 @copula.formula
 def blomqvist_variance(alpha: Node, beta: Node) -> Operand:
-    """n Var(sample beta) = 16*(1 - Piecewise((2**(alpha - 1)/2, (1/2)**(-alpha) <= (1/2)**(-beta)),
-        (2**(beta - 1)/2, True)))*Piecewise((2**(alpha - 1)/2, (1/2)**(-alpha) <= (1/2)**(-beta)),
-        (2**(beta - 1)/2, True)) + 4*(-Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <=
-        (1/2)**(-beta)), (2**beta*(1 - beta)/2, True))/2 - Piecewise(((1/2)**(1 - alpha),
-        (1/2)**(-alpha) < (1/2)**(-beta)), (2**beta*(1 - beta)/2, True))/2 + Piecewise((2**alpha*(1 -
-        alpha)/2, (1/2)**(-alpha) <= (1/2)**(-beta)), ((1/2)**(1 - beta), True))/2 +
-        Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) < (1/2)**(-beta)), ((1/2)**(1 - beta),
-        True))/2)**2 + 16*((Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <= (1/2)**(-beta)),
-        (2**beta*(1 - beta)/2, True))/2 + Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <
-        (1/2)**(-beta)), (2**beta*(1 - beta)/2, True))/2)*(Piecewise((2**alpha*(1 - alpha)/2,
-        (1/2)**(-alpha) <= (1/2)**(-beta)), ((1/2)**(1 - beta), True)) + Piecewise((2**alpha*(1 -
-        alpha)/2, (1/2)**(-alpha) < (1/2)**(-beta)), ((1/2)**(1 - beta), True))) -
-        Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <= (1/2)**(-beta)), (2**beta*(1 - beta)/2,
-        True))/2 - Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) < (1/2)**(-beta)), (2**beta*(1 -
-        beta)/2, True))/2 - Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) <= (1/2)**(-beta)),
-        ((1/2)**(1 - beta), True))/2 - Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) <
-        (1/2)**(-beta)), ((1/2)**(1 - beta), True))/2)*Piecewise((2**(alpha - 1)/2, (1/2)**(-alpha) <=
-        (1/2)**(-beta)), (2**(beta - 1)/2, True))
+    """n Var(sample beta) = 4*(-Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <= (1/2)**(-beta)),
+        (2**beta*(1 - beta)/2, True))/2 - Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <
+        (1/2)**(-beta)), (2**beta*(1 - beta)/2, True))/2 + Piecewise((2**alpha*(1 - alpha)/2,
+        (1/2)**(-alpha) <= (1/2)**(-beta)), ((1/2)**(1 - beta), True))/2 + Piecewise((2**alpha*(1 -
+        alpha)/2, (1/2)**(-alpha) < (1/2)**(-beta)), ((1/2)**(1 - beta), True))/2)**2 +
+        (16*(Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) <= (1/2)**(-beta)), (2**beta*(1 - beta)/2,
+        True))/2 + Piecewise(((1/2)**(1 - alpha), (1/2)**(-alpha) < (1/2)**(-beta)), (2**beta*(1 -
+        beta)/2, True))/2)*(Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) <= (1/2)**(-beta)),
+        ((1/2)**(1 - beta), True)) + Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) <
+        (1/2)**(-beta)), ((1/2)**(1 - beta), True))) - 16*Piecewise((2**(alpha - 1)/2, (1/2)**(-alpha)
+        <= (1/2)**(-beta)), (2**(beta - 1)/2, True)) - 8*Piecewise(((1/2)**(1 - alpha),
+        (1/2)**(-alpha) <= (1/2)**(-beta)), (2**beta*(1 - beta)/2, True)) - 8*Piecewise(((1/2)**(1 -
+        alpha), (1/2)**(-alpha) < (1/2)**(-beta)), (2**beta*(1 - beta)/2, True)) -
+        8*Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) <= (1/2)**(-beta)), ((1/2)**(1 - beta),
+        True)) - 8*Piecewise((2**alpha*(1 - alpha)/2, (1/2)**(-alpha) < (1/2)**(-beta)), ((1/2)**(1 -
+        beta), True)) + 16)*Piecewise((2**(alpha - 1)/2, (1/2)**(-alpha) <= (1/2)**(-beta)), (2**(beta
+        - 1)/2, True))
     """
     t0 = log(0.5)
     t1 = exp(-beta * t0)
     t2 = exp(-alpha * t0)
     t3 = t1 < t2
-    t4 = beta - 1
+    t4 = 1 - beta
     t5 = log(2)
-    t6 = alpha - 1
-    t7 = where(t3, 0.5 * exp(t4 * t5), 0.5 * exp(t6 * t5))
-    t8 = 8 * t7
-    t9 = 1 - beta
-    t10 = 0.5 * t9 * exp(beta * t5)
-    t11 = 1 - alpha
-    t12 = exp(t11 * t0)
-    t13 = where(t3, t10, t12)
-    t14 = t8 * t13
-    t15 = exp(t9 * t0)
-    t16 = 0.5 * t11 * exp(alpha * t5)
-    t17 = where(t3, t15, t16)
-    t18 = t2 < t1
-    t19 = where(t18, t16, t15)
-    t20 = -8 * t7
-    t21 = where(t18, t12, t10)
-    t22 = t8 * t21
-    t23 = t14 * t17 + t14 * t19 + t20 * t13 + t22 * t17 + t22 * t19 + t20 * t21
-    t24 = -2 * t13
-    t25 = t23 + t20 * t17 + t20 * t19 + 16 * t7 + 2 * t13 * t21 + t24 * t17
-    t26 = -2 * t21
-    t27 = exp(2 * t4 * t5)
-    t28 = exp(2 * t6 * t5)
-    t29 = t25 + t24 * t19 + t26 * t17 + t26 * t19
-    t30 = 0.25 * (t9 * t9) * exp(2 * beta * t5)
-    t31 = t29 + -16 * where(t3, 0.25 * t27, 0.25 * t28) + where(t3, t30, t28)
-    t32 = 0.25 * (t11 * t11) * exp(2 * alpha * t5)
-    t33 = t31 + where(t18, t28, t30) + 2 * t17 * t19 + where(t3, t27, t32)
-    return t33 + where(t18, t32, t27)
+    t6 = 0.5 * t4 * exp(beta * t5)
+    t7 = 1 - alpha
+    t8 = exp(t7 * t0)
+    t9 = where(t3, t6, t8)
+    t10 = t2 < t1
+    t11 = where(t10, t8, t6)
+    t12 = exp(t4 * t0)
+    t13 = 0.5 * t7 * exp(alpha * t5)
+    t14 = where(t3, t12, t13)
+    t15 = where(t10, t13, t12)
+    t16 = -0.5 * t9 + -0.5 * t11 + 0.5 * t14 + 0.5 * t15
+    t17 = where(t3, 0.5 * exp((beta - 1) * t5), 0.5 * exp((alpha - 1) * t5))
+    t18 = 16 * (0.5 * t9 + 0.5 * t11) * (t14 + t15) + -16 * t17 + -8 * t9
+    return 4 * (t16 * t16) + (t18 + -8 * t11 + -8 * t14 + -8 * t15 + 16) * t17
+
+
+@copula.formula
+def kendall(alpha: Node, beta: Node) -> Operand:
+    """Kendall's tau = -alpha*beta/(alpha*beta - alpha - beta)"""
+    t0 = alpha * beta
+    return -t0 / (t0 - alpha - beta)
+
+
+@copula.formula
+def spearman(alpha: Node, beta: Node) -> Operand:
+    """Spearman's rho = -3*alpha*beta/(alpha*(beta - 2) - 2*beta)"""
+    return -3 * alpha * beta / (alpha * beta + -2 * alpha + -2 * beta)
+
+
+@copula.formula
+def lower_tail(alpha: Node, beta: Node) -> Operand:
+    """lower tail dependence = 0"""
+    return 0
+
+
+@copula.formula
+def upper_tail(alpha: Node, beta: Node) -> Operand:
+    """upper tail dependence = Piecewise((beta, alpha - beta > 0), (alpha, True))"""
+    return where(0 < alpha - beta, beta, alpha)
 
 
 @copula.formula
 def singular_mass(alpha: Node, beta: Node) -> Operand:
-    """singular mass = 1"""
-    return 1
+    """singular mass = alpha/(-alpha + alpha/beta + 1)"""
+    t0 = alpha * beta
+    return -t0 / (t0 - alpha - beta)
+
+
+@recipes.add
+def lower_right_tail(alpha: Node, beta: Node) -> Operand:
+    """tail dependence in the lower right corner = 0"""
+    return 0
+
+
+@recipes.add
+def upper_left_tail(alpha: Node, beta: Node) -> Operand:
+    """tail dependence in the upper left corner = 0"""
+    return 0
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 blomqvist_inverse = copula.blomqvist_inverse
 blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 hessian = copula.hessian
-kendall = copula.kendall
-lower_tail = copula.lower_tail
 parameter_variance = copula.parameter_variance
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman
-upper_tail = copula.upper_tail

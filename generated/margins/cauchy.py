@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.elementary import PI, atan2, log, log1p, log_near_one, tan
-from ...numeric.graph import INFINITY, Node, Operand, either
+from ...numeric.graph import INFINITY, NAN, Node, Operand, either
 from ...numeric.margin import Margin
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -63,22 +63,37 @@ def quantile(w: Probability, loc: Node, scale: Node) -> Operand:
 
 
 @margin.formula
+def moment(order: Node, loc: Node, scale: Node) -> Operand:
+    """E X**order = nan"""
+    return NAN
+
+
+@margin.formula
+def mean(loc: Node, scale: Node) -> Operand:
+    """E X = nan"""
+    return NAN
+
+
+@margin.formula
+def variance(loc: Node, scale: Node) -> Operand:
+    """Var X = nan"""
+    return NAN
+
+
+@margin.formula
 def moment_bound(loc: Node, scale: Node) -> Operand:
-    """Moments exist for order < oo"""
-    return INFINITY
+    """Moments exist for order < 1"""
+    return 1
 
 
 @margin.formula
 def mgf_bounds(loc: Node, scale: Node) -> tuple[Operand, ...]:
-    """E exp(tX) is finite for -oo < t < oo"""
-    return -INFINITY, INFINITY
+    """E exp(tX) is finite for 0 < t < 0"""
+    return 0, 0
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
-moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample
 score = margin.score
-variance = margin.variance

@@ -11,6 +11,7 @@ from ...numeric.graph import INFINITY, Node, Operand
 from ...numeric.margin import Margin
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
+from ...numeric.special import loggamma
 
 recipes = Recipes(__name__, "exponential", {"rate": "(0, inf)"})
 margin = Margin(recipes)
@@ -59,6 +60,24 @@ def quantile(w: Probability, rate: Node) -> Operand:
 
 
 @margin.formula
+def moment(order: Node, rate: Node) -> Operand:
+    """E X**order = gamma(order + 1)/rate**order"""
+    return exp(loggamma(order + 1) - order * log(rate))
+
+
+@margin.formula
+def mean(rate: Node) -> Operand:
+    """E X = 1/rate"""
+    return 1 / rate
+
+
+@margin.formula
+def variance(rate: Node) -> Operand:
+    """Var X = rate**(-2)"""
+    return 1 / (rate * rate)
+
+
+@margin.formula
 def moment_bound(rate: Node) -> Operand:
     """Moments exist for order < oo"""
     return INFINITY
@@ -66,15 +85,12 @@ def moment_bound(rate: Node) -> Operand:
 
 @margin.formula
 def mgf_bounds(rate: Node) -> tuple[Operand, ...]:
-    """E exp(tX) is finite for -oo < t < oo"""
-    return -INFINITY, INFINITY
+    """E exp(tX) is finite for -oo < t < rate"""
+    return -INFINITY, rate
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
-moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample
 score = margin.score
-variance = margin.variance

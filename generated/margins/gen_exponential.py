@@ -11,6 +11,7 @@ from ...numeric.graph import INFINITY, Node, Operand
 from ...numeric.margin import Margin
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
+from ...numeric.special import digamma
 
 recipes = Recipes(__name__, "gen_exponential", {"shape": "(0, inf)", "rate": "(0, inf)"})
 margin = Margin(recipes)
@@ -60,6 +61,12 @@ def quantile(w: Probability, shape: Node, rate: Node) -> Operand:
 
 
 @margin.formula
+def mean(shape: Node, rate: Node) -> Operand:
+    """E X = (polygamma(0, shape + 1) + EulerGamma)/rate"""
+    return (digamma(shape + 1) - digamma(1)) / rate
+
+
+@margin.formula
 def moment_bound(shape: Node, rate: Node) -> Operand:
     """Moments exist for order < oo"""
     return INFINITY
@@ -67,13 +74,12 @@ def moment_bound(shape: Node, rate: Node) -> Operand:
 
 @margin.formula
 def mgf_bounds(shape: Node, rate: Node) -> tuple[Operand, ...]:
-    """E exp(tX) is finite for -oo < t < oo"""
-    return -INFINITY, INFINITY
+    """E exp(tX) is finite for -oo < t < rate"""
+    return -INFINITY, rate
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
 moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample

@@ -59,22 +59,37 @@ def quantile(w: Probability, shape: Node, scale: Node) -> Operand:
 
 
 @margin.formula
-def moment_bound(shape: Node, scale: Node) -> Operand:
-    """Moments exist for order < oo"""
+def moment(order: Node, shape: Node, scale: Node) -> Operand:
+    """E X**order = oo"""
     return INFINITY
 
 
 @margin.formula
+def mean(shape: Node, scale: Node) -> Operand:
+    """E X = oo"""
+    return INFINITY
+
+
+@margin.formula
+def variance(shape: Node, scale: Node) -> Operand:
+    """Var X = oo"""
+    return INFINITY
+
+
+@margin.formula
+def moment_bound(shape: Node, scale: Node) -> Operand:
+    """Moments exist for order < 1"""
+    return 1
+
+
+@margin.formula
 def mgf_bounds(shape: Node, scale: Node) -> tuple[Operand, ...]:
-    """E exp(tX) is finite for -oo < t < oo"""
-    return -INFINITY, INFINITY
+    """E exp(tX) is finite for -oo < t < 0"""
+    return -INFINITY, 0
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
-moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample
 score = margin.score
-variance = margin.variance

@@ -62,6 +62,18 @@ def quantile(w: Probability, loc: Node, scale: Node) -> Operand:
 
 
 @margin.formula
+def mean(loc: Node, scale: Node) -> Operand:
+    """E X = loc"""
+    return loc
+
+
+@margin.formula
+def variance(loc: Node, scale: Node) -> Operand:
+    """Var X = scale**2"""
+    return scale * scale
+
+
+@margin.formula
 def moment_bound(loc: Node, scale: Node) -> Operand:
     """Moments exist for order < oo"""
     return INFINITY
@@ -75,9 +87,7 @@ def mgf_bounds(loc: Node, scale: Node) -> tuple[Operand, ...]:
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
 moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample
 score = margin.score
-variance = margin.variance

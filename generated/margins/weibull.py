@@ -7,10 +7,11 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.elementary import exp, expm1, log, log1mexp
-from ...numeric.graph import INFINITY, Node, Operand
+from ...numeric.graph import INFINITY, Node, Operand, where
 from ...numeric.margin import Margin
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
+from ...numeric.special import loggamma
 
 recipes = Recipes(__name__, "weibull", {"shape": "(0, inf)", "scale": "(0, inf)"})
 margin = Margin(recipes)
@@ -60,6 +61,25 @@ def quantile(w: Probability, shape: Node, scale: Node) -> Operand:
 
 
 @margin.formula
+def moment(order: Node, shape: Node, scale: Node) -> Operand:
+    """E X**order = scale**order*gamma(order/shape + 1)"""
+    return exp(order * log(scale) + loggamma((order + shape) / shape))
+
+
+@margin.formula
+def mean(shape: Node, scale: Node) -> Operand:
+    """E X = scale*gamma(1 + 1/shape)"""
+    return scale * exp(loggamma((shape + 1) / shape))
+
+
+@margin.formula
+def variance(shape: Node, scale: Node) -> Operand:
+    """Var X = scale**2*(-gamma(1 + 1/shape)**2 + gamma(1 + 2/shape))"""
+    t0 = exp(2 * loggamma((shape + 1) / shape))
+    return scale * scale * (exp(loggamma((shape + 2) / shape)) - t0)
+
+
+@margin.formula
 def moment_bound(shape: Node, scale: Node) -> Operand:
     """Moments exist for order < oo"""
     return INFINITY
@@ -67,15 +87,12 @@ def moment_bound(shape: Node, scale: Node) -> Operand:
 
 @margin.formula
 def mgf_bounds(shape: Node, scale: Node) -> tuple[Operand, ...]:
-    """E exp(tX) is finite for -oo < t < oo"""
-    return -INFINITY, INFINITY
+    """E exp(tX) is finite for -oo < t < Piecewise((0, shape < 1), (oo, shape > 1), (1/scale, True))"""
+    return -INFINITY, where(shape < 1, 0, where(1 < shape, INFINITY, 1 / scale))
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
-moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample
 score = margin.score
-variance = margin.variance

@@ -10,6 +10,7 @@ from ...numeric.elementary import exp, expm1, log, log1p, log_near_one
 from ...numeric.graph import INFINITY, Node, Operand
 from ...numeric.margin import Margin
 from ...numeric.recipes import Recipes
+from ...numeric.special import loggamma
 
 recipes = Recipes(__name__, "xgamma", {"rate": "(0, inf)"})
 margin = Margin(recipes)
@@ -60,6 +61,27 @@ def logpdf(x: Node, rate: Node) -> Operand:
 
 
 @margin.formula
+def moment(order: Node, rate: Node) -> Operand:
+    """E X**order = (order**2 + 3*order + 2*rate + 2)*gamma(order + 1)/(2*rate**order*(rate + 1))"""
+    t0 = 0.5 * (order * order + 3 * order + 2 * rate + 2) / (rate + 1)
+    return t0 * exp(loggamma(order + 1) - order * log(rate))
+
+
+@margin.formula
+def mean(rate: Node) -> Operand:
+    """E X = (rate + 3)/(rate*(rate + 1))"""
+    return (rate + 3) / (rate * (rate + 1))
+
+
+@margin.formula
+def variance(rate: Node) -> Operand:
+    """Var X = (rate**2 + 8*rate + 3)/(rate**2*(rate + 1)**2)"""
+    t0 = rate * rate
+    t1 = rate + 1
+    return (t0 + 8 * rate + 3) / (t0 * (t1 * t1))
+
+
+@margin.formula
 def moment_bound(rate: Node) -> Operand:
     """Moments exist for order < oo"""
     return INFINITY
@@ -67,16 +89,13 @@ def moment_bound(rate: Node) -> Operand:
 
 @margin.formula
 def mgf_bounds(rate: Node) -> tuple[Operand, ...]:
-    """E exp(tX) is finite for -oo < t < oo"""
-    return -INFINITY, INFINITY
+    """E exp(tX) is finite for -oo < t < rate"""
+    return -INFINITY, rate
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
-mean = margin.mean
-moment = margin.moment
 pdf = margin.pdf
 quantile = margin.quantile
 sample = margin.sample
 score = margin.score
-variance = margin.variance

@@ -31,11 +31,11 @@ def differences(model, p, step=1e-5):
     [
         (
             ("gumbel", "normal", "normal"),
-            dict(theta=2, loc_x=500, scale_x=20, loc_y=300, scale_y=15),
+            {"theta": 2, "loc_x": 500, "scale_x": 20, "loc_y": 300, "scale_y": 15},
             1.3551233186559815e-21,
         ),
-        (("amh", "exponential", "exponential"), dict(theta=1, rate_x=2, rate_y=3), 0.35501632063393784),
-        (("gumbel_exponential", "exponential", "exponential"), dict(theta=0, rate_x=2, rate_y=3), 0.4),
+        (("amh", "exponential", "exponential"), {"theta": 1, "rate_x": 2, "rate_y": 3}, 0.35501632063393784),
+        (("gumbel_exponential", "exponential", "exponential"), {"theta": 0, "rate_x": 2, "rate_y": 3}, 0.4),
         (("gaussian", "normal", "normal"), dict(rho=0.3, **NORMALS), stats.norm.sf(12 / np.sqrt(1.4))),
         (("independence", "normal", "normal"), NORMALS, stats.norm.sf(12 / np.sqrt(2))),
     ],
