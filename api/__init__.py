@@ -1,5 +1,6 @@
 """Stress-strength reliability, R = P(stress < strength), when the two are dependent."""
 
+from .exponents import huang_kotz, lai_xie
 from .families import Copula, Margin, copula, copula_names, define_copula, define_margin, margin, margin_names
 from .model import Model, ShockModel
 from .numeric.retry import AccuracyWarning
@@ -15,6 +16,8 @@ __all__ = [
     "copula_names",
     "define_copula",
     "define_margin",
+    "huang_kotz",
+    "lai_xie",
     "margin",
     "margin_names",
     "set_threads",

@@ -1,0 +1,120 @@
+"""Families from outside the catalogue, checked against their own formulas in mpmath."""
+
+import mpmath as mp
+import numpy as np
+import pytest
+import sympy as sp
+from scipy import stats
+
+import symcopula as sc
+
+POSITIVE, FROM_ONE, UP_TO_ONE = "(0, inf)", "[1, inf)", "(0, 1]"
+
+# By their numbers in table 4.1 of Nelsen, "An Introduction to Copulas".
+GENERATORS = {
+    "nelsen_2": ("(1 - t)**theta", FROM_ONE, 2.5),
+    "nelsen_3": ("log((1 - theta*(1 - t))/t)", "[-1, 1)", 0.5),
+    "nelsen_7": ("-log(theta*t + 1 - theta)", UP_TO_ONE, 0.6),
+    "nelsen_8": ("(1 - t)/(1 + (theta - 1)*t)", FROM_ONE, 3),
+    "nelsen_9": ("log(1 - theta*log(t))", UP_TO_ONE, 0.5),
+    "nelsen_10": ("log(2*t**-theta - 1)", UP_TO_ONE, 0.5),
+    "nelsen_11": ("log(2 - t**theta)", "(0, 1/2]", 0.3),
+    "nelsen_12": ("(1/t - 1)**theta", FROM_ONE, 2),
+    "nelsen_13": ("(1 - log(t))**theta - 1", POSITIVE, 2.5),
+    "nelsen_14": ("(t**(-1/theta) - 1)**theta", FROM_ONE, 2),
+    "no_inverse": ("-log(t) + theta*(1 - t)**2", POSITIVE, 1.5),
+}
+MARGINS = {
+    "modified_weibull": ("cdf", "1 - exp(-a*x**b*exp(lam*x))", POSITIVE, {"a": 0.5, "b": 1.5, "lam": 0.3}),
+    "kumaraswamy": ("cdf", "1 - (1 - x**a)**b", "(0, 1)", {"a": 2, "b": 3.5}),
+    "log_logistic": ("cdf", "1/(1 + (x/a)**-b)", POSITIVE, {"a": 2, "b": 3.5}),
+    "gompertz": ("sf", "exp(-a*(exp(b*x) - 1))", POSITIVE, {"a": 0.4, "b": 1.5}),
+    "maxwell": ("pdf", "sqrt(2/pi)*x**2*exp(-x**2/(2*a**2))/a**3", POSITIVE, {"a": 1.5}),
+    "wald": ("pdf", "sqrt(b/(2*pi*x**3))*exp(-b*(x - a)**2/(2*a**2*x))", POSITIVE, {"a": 1.5, "b": 2}),
+}
+
+
+def cases(table, quick):
+    return [pytest.param(name, marks=() if name in quick else pytest.mark.sweep) for name in table]
+
+
+def in_mpmath(family, variable, params):
+    formula = family.definition.formula
+    symbols = {symbol.name: symbol for symbol in formula.free_symbols}
+    fixed = formula.xreplace({symbols[name]: sp.Rational(str(value)) for name, value in params.items()})
+    return sp.lambdify(symbols[variable], fixed, "mpmath")
+
+
+def assert_sample_follows(copula, **params):
+    u, v = copula.sample(4000, rng=1, **params)
+    assert stats.kstest(v, "uniform").pvalue > 1e-3
+    for a, b in [(0.3, 0.4), (0.5, 0.5), (0.8, 0.3)]:
+        assert np.mean((u <= a) & (v <= b)) == pytest.approx(copula.cdf(a, b, **params), abs=0.03)
+
+
+@pytest.mark.parametrize("name", cases(GENERATORS, ["nelsen_2"]))
+@mp.workdps(40)
+def test_generator(name):
+    generator, domain, theta = GENERATORS[name]
+    copula = sc.define_copula(name, generator=generator, parameters={"theta": domain})
+    phi = in_mpmath(copula, "t", {"theta": theta})
+    for u, v in [(0.7, 0.6), (0.35, 0.9), (0.05, 0.1)]:
+        total, low, high = phi(mp.mpf(u)) + phi(mp.mpf(v)), mp.mpf(0), mp.mpf(1)
+        for _ in range(100):
+            middle = (low + high) / 2
+            low, high = (middle, high) if phi(middle) > total else (low, middle)
+        expected = [0, 0, 0]
+        if low:
+            in_u, in_v, at_c = (mp.diff(phi, t) for t in (u, v, low))
+            expected = [low, in_u / at_c, -mp.diff(phi, low, 2) * in_u * in_v / at_c**3]
+        found = [f(u, v, theta=theta) for f in (copula.cdf, copula.conditional_cdf, copula.pdf)]
+        assert found == pytest.approx([float(value) for value in expected], rel=1e-9, abs=0)
+    assert_sample_follows(copula, theta=theta)
+
+
+@pytest.mark.parametrize("name", cases(MARGINS, ["modified_weibull"]))
+@mp.workdps(30)
+def test_margin(name):
+    form, formula, support, params = MARGINS[name]
+    domains = dict.fromkeys(params, POSITIVE)
+    margin = sc.define_margin(name, **{form: formula}, support=support, parameters=domains)
+    given = in_mpmath(margin, "x", params)
+    cdf = {"cdf": given, "sf": lambda x: 1 - given(x), "pdf": lambda x: mp.quad(given, [0, x])}[form]
+    for w in (1e-6, 0.3, 1 - 1e-6):
+        x = float(margin.quantile(w, **params))
+        density = given(mp.mpf(x)) if form == "pdf" else mp.diff(cdf, x)
+        assert float(cdf(mp.mpf(x))) == pytest.approx(w, rel=1e-9, abs=0)
+        assert margin.sf(x, **params) == pytest.approx(float(1 - cdf(mp.mpf(x))), rel=1e-9, abs=0)
+        assert margin.pdf(x, **params) == pytest.approx(float(density), rel=1e-9, abs=0)
+    assert stats.kstest(margin.sample(500, rng=1, **params), lambda x: margin.cdf(x, **params)).pvalue > 1e-3
+
+
+def test_iterated_fgm():
+    cdf = "u*v*(1 + a*(1-u)*(1-v) + b*u*v*(1-u)*(1-v))"
+    copula = sc.define_copula("iterated_fgm", cdf=cdf, parameters={"a": "[-1/2, 1]", "b": "[-1/2, 1]"})
+    assert copula.pdf(0.2, 0.9, a=0.5, b=1) == pytest.approx(1 - 0.5 * 0.6 * 0.8 - 0.28 * 0.63)
+    assert_sample_follows(copula, a=0.5, b=1)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("p", [0.25])
+def test_huang_kotz_has_the_published_range(p):
+    copula = sc.huang_kotz(p)
+    domain = copula.parameters["theta"]
+    assert (domain.low, domain.high) == pytest.approx((-1 / max(1, p) ** 2, 1 / p), rel=1e-12)
+    assert copula.cdf(0.5, 0.5, theta=0.1) == pytest.approx((1 + 0.1 * (1 - 0.5**p) ** 2) / 4)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(("a", "b"), [(5, 5)])
+def test_lai_xie_has_the_range_of_a_nonnegative_density(a, b):
+    u = np.linspace(0, 1, 1_000_001)
+    slope = u ** (b - 1) * (1 - u) ** (a - 1) * (b - (a + b) * u)
+    domain = sc.lai_xie(a, b).parameters["theta"]
+    assert (domain.low, domain.high) == pytest.approx((-1 / max(slope**2), -1 / (max(slope) * min(slope))))
+
+
+@pytest.mark.parametrize("exponent", [0, 0.5, "2", float("nan"), True])
+def test_bad_exponents_are_refused(exponent):
+    with pytest.raises(ValueError, match="the exponent a must be"):
+        sc.lai_xie(exponent, 1)
