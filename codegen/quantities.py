@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 
@@ -12,7 +12,6 @@ from ..symbolic.copula import copula_formulas
 from ..symbolic.definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from ..symbolic.functions import Root
 from ..symbolic.margin import margin_formulas
-from ..symbolic.model import Part
 from ..symbolic.sampling import agree
 from ..symbolic.symbols import BETA, ORDER, U, V, X
 from .functions import Unsupported
@@ -20,7 +19,11 @@ from .python_printer import Function
 from .stable import Stabiliser
 
 _UV = {"u": "Probability", "v": "Probability"}
-_SUFFIXES: dict[Part, str] = {"copula": "", "strength": "_x", "stress": "_y"}
+_SUFFIXES: dict[Literal["copula", "strength", "stress"], str] = {
+    "copula": "",
+    "strength": "_x",
+    "stress": "_y",
+}
 _SWAP = {U: V, V: U}
 _MEASURES = {
     "blomqvist": "Blomqvist's beta",

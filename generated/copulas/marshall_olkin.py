@@ -210,7 +210,7 @@ def lower_tail(alpha: Node, beta: Node) -> Operand:
 @copula.formula
 def upper_tail(alpha: Node, beta: Node) -> Operand:
     """upper tail dependence = Piecewise((beta, alpha - beta > 0), (alpha, True))"""
-    return where(0 < alpha - beta, beta, alpha)
+    return where(alpha - beta > 0, beta, alpha)
 
 
 @copula.formula

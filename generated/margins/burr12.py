@@ -82,7 +82,7 @@ def mean(power: Node, shape: Node, scale: Node) -> Operand:
     t0 = power * shape
     t1 = loggamma(1 + 1 / power) - loggamma(shape)
     t2 = power * scale / (t0 - 1) * exp(t1 + loggamma(shape + 1 + -1 / power))
-    return where(1 < t0, t2, INFINITY)
+    return where(t0 > 1, t2, INFINITY)
 
 
 @margin.formula
@@ -100,7 +100,7 @@ def variance(power: Node, shape: Node, scale: Node) -> Operand:
     t5 = t0 - 1
     t6 = exp(-2 * t2 + 2 * loggamma(1 + 1 / power) + 2 * loggamma(t3 + -1 / power))
     t7 = power * t1 / (t0 - 2) * t4 - power * power * t1 / (t5 * t5) * t6
-    return where(2 < t0, t7, INFINITY)
+    return where(t0 > 2, t7, INFINITY)
 
 
 @margin.formula

@@ -80,7 +80,7 @@ def mean(power: Node, shape: Node, scale: Node) -> Operand:
     """
     t0 = loggamma(1 + -1 / power) - loggamma(shape)
     t1 = exp(t0 + loggamma(shape + 1 + 1 / power))
-    return where(1 < power, power * scale / (power * shape + 1) * t1, INFINITY)
+    return where(power > 1, power * scale / (power * shape + 1) * t1, INFINITY)
 
 
 @margin.formula
@@ -97,7 +97,7 @@ def variance(power: Node, shape: Node, scale: Node) -> Operand:
     t5 = t1 + 1
     t6 = exp(-2 * t2 + 2 * loggamma(1 + -1 / power) + 2 * loggamma(t3 + 1 / power))
     t7 = power * t0 / (t1 + 2) * t4 - power * power * t0 / (t5 * t5) * t6
-    return where(2 < power, t7, INFINITY)
+    return where(power > 2, t7, INFINITY)
 
 
 @margin.formula

@@ -70,14 +70,14 @@ def moment(order: Node, shape: Node, scale: Node) -> Operand:
 @margin.formula
 def mean(shape: Node, scale: Node) -> Operand:
     """E X = Piecewise((scale*gamma(1 - 1/shape), shape > 1), (oo, True))"""
-    return where(1 < shape, scale * exp(loggamma(1 + -1 / shape)), INFINITY)
+    return where(shape > 1, scale * exp(loggamma(1 + -1 / shape)), INFINITY)
 
 
 @margin.formula
 def variance(shape: Node, scale: Node) -> Operand:
     """Var X = Piecewise((scale**2*(gamma(1 - 2/shape) - gamma(1 - 1/shape)**2), shape > 2), (oo, True))"""
     t0 = exp(loggamma(1 + -2 / shape)) - exp(2 * loggamma(1 + -1 / shape))
-    return where(2 < shape, scale * scale * t0, INFINITY)
+    return where(shape > 2, scale * scale * t0, INFINITY)
 
 
 @margin.formula

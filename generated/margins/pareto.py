@@ -67,14 +67,14 @@ def moment(order: Node, shape: Node, scale: Node) -> Operand:
 @margin.formula
 def mean(shape: Node, scale: Node) -> Operand:
     """E X = Piecewise((scale*shape/(shape - 1), shape > 1), (oo, True))"""
-    return where(1 < shape, scale * shape / (shape - 1), INFINITY)
+    return where(shape > 1, scale * shape / (shape - 1), INFINITY)
 
 
 @margin.formula
 def variance(shape: Node, scale: Node) -> Operand:
     """Var X = Piecewise((scale**2*shape/((shape - 2)*(shape - 1)**2), shape > 2), (oo, True))"""
     t0 = shape - 1
-    return where(2 < shape, scale * scale * shape / ((shape - 2) * (t0 * t0)), INFINITY)
+    return where(shape > 2, scale * scale * shape / ((shape - 2) * (t0 * t0)), INFINITY)
 
 
 @margin.formula

@@ -88,7 +88,7 @@ def moment_bound(shape: Node, scale: Node) -> Operand:
 @margin.formula
 def mgf_bounds(shape: Node, scale: Node) -> tuple[Operand, ...]:
     """E exp(tX) is finite for -oo < t < Piecewise((0, shape < 1), (oo, shape > 1), (1/scale, True))"""
-    return -INFINITY, where(shape < 1, 0, where(1 < shape, INFINITY, 1 / scale))
+    return -INFINITY, where(shape < 1, 0, where(shape > 1, INFINITY, 1 / scale))
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
