@@ -50,3 +50,10 @@ def test_past_its_budget_the_search_keeps_the_integral_and_says_so(monkeypatch):
     formulas = ModelFormulas(model("lai_xie", "xgamma", "xgamma"))
     assert isinstance(formulas.reliability, sp.Integral)
     assert "stays an integral" in formulas.notes[0]
+
+
+def test_precise_value_gives_the_limit_where_the_poles_of_a_closed_form_cancel():
+    point = {"theta": 1, "rate_x": 2, "rate_y": 3}
+    found = model_module.precise_value(model_formulas(model("amh")), "reliability", point, 15)
+    truth = mp.quad(lambda s: ((1 - s**1.5) / (1 - s**2.5)) ** 2, [0, 1])
+    assert abs(found - truth) < 1e-13
