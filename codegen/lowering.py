@@ -39,7 +39,8 @@ class Lowering:
         tight: bool = True,
         jumps: bool = False,
     ) -> None:
-        self.symbols, self.levels, self.trial = dict(symbols), levels, trial
+        self.symbols: dict[sp.Symbol, Node] = dict(symbols)
+        self.levels, self.trial = levels, trial
         self._floor, self._jumps = SMALLEST if tight else 1.0, jumps
         self._known: dict[sp.Expr, Node] = {}
         self._open: set[sp.Expr] = set()

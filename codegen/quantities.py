@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Any
 
 import sympy as sp
 
@@ -12,6 +12,7 @@ from ..symbolic.copula import copula_formulas
 from ..symbolic.definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from ..symbolic.functions import Root
 from ..symbolic.margin import margin_formulas
+from ..symbolic.parts import Part
 from ..symbolic.sampling import agree
 from ..symbolic.symbols import BETA, ORDER, U, V, X
 from .functions import Unsupported
@@ -19,7 +20,7 @@ from .python_printer import Function
 from .stable import Stabiliser
 
 _UV = {"u": "Probability", "v": "Probability"}
-_SUFFIXES: dict[Literal["copula", "strength", "stress"], str] = {
+_SUFFIXES: dict[Part, str] = {
     "copula": "",
     "strength": "_x",
     "stress": "_y",
@@ -101,7 +102,9 @@ def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[
     for name, meaning, expr in found:
         if expr is not None and not expr.has(sp.nan):
             with suppress(Unsupported):
-                node = stabiliser.plain(expr)
+                # Beta is needed out to the far ends of a domain, to find its range.
+                far = name == "blomqvist" and _is_closed(expr)
+                node = stabiliser.stable(expr, floor=1e-2) if far else stabiliser.plain(expr)
                 yield Function(name, {}, [node], f"{meaning} = {expr}", is_public=name in _MEASURES)
     if (expr := _offered(formulas, "blomqvist_inverse")) is not None:
         inverse = Stabiliser(())
@@ -144,7 +147,8 @@ def margin_functions(definition: MarginDefinition, stabiliser: Stabiliser) -> It
             )
     stabiliser.symbols[ORDER] = stabiliser.trial.point("order", ONE, constant(4))
     for name, meaning in (("moment", "E X**order"), ("mean", "E X"), ("variance", "Var X")):
-        if _is_closed(expr := _offered(formulas, name)):
+        # A power with a variable exponent goes through its logarithm, which drops a negative base's sign.
+        if _is_closed(expr := _offered(formulas, name)) and (name != "moment" or low.is_nonnegative):
             with suppress(Unsupported):
                 points = {"order": "Node"} if name == "moment" else {}
                 yield Function(name, points, [stabiliser.plain(expr)], f"{meaning} = {expr}")

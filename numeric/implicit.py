@@ -152,7 +152,7 @@ class Root(Operation):
             roots, active = np.empty_like(table[0]), np.arange(table.shape[1])
             for _ in range(_MOST_STEPS):
                 *state, to_gain = np.broadcast_arrays(*step(*table))
-                table[:4] = state
+                table[:4] = np.array(state)  # a copy, since some of them are rows of the table
                 roots[active] = table[0]
                 table, active = table[:, to_gain > 0], active[to_gain > 0]
                 if not len(active):

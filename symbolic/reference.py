@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +14,7 @@ from .copula import copula_formulas
 from .definitions import ModelDefinition
 from .margin import margin_formulas
 from .mp_quadrature import integrate
-from .mp_special import monotone_root
+from .mp_special import NoRoot, monotone_root
 from .precise import compile_precise, evaluate
 from .symbols import V
 
@@ -115,7 +116,10 @@ def _both(path: _Path, side: int, digits: int) -> tuple[mp.mpf, mp.mpf]:
         cuts = {-reach, reach, *(mp.mpf(z) for z in _EDGES if abs(z) < reach)}
         for switch in path.switches(side):
             signs = [(z, value > 0) for z in scan if (value := switch(z)) and not mp.isnan(value)]
-            cuts |= {monotone_root(switch, a, b) for (a, was), (b, now) in pairwise(signs) if was != now}
+            for (a, was), (b, now) in pairwise(signs):
+                # Where v has rounded to 1 a sign is noise, and there is nothing to cut at.
+                with suppress(NoRoot):
+                    cuts |= {monotone_root(switch, a, b)} if was != now else set()
         grid = sorted({*scan, *((a + b) / 2 for a, b in pairwise(sorted(cuts)))})
         rough = [
             mp.fsum(path.integrand(z, side, upper) * (after - z) for z, after in pairwise(grid))

@@ -114,8 +114,11 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 - 4*log(1 + (-1 + exp(-theta/2))**2/(-1 + exp(-theta)))/theta"""
-    t0 = -1 + exp(-0.5 * theta)
-    return -1 + -4 * log(1 + t0 * t0 / (-1 + exp(-theta))) / theta
+    t0 = -0.5 * theta
+    t1 = expm1(t0)
+    t2 = expm1(-theta)
+    t3 = (theta + 4 * log_near_one(2 * t1 * exp(t0) / t2, t1 * t1 / t2)) / theta
+    return -t3
 
 
 @copula.formula

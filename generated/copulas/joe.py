@@ -92,8 +92,8 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = 3 - 4*(1 - (1 - 1/2**theta)**2)**(1/theta)"""
-    t0 = 1 - exp(-theta * log(2))
-    return 3 + -4 * exp(log(1 - t0 * t0) / theta)
+    t0 = theta * log(2)
+    return -3 * expm1(log(constant(4, 3)) + (log(-(-2 + exp(-t0))) - t0) / theta)
 
 
 @copula.formula

@@ -63,12 +63,6 @@ def quantile(w: Probability, loc: Node, scale: Node) -> Operand:
 
 
 @margin.formula
-def moment(order: Node, loc: Node, scale: Node) -> Operand:
-    """E X**order = nan"""
-    return NAN
-
-
-@margin.formula
 def mean(loc: Node, scale: Node) -> Operand:
     """E X = nan"""
     return NAN
@@ -94,6 +88,7 @@ def mgf_bounds(loc: Node, scale: Node) -> tuple[Operand, ...]:
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 hessian = margin.hessian
+moment = margin.moment
 pdf = margin.pdf
 sample = margin.sample
 score = margin.score

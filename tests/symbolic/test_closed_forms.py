@@ -21,7 +21,7 @@ def model(copula, strength=EXP, stress=EXP, **options):
 CASES = [
     *(model(c) for c in ("fgm", "lai_xie", "huang_kotz", "amh", "gumbel_exponential")),
     *(model(c, "inverse_lomax", "inverse_lomax", shared=["scale"]) for c in ("fgm", "gumbel")),
-    model("fgm", "xgamma"),
+    pytest.param(model("fgm", "xgamma"), marks=pytest.mark.sweep),
     shock_model(EXP),
     shock_model("weibull"),
     *(model(c, "normal", "normal") for c in ("independence", "comonotone", "countermonotone")),
