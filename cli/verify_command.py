@@ -49,12 +49,12 @@ def command(
 ) -> None:
     """Check a paper's equations, numbers and properties against derived ones.
 
-    A PAPER is barbiero, hakamipour, james, osmetti or patil; with no argument, all five are checked.
+    A PAPER is james or osmetti; with no argument, both are checked.
     Exits 1 if a claim in a file of your own is refuted.
 
     \b
     Examples:
-      symcopula verify patil --label 21
+      symcopula verify james --label 2.8
       symcopula verify my_claims.toml --html report.html
     """
     for path in filter(None, (html_path, errata_path)):

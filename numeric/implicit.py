@@ -39,6 +39,7 @@ from .table import Array
 Z = variable("z")
 _MOST_STEPS = 200
 _WIDEST = 1e9
+_START = 0.125  # not 0, where removable singularities tend to sit
 _INTEGRAL_TOLERANCE = 1e-11
 _serial = itertools.count()
 
@@ -136,7 +137,7 @@ class Root(Operation):
 
     def _solver(self, machine: Machine) -> Callable[..., Any]:
         step = self._step.on(machine)
-        start = [machine.number(value) for value in (0.0, -_WIDEST, _WIDEST, np.inf)]
+        start = [machine.number(value) for value in (_START, -_WIDEST, _WIDEST, np.inf)]
 
         def solve_one(*arguments: Any) -> Any:
             state = start
@@ -169,7 +170,7 @@ class Root(Operation):
         body = [
             f"({', '.join(f'double {slot.label}' for slot in self.slots)})",
             "{",
-            f"    double z = 0, low = {-_WIDEST}, high = {_WIDEST}, last = INFINITY;",
+            f"    double z = {_START}, low = {-_WIDEST}, high = {_WIDEST}, last = INFINITY;",
             f"    for (int step = 0; step < {_MOST_STEPS}; step++) {{",
             *lines,
             "        z = {}, low = {}, high = {}, last = {};".format(*state),

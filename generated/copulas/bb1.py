@@ -132,8 +132,9 @@ def conditional_sf(u: Probability, v: Probability, theta: Node, delta: Node) -> 
 @copula.formula
 def blomqvist(theta: Node, delta: Node) -> Operand:
     """Blomqvist's beta = -1 + 4/((2*((1/2)**(-theta) - 1)**delta)**(1/delta) + 1)**(1/theta)"""
-    t0 = -log(exp(log(exp(-theta * log(0.5)) - 1) + log(2) / delta) + 1) / theta
-    return -1 + 4 * exp(t0)
+    t0 = log(2)
+    t1 = theta * t0
+    return -1 + 4 * exp(-softplus(t1 + log1mexp(-t1) + t0 / delta) / theta)
 
 
 @copula.formula

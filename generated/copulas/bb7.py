@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expm1, log, log1mexp, log1p, logaddexp
+from ...numeric.elementary import exp, expm1, log, log1mexp, log1p, log_near_one, logaddexp
 from ...numeric.graph import Node, Operand
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -130,8 +130,9 @@ def conditional_sf(u: Probability, v: Probability, theta: Node, delta: Node) -> 
 @copula.formula
 def blomqvist(theta: Node, delta: Node) -> Operand:
     """Blomqvist's beta = 3 - 4*(1 - 1/(-1 + 2/(1 - 1/2**theta)**delta)**(1/delta))**(1/theta)"""
-    t0 = exp(-log(-1 + 2 * exp(-delta * log(1 - exp(-theta * log(2))))) / delta)
-    return 3 + -4 * exp(log(1 - t0) / theta)
+    t0 = -delta * log1p(-exp(-theta * log(2)))
+    t1 = log(-expm1(-log_near_one(-1 + 2 * exp(t0), 2 * expm1(t0)) / delta))
+    return 3 + -4 * exp(t1 / theta)
 
 
 @copula.formula

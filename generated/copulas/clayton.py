@@ -91,7 +91,8 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 + 4/(2**(theta + 1) - 1)**(1/theta)"""
-    return -1 + 4 * exp(-log(exp((theta + 1) * log(2)) - 1) / theta)
+    t0 = (theta + 1) * log(2)
+    return -1 + 4 * exp(-(t0 + log1mexp(-t0)) / theta)
 
 
 @copula.formula

@@ -105,7 +105,7 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = 2**theta - 1"""
-    return exp(theta * log(2)) - 1
+    return expm1(theta * log(2))
 
 
 @copula.formula

@@ -100,7 +100,7 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = exp((2/log(2)**theta)**(-1/theta)) - 1"""
     t0 = log(2)
-    return exp(exp(log(t0) - t0 / theta)) - 1
+    return expm1(exp(log(t0) - t0 / theta))
 
 
 @copula.formula

@@ -101,7 +101,8 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 + 4*exp(-(2*log(2)**theta)**(1/theta))"""
     t0 = log(2)
-    return -1 + 4 * exp(-exp(log(t0) + t0 / theta))
+    t1 = log(4)
+    return expm1(-expm1(log(t0) - log(t1) + t0 / theta) * t1)
 
 
 @copula.formula

@@ -75,7 +75,7 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 def blomqvist(theta: Node) -> Operand:
     """Blomqvist's beta = -1 + exp(-theta*log(2)**2)"""
     t0 = log(2)
-    return -1 + exp(-theta * (t0 * t0))
+    return expm1(-theta * (t0 * t0))
 
 
 @copula.formula

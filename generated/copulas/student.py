@@ -38,7 +38,7 @@ def pdf(u: Probability, v: Probability, rho: Node, df: Node) -> Operand:
     t5 = student_quantile(v.log, v.log_complement, df)
     t6 = loggamma(0.5 * df) + -2 * loggamma(t3) + loggamma(0.5 * t4)
     t7 = t5 - rho * t1
-    t8 = t6 + t3 * log1p(t5 * t5 / df) + -0.5 * t4 * log(1 - t7 * t7 / (t0 * t2))
+    t8 = t6 + t3 * log1p(t5 * t5 / df) + -0.5 * t4 * log1p(-t7 * t7 / (t0 * t2))
     return sqrt(df) / (sqrt(-t0) * sqrt(t2)) * exp(t8)
 
 

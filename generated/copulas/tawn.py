@@ -170,8 +170,9 @@ def blomqvist(theta: Node, alpha: Node, beta: Node) -> Operand:
     """
     t0 = log(2)
     t1 = theta * log(t0)
-    t2 = log(exp(theta * log(alpha) + t1) + exp(theta * log(beta) + t1)) / theta
-    return 4 * exp((alpha + beta - 2) * t0 - exp(t2)) - 1
+    t2 = exp(logaddexp(theta * log(alpha) + t1, theta * log(beta) + t1) / theta)
+    t3 = (alpha + beta - 2) * t0
+    return (4 * exp(-t2) - exp(-t3)) * exp(t3)
 
 
 @copula.formula
