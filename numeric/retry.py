@@ -96,7 +96,8 @@ def _converge(
         values, excesses = results[:count], results[count:]
         if all(excess <= 0 for excess in excesses):
             return values, True
-        if bits > _BITS[0] and not last_resort and any(map(mp.isnan, excesses)):
+        # The third precision holds 1 - u exactly for any double u.
+        if bits >= _BITS[2] and not last_resort and any(map(mp.isnan, excesses)):
             return values, False  # a singularity, which more bits will not cure
     # An infinity that survives every precision is exact, such as the logarithm of a true zero.
     return values, all(mp.isinf(v) or e <= 0 for v, e in zip(values, excesses, strict=True))

@@ -143,3 +143,8 @@ def test_broadcasting_support_and_pickling():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call(sc.Model("fgm", "exponential", "exponential", backend="numpy"))
+
+
+def test_a_far_corner_at_the_end_of_a_domain_is_not_taken_for_a_limit():
+    logpdf = sc.copula("amh", backend="numpy").logpdf(1e-200, 1e-190, theta=1)
+    assert logpdf == pytest.approx(415.1584639191882, rel=1e-12)
