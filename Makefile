@@ -29,6 +29,6 @@ lint: $(READY)
 # mypy needs the folders in the shape in which they install.
 types: $(READY)
 	tree=$$(mktemp -d) && cp -r api $$tree/symcopula \
-	&& cp -r audit cli codegen generated numeric symbolic $$tree/symcopula \
+	&& cp -r audit cli codegen generated inference numeric symbolic $$tree/symcopula \
 	&& cd $$tree && $(CURDIR)/$(BIN)/mypy --config-file $(CURDIR)/pyproject.toml \
 		--cache-dir $(CURDIR)/.mypy_cache -p symcopula; status=$$?; rm -rf $$tree; exit $$status

@@ -5,12 +5,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-FOLDERS = {"audit", "cli", "codegen", "generated", "numeric", "symbolic"}
+FOLDERS = {"audit", "cli", "codegen", "generated", "inference", "numeric", "symbolic"}
 MAY_IMPORT = {
     "symbolic": set(),
     "numeric": set(),
     "codegen": {"symbolic", "numeric"},
     "generated": {"numeric"},
+    "inference": {"numeric"},
     "audit": {"symbolic", "api"},
 }
 
