@@ -1,5 +1,6 @@
 """Stress-strength reliability, R = P(stress < strength), when the two are dependent."""
 
+from .datasets import dataset
 from .exponents import huang_kotz, lai_xie
 from .families import Copula, Margin, copula, copula_names, define_copula, define_margin, margin, margin_names
 from .model import Model, ShockModel
@@ -14,6 +15,7 @@ __all__ = [
     "ShockModel",
     "copula",
     "copula_names",
+    "dataset",
     "define_copula",
     "define_margin",
     "huang_kotz",
