@@ -117,6 +117,8 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     expr = expr.func(*map(tidy, expr.args))
     if expr.is_Add:
         return shortest(expr, factored(expr))
+    if expr.is_Pow and expr.base.is_Mul and not expr.exp.is_Rational:
+        return shortest(merge(expr), power(expr.base, expr.exp))
     return merge(expr) if expr.is_Mul or expr.is_Pow else expr
 
 

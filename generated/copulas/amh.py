@@ -7,10 +7,12 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import expm1, log, sqrt
-from ...numeric.graph import Node, Operand, where
+from ...numeric.elementary import exp, expit, expm1, log, sqrt
+from ...numeric.graph import Node, Operand, constant, either, where
+from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
+from ...numeric.special import hyp2f1
 
 recipes = Recipes(__name__, "amh", {"theta": "[-1, 1]"}, singular=False, exchangeable=True)
 copula = Copula(recipes)
@@ -120,6 +122,32 @@ def parameter_variance(theta: Node) -> Operand:
 
 
 @copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = 1 - 2*(1 - (theta - 1)**2*log(1/(1 - theta))/theta)/(3*theta)"""
+    t0 = theta - 1
+    t1 = constant(-2, 3) * (1 - t0 * t0 * log(1 / (1 - theta)) / theta) / theta
+    return 1 + t1
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = 12*Integral(z*hyper((1, 2), (3,), -theta*(1 - z)/(-theta*(1 - z) +
+        1))/(2*(-theta*(1 - z) + 1)), (z, 0, 1)) - 3
+    """
+
+    def integral_1(z: Node, a0: Node) -> Operand:
+        t0 = expit(z)
+        t1 = z < 0
+        t2 = exp(either(t1, z, -z))
+        t3 = either(t1, 1, t2) / (1 + t2)
+        t4 = a0 * t3
+        t5 = 1 - t4
+        return 0.5 * t0 * hyp2f1(1, 2, 3, -t4 / t5) / t5 * (t0 * t3)
+
+    return 12 * integral(integral_1, theta) - 3
+
+
+@copula.formula
 def lower_tail(theta: Node) -> Operand:
     """lower tail dependence = Piecewise((1/2, Eq(theta, 1)), (0, True))"""
     return where(-(theta - 1) <= 0, 0.5, 0)
@@ -160,7 +188,5 @@ blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman

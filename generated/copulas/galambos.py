@@ -9,7 +9,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 from ...numeric.copula import Copula
 from ...numeric.elementary import exp, expit, expm1, log, log1p, logaddexp, softplus
 from ...numeric.graph import Node, Operand, either
-from ...numeric.implicit import integral, root
+from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 
@@ -98,41 +98,39 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
 
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
-    """Blomqvist's beta = exp((2/log(2)**theta)**(-1/theta)) - 1"""
+    """Blomqvist's beta = exp(log(2)/2**(1/theta)) - 1"""
     t0 = log(2)
-    return expm1(exp(log(t0) - t0 / theta))
+    return expm1(t0 * exp(-t0 / theta))
 
 
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
-    """n Var(sample beta) = ((-5 +
-        2/((2/log(2)**theta)**(1/theta)*log(2)))*exp((2/log(2)**theta)**(-1/theta)) + 2*(1 -
-        1/(2*(2/log(2)**theta)**(1/theta)*log(2)))**2*exp(2/(2/log(2)**theta)**(1/theta)) +
-        4)*exp((2/log(2)**theta)**(-1/theta))
+    """n Var(sample beta) = ((-5 + 2/2**(1/theta))*exp(log(2)/2**(1/theta)) + 2*(1 -
+        1/(2*2**(1/theta)))**2*exp(2**(1 - 1/theta)*log(2)) + 4)*exp(log(2)/2**(1/theta))
     """
     t0 = log(2)
-    t1 = exp(log(t0) - t0 / theta)
-    t2 = exp(t1)
-    t3 = 1 + -0.5 / t0 * t1
-    return ((-5 + 2 / t0 * t1) * t2 + 2 * (t3 * t3) * exp(2 * t1) + 4) * t2
+    t1 = exp(-t0 / theta)
+    t2 = exp(t0 * t1)
+    t3 = 1 + -0.5 * t1
+    t4 = 2 * (t3 * t3) * exp(t0 * exp((theta - 1) * t0 / theta))
+    return ((-5 + 2 * t1) * t2 + t4 + 4) * t2
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
-    """n Var(parameter from sample beta) = theta**4*(2/log(2)**theta)**(2/theta)*((-5 +
-        2/((2/log(2)**theta)**(1/theta)*log(2)))*exp((2/log(2)**theta)**(-1/theta)) + 2*(1 -
-        1/(2*(2/log(2)**theta)**(1/theta)*log(2)))**2*exp(2/(2/log(2)**theta)**(1/theta)) +
-        4)*exp(-1/(2/log(2)**theta)**(1/theta))/(theta*log(log(2)) + log(2/log(2)**theta))**2
+    """n Var(parameter from sample beta) = 2**(2/theta)*theta**4*((-5 +
+        2/2**(1/theta))*exp(log(2)/2**(1/theta)) + 2*(1 - 1/(2*2**(1/theta)))**2*exp(2**(1 -
+        1/theta)*log(2)) + 4)*exp(-log(2)/2**(1/theta))/log(2)**4
     """
     t0 = theta * theta
     t1 = log(2)
-    t2 = log(t1)
-    t3 = exp(t2 - t1 / theta)
-    t4 = 1 + -0.5 / t1 * t3
-    t5 = theta * t2
-    t6 = t5 + (t1 - t5)
-    t7 = t0 * t0 * ((-5 + 2 / t1 * t3) * exp(t3) + 2 * (t4 * t4) * exp(2 * t3) + 4)
-    return t7 / (t6 * t6) * exp(-2 * t2 - t3 + 2 * t1 / theta)
+    t2 = exp(-t1 / theta)
+    t3 = t1 * t2
+    t4 = 1 + -0.5 * t2
+    t5 = 2 * (t4 * t4) * exp(t1 * exp((theta - 1) * t1 / theta))
+    t6 = t1 * t1
+    t7 = t0 * t0 * ((-5 + 2 * t2) * exp(t3) + t5 + 4) / (t6 * t6)
+    return t7 * exp(2 * t1 / theta - t3)
 
 
 @copula.formula
@@ -210,16 +208,9 @@ def upper_left_tail(theta: Node) -> Operand:
 
 @copula.formula
 def blomqvist_inverse(beta: Node) -> Operand:
-    """theta = Root(-beta_C + exp((2/log(2)**z)**(-1/z)) - 1, z, 0, oo)"""
+    """theta = -log(2)/log(log(beta_C + 1)/log(2))"""
     t0 = log(2)
-    t1 = log(t0)
-    t2 = exp(exp(t1 - t0 / exp(-0.5))) - beta - 1
-    t3 = exp(exp(t1 - t0 / exp(0.5))) - beta - 1
-
-    def root_3(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node, a5: Node) -> Operand:
-        return a5 * (exp(exp(a3 - a2 / exp(z))) - a4 - 1)
-
-    return exp(root(root_3, t2, t3, t0, t1, beta, either(t2 < t3, 1, -1)))
+    return -t0 / log(log(beta + 1) / t0)
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.

@@ -9,7 +9,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 from ...numeric.copula import Copula
 from ...numeric.elementary import exp, expit, expm1, log, log1mexp, log1p, logaddexp, softplus
 from ...numeric.graph import Node, Operand, constant, either
-from ...numeric.implicit import integral, root
+from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 from ...numeric.special import wright_omega
@@ -99,7 +99,7 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
 
 @copula.formula
 def blomqvist(theta: Node) -> Operand:
-    """Blomqvist's beta = -1 + 4*exp(-(2*log(2)**theta)**(1/theta))"""
+    """Blomqvist's beta = -1 + 4*exp(-2**(1/theta)*log(2))"""
     t0 = log(2)
     t1 = log(4)
     return expm1(-expm1(log(t0) - log(t1) + t0 / theta) * t1)
@@ -108,32 +108,35 @@ def blomqvist(theta: Node) -> Operand:
 @copula.formula
 def blomqvist_variance(theta: Node) -> Operand:
     """n Var(sample beta) = (8*(2*log(2)**theta)**(1/theta)*(4*(2*log(2)**theta)**(1/theta)/log(2) -
-        4*exp((2*log(2)**theta)**(1/theta)))/log(2) + (16 - 16*exp(-(2*log(2)**theta)**(1/theta)))*exp
-        (2*(2*log(2)**theta)**(1/theta)))*exp(-3*(2*log(2)**theta)**(1/theta))
+        4*exp(2**(1/theta)*log(2)))/log(2) + (16 -
+        16*exp(-2**(1/theta)*log(2)))*exp(2*2**(1/theta)*log(2)))*exp(-3*2**(1/theta)*log(2))
     """
     t0 = log(2)
-    t1 = exp(log(t0) + t0 / theta)
-    t2 = 8 * (4 / t0 * t1 + -4 * exp(t1)) / t0 * t1
-    return (t2 + (16 + -16 * exp(-t1)) * exp(2 * t1)) * exp(-3 * t1)
+    t1 = t0 / theta
+    t2 = exp(log(t0) + t1)
+    t3 = exp(t1)
+    t4 = t0 * t3
+    t5 = 8 * (4 / t0 * t2 + -4 * exp(t4)) / t0 * t2
+    return (t5 + (16 + -16 * exp(-t4)) * exp(2 * t0 * t3)) * exp(-3 * t0 * t3)
 
 
 @copula.formula
 def parameter_variance(theta: Node) -> Operand:
     """n Var(parameter from sample beta) =
         theta**4*(8*(2*log(2)**theta)**(1/theta)*(4*(2*log(2)**theta)**(1/theta)/log(2) -
-        4*exp((2*log(2)**theta)**(1/theta)))/log(2) + (16 - 16*exp(-(2*log(2)**theta)**(1/theta)))*exp
-        (2*(2*log(2)**theta)**(1/theta)))*exp(-(2*log(2)**theta)**(1/theta))/(16*(2*log(2)**theta)**(2
-        /theta)*(theta*log(log(2)) - log(2*log(2)**theta))**2)
+        4*exp(2**(1/theta)*log(2)))/log(2) + (16 - 16*exp(-2**(1/theta)*log(2)))*exp(2*2**(1/theta)*lo
+        g(2)))*exp(-2**(1/theta)*log(2))/(16*2**(2/theta)*log(2)**4)
     """
     t0 = theta * theta
     t1 = log(2)
-    t2 = log(t1)
-    t3 = exp(t2 + t1 / theta)
-    t4 = 8 * (4 / t1 * t3 + -4 * exp(t3)) / t1 * t3
-    t5 = theta * t2
-    t6 = t5 - (t1 + t5)
-    t7 = constant(1, 16) * (t0 * t0) * (t4 + (16 + -16 * exp(-t3)) * exp(2 * t3))
-    return t7 / (t6 * t6) * exp(-2 * t2 - t3 + -2 * t1 / theta)
+    t2 = t1 / theta
+    t3 = exp(log(t1) + t2)
+    t4 = exp(t2)
+    t5 = t1 * t4
+    t6 = 8 * (4 / t1 * t3 + -4 * exp(t5)) / t1 * t3
+    t7 = t6 + (16 + -16 * exp(-t5)) * exp(2 * t1 * t4)
+    t8 = t1 * t1
+    return constant(1, 16) * (t0 * t0) * t7 / (t8 * t8) * exp(-2 * t1 / theta - t5)
 
 
 @copula.formula
@@ -189,17 +192,9 @@ def upper_left_tail(theta: Node) -> Operand:
 
 @copula.formula
 def blomqvist_inverse(beta: Node) -> Operand:
-    """theta = Root(-beta_C - 1 + 4*exp(-(2*log(2)**z)**(1/z)), z, 1, oo)"""
-    t0 = -1 - beta
-    t1 = log(2)
-    t2 = log(t1)
-    t3 = t0 + 4 * exp(-exp(t2 + t1 / (1 + exp(-0.5))))
-    t4 = t0 + 4 * exp(-exp(t2 + t1 / (1 + exp(0.5))))
-
-    def root_2(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node, a5: Node) -> Operand:
-        return a5 * (a4 + 4 * exp(-exp(a3 + a2 / (1 + exp(z)))))
-
-    return 1 + exp(root(root_2, t3, t4, t1, t2, t0, either(t3 < t4, 1, -1)))
+    """theta = log(2)/log(-log(beta_C/4 + 1/4)/log(2))"""
+    t0 = log(2)
+    return t0 / log(-log(0.25 * (beta + 1)) / t0)
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.

@@ -7,8 +7,9 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expm1, log, log1p
-from ...numeric.graph import Node, Operand
+from ...numeric.elementary import exp, expit, expm1, log, log1p
+from ...numeric.graph import Node, Operand, either
+from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 
@@ -107,6 +108,48 @@ def parameter_variance(theta: Node) -> Operand:
 
 
 @copula.formula
+def kendall(theta: Node) -> Operand:
+    """Kendall's tau = 1 - 4*Integral((theta**3*(z + 1)*log(1 - z)**3/2 + theta**2*(theta*z - theta -
+        10*z - 6)*log(1 - z)**2/4 - theta*(theta*z - 4*z - 1)*log(1 - z) + z*(theta -
+        2))/((theta*log(1 - z) - 2)**2*(theta*log(1 - z) - 1)), (z, 0, 1))
+    """
+    t0 = theta * theta
+
+    def integral_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node) -> Operand:
+        t0 = z < 0
+        t1 = exp(either(t0, z, -z))
+        t2 = either(t0, 0, -z) - log1p(t1)
+        t3 = t2 * t2
+        t4 = expit(z)
+        t5 = a1 * t4
+        t6 = a1 * t2
+        t7 = a0 * t3 * (a2 + t5 + -10 * t4) - a3 * (t3 * t2) * (1 + t4)
+        t8 = -2 + t6
+        t9 = (t7 - t6 * (-1 + t5 + -4 * t4) + a4 * t4) / (t8 * t8 * (-1 + t6))
+        return t9 * (t4 * (either(t0, 1, t1) / (1 + t1)))
+
+    t1 = integral(integral_1, 0.25 * t0, theta, -6 - theta, -0.5 * (t0 * theta), theta - 2)
+    return 1 + -4 * t1
+
+
+@copula.formula
+def spearman(theta: Node) -> Operand:
+    """Spearman's rho = 12*Integral((theta*(2*z - 1)*log(1 - z)/2 - z)/(theta*log(1 - z) - 2), (z, 0, 1))
+        - 3
+    """
+
+    def integral_2(z: Node, a0: Node, a1: Node) -> Operand:
+        t0 = z < 0
+        t1 = exp(either(t0, z, -z))
+        t2 = either(t0, 0, -z) - log1p(t1)
+        t3 = expit(z)
+        t4 = (-a0 * t2 * (-1 + 2 * t3) - t3) / (-2 + a1 * t2)
+        return t4 * (t3 * (either(t0, 1, t1) / (1 + t1)))
+
+    return 12 * integral(integral_2, -0.5 * theta, theta) - 3
+
+
+@copula.formula
 def lower_tail(theta: Node) -> Operand:
     """lower tail dependence = 0"""
     return 0
@@ -149,7 +192,5 @@ conditional_cdf_given_v = copula.conditional_cdf_given_v
 conditional_quantile = copula.conditional_quantile
 conditional_sf_given_v = copula.conditional_sf_given_v
 hessian = copula.hessian
-kendall = copula.kendall
 sample = copula.sample
 score = copula.score
-spearman = copula.spearman

@@ -9,6 +9,7 @@ from ..asymptotics import limit
 from ..branches import as_piecewise, conditions, holds_above, on_branches, right_continuous, sides
 from ..definitions import CopulaDefinition
 from ..integrals import closed_integral, integral, unevaluated
+from ..rules import elementary
 from ..sampling import agree, sign, variable
 from ..solving import boundary, quantile
 from ..symbols import T, U, V, W
@@ -122,20 +123,18 @@ class Construction:
     def kendall(self) -> sp.Expr:
         """Kendall's tau, 1 − 4 ∬ ∂₁C ∂₂C, which holds for singular copulas too."""
         slopes = as_piecewise(self.partial(U) * self.partial(V), U, V)
-        closed = self._closed_over_square(slopes)
-        if closed is not None:
-            return tidy(1 - 4 * closed)
-        return 1 - 4 * self._over_square(slopes) if self.pickands is None else self._kendall_of(self.pickands)
+        area = self._reduced_over_square(slopes)
+        if area.has(sp.Integral) and self.pickands is not None:
+            return self._kendall_of(self.pickands)
+        return _short(1 - 4 * area)
 
     @cached_property
     def spearman(self) -> sp.Expr:
         """Spearman's rho, 12 ∬ C − 3."""
-        closed = self._closed_over_square(self.cdf)
-        if closed is not None:
-            return tidy(12 * closed - 3)
-        if self.pickands is None:
-            return 12 * self._over_square(self.cdf) - 3
-        return 12 * unevaluated(on_branches(lambda a: (1 + a) ** -2, self.pickands), T, *UNIT) - 3
+        area = self._reduced_over_square(self.cdf)
+        if area.has(sp.Integral) and self.pickands is not None:
+            area = unevaluated(on_branches(lambda a: (1 + a) ** -2, self.pickands), T, *UNIT)
+        return _short(12 * area - 3)
 
     def _kendall_of(self, pickands: sp.Expr) -> sp.Expr:
         """∫ t(1 − t)/A dA′, integrated by parts so that a kink of A counts."""
@@ -146,17 +145,19 @@ class Construction:
 
         return unevaluated(on_branches(integrand, pickands), T, *UNIT)
 
-    def _closed_over_square(self, integrand: sp.Expr) -> sp.Expr | None:
-        """Tried only on sums of powers of u and v: on anything else the rules search long and in vain."""
-        bases = {
-            power.base for power in integrand.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)
-        }
-        calls = integrand.atoms(sp.Function) - integrand.atoms(sp.Piecewise)
-        if any(part.has(U, V) for part in calls | bases - {U, V, 1 - U, 1 - V}):
-            return None
+    def _reduced_over_square(self, integrand: sp.Expr) -> sp.Expr:
+        """The integral over the square: closed, or else single, as far as the rules reach."""
         inner = closed_integral(integrand, V, *UNIT, self.domain[:-1])
-        return None if inner is None else closed_integral(inner, U, *UNIT, self.parameters)
+        # A ₂F₁ whose indices vary costs more at each node than the integral that it stands for.
+        if inner is None or any(sp.Tuple(*f.ap, *f.bq).free_symbols for f in inner.atoms(sp.hyper)):
+            return self._over_square(integrand)
+        area = closed_integral(inner, U, *UNIT, self.parameters)
+        return unevaluated(inner, U, *UNIT) if area is None else elementary(area)
 
     @staticmethod
     def _over_square(integrand: sp.Expr) -> sp.Expr:
         return sp.Integral(integrand, (V, *UNIT), (U, *UNIT))
+
+
+def _short(measure: sp.Expr) -> sp.Expr:
+    return measure if measure.has(sp.Integral) else tidy(measure)

@@ -1,6 +1,6 @@
 """Closed forms of integrals, found by rules about the integrand's shape and checked by quadrature."""
 
-from .compact import compact
+from .compact import compact, elementary
 from .integration import integrate
 
-__all__ = ["compact", "integrate"]
+__all__ = ["compact", "elementary", "integrate"]

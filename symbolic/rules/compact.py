@@ -4,14 +4,11 @@ from collections.abc import Collection
 
 import sympy as sp
 
+from ..algebra import shortest
+
 _LARGEST_TO_FACTOR = 400  # operations; factoring a sum of fractions takes time that grows quickly
 _MOST_DENOMINATORS = 8
 _LONGEST_FRACTION = 70
-
-
-def shortest(*forms: sp.Expr) -> sp.Expr:
-    """The first of the forms with the fewest operations."""
-    return min(forms, key=sp.count_ops)
 
 
 def compact(expr: sp.Expr, by: Collection[sp.Symbol] = ()) -> sp.Expr:
@@ -27,6 +24,16 @@ def compact(expr: sp.Expr, by: Collection[sp.Symbol] = ()) -> sp.Expr:
     if not by:
         forms += [sp.factor_terms(form) for form in forms]
     return _with_short_arguments(shortest(*forms))
+
+
+def elementary(expr: sp.Expr) -> sp.Expr:
+    """`expr` with each ₂F₁(1, n; n + 1; z) of a whole n written as the tail of the series of a logarithm."""
+    tails = {}
+    for series in expr.atoms(sp.hyper):
+        n, z = series.bq[0] - 1, series.argument
+        if n.is_Integer and list(series.ap) == [1, n]:
+            tails[series] = -n * (sp.log(1 - z) + sum(z**k / k for k in range(1, n))) / z**n
+    return compact(expr.xreplace(tails)) if tails else expr
 
 
 def _gamma_recurrence(expr: sp.Expr) -> sp.Expr:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from symcopula.symbolic.catalogue import COPULAS
 from symcopula.symbolic.copula import copula_formulas
 from symcopula.symbolic.declare import declare_copula
+from symcopula.symbolic.functions import Root
 from symcopula.symbolic.precise import draw, evaluate
 
 # From table 4.1 of Nelsen, "An Introduction to Copulas", by their numbers there.
@@ -115,6 +116,11 @@ def test_closed_quantiles_hold_in_the_far_tails(name, u_digits, w_digits):
     ("name", "quantity", "parameters", "published"),
     [
         ("fgm", "kendall", {"theta": 0.9}, 0.2),
+        ("amh", "kendall", {"theta": -1}, (5 - 8 * mp.log(2)) / 3),
+        ("amh", "kendall", {"theta": 1}, 1 / 3),
+        ("amh", "spearman", {"theta": -1}, 33 - 48 * mp.log(2)),
+        ("gumbel_exponential", "kendall", {"theta": 1}, mp.exp(2) * mp.ei(-2)),
+        ("gumbel_exponential", "spearman", {"theta": 1}, -12 * mp.exp(4) * mp.ei(-4) - 3),
         ("clayton", "kendall", {"theta": 2}, 0.5),
         ("joe", "kendall", {"theta": 2}, 2 - mp.pi**2 / 6),
         ("bb7", "kendall", {"theta": 1, "delta": 2}, 0.5),
@@ -147,6 +153,17 @@ def test_closed_quantiles_hold_in_the_far_tails(name, u_digits, w_digits):
 )
 def test_published_values(name, quantity, parameters, published):
     assert value(getattr(copula_formulas(FAMILIES[name]), quantity), parameters) == near(float(published))
+
+
+@pytest.mark.parametrize("name", ["amh", "gumbel_exponential"])
+def test_rank_correlations_lose_an_integral_where_a_rule_applies(name):
+    f = copula_formulas(COPULAS[name])
+    assert all(len(i.limits) == 1 for i in sp.Tuple(f.kendall, f.spearman).atoms(sp.Integral))
+
+
+@pytest.mark.parametrize("name", ["gumbel", "galambos"])
+def test_a_power_of_a_power_does_not_hide_the_inverse_of_beta(name):
+    assert not copula_formulas(COPULAS[name]).blomqvist_inverse.has(Root)
 
 
 @pytest.mark.parametrize("rotation", [0, 180])
