@@ -1,0 +1,173 @@
+"""Finds the table among a file's rows: its header, its data, and what stands above and below."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from .numbers import Cell, is_missing, is_number, is_text, read_number
+from .rows import BLANKS, SAMPLE, Grid, Row
+
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|sd|std|st\.? ?dev\w*)\W*",
+    re.IGNORECASE,
+)
+_SPOILT_NUMBER = re.compile(
+    r"[<>≤≥~≈$€£]?\s*[-+]?[0-9]*[.,][0-9].*|[<>≤≥~≈$€£]\s*[0-9].*|[-+]?inf(inity)?", re.I
+)
+_UNIT = re.compile(r"[(\[].*[)\]]")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`headers` are the rows that name the columns, likeliest first; `numeric` the columns of numbers."""
+
+    headers: list[list[str]]
+    body: list[Row]
+    numeric: list[int]
+    width: int
+    notes: list[str]
+
+
+def find_layout(grid: Grid, header_row: int | None) -> Layout:
+    """The table in `grid`. `header_row` is the number of its header, 0 for none, or None to detect it."""
+    rows = grid.rows
+    if not rows:
+        raise ValueError("the file is empty")
+    numeric = _numeric_columns([row for row in rows if row.number > (header_row or 0)][:SAMPLE])
+    if header_row is None:
+        headers, start = _find_headers(rows[:SAMPLE], numeric)
+    else:
+        headers = [row for row in rows if row.number == header_row]
+        if header_row and not headers:
+            raise ValueError(f"row {header_row}, given as the header, is empty")
+        start = sum(row.number <= header_row for row in rows)
+    end = len(rows)
+    while end > start and _is_footer(rows[end - 1], numeric):
+        end -= 1
+    repeated = [row.cells for row in headers]
+    body = [row for row in rows[start:end] if not _is_comment(row, numeric) and row.cells not in repeated]
+    if not body or not numeric:
+        raise ValueError("the file has no rows of numbers")
+    labels = {row.number: [_label(cell) for cell in row.cells] for row in headers}
+    if grid.delimiter == BLANKS:
+        labels = _align_blank_separated(labels, body)
+    names = list(labels.values())
+    if grid.delimiter:
+        _check_widths(body, names, grid.delimiter)
+    used = {*(row.number for row in body), *list(labels)[:1]}
+    skipped = [row.number for row in rows if row.number not in used]
+    notes = [f"Skipped as titles, units, totals or remarks: {list_rows(skipped)}."] if skipped else []
+    width = max(*(len(row.cells) for row in body[:SAMPLE]), *map(len, names), 0)
+    return Layout(names, body, numeric, width, notes)
+
+
+def list_rows(numbers: Sequence[int], most: int = 8) -> str:
+    """Such as `rows 3, 7 and 12 more`."""
+    rest = f" and {len(numbers) - most} more" if len(numbers) > most else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{rest}"
+
+
+def _label(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else " ".join(cell.removeprefix("#").split())
+
+
+def _numeric_columns(rows: list[Row]) -> list[int]:
+    """The columns with no more text than numbers, in the rows that have numbers."""
+    counts = [sum(map(is_number, row.cells)) for row in rows]
+    least = 2 if max(counts, default=0) >= 2 else 1
+    data = [row for row, count in zip(rows, counts, strict=True) if count >= least]
+    numbers, texts = (
+        Counter(column for row in data for column, cell in enumerate(row.cells) if test(cell))
+        for test in (is_number, is_text)
+    )
+    return sorted(column for column, count in numbers.items() if count >= texts[column])
+
+
+def _find_headers(rows: list[Row], numeric: list[int]) -> tuple[list[Row], int]:
+    """The rows that may name the columns, and the index at which the data start."""
+
+    def cells(row: Row) -> list[Cell]:
+        return [row.cell(column) for column in numeric]
+
+    def is_data(row: Row) -> bool:
+        texts = [str(cell) for cell in cells(row) if is_text(cell)]
+        return any(map(is_number, cells(row))) or all(map(_SPOILT_NUMBER.fullmatch, texts))
+
+    def names(row: Row) -> set[Cell]:
+        return {cell for cell in cells(row) if is_text(cell) and not _UNIT.fullmatch(str(cell))}
+
+    enough = min(2, len(numeric))
+    is_clean = (
+        sum(map(is_number, cells(row))) >= enough and not any(map(is_text, cells(row))) for row in rows
+    )
+    start = next((index for index, clean in enumerate(is_clean) if clean), len(rows))
+    # Rows with a flaw just above the first clean one are data too, and are reported as such.
+    while start and is_data(rows[start - 1]):
+        start -= 1
+    headers = [row for row in rows[:start] if not is_data(row) and len(names(row)) >= enough]
+    if not headers and start < len(rows):
+        _check_not_numbered([cells(row) for row in rows[start:]], rows[start].number)
+    return sorted(headers, key=lambda row: (-len(names(row)), -row.number)), start
+
+
+def _check_not_numbered(table: list[list[Cell]], row: int) -> None:
+    """Refuses a first row such as `0, 1` or `2019, 2020` above numbers that are not whole."""
+    first, *rest = ([read_number(cell, ".") for cell in cells if is_number(cell)] for cells in table)
+    counts_up = len(first) > 1 and all(b - a == 1 for a, b in pairwise(first))
+    whole = [all(map(float.is_integer, values)) for values in (first, *rest)]
+    if counts_up and len(rest) > 2 and whole[0] and not any(whole[1:]):
+        raise ValueError(f"row {row} may be names or data: give --header {row}, or --header 0 for data")
+
+
+def _is_comment(row: Row, numeric: list[int]) -> bool:
+    first = row.cells[0]
+    if not isinstance(first, str) or not first.startswith("#") or is_missing(first):
+        return False
+    return 0 in numeric or not any(is_number(row.cell(column)) for column in numeric)
+
+
+def _is_footer(row: Row, numeric: list[int]) -> bool:
+    filled = [str(cell) for cell in row.cells if cell != ""]
+    is_remark = is_text(filled[0]) and not _SPOILT_NUMBER.fullmatch(filled[0])
+    has_numbers = any(is_number(row.cell(column)) for column in numeric)
+    return bool(_SUMMARY.fullmatch(filled[0])) or (is_remark and not has_numbers)
+
+
+def _usual_width(body: list[Row]) -> int:
+    return Counter(len(row.cells) for row in body[:SAMPLE]).most_common(1)[0][0]
+
+
+def _check_widths(body: list[Row], headers: list[list[str]], delimiter: str) -> None:
+    width = max(map(len, headers), default=_usual_width(body))
+    for row in body:
+        if len(row.cells) > width and any(row.cells[width:]):
+            cause = "a decimal comma or a comma in a text" if delimiter == "," else "a stray delimiter"
+            raise ValueError(
+                f"row {row.number} has {len(row.cells)} fields where the table has {width}: is there {cause}?"
+            )
+
+
+def _align_blank_separated(headers: dict[int, list[str]], body: list[Row]) -> dict[int, list[str]]:
+    """The headers that have one name a column. Blanks cannot mark a gap, so rows must be complete."""
+    width = _usual_width(body)
+    for row in body:
+        if len(row.cells) != width:
+            raise ValueError(
+                f"row {row.number} has {len(row.cells)} field(s) where the table has {width}, and blanks "
+                "do not show which is which: write NA for a missing value, and quote a text with blanks"
+            )
+    labels = [row.cells[0] for row in body]
+    has_row_names = not is_number(labels[0]) or all(str(label).isdigit() for label in labels)
+    aligned = {}
+    for number, header in headers.items():
+        names: list[str] = []
+        for word in filter(None, header):
+            if names and _UNIT.fullmatch(word):
+                names[-1] += f" {word}"
+            else:
+                names.append(word)
+        # R and pandas give the column of row names no name.
+        aligned[number] = [""] * (has_row_names and len(names) == width - 1) + names
+    return {number: names for number, names in aligned.items() if len(names) == width}
