@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from itertools import islice
 from numbers import Integral
@@ -34,7 +34,7 @@ def run_tasks(
     *,
     processes: int | None = None,
     scheduler: Any = None,
-) -> Iterator[tuple[int, Result]]:
+) -> Generator[tuple[int, Result], None, None]:
     """The position of each task and `function(task)`, in order of completion.
 
     `processes` counts this one, and defaults to all cores; the others start only if the work lasts.
@@ -133,7 +133,7 @@ def _take(waiting: deque[Any]) -> Any:
 
 def _run_locally(
     function: Callable[[Task], Result], waiting: deque[tuple[int, Task]], processes: int
-) -> Iterator[tuple[int, Result]]:
+) -> Generator[tuple[int, Result], None, None]:
     count = len(waiting)
     finished: SimpleQueue[Any] = SimpleQueue()
     workers = [_Worker(function, waiting, finished) for _ in range(min(processes, count) - 1)]
@@ -153,7 +153,7 @@ def _run_locally(
 
 def _run_on_dask(
     function: Callable[[Task], Result], waiting: Iterator[tuple[int, Task]], scheduler: Any
-) -> Iterator[tuple[int, Result]]:
+) -> Generator[tuple[int, Result], None, None]:
     try:
         from distributed import Client, as_completed
     except ImportError:
