@@ -32,6 +32,22 @@ def midranks(values: Array) -> Array:
     return (below + up_to + 1) / 2
 
 
+def top_ranks(values: Array) -> NDArray[np.intp]:
+    """For each value, how many are not larger."""
+    return _runs(values)[2]
+
+
+def empirical_copula(x: Array, y: Array) -> Array:
+    """For each point, the share of points that exceed it in neither coordinate."""
+    size, tops = x.shape[-1], (top_ranks(x), top_ranks(y))
+    # Ties in one coordinate are broken by the other; of equal points, the last then counts them all.
+    orders = np.lexsort(tops[::-1]), np.lexsort(tops)
+    ranks_x, ranks_y = (_scatter(order, np.arange(size)) for order in orders)
+    counts = (_balance(ranks_x, ranks_y) + 2 * (ranks_x + ranks_y) - (size - 1)) // 4 + 1
+    last = _runs(tops[0] * (size + 1) + tops[1])[2] - 1
+    return np.take_along_axis(_scatter(ranks_x, counts), last, -1) / float(size)
+
+
 def pseudo_observations(values: Array) -> Array:
     """The midranks over n + 1."""
     return midranks(values) / (np.shape(values)[-1] + 1.0)
