@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 
 import numpy as np
 
@@ -29,10 +30,15 @@ class Dataset:
     credit: str
 
 
+def dataset_file(name: str) -> Traversable:
+    """The CSV file of a bundled data set."""
+    return files(__package__) / "data" / f"{name}.csv"
+
+
 def dataset(name: str) -> Dataset:
     """The data of "patil" (15 pairs) or "hakamipour" (22 pairs), model-transcribed from those papers."""
     if name not in CREDITS:
         raise ValueError(f"unknown data set {name!r}; {suggest(name, CREDITS)}")
-    lines = (files(__package__) / "data" / f"{name}.csv").read_text("utf-8").splitlines()
+    lines = dataset_file(name).read_text("utf-8").splitlines()
     x, y = np.loadtxt(lines, delimiter=",", skiprows=1, unpack=True)
     return Dataset(name, x, y, CREDITS[name])

@@ -1,5 +1,6 @@
 """Pairs of strength and stress from a file: which columns they are, and which rows are complete."""
 
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ...datasets import CREDITS, dataset_file
+from ...inference.sample import FEWEST_PAIRS
 from ...numeric.table import Array
 from .layout import find_layout, list_rows
 from .rows import read_grid
 from .table import Table, words
-
-FEWEST_PAIRS = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,14 @@ class Pairs:
     rows: NDArray[np.int_]
     notes: tuple[str, ...]
 
+    def locate(self, message: str) -> str:
+        """`message`, with the file's own row and column in place of each `x[3]` or `y[3]`."""
+
+        def place(match: re.Match[str]) -> str:
+            return f"{self.names[match[1] == 'y']} in row {self.rows[int(match[2])]}"
+
+        return re.sub(r"\b([xy])\[([0-9]+)\]", place, message)
+
 
 def read_pairs(
     source: str | Path,
@@ -46,7 +55,7 @@ def read_pairs(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Pairs:
-    """The complete pairs of a text file, of a workbook, or of standard input if `source` is "-".
+    """The complete pairs of a text file, a workbook, a bundled data set, or standard input ("-").
 
     Columns go by name or by number from 1. A 1 means censored in a `censored_` column, and observed in an
     `event_` column. `header` is the row of the names, or 0 for none. What is not given is detected.
@@ -54,15 +63,26 @@ def read_pairs(
     for letter, censored, event in (("x", censored_x, event_x), ("y", censored_y, event_y)):
         if censored and event:
             raise ValueError(f"give --censored-{letter} or --event-{letter}, not both")
-    content = sys.stdin.buffer.read() if source == "-" else Path(source).read_bytes()
+    content, notes = _content(source)
     name = "standard input" if source == "-" else str(source)
     try:
         grid = read_grid(content, sheet=sheet, delimiter=delimiter, encoding=encoding)
         table = Table(find_layout(grid, header), grid.delimiter, decimal)
         flags = [(censored_x or event_x, 0 if event_x else 1), (censored_y or event_y, 0 if event_y else 1)]
-        return _complete_pairs(name, table, columns, flags, [*grid.notes, *table.layout.notes])
+        return _complete_pairs(name, table, columns, flags, [*notes, *grid.notes, *table.layout.notes])
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+
+
+def _content(source: str | Path) -> tuple[bytes, list[str]]:
+    if source == "-":
+        return sys.stdin.buffer.read(), []
+    path, name = Path(source), str(source).lower()
+    if name in CREDITS and not path.is_file():
+        return dataset_file(name).read_bytes(), [f"The data are from {CREDITS[name]}."]
+    if not path.exists():
+        raise ValueError(f"there is no file {source}, and the bundled data sets are {' and '.join(CREDITS)}")
+    return path.read_bytes(), []
 
 
 def _complete_pairs(

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
@@ -28,7 +28,7 @@ class Row(NamedTuple):
     """A row that is not empty, under the number that an editor or a spreadsheet shows for it."""
 
     number: int
-    cells: list[Cell]
+    cells: tuple[Cell, ...]  # unlike lists, a million of these do not burden the garbage collector
 
     def cell(self, column: int) -> Cell:
         """The cell of a column; empty past the end of the row."""
@@ -87,7 +87,7 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
     reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     try:
         for fields in reader:
-            cells: list[Cell] = [field.strip() for field in fields]
+            cells = tuple(map(str.strip, fields))
             if reader.line_num > number and _swallows_rows(fields, delimiter):
                 raise csv.Error
             if any(cells):
@@ -100,10 +100,10 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 def _swallows_rows(fields: list[str], delimiter: str) -> bool:
     """Whether the further lines of a quoted field look like rows of data, not like a remark."""
     lines = (line for field in fields for line in field.split("\n")[1:])
-    return any(_holds_pair(list(line.split(delimiter))) for line in lines)
+    return any(_holds_pair(line.split(delimiter)) for line in lines)
 
 
-def _holds_pair(cells: list[Cell]) -> bool:
+def _holds_pair(cells: Iterable[Cell]) -> bool:
     return sum(map(is_number, cells)) >= 2
 
 
@@ -152,7 +152,7 @@ def _read_workbook(content: bytes, wanted: str | None) -> Grid:
 
 def _sheet_rows(sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # some programs declare a wrong size
-    rows = (Row(number, list(map(_cell, values))) for number, values in enumerate(sheet.values, 1))
+    rows = (Row(number, tuple(map(_cell, values))) for number, values in enumerate(sheet.values, 1))
     return [row for row in rows if any(cell != "" for cell in row.cells)]
 
 
