@@ -39,6 +39,11 @@ class Copula(numeric_copula.Copula):
 
         return copula_formulas(self.definition, self.rotation)
 
+    def _repr_latex_(self) -> str:
+        from .symbolic.display import definition_latex
+
+        return definition_latex(self.definition, self.rotation)
+
 
 class Margin(numeric_margin.Margin):
     """A margin's evaluators, with its definition and its formulas in SymPy."""
@@ -56,6 +61,11 @@ class Margin(numeric_margin.Margin):
         from .symbolic.margin import margin_formulas
 
         return margin_formulas(self.definition)
+
+    def _repr_latex_(self) -> str:
+        from .symbolic.display import definition_latex
+
+        return definition_latex(self.definition)
 
 
 @cache

@@ -64,6 +64,11 @@ class Model(Lifetimes):
 
         return model_formulas(self.definition)
 
+    def _repr_latex_(self) -> str:
+        from .symbolic.display import definition_latex
+
+        return definition_latex(self.definition)
+
     def check_property(self, name: str, /, **params: Any) -> Violation | None:
         """A counterexample to a property at these parameters, or None if a search finds none.
 

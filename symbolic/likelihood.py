@@ -7,10 +7,11 @@ import sympy as sp
 from .algebra import logarithm
 from .branches import on_branches
 from .definitions import CopulaDefinition, MarginDefinition
+from .display import Typeset
 from .sampling import Domain
 
 
-class LikelihoodFormulas:
+class LikelihoodFormulas(Typeset):
     """The log-density and its derivatives in the parameters."""
 
     definition: CopulaDefinition | MarginDefinition

@@ -6,6 +6,7 @@ import sympy as sp
 
 from .copula import copula_formulas
 from .definitions import ModelDefinition
+from .display import Typeset
 from .functions import bound_variable
 from .integrals import integral, unevaluated
 from .margin import margin_formulas
@@ -17,7 +18,7 @@ Part = Literal["copula", "strength", "stress"]
 _PART: dict[sp.Symbol, Part] = {X: "strength", Y: "stress"}
 
 
-class ModelParts:
+class ModelParts(Typeset):
     """A margin is named by its variable: x for the strength and y for the stress."""
 
     def __init__(self, definition: ModelDefinition) -> None:
