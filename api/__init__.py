@@ -1,5 +1,6 @@
 """Stress-strength reliability, R = P(stress < strength), when the two are dependent."""
 
+from . import plots
 from .datasets import dataset
 from .exponents import huang_kotz, lai_xie
 from .families import Copula, Margin, copula, copula_names, define_copula, define_margin, margin, margin_names
@@ -22,5 +23,6 @@ __all__ = [
     "lai_xie",
     "margin",
     "margin_names",
+    "plots",
     "set_threads",
 ]

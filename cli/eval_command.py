@@ -1,7 +1,6 @@
 """`symcopula eval`: R and what goes with it, at given parameters."""
 
 import json
-from fractions import Fraction
 from typing import Any
 
 import click
@@ -9,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ..model import Model
-from .options import model_options, progress
+from .options import model_options, progress, read_assignments
 
 _LABELS = {
     "reliability": "R = P(stress < strength)",
@@ -19,24 +18,6 @@ _LABELS = {
     "lower_bound": "least R of any copula",
     "upper_bound": "greatest R of any copula",
 }
-
-
-def _read(assignments: tuple[str, ...]) -> dict[str, Fraction]:
-    values: dict[str, Fraction] = {}
-    for assignment in assignments:
-        name, _, text = assignment.partition("=")
-        if name in values:
-            raise ValueError(f"{name} is given twice")
-        try:
-            # A huge exponent would be multiplied out exactly.
-            if len(text.lower().partition("e")[2]) > 4:
-                raise ValueError(text)
-            values[name] = Fraction(text)
-        except (ValueError, ZeroDivisionError):
-            raise ValueError(
-                f"{assignment!r} is not NAME=NUMBER with a finite number, as in theta=0.5"
-            ) from None
-    return values
 
 
 @click.command("eval")
@@ -59,7 +40,7 @@ def command(
     Example:
       symcopula eval amh exponential exponential theta=0.5 rate_x=2 rate_y=3 --digits 50
     """
-    model, params = model.with_backend(backend), _read(assignments)
+    model, params = model.with_backend(backend), read_assignments(assignments)
     names = ["reliability", "failure_probability", *["tie_probability"] * model.copula.is_singular]
     results: dict[str, Any] = {name: float(getattr(model, name)(**params)) for name in names}
     if digits:

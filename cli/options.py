@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,25 @@ Command = Callable[..., Any]
 def progress(message: str) -> Any:
     """A spinner on standard error, shown on terminals only."""
     return Console(stderr=True, markup=False).status(message)
+
+
+def read_assignments(assignments: Iterable[str]) -> dict[str, Fraction]:
+    """The exact values of words such as theta=0.5 and rate_x=1/3."""
+    values: dict[str, Fraction] = {}
+    for assignment in assignments:
+        name, _, text = assignment.partition("=")
+        if name in values:
+            raise ValueError(f"{name} is given twice")
+        try:
+            # A huge exponent would be multiplied out exactly.
+            if len(text.lower().partition("e")[2]) > 4:
+                raise ValueError(text)
+            values[name] = Fraction(text)
+        except (ValueError, ZeroDivisionError):
+            raise ValueError(
+                f"{assignment!r} is not NAME=NUMBER with a finite number, as in theta=0.5"
+            ) from None
+    return values
 
 
 def _define(_: click.Context, __: click.Parameter, files: tuple[Path, ...]) -> None:

@@ -1,0 +1,169 @@
+"""A fit against its data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..numeric.margin import Margin
+from ..numeric.table import Array
+from . import canvas
+from .canvas import BLUE, GREEN, GREY, INK, PINK
+from .window import Span, Window
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ..inference.fit import Fit
+    from ..inference.sample import Flags
+
+_MASSES = (0.95, 0.8, 0.5)
+_MOST_POINTS = 2000  # more than these are binned or thinned
+_CENSORED = {  # each marker points to where the true pair lies
+    (True, False): ("strength", ">", GREEN),
+    (False, True): ("stress", "^", PINK),
+    (True, True): ("both", (3, 0, -45), GREY),
+}
+
+
+def contours(fit: Fit, *, names: Sequence[str] | None = None, ax: Axes | None = None) -> Axes:
+    """The data over the contours that hold 50, 80 and 95% of the fitted law, and the failure region.
+
+    `names` are those of the two variables. A triangle is a censored pair, and points to where the true
+    one lies. Thousands of pairs are shown as counts in grey.
+    """
+    x, y, labels = fit.sample.x[0], fit.sample.y[0], _labels(names)
+    censored_x, censored_y = (flags[0] for flags in fit.sample.flags)
+    window = Window.of(fit.model, fit.params, x, y)
+    ax = canvas.panel(ax, (5.4, 5.2))
+    size = float(np.clip(180 / np.sqrt(len(x)), 5, 20))
+    complete = ~censored_x & ~censored_y
+    if complete.sum() > _MOST_POINTS:
+        _draw_counts(ax, window, x[complete], y[complete])
+    elif complete.any():
+        label = f"{complete.sum():,} {'pairs' if complete.all() else 'observed'}"
+        ax.scatter(x[complete], y[complete], size, INK, alpha=0.7, linewidths=0, label=label, zorder=2)
+    for (of_x, of_y), (which, marker, colour) in _CENSORED.items():
+        if (rows := np.flatnonzero((censored_x == of_x) & (censored_y == of_y))).size:
+            shown = rows[_evenly(len(rows), _MOST_POINTS // 4)]
+            label = f"{which} censored ({f'{len(shown)} of ' * (len(shown) < len(rows))}{len(rows):,})"
+            hollow: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.8}
+            ax.scatter(x[shown], y[shown], 1.6 * size, marker=marker, label=label, zorder=2, **hollow)
+    _draw_contours(ax, window)
+    window.draw_singular_part(ax)
+    window.frame(ax, labels)
+    if hidden := np.count_nonzero(~(window.x.contains(x) & window.y.contains(y))):
+        ax.plot([], [], " ", label=f"{hidden:,} out of view")
+    canvas.legend(ax, "below")
+    return ax
+
+
+def _draw_counts(ax: Axes, window: Window, x: Array, y: Array) -> None:
+    from matplotlib.colors import LinearSegmentedColormap, LogNorm
+
+    counts, across, up = np.histogram2d(x, y, [window.x.grid(101), window.y.grid(101)])
+    # A lone pair, out where failures happen, must still be seen.
+    greys = LinearSegmentedColormap.from_list("counts", ["#c8c8c8", "#505050"])
+    shades = LogNorm(1, max(counts.max(), 2))
+    ax.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), cmap=greys, norm=shades, rasterized=True)
+    ax.plot([], [], "s", color=GREY, label=f"{len(x):,} pairs, binned")
+
+
+def _draw_contours(ax: Axes, window: Window) -> None:
+    levels = window.density_levels(_MASSES)
+    if levels.size and (np.diff(levels) > 1e-9 * levels[1:]).all():
+        x, y = window.mesh()
+        widths = [0.8, 1.3, 1.8]
+        ax.contour(x, y, window.density(x, y), levels, colors=BLUE, linewidths=widths, zorder=2.5)
+        ax.plot([], [], color=BLUE, label="fitted 50, 80, 95%")
+
+
+def margin_cdfs(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None) -> list[Axes]:
+    """Each margin's fitted distribution function with the empirical one, or Kaplan and Meier's; two axes."""
+    columns = list(_columns(fit, names))
+    axes: list[Axes] = canvas.panels(2, ax)
+    for each, column in zip(axes, columns, strict=True):
+        span = Span.of(column.margin, column.params, column.values)
+        # The empirical curve ends with the data if the last value is censored, and otherwise stays at 1.
+        end = span.high if column.after[-1] == 1 else column.values.max()
+        steps = [span.low, *column.jumps, end], [0, *column.after, column.after[-1]]
+        kind = "Kaplan–Meier" if column.censored.any() else "empirical"
+        each.step(*steps, where="post", color=INK, linewidth=1, label=kind)
+        fitted = column.margin.cdf(span.grid(), **column.params)
+        each.plot(span.grid(), fitted, color=BLUE, label=f"fitted {canvas.plain(column.margin.name)}")
+        each.set(xscale=span.scale, xlim=(span.low, span.high), ylim=(-0.02, 1.02))
+        each.set(xlabel=column.label, ylabel="distribution function")
+        canvas.legend(each)
+    return axes
+
+
+def pp(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None) -> list[Axes]:
+    """P-P plots of the margins, on two axes: the middle of each empirical step against the fitted level."""
+    columns = list(_columns(fit, names))
+    axes: list[Axes] = canvas.panels(2, ax, (3.7, 3.7))
+    for each, column in zip(axes, columns, strict=True):
+        each.plot([0, 1], [0, 1], color=BLUE, linewidth=1)
+        fitted = column.margin.cdf(column.jumps, **column.params)
+        size = 3.5 if len(fitted) < 200 else 1.5
+        each.plot(fitted, column.middle, "o", color=INK, markersize=size, markeredgewidth=0)
+        each.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), xlabel=f"fitted probability, {column.label}")
+        each.set_ylabel(f"{'Kaplan–Meier' if column.censored.any() else 'empirical'} probability")
+    return axes
+
+
+def diagnostics(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None) -> list[Axes]:
+    """`contours`, `margin_cdfs` and `pp` together, on five axes."""
+    axes: list[Axes] = (
+        canvas.mosaic("abc;ade", (11.5, 6), [1.6, 1, 1]) if ax is None else canvas.panels(5, ax)
+    )
+    contours(fit, names=names, ax=axes[0])
+    margin_cdfs(fit, names=names, ax=axes[1:3])
+    pp(fit, names=names, ax=axes[3:])
+    return axes
+
+
+@dataclass(frozen=True)
+class _Column:
+    """One variable: its data, its fitted law, and the steps of its estimated distribution function."""
+
+    label: str
+    margin: Margin
+    params: dict[str, float]
+    values: Array
+    censored: Flags
+    jumps: Array
+    after: Array
+    middle: Array
+
+
+def _columns(fit: Fit, names: Sequence[str] | None) -> Iterator[_Column]:
+    from ..inference.distances import in_order, kaplan_meier
+
+    model, sample = fit.model.with_backend("numpy"), fit.sample
+    laws = zip((model.strength, model.stress), model.split(fit.params)[1:], strict=True)
+    data = zip((sample.x, sample.y), sample.flags, strict=True)
+    for label, law, (recorded, flags) in zip(_labels(names), laws, data, strict=True):
+        values, censored = in_order(recorded[0], flags[0])
+        jumps, after = values[~censored], kaplan_meier(censored)[~censored]
+        last_of_ties = np.append(np.diff(jumps) > 0, True)
+        jumps, after = jumps[last_of_ties], after[last_of_ties]
+        middle = after - np.diff(after, prepend=0) / 2
+        # Keep both sides of every step that passes one of a thousand levels.
+        passing = np.searchsorted(after, np.linspace(0, after[-1], _MOST_POINTS // 2))
+        kept = np.union1d(passing, np.maximum(passing - 1, 0))
+        yield _Column(label, *law, values, censored, jumps[kept], after[kept], middle[kept])
+
+
+def _labels(names: Sequence[str] | None) -> Sequence[str]:
+    if names is None:
+        return canvas.AXIS_NAMES
+    if isinstance(names, str) or len(names) != 2:
+        raise ValueError(f"names must be two, of the strength and of the stress, not {names!r:.80}")
+    return [canvas.plain(name, 40) for name in names]
+
+
+def _evenly(count: int, most: int) -> Any:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

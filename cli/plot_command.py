@@ -1,0 +1,203 @@
+"""`symcopula plot`: the pictures of `symcopula.plots`, written to files."""
+
+import json
+from collections.abc import Iterable
+from functools import wraps
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import click
+
+from .. import families, plots
+from ..model import Model
+from ..plots.canvas import file_format, off_screen
+from .options import Command, define_option, model_options, progress, read_assignments, shared_option
+
+
+@click.group("plot")
+def command() -> None:
+    """Draw a picture as PNG, SVG or PDF. No display is needed.
+
+    \b
+    Example:
+      symcopula plot tau exponential exponential rate_x=1 rate_y=3 --out tau.pdf
+    """
+
+
+def _checked_path(_: click.Context, __: click.Parameter, path: Path) -> Path:
+    file_format(path)
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
+    return path
+
+
+def _to_file(draw: Command) -> Command:
+    """Saves the axes that a subcommand returns."""
+
+    @click.option(
+        "-o",
+        "--out",
+        required=True,
+        type=click.Path(dir_okay=False, path_type=Path),
+        callback=_checked_path,
+        help="The file to write: .png, .svg or .pdf.",
+    )
+    @click.option("--dpi", type=click.IntRange(30, 1200), default=200, help="Pixels an inch.  [default: 200]")
+    @wraps(draw)
+    def write(out: Path, dpi: int, **rest: Any) -> None:
+        with progress("Drawing"), off_screen():
+            plots.save(draw(**rest), out, dpi=dpi)
+
+    return write
+
+
+def _read_values(_: click.Context, __: click.Parameter, assignments: tuple[str, ...]) -> dict[str, Any]:
+    values: dict[str, list[Any]] = {}
+    for name, equals, text in (assignment.partition("=") for assignment in assignments):
+        if name in values:
+            raise ValueError(f"{name} is given twice")
+        if name in ("ax", "copulas", "failure", "shared", "span"):
+            raise ValueError(f"{name!r} is an option of the plots, and cannot be given as a parameter")
+        values[name] = [read_assignments([name + equals + item])[name] for item in text.split(",")]
+    return values
+
+
+def _copulas(words: Iterable[str]) -> list[families.Copula]:
+    """From words such as `fgm,clayton:90`."""
+    copulas = []
+    for name, _, turn in (item.strip().partition(":") for word in words for item in word.split(",")):
+        if turn and not turn.isdecimal():
+            raise ValueError(f"a rotation is 0, 90, 180 or 270, as in {name}:90, not {turn!r}")
+        copulas.append(families.copula(name, rotation=int(turn or 0)))
+    return copulas
+
+
+def _margins(draw: Command) -> Command:
+    """Reads STRENGTH STRESS and their options."""
+    return click.argument("strength")(click.argument("stress")(shared_option(define_option(draw))))
+
+
+_values = click.argument("values", nargs=-1, metavar="NAME=VALUE...", callback=_read_values)
+_failure = click.option("--failure", is_flag=True, help="Show 1 - R, on a logarithmic scale.")
+
+
+@command.command()
+@click.argument("copulas")
+@_margins
+@_values
+@click.option("--span", nargs=2, type=float, metavar="LOW HIGH", help="The range of the horizontal axis.")
+@_failure
+@_to_file
+def theta(
+    copulas: str, strength: str, stress: str, shared: tuple[str, ...], values: dict[str, Any], **options: Any
+) -> Any:
+    """R against the parameter that is given no value.
+
+    COPULAS are separated by commas and get a panel each; clayton:90 is a rotation. Lists of values give a
+    curve for each position in them.
+
+    \b
+    Example:
+      symcopula plot theta fgm,gumbel exponential exponential rate_x=2,5 rate_y=3,2 -o theta.png
+    """
+    models = [Model(copula, strength, stress, shared=shared) for copula in _copulas([copulas])]
+    return plots.against_parameter(models, **options, **values)
+
+
+@command.command()
+@_margins
+@_values
+@click.option("--copula", multiple=True, metavar="NAME,...", help="Only these; clayton:90 is a rotation.")
+@_failure
+@_to_file
+def tau(strength: str, stress: str, values: dict[str, Any], copula: tuple[str, ...], **options: Any) -> Any:
+    """R against Kendall's tau, within its sharp bounds.
+
+    Every copula is drawn that has at most one parameter without a value, so df=4 adds Student's.
+
+    \b
+    Example:
+      symcopula plot tau exponential exponential rate_x=1 rate_y=3 --copula gumbel,clayton -o tau.pdf
+    """
+    return plots.against_tau(strength, stress, copulas=_copulas(copula) or None, **options, **values)
+
+
+@command.command()
+@model_options
+@_values
+@_to_file
+def density(model: Model, values: dict[str, Any]) -> Any:
+    """The joint density and the failure region.
+
+    \b
+    Example:
+      symcopula plot density fgm xgamma exponential theta=0.9 rate_x=0.2 rate_y=0.6 -o density.png
+    """
+    return plots.density(model, **values)
+
+
+@command.command()
+@model_options
+@_values
+@_to_file
+def cdf(model: Model, values: dict[str, Any]) -> Any:
+    """The joint distribution function and the failure region.
+
+    \b
+    Example:
+      symcopula plot cdf fgm xgamma exponential theta=0.9 rate_x=0.2 rate_y=0.6 -o cdf.png
+    """
+    return plots.cdf(model, **values)
+
+
+@command.command()
+@_margins
+@_values
+@_to_file
+def extremal(strength: str, stress: str, shared: tuple[str, ...], values: dict[str, Any]) -> Any:
+    """The supports of the copulas that attain the bounds on R.
+
+    \b
+    Example:
+      symcopula plot extremal normal normal loc_x=7 scale_x=2 loc_y=6 scale_y=1 -o extremal.svg
+    """
+    return plots.extremal_supports(strength, stress, shared=shared, **values)
+
+
+@command.command()
+@click.argument("results", type=click.File("rb"))
+@click.option("--quantity", default="reliability", show_default=True, help="What was estimated.")
+@click.option("--against", metavar="NAME", help="A parameter, or n.  [default: the first that varies]")
+@click.option("--design", multiple=True, metavar="NAME", help="Only this design; may be repeated.")
+@click.option("--method", multiple=True, metavar="NAME", help="Only this estimator; may be repeated.")
+@click.option("-n", "--n", multiple=True, type=int, help="Only this sample size; may be repeated.")
+@_to_file
+def study(results: BinaryIO, quantity: str, against: str | None, **wanted: tuple[Any, ...]) -> Any:
+    """A study's estimates against the truth.
+
+    RESULTS is the JSON of `symcopula simulate`, or - for standard input.
+
+    \b
+    Example:
+      symcopula simulate fgm exponential exponential theta=-1,0,1 rate_x=2 rate_y=3 --out study.json
+      symcopula plot study study.json -o study.png
+    """
+    chosen = {name: values for name, values in wanted.items() if values}
+    return plots.estimates(_study_rows(results), quantity=quantity, against=against, **chosen)
+
+
+def _study_rows(file: BinaryIO) -> list[dict[str, Any]]:
+    from ..inference.study.result import FORMAT
+    from ..inference.study.rows import COLUMNS
+
+    try:
+        saved = json.load(file)
+        version, rows = saved.get("format", FORMAT), list(saved["rows"])
+        is_complete = rows and all(row.keys() >= {"design", *COLUMNS} for row in rows)
+    except (ValueError, AttributeError, KeyError, TypeError):
+        version, is_complete = FORMAT, False
+    if version != FORMAT:
+        raise ValueError(f"{file.name} has format {version!r}, and this version reads format {FORMAT}")
+    if not is_complete:
+        raise ValueError(f"{file.name} is not the JSON that `symcopula simulate --out FILE.json` writes")
+    return rows
