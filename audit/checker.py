@@ -1,21 +1,20 @@
-"""Checking claims, in as many processes as are worth starting."""
+"""Checking the claims of papers."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
 
-from ..symbolic.budget import OutOfTime, within
+from ..symbolic.budget import OutOfTime, stretched, within
 from .claim import Claim, Paper
 from .claim_file import paper_names, read_claims
 from .kinds import KINDS
+from .processes import check_all
 from .quantities import Quantities
 from .verdict import OUTCOMES, Audit, Verdict, tally
 
 CLAIM_SECONDS = 60.0  # a last resort; each stage of a check has a smaller budget of its own
-_CLAIMS_PER_PROCESS = 8
-_CHUNK = 4  # neighbours share a model, whose formulas each process derives once
+_PATIENCE = 20
 
 
 def verify(
@@ -23,10 +22,12 @@ def verify(
     labels: Sequence[str] = (),
     processes: int = 1,
     progress: Callable[[int, int], None] | None = None,
+    patient: bool = False,
 ) -> Audit:
     """Check claim files, or bundled papers given by name; with no source, all the bundled papers.
 
     `labels` keeps only those claims. `progress` is told how many claims are done, and of how many.
+    `patient` makes the time budgets twenty times as long, so that a slow machine finds what a fast one does.
     With several `processes`, a script must guard its top level by `if __name__ == "__main__"`.
     """
     papers: list[Paper] = []
@@ -41,24 +42,14 @@ def verify(
         claims += [claim for claim in found if not labels or claim.label in labels]
     if unknown := [label for label in labels if all(claim.label != label for claim in claims)]:
         raise ValueError(f"no claim has the label {unknown[0]!r}")
-    verdicts = []
-    for verdict in _checked(claims, min(processes, len(claims) // _CLAIMS_PER_PROCESS)):
-        verdicts.append(verdict)
-        if progress:
-            progress(len(verdicts), len(claims))
+    check = partial(_check_stretched, _PATIENCE if patient else 1)
+    verdicts = check_all(check, claims, processes, lambda done: progress and progress(done, len(claims)))
     return Audit(tuple(papers), tuple(verdicts))
 
 
-def _checked(claims: list[Claim], processes: int) -> Iterator[Verdict]:
-    if processes < 2:
-        yield from map(check_claim, claims)
-        return
-    # Spawned, since a fork would copy the locks of a progress bar's thread.
-    pool = ProcessPoolExecutor(processes, mp_context=get_context("spawn"))
-    try:
-        yield from pool.map(check_claim, claims, chunksize=_CHUNK)
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _check_stretched(factor: float, claim: Claim) -> Verdict:
+    with stretched(factor):
+        return check_claim(claim)
 
 
 def check_claim(claim: Claim) -> Verdict:

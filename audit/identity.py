@@ -1,11 +1,11 @@
 """Deciding whether two formulas are the same function: first by numbers, then by algebra."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 import sympy as sp
 
-from ..symbolic.budget import OutOfTime, within
+from ..symbolic.branches import as_piecewise
+from ..symbolic.budget import OutOfTime, stretched, within
 from .case import Case
 from .numbers import AGREED_DIGITS, GUARD_DIGITS, Point, agree, cost, shown, value_at
 from .samples import written_out
@@ -109,15 +109,25 @@ def reduces_to_zero(difference: sp.Expr) -> bool:
     def attempt() -> bool:
         expression = written_out(difference)
         opaque = {integral: sp.Dummy() for integral in expression.atoms(sp.Integral)}  # not worth a try
-        return any(method(expression.xreplace(opaque)) == 0 for method in _METHODS)
+        expression = expression.xreplace(opaque)
+        if _has_zero_numerator(expression):
+            return True
+        if not expression.has(*_BRANCHING):
+            return bool(sp.simplify(expression) == 0)
+        # `simplify` is slow on cases, and finds no more than a look at each of them does.
+        return all(map(_has_zero_numerator, _branches(as_piecewise(expression, *expression.free_symbols))))
 
-    with suppress(OutOfTime, NotImplementedError, sp.PolynomialError):
+    # Most proofs that run out of time would never end, so even a patient run does not wait for them.
+    with stretched(1), suppress(OutOfTime, NotImplementedError, sp.PolynomialError):
         return difference == 0 or within(ALGEBRA_SECONDS, attempt)
     return False
 
 
-def _expanded_numerator(expression: sp.Expr) -> sp.Expr:
-    return sp.expand(sp.together(expression).as_numer_denom()[0])
+def _has_zero_numerator(expression: sp.Expr) -> bool:
+    return bool(sp.expand(sp.together(expression).as_numer_denom()[0]) == 0)
 
 
-_METHODS: tuple[Callable[[sp.Expr], sp.Expr], ...] = (_expanded_numerator, sp.simplify)
+def _branches(expression: sp.Expr) -> list[sp.Expr]:
+    if not isinstance(expression, sp.Piecewise):
+        return [expression]
+    return [branch for value, _ in expression.args for branch in _branches(value)]

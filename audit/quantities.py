@@ -1,7 +1,7 @@
 """The true side of a claim: its model, and formulas in our names for what is derived from it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -54,6 +54,7 @@ class Quantities:
             "E": Function(self.expectation),
             "total": Function(total),
         }
+        self.read = cache(self._read)
 
     def __str__(self) -> str:
         """The families that the claim names."""
@@ -63,7 +64,7 @@ class Quantities:
         )
         return ", ".join(parts)
 
-    def read(self, text: str) -> sp.Expr:
+    def _read(self, text: str) -> sp.Expr:
         """The value of a formula in our names."""
         names = Lazy({**self.derived, **{name: partial(sp.S, s) for name, s in self.symbols.items()}})
         return to_sympy(read_text(text, names, self.functions), names, self.functions)

@@ -71,6 +71,7 @@ def command(
             labels=labels,
             processes=processes,
             progress=lambda done, total: bar.update(task, completed=done, total=total),
+            patient=errata_path is not None,
         )
     if html_path:
         write_atomically(html_path, html_report(audit))

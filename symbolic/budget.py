@@ -3,7 +3,9 @@
 import ctypes
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import TypeVar
 
@@ -12,6 +14,7 @@ import mpmath as mp
 Result = TypeVar("Result")
 
 _RETRY_SECONDS = 0.05  # a bare `except` may swallow one interruption, so it is sent again
+_STRETCH = ContextVar("stretch", default=1.0)
 
 
 class OutOfTime(Exception):
@@ -35,6 +38,7 @@ def within(seconds: float, function: Callable[..., Result], *args: object) -> Re
     class Interruption(BaseException):
         """Passes through `except Exception`, and through every other budget."""
 
+    seconds *= _STRETCH.get()
     clock = _thread_clock()
     deadline = clock() + seconds
     worker = ctypes.c_ulong(threading.get_ident())
@@ -61,6 +65,16 @@ def within(seconds: float, function: Callable[..., Result], *args: object) -> Re
     finally:
         finished.set()
         watcher.join()
+
+
+@contextmanager
+def stretched(factor: float) -> Iterator[None]:
+    """Make each budget that starts inside the block `factor` times as long as it says."""
+    token = _STRETCH.set(factor)
+    try:
+        yield
+    finally:
+        _STRETCH.reset(token)
 
 
 def _thread_clock() -> Callable[[], float]:

@@ -6,7 +6,7 @@ precisions then disagree whenever the lost digits mattered, which is what `preci
 
 import operator
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import mpmath as mp
@@ -208,7 +208,7 @@ def _sum(terms: list[Any], scope: Scope) -> Any:
 
 
 def _product(factors: list[Any], scope: Scope) -> Any:
-    total = mp.fprod(factors)
+    total = reduce(operator.mul, factors)
     if not total and scope.lost >= mp.mp.prec and max(map(mp.mag, factors)) > mp.mp.prec // 2:
         raise ZeroDivisionError  # zero over the noise that stands for another zero
     return total

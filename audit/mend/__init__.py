@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations_with_replacement, islice
+from itertools import combinations_with_replacement, compress, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ from ..samples import OTHER_PAIR
 from ..verdict import Mend, Statement
 from . import edits
 from .edits import UNKNOWN, Edit, Site
-from .screen import Screen, Values
+from .screen import Screen, Values, at_points
 
 MEND_SECONDS = 5.0
 _POINTS = 5
@@ -55,8 +55,8 @@ class _Search:
             {**point, **{other: point[first] for first, other in OTHER_PAIR.items() if first in point}}
             for point in case.domain.points(_POINTS, case.truth, self.value(self.trees))
         ]
-        target = Screen(case, points).at_points(case.truth)
-        self.screen = Screen(case, [point for point, t in zip(points, target, strict=True) if np.isfinite(t)])
+        target = at_points(case.truth, points)
+        self.screen = Screen(case, list(compress(points, np.isfinite(target))), self.trees)
         self.target = target[np.isfinite(target)]
 
     def value(self, trees: Trees) -> object:
@@ -64,17 +64,28 @@ class _Search:
 
     def run(self) -> Mend | None:
         survivors = (found for found in self.candidates() if self.fits(found[0]))
-        for trees, edit, place in islice(survivors, _MOST_CHECKS if self.target.size else 0):
+        for trees, edit, repetition in islice(survivors, _MOST_CHECKS if self.target.size else 0):
             with suppress(ValueError):
                 if compare(self.case, self.value(trees)).verdict == "confirmed":
                     where = tuple((head, trees[head.text]) for head, _ in self.printed.where)
                     result = Statement(trees[_MAIN], where)
-                    return Mend(edit.kind, edit.wording + place, result, edit.added or edit.new)
+                    return Mend(
+                        edit.kind,
+                        edit.wording + (repetition or self.place(trees, edit)),
+                        result,
+                        edit.added or edit.new,
+                    )
         return None
 
+    def place(self, trees: Trees, edit: Edit) -> str:
+        """Words for where a single edit was made."""
+        name = next(name for name, tree in trees.items() if tree is not self.trees[name])
+        return edit.site.context + (f", in the definition of {name}" if name else "")
+
     def rough(self, trees: Trees, unknown: Values | None = None) -> Values:
+        edited = {name: tree for name, tree in trees.items() if tree is not self.trees[name]}
         try:
-            return self.screen.value(trees[_MAIN], trees, {} if unknown is None else {UNKNOWN.text: unknown})
+            return self.screen.value(trees[_MAIN], edited, {} if unknown is None else {UNKNOWN.text: unknown})
         except RecursionError:  # an edit has defined an abbreviation by itself
             return np.array([np.nan])
 
@@ -82,7 +93,7 @@ class _Search:
         return bool(_close(self.rough(trees), self.target).all())
 
     def candidates(self) -> Iterator[tuple[Trees, Edit, str]]:
-        """Each mended formula, with its edit and words for where that was made."""
+        """Each mended formula, with its edit and, if that was made in several places, words for them."""
         fixed = [
             (name, edit)
             for kind in (edits.signs, edits.constants, self.symbols, edits.removals, edits.exponents)
@@ -90,7 +101,7 @@ class _Search:
             for edit in kind(site)
         ]
         for name, edit in fixed:
-            yield self.edited(name, edit), edit, _place(name, edit)
+            yield self.edited(name, edit), edit, ""
         pieces = _Pieces(self)
         unknowns = [(name, edit) for name, site in self.sites for edit in edits.open_edits(site)]
         solved = [
@@ -105,7 +116,7 @@ class _Search:
                 wording=edit.wording.format(edits.quote(piece)),
                 added=piece,
             )
-            yield self.edited(name, edit), edit, _place(name, edit)
+            yield self.edited(name, edit), edit, ""
         yield from self.repeated(fixed)
 
     def symbols(self, site: Site) -> Iterator[Edit]:
@@ -177,10 +188,6 @@ class _Pieces:
                     piece = negated if scale == -1 else Node("product", (edits.number(scale), piece))
                 if scale and (kind in ("factor", "term") or piece.kind == "name"):
                     yield _size(piece), piece
-
-
-def _place(name: str, edit: Edit) -> str:
-    return edit.site.context + (f", in the definition of {name}" if name else "")
 
 
 def _size(node: Node) -> int:

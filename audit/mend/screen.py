@@ -30,31 +30,54 @@ _DIGITS = 15
 
 
 class Screen:
-    """Evaluates trees in doubles. Trouble gives NaN, which no edit can match."""
+    """Evaluates edits of the `printed` trees in doubles. Trouble gives NaN, which no edit can match.
 
-    def __init__(self, case: Case, points: Sequence[Point]) -> None:
-        self.notation, self.points = case.notation, points
+    An edited tree shares all but one path with the printed one, and the shared parts keep their values.
+    """
+
+    def __init__(self, case: Case, points: Sequence[Point], printed: Mapping[str, Node]) -> None:
+        self.notation, self.points, self.printed = case.notation, points, printed
         self.symbol = cache(self._symbol)
         self.function = cache(self._function)
         self.declared = cache(lambda written: self.notation.declared.find(written) or written)
+        self.known: dict[int, Values] = {}  # by the id of a printed node, as is `reach`
+        self.reach: dict[int, set[str]] = {}
+        for tree in printed.values():
+            self._names_below(tree)
 
-    def at_points(self, expression: sp.Expr) -> Values:
-        """A SymPy formula's value at each point."""
-        return np.array([_double(expression, point) for point in self.points])
+    def _names_below(self, node: Node) -> set[str]:
+        """The names on which a printed node's value hangs, also through abbreviations."""
+        if id(node) not in self.reach:
+            names = self.reach[id(node)] = set()
+            below = list(node.children)
+            if node.kind in ("name", "call"):
+                names |= {node.text, name := self.declared(node.text)}
+                below += [self.printed[name]] if name in self.printed else []
+            names.update(*map(self._names_below, below))
+        return self.reach[id(node)]
 
-    def value(self, node: Node, where: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
-        """A tree's value at each point, given its abbreviations and its bound variables."""
+    def value(self, node: Node, edited: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
+        """A tree's value at each point, given the `edited` abbreviations and its bound variables."""
+        names = self.reach.get(id(node))
+        if names is None or not (names.isdisjoint(edited) and names.isdisjoint(local)):
+            return self._value(node, edited, local)
+        if id(node) not in self.known:
+            self.known[id(node)] = self._value(node, edited, local)
+        return self.known[id(node)]
+
+    def _value(self, node: Node, edited: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
         match node.kind:
             case "number":
                 return np.array([float(node.text)])
             case "name" if node.text in local:
                 return local[node.text]
+            case "name" if (name := self.declared(node.text)) in self.printed:
+                return self.value(edited.get(name, self.printed[name]), edited, local)
             case "name":
-                name = self.declared(node.text)
-                return self.value(where[name], where, local) if name in where else self.symbol(node.text)
+                return self.symbol(node.text)
             case "binder":
-                return self.binder(node, where, local)
-        parts = [self.value(child, where, local) for child in node.children]
+                return self.binder(node, edited, local)
+        parts = [self.value(child, edited, local) for child in node.children]
         match node.kind:
             case "sum":
                 return reduce(operator.add, parts)
@@ -71,30 +94,30 @@ class Screen:
             case "cases":
                 otherwise = parts[-1] if len(parts) % 2 else np.nan
                 return np.select([part > 0 for part in parts[1::2]], parts[:-1:2], otherwise)
-            case "call" if (name := self.declared(node.text)) in where:
+            case "call" if (name := self.declared(node.text)) in self.printed:
                 arguments = dict(zip(self.notation.where[name].arguments, parts, strict=True))
-                return self.value(where[name], where, {**local, **arguments})
+                return self.value(edited.get(name, self.printed[name]), edited, {**local, **arguments})
             case "call":
                 return self.function(node.text, len(parts))(*parts, np.arange(len(self.points)))
         return parts[0]
 
-    def binder(self, node: Node, where: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
+    def binder(self, node: Node, edited: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
         body, variable, *ends = node.children
-        low, high = (self.value(end, where, local) for end in ends)
+        low, high = (self.value(end, edited, local) for end in ends)
         if node.text in ("sum", "product"):  # over a sample, whose pairs are all alike at these points
-            term, count = self.value(body, where, local), high - low + 1
+            term, count = self.value(body, edited, local), high - low + 1
             return count * term if node.text == "sum" else term**count
         axes = max((value.ndim for value in local.values()), default=1)
         if node.text == "root" or axes > 1:
             return np.array([np.nan])
         nodes, weights = _quadrature(low, high)
-        terms = self.value(body, where, {**local, variable.text: nodes}) * weights
+        terms = self.value(body, edited, {**local, variable.text: nodes}) * weights
         terms[np.abs(_GRID) > 1.5] = np.nan_to_num(terms[np.abs(_GRID) > 1.5], posinf=0, neginf=0)
         return np.asarray(terms.sum(axis=0))
 
     def _symbol(self, name: str) -> Values:
         try:
-            return self.at_points(self.notation.value(Formula(name, Node("name", (), name))))
+            return at_points(self.notation.value(Formula(name, Node("name", (), name))), self.points)
         except ValueError:  # a bound variable, put by an edit where it has no meaning
             return np.array([np.nan])
 
@@ -116,6 +139,11 @@ class Screen:
             return _double(expression, {**self.points[int(index)], **given})
 
         return np.vectorize(scalar, otypes=[float])
+
+
+def at_points(expression: sp.Expr, points: Sequence[Point]) -> Values:
+    """A SymPy formula's value at each point."""
+    return np.array([_double(expression, point) for point in points])
 
 
 def _double(expression: sp.Expr, point: Point) -> float:

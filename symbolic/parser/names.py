@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 _SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau"
 _NAMES = [*_SMALL.split(), "upsilon", "phi", "chi", "psi", "omega"]
@@ -16,6 +17,7 @@ ACCENTS = {"hat": "\u0302", "bar": "\u0304", "tilde": "\u0303", "star": "*", "pr
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
+@lru_cache(maxsize=4096)
 def spell(name: str) -> str:
     """A name in ASCII, with any accent last: `α̂₁` is `alpha_1_hat`."""
     accents = [accent for accent, mark in ACCENTS.items() if mark in name]

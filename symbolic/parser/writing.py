@@ -85,7 +85,7 @@ class _Printer(StrPrinter):  # type: ignore[misc]
     def _print_Piecewise(self, cases: sp.Piecewise) -> str:
         arguments = []
         for value, condition in cases.args:
-            for alternative in sp.Or.make_args(sp.to_dnf(condition)):
+            for alternative in sp.ordered(sp.Or.make_args(sp.to_dnf(condition))):  # they come as a set
                 arguments += [value] if alternative is sp.true else [value, alternative]
         return self._call("cases", *arguments)
 

@@ -45,7 +45,7 @@ def test_algebra_out_of_time_leaves_the_numerical_verdict(check, monkeypatch):
             sp.expand(expression)
 
     monkeypatch.setattr(identity, "ALGEBRA_SECONDS", 0.05)
-    monkeypatch.setattr(identity, "_METHODS", (endless,))
+    monkeypatch.setattr(identity, "_has_zero_numerator", endless)
     assert check(quantity="reliability", printed=f"({R})*(sin(a)^2 + cos(a)^2)").verdict == "confirmed"
 
 
