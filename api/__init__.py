@@ -7,6 +7,7 @@ from .families import Copula, Margin, copula, copula_names, define_copula, defin
 from .model import Model, ShockModel
 from .numeric.retry import AccuracyWarning
 from .numeric.threads import set_threads
+from .simulation import simulate
 
 __all__ = [
     "AccuracyWarning",
@@ -25,4 +26,5 @@ __all__ = [
     "margin_names",
     "plots",
     "set_threads",
+    "simulate",
 ]

@@ -12,6 +12,7 @@ COMMANDS = {
     "eval": "eval_command",
     "generate": "generate_command",
     "verify": "verify_command",
+    "simulate": "simulate_command",
     "plot": "plot_command",
 }
 

@@ -1,0 +1,65 @@
+"""Simulation studies of estimators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .model import Model
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from .inference.study.result import StudyResult
+
+
+def simulate(
+    study: Model | str | PathLike[str],
+    parameters: Mapping[Any, Any] | Iterable[Mapping[Any, Any]] | None = None,
+    *,
+    n: int | Iterable[int] | None = None,
+    methods: str | Iterable[str] | None = None,
+    censoring: str | None = None,
+    replicates: int | None = None,
+    level: float | None = None,
+    intervals: bool | None = None,
+    designs: str | Iterable[str] = (),
+    rng: int | np.random.Generator | None = None,
+    processes: int | None = None,
+    scheduler: Any = None,
+    checkpoint: str | PathLike[str] | None = None,
+    progress: bool | Callable[[int, int], object] = True,
+) -> StudyResult:
+    """How estimators fare on samples from a model: bias, MSE, coverage and so on, with Monte Carlo errors.
+
+    `study` is a model, a study file, or a paper whose study ships, such as "patil". Settings given here
+    replace a file's, and `designs` picks among its designs.
+
+    `parameters` maps names to values, and every combination is run at every sample size `n` (default
+    50) with every one of `methods` ("ifm"; "moments" for a ShockModel), `replicates` times (1000). A key
+    such as `("rate_x", "rate_y")` takes pairs that vary together. `censoring` is "none", "random:SHARE",
+    "time:LIMIT" or "type2:SHARE". Intervals are at `level` (0.95); `intervals=False` saves their cost.
+
+    The results depend on `rng` (0), and not on `processes` (all cores) or `scheduler` (a Dask address or
+    client). Work is saved in the file `checkpoint`, from which the same call resumes. `progress` is shown
+    on standard error, or is a function of the samples done and their total.
+    """
+    from .inference.study.run import run_study
+    from .study_file import plan_study
+
+    plan = plan_study(
+        study,
+        designs,
+        rng,
+        parameters=parameters,
+        n=n,
+        methods=methods,
+        censoring=censoring,
+        replicates=replicates,
+        level=level,
+        intervals=intervals,
+    )
+    saved = None if checkpoint is None else Path(checkpoint)
+    return run_study(plan, processes=processes, scheduler=scheduler, checkpoint=saved, progress=progress)

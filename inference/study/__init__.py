@@ -1,0 +1,1 @@
+"""Simulation studies: draw samples in batches, estimate, and compare with the truth."""

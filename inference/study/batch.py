@@ -1,0 +1,80 @@
+"""Draws one batch of samples, estimates from it, and reduces the estimates to sums."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..estimate import Estimates, estimate
+from ..sample import Sample
+from .design import Batch, Cell
+from .shocks import KNOWN_MARGINS, shock_quantities, theta_with_known_margins
+from .tally import Tally, power_sums
+
+RELIABILITY = "reliability"
+
+
+def true_values(cell: Cell) -> dict[str, float]:
+    """Every quantity that the cell's methods may estimate, at its true value."""
+    reliability = float(cell.design.model.reliability(**cell.params))
+    return {**_with_derived(cell, cell.params), RELIABILITY: reliability}
+
+
+def run_batch(batch: Batch) -> list[Tally]:
+    """A tally for each method of the batch's design."""
+    cell, design, rng = batch.cell, batch.cell.design, batch.generator()
+    x, y = design.model.sample((batch.replicates, cell.n), rng=rng, **cell.params)
+    sample = design.censoring.apply(design.model, cell.params, x, y, rng)
+    experiment = {
+        "duration": np.maximum(sample.x, sample.y).max(axis=1),
+        "censored": ((sample.x < x).mean(axis=1) + (sample.y < y).mean(axis=1)) / 2,
+    }
+    return [
+        {name: power_sums(values) for name, values in (experiment | _outcomes(cell, sample, method)).items()}
+        for method in design.methods
+    ]
+
+
+def _with_derived(cell: Cell, params: Mapping[str, Any]) -> dict[str, Any]:
+    return {**params, **(shock_quantities(params) if cell.design.is_shock else {})}
+
+
+def _outcomes(cell: Cell, sample: Sample, method: str) -> dict[str, Any]:
+    """What each replicate gave, by name; NaN where it gave nothing."""
+    design, truth = cell.design, _with_derived(cell, cell.params)
+    if method == KNOWN_MARGINS:
+        theta = theta_with_known_margins(design.model, cell.params, sample)
+        return {
+            "failed": np.isnan(theta),
+            "boundary": np.zeros(len(theta)),
+            "theta error": theta - truth["theta"],
+        }
+    fits = estimate(design.model, sample, method)
+    values = {
+        f"{name} error": value - truth[name] for name, value in _with_derived(cell, fits.params).items()
+    }
+    if design.intervals:
+        for name, ends in fits.parameter_intervals(design.level).items():
+            values |= _interval_outcomes(name, truth[name], *ends)
+    values |= _reliability_outcomes(cell, fits)
+    flags = {"failed": fits.failed, "boundary": fits.on_boundary & ~fits.failed}
+    return flags | {name: np.where(fits.failed, np.nan, value) for name, value in values.items()}
+
+
+def _reliability_outcomes(cell: Cell, fits: Estimates) -> dict[str, Any]:
+    """Measured on the smaller of R and 1 − R, which keeps its digits."""
+    design = cell.design
+    truth = design.model.reliability(**cell.params)
+    if truth <= 0.5:
+        error, interval = fits.reliability - truth, fits.interval
+    else:
+        truth = design.model.failure_probability(**cell.params)
+        error, interval = truth - fits.failure_probability, fits.failure_interval
+    covering = _interval_outcomes(RELIABILITY, truth, *interval(design.level)) if design.intervals else {}
+    return {f"{RELIABILITY} error": error, **covering}
+
+
+def _interval_outcomes(name: str, truth: float, low: Any, high: Any) -> dict[str, Any]:
+    length = high - low
+    covered = np.where(np.isnan(length), np.nan, (low <= truth) & (truth <= high))
+    return {f"{name} length": length, f"{name} covered": covered}

@@ -1,0 +1,75 @@
+"""Runs the batches of a study that are not yet done, and gathers the results."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from itertools import count, islice
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeRemainingColumn
+
+from ..workers import run_tasks
+from .batch import run_batch
+from .checkpoint import journal
+from .design import Study
+from .result import StudyResult
+from .rows import cell_rows
+from .tally import merge
+
+Report = Callable[[int, int], object]
+
+_LOG_EVERY = 5  # seconds between lines of progress, where a bar cannot be drawn
+
+
+def run_study(
+    study: Study,
+    *,
+    processes: int | None = None,
+    scheduler: Any = None,
+    checkpoint: Path | None = None,
+    progress: bool | Report = True,
+) -> StudyResult:
+    """The results, which depend on nothing but `study`."""
+    of_cells = [cell.batches(study.seed) for cell in study.cells]
+    batches = [batch for group in of_cells for batch in group]
+    total = sum(batch.replicates for batch in batches)
+    with journal(checkpoint, study.fingerprint()) as (finished, record), _reporter(progress) as report:
+        waiting = [number for number in range(len(batches)) if number not in finished]
+        tasks = [batches[number] for number in waiting]
+        done = total - sum(batch.replicates for batch in tasks)
+        report(done, total)
+        with closing(run_tasks(run_batch, tasks, processes=processes, scheduler=scheduler)) as results:
+            for index, tallies in results:
+                record(waiting[index], tallies)
+                done += tasks[index].replicates
+                report(done, total)
+    numbers, rows = count(), []
+    for cell, group in zip(study.cells, of_cells, strict=True):
+        by_method = zip(*(finished[number] for number in islice(numbers, len(group))), strict=True)
+        rows += cell_rows(cell, [merge(tallies) for tallies in by_method])
+    return StudyResult(study, rows)
+
+
+@contextmanager
+def _reporter(progress: bool | Report) -> Iterator[Report]:
+    if callable(progress):
+        yield progress
+        return
+    # In a notebook too, plain standard error: rich's display there needs ipywidgets.
+    console = Console(stderr=True, force_jupyter=False, quiet=not progress)
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeRemainingColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not (progress and console.is_terminal)
+    ) as bar:
+        task, logged = bar.add_task("Simulating", total=None), monotonic()
+
+        def report(done: int, total: int) -> None:
+            nonlocal logged
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and monotonic() - logged > _LOG_EVERY:
+                console.print(f"Simulated {done} of {total} samples")
+                logged = monotonic()
+
+        yield report
