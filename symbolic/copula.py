@@ -45,7 +45,9 @@ class CopulaFormulas(LikelihoodFormulas):
     @property
     def quantities(self) -> tuple[str, ...]:
         """The names of the formulas that this family has."""
-        return _QUANTITIES + (_FOR_ONE_PARAMETER if len(self.definition.parameters) == 1 else ())
+        parameters = self.definition.parameters
+        beta_determines_it = len(parameters) == 1 and self._base.at_centre.has(parameters[0].symbol)
+        return _QUANTITIES + _FOR_ONE_PARAMETER * beta_determines_it
 
     @cached_property
     def cdf(self) -> sp.Expr:

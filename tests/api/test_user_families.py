@@ -118,3 +118,11 @@ def test_lai_xie_has_the_range_of_a_nonnegative_density(a, b):
 def test_bad_exponents_are_refused(exponent):
     with pytest.raises(ValueError, match="the exponent a must be"):
         sc.lai_xie(exponent, 1)
+
+
+def test_a_copula_may_have_the_same_blomqvist_beta_at_every_parameter():
+    cdf = "u*v + theta*u*v*(1-u)*(1-v)*(1-2*u)*(1-2*v)"
+    cubic = sc.define_copula("cubic", cdf=cdf, parameters={"theta": "[-1, 2]"}).with_backend("numpy")
+    assert cubic.blomqvist(theta=2) == 0
+    with pytest.raises(ValueError, match="does not determine"):
+        cubic.blomqvist_inverse(0.1)
