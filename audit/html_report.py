@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
-from pathlib import Path
 
+from ..page import page, style
 from ..symbolic.parser import Node
 from .claim import Paper
 from .mathml import to_mathml
@@ -16,37 +16,16 @@ def html_report(audit: Audit) -> str:
     """A self-contained page with printed and derived formulas side by side."""
     provenance = f"<p>{PROVENANCE}</p>" if any(paper.bundled for paper in audit.papers) else ""
     sections = (_section(paper, audit.of(paper), f"paper-{n}") for n, paper in enumerate(audit.papers, 1))
-    return f"""<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta name="color-scheme" content="light dark">
-<title>Audit of {escape(", ".join(paper.name for paper in audit.papers))}</title>
-{_style()}
-</head>
-<body>
-<main class="symcopula">
-<h1>Audit of published claims</h1>
-{provenance}
-<p>{MEANINGS}</p>
-{_tally(audit)}
-{"".join(sections)}
-</main>
-</body>
-</html>
-"""
+    title = f"Audit of {', '.join(paper.name for paper in audit.papers)}"
+    heading = "<h1>Audit of published claims</h1>"
+    return page(title, heading, provenance, f"<p>{MEANINGS}</p>", _tally(audit), *sections)
 
 
 def notebook_html(verdicts: Sequence[Verdict]) -> str:
     """Verdicts as a fragment for Jupyter."""
     several = len({verdict.paper for verdict in verdicts}) > 1
     cards = (_card(v, prefix=f"{v.paper} " * several, is_open=len(verdicts) == 1) for v in verdicts)
-    return f'{_style()}<div class="symcopula">{"".join(cards)}</div>'
-
-
-def _style() -> str:
-    return f"<style>\n{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>"
+    return f'{style()}<div class="symcopula">{"".join(cards)}</div>'
 
 
 def _tally(audit: Audit) -> str:
