@@ -14,6 +14,7 @@ from .numeric.lifetime import Lifetimes
 from .numeric.recipes import Recipes
 
 if TYPE_CHECKING:
+    from .inference.fit import Fit
     from .symbolic.definitions import ModelDefinition
     from .symbolic.dependence import Violation
     from .symbolic.model import ModelFormulas
@@ -68,6 +69,26 @@ class Model(Lifetimes):
         from .symbolic.display import definition_latex
 
         return definition_latex(self.definition)
+
+    def fit(
+        self,
+        x: Any,
+        y: Any,
+        method: str = "ifm",
+        *,
+        censored_x: Any = None,
+        censored_y: Any = None,
+        information: str = "observed",
+    ) -> Fit:
+        """Estimates the parameters, and R with its interval, from strengths `x` and stresses `y`.
+
+        `method` is "ifm", "mle", "semiparametric", "blomqvist", "kendall" or "moments". The flags in
+        `censored_x` and `censored_y` mark values that the true ones exceed. `information` is "observed"
+        or "expected".
+        """
+        from .inference.fit import fit
+
+        return fit(self, x, y, method, censored_x=censored_x, censored_y=censored_y, information=information)
 
     def check_property(self, name: str, /, **params: Any) -> Violation | None:
         """A counterexample to a property at these parameters, or None if a search finds none.

@@ -1,0 +1,193 @@
+"""Estimates for B samples, and from them R with its delta-method interval."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from numbers import Real
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..numeric.joint import Joint
+from ..numeric.table import Array
+from .curve import pairs_on_curve
+from .kernels import quietly
+from .likelihood import Likelihood, joint_terms
+from .newton import Params
+from .sample import Flags, Sample
+from .solution import Solution
+
+REJECTING_EXCESS = 3.0
+_PERFECT_BETA = 0.999
+
+
+class Obstacle(IntEnum):
+    """Why a sample has no interval, in the order in which the reasons are tried."""
+
+    NONE = 0
+    FAILED = 1
+    PERFECT_DEPENDENCE = 2
+    OUT_OF_REACH = 3
+    UNDETERMINED = 4
+    BIASED = 5
+    TIES = 6
+    NO_VARIANCE = 7
+
+
+def critical_value(level: float) -> float:
+    """The normal quantile for a two-sided interval."""
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
+    return -NormalDist().inv_cdf((1 - level) / 2)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Every result is an array over the B samples, NaN where a sample has none."""
+
+    model: Joint
+    sample: Sample
+    method: str
+    solution: Solution
+
+    @cached_property
+    def failed(self) -> Flags:
+        """Whether the search ended without an estimate."""
+        found = self.solution.params
+        valid = [domain.contains(found[name], found) for name, domain in self.model.parameters.items()]
+        return ~np.all([self.solution.converged, *valid], axis=0)
+
+    @cached_property
+    def params(self) -> Params:
+        """The estimates, by name."""
+        return {name: np.where(self.failed, np.nan, values) for name, values in self.solution.params.items()}
+
+    @property
+    def statistic(self) -> Array:
+        """The tau, beta or mixed moment that an inversion matched."""
+        return self.solution.statistic
+
+    @cached_property
+    def on_boundary(self) -> Flags:
+        """Whether an estimate is an end of its range, or runs towards one."""
+        flagged: Flags = (self.solution.at_bound | self.solution.flat).any(1)
+        return flagged & ~self.failed
+
+    @cached_property
+    def obstacle(self) -> NDArray[np.intp]:
+        """Each sample's `Obstacle`."""
+        model, solution = self.model, self.solution
+        own = [name in model.copula.parameters or not model.names for name in model.parameters]
+        reasons = {
+            Obstacle.FAILED: self.failed,
+            Obstacle.PERFECT_DEPENDENCE: self._is_perfect(),
+            Obstacle.OUT_OF_REACH: solution.excess > REJECTING_EXCESS,
+            Obstacle.UNDETERMINED: solution.flat[:, own].all(1) & any(own),
+            Obstacle.BIASED: self.method == "moments" and self.sample.is_censored,
+            Obstacle.TIES: self._misses_ties(),
+            Obstacle.NO_VARIANCE: ~np.isfinite(solution.cov).all((1, 2)),
+        }
+        conditions = [np.broadcast_to(holds, self.failed.shape) for holds in reasons.values()]
+        return np.select(conditions, list(reasons), Obstacle.NONE)
+
+    def _where(self, rows: Flags) -> Params:
+        return {name: values[rows] for name, values in self.params.items()}
+
+    def _is_perfect(self) -> Flags:
+        perfect = self.on_boundary.copy()
+        if perfect.any():
+            beta = self.model.copula.with_backend("numpy").blomqvist(
+                **self.model.split(self._where(perfect))[0]
+            )
+            perfect[self.on_boundary] = np.abs(beta) > _PERFECT_BETA
+        return perfect
+
+    def _misses_ties(self) -> Flags:
+        """Ties in the data that a singular model has put to one side, so that its R is off by their share."""
+        flags = self.sample.flags
+        if not self.model.copula.is_singular:
+            return np.zeros_like(self.failed)
+        tied: Flags = ((self.sample.x == self.sample.y) & ~flags[0] & ~flags[1]).any(1) & ~self.failed
+        if tied.any():
+            tied[tied.copy()] = self.model.tie_probability(**self._where(tied)) == 0
+        return tied
+
+    @cached_property
+    def cov(self) -> Array:
+        """The covariances (B, k, k), in the order of the model's parameters."""
+        open_ = self.solution.flat | ~np.isin(self.obstacle, (Obstacle.NONE, Obstacle.TIES))[:, None]
+        return np.where(open_[:, :, None] | open_[:, None], np.nan, self.solution.cov)
+
+    @cached_property
+    def stderr(self) -> Params:
+        """The standard errors, by name."""
+        return dict(zip(self.params, np.sqrt(np.einsum("bii->ib", self.cov)), strict=True))
+
+    @cached_property
+    def loglik(self) -> Array:
+        """The joint log-likelihood at the estimates, whichever method found them."""
+        with quietly():
+            on_curve = pairs_on_curve(self.model, self.sample) if self.model.copula.is_singular else None
+            return Likelihood(joint_terms(self.model, self.sample, on_curve)).value(self.params)
+
+    @cached_property
+    def _reliability_terms(self) -> Array:
+        """R, the failure probability, and the standard error of their logit."""
+        table, found = np.full((3, len(self.failed)), np.nan), ~self.failed
+        wanted = self.obstacle == Obstacle.NONE
+        if (rest := found & ~wanted).any():
+            params = self._where(rest)
+            table[0, rest], table[1, rest] = (
+                self.model.reliability(**params),
+                self.model.failure_probability(**params),
+            )
+        if wanted.any():
+            holds, fails, gradient = self.model.reliability_terms(**self._where(wanted))
+            with quietly():
+                slopes = np.array([*gradient.values()]).reshape(len(gradient), wanted.sum()) / (holds * fails)
+                variance = np.einsum("ib,bij,jb->b", slopes, self.solution.cov[wanted], slopes)
+            table[:, wanted] = np.broadcast_arrays(holds, fails, np.sqrt(np.maximum(variance, 0)))
+        return table
+
+    @property
+    def reliability(self) -> Array:
+        """R at the estimates."""
+        holds: Array = self._reliability_terms[0]
+        return holds
+
+    @property
+    def failure_probability(self) -> Array:
+        """1 - R, with digits of its own."""
+        fails: Array = self._reliability_terms[1]
+        return fails
+
+    @property
+    def reliability_stderr(self) -> Array:
+        """The delta-method standard error of R, which is also that of the failure probability."""
+        stderr: Array = self._reliability_terms.prod(0)
+        return stderr
+
+    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        """The interval for R, symmetric in logit R so that it stays inside (0, 1)."""
+        return self._interval(self.reliability, self.failure_probability, level)
+
+    def failure_interval(self, level: float = 0.95) -> tuple[Array, Array]:
+        """The same interval for the failure probability."""
+        return self._interval(self.failure_probability, self.reliability, level)
+
+    def _interval(self, share: Array, rest: Array, level: float) -> tuple[Array, Array]:
+        reach = critical_value(level) * self._reliability_terms[2]
+        with quietly():
+            low, high = (share / (share + rest * np.exp(side * reach)) for side in (1, -1))
+        return np.maximum(low, np.minimum(share, 5e-324)), np.minimum(high, np.maximum(share, 1 - 2.0**-53))
+
+    def parameter_intervals(self, level: float = 0.95) -> dict[str, tuple[Array, Array]]:
+        """Wald intervals, cut to each parameter's range."""
+        critical, intervals = critical_value(level), {}
+        for name, domain in self.model.parameters.items():
+            value, reach = self.params[name], critical * self.stderr[name]
+            intervals[name] = np.maximum(value - reach, domain.low), np.minimum(value + reach, domain.high)
+        return intervals

@@ -1,0 +1,81 @@
+"""Estimators that choose the copula's parameter to match a measure of dependence."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ..numeric.table import Array
+from .kernels import formula_of, search_kernel, values_and_slopes
+from .newton import Params, least_squares, solve
+from .problem import Problem
+from .ranks import blomqvist_beta, kendall_shares, median_sides
+from .sample import Rows
+from .solution import Solution, Stage, combine
+
+# From the copula's parameters: a measure and then any conditions that must be 0 (B, m), and their Jacobian.
+Measure: TypeAlias = Callable[[Params], tuple[Array, Array]]
+
+_CENTRE = np.array(0.5)
+_BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])  # averaged, as a kink may run through the centre
+
+
+def by_kendall(problem: Problem) -> Solution:
+    """The copula's parameter gives the sample's tau."""
+    shares = kendall_shares(problem.sample.x, problem.sample.y)
+    tau = shares.mean(1)
+    influence = 2 * (shares - tau[:, None]) / shares.shape[1]
+    second = invert(problem, _measure(problem, "kendall"), tau, lambda _: influence, near_beta=tau)
+    return combine([problem.margin_stage(problem.fit_margins()), second])
+
+
+def by_blomqvist(problem: Problem) -> Solution:
+    """The copula's parameter gives the sample's beta."""
+    sample, terms = problem.sample, problem.model.copula.terms
+    a, b, beta = median_sides(sample.x), median_sides(sample.y), blomqvist_beta(sample.x, sample.y)
+
+    def lean(quantity: str, u: Array, v: Array, params: Params) -> Array:
+        kernel = search_kernel(terms, *formula_of(terms, quantity), (), 0, False)
+        slope: Array = kernel(u, v, *(values[:, None] for values in params.values()))[0]
+        return 2 * slope.mean(-1, keepdims=True) - 1
+
+    def influence(params: Params) -> Array:
+        counted = np.abs(a * b)
+        # The last two terms are the price of estimating the medians.
+        pushes: Array = (
+            a * b
+            - beta[:, None] * counted
+            + lean("conditional_cdf", _CENTRE, _BOTH_SIDES, params) * a
+            + lean("conditional_cdf_given_v", _BOTH_SIDES, _CENTRE, params) * b
+        ) / counted.sum(1, keepdims=True)
+        return pushes
+
+    second = invert(problem, _measure(problem, "blomqvist"), beta, influence, near_beta=beta)
+    return combine([problem.margin_stage(problem.fit_margins()), second])
+
+
+def _measure(problem: Problem, quantity: str) -> Measure:
+    terms, names = problem.model.copula.terms, list(problem.model.copula.parameters)
+    formula = formula_of(terms, quantity)[1]
+    return lambda params: values_and_slopes(terms, [formula], [params[name] for name in names], names)
+
+
+def invert(
+    problem: Problem, measure: Measure, target: Array, influence: Callable[[Params], Array], near_beta: Array
+) -> Stage:
+    """Solves measure = `target`, or comes as near as the family can; `influence` is that on the target."""
+
+    def misses(params: Params, rows: Rows, _: Sequence[str]) -> tuple[Array, Array]:
+        values, jacobian = measure(params)
+        values[:, 0] -= target[rows]
+        return values, jacobian
+
+    copula = problem.fit_copula(least_squares(misses), {}, near_beta)
+    miss, jacobian = misses(copula.params, slice(None), copula.names)
+    pushes = influence(copula.params)
+    excess = np.where(copula.at_bound.any(1), np.abs(miss[:, 0]) / np.sqrt((pushes**2).sum(1)), 0)
+    flat = (np.abs(jacobian * copula.units[:, None]) < 1e-5).all(1)
+    moves = np.where(flat[..., None], 0, solve(jacobian, np.eye(jacobian.shape[1], 1)) * pushes[:, None])
+    return Stage(
+        copula.params, moves, copula.converged, copula.at_bound, flat, excess=excess, statistic=target
+    )
