@@ -87,7 +87,10 @@ class Case:
 
     def restricted(self, expression: sp.Expr) -> sp.Expr:
         """A formula with the ties applied, unless that meets a removable singularity."""
-        result = substitute(expression, self.domain.ties)
+        try:
+            result = substitute(expression, self.domain.ties)
+        except ValueError:  # SymPy's Max and Min refuse NaN, even in a case that does not apply
+            return expression
         return expression if result.has(sp.nan, sp.zoo) else result
 
     def describe(self, point: Point, *expressions: sp.Expr) -> dict[str, str]:

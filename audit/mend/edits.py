@@ -113,7 +113,7 @@ def exponents(site: Site) -> Iterator[Edit]:
     if site.parent == "power" and site.is_exponent and node.kind != "number":
         for step in (1, -1):
             yield _replacement(site, Node("sum", (node, number(Fraction(step)))))
-    elif node.kind in ("name", "group", "call") and site.parent != "power":
+    elif site.parent == "quotient" or (node.kind in ("name", "group", "call") and site.parent != "power"):
         for power in (2, 3, -1, Fraction(1, 2)):
             exponent = number(Fraction(power))
             wording = f"raise {quote(node)} to the power {write_tree(exponent)}"
