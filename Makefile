@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test sweep lint types generate
+.PHONY: demo test sweep lint types generate notebooks
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -12,6 +12,7 @@ $(READY): pyproject.toml
 demo: $(READY)
 	$(BIN)/symcopula derive amh exponential exponential
 	$(BIN)/symcopula eval amh exponential exponential theta=0.5 rate_x=2 rate_y=3 --digits 50
+	$(BIN)/symcopula fit patil --copula gumbel_exponential --strength exponential --stress exponential
 
 test: $(READY)
 	$(BIN)/pytest --quiet --numprocesses 2
@@ -21,6 +22,10 @@ sweep: $(READY)
 
 generate: $(READY)
 	$(BIN)/symcopula generate
+
+# `make notebooks SAVE=1` also stores the new outputs.
+notebooks: $(READY)
+	$(BIN)/python notebooks/execute.py $(if $(SAVE),--save)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """Stress-strength reliability, R = P(stress < strength), when the two are dependent."""
 
 from . import plots
+from .choice import compare
 from .datasets import dataset
 from .exponents import huang_kotz, lai_xie
 from .families import Copula, Margin, copula, copula_names, define_copula, define_margin, margin, margin_names
@@ -15,6 +16,7 @@ __all__ = [
     "Margin",
     "Model",
     "ShockModel",
+    "compare",
     "copula",
     "copula_names",
     "dataset",

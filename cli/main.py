@@ -10,6 +10,7 @@ COMMANDS = {
     "list": "list_command",
     "derive": "derive_command",
     "eval": "eval_command",
+    "fit": "fit_command",
     "generate": "generate_command",
     "verify": "verify_command",
     "simulate": "simulate_command",

@@ -13,11 +13,13 @@ import numpy as np
 from ..numeric.domain import suggest
 from ..numeric.joint import Joint
 from ..numeric.law import Seed
+from ..numeric.margin import Margin
 from ..numeric.table import Array
 from .bootstrap import Resampler
 from .estimate import estimate
-from .estimates import Estimates, Obstacle, critical_value
+from .estimates import Estimates, Obstacle, check_level
 from .fit_display import as_html, as_text
+from .goodness import REPLICATES, ZETA, Goodness, goodness_of_fit
 from .notes import NO_INTERVAL, notes_on
 from .sample import Sample, checked_sample
 
@@ -55,13 +57,18 @@ def fit(
 
 def _check_support(model: Joint, sample: Sample, ends_allowed: bool) -> None:
     for name, margin, (values,) in (("x", model.strength, sample.x), ("y", model.stress, sample.y)):
-        lower, upper = margin.terms.support()
-        low, high = lower.low, upper.high  # as far as any parameters can put them
-        bad = (values < low) | (values > high) if ends_allowed else (values <= low) | (values >= high)
-        if bad.any():
-            problem = "is outside" if ends_allowed else "has no finite likelihood, being on the end of"
-            found = f"{name}[{bad.argmax()}] = {values[bad][0]:g}"
-            raise ValueError(f"{found} {problem} the support ({low:g}, {high:g}) of the {margin.name} margin")
+        check_support(margin, name, values, ends_allowed)
+
+
+def check_support(margin: Margin, name: str, values: Array, ends_allowed: bool) -> None:
+    """Raise ValueError at the first of the `values` (n,) that the margin can never describe."""
+    lower, upper = margin.terms.support()
+    low, high = lower.low, upper.high  # as far as any parameters can put them
+    bad = (values < low) | (values > high) if ends_allowed else (values <= low) | (values >= high)
+    if bad.any():
+        problem = "is outside" if ends_allowed else "has no finite likelihood, being on the end of"
+        found = f"{name}[{bad.argmax()}] = {values[bad][0]:g}"
+        raise ValueError(f"{found} {problem} the support ({low:g}, {high:g}) of the {margin.name} margin")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -187,7 +194,7 @@ class Fit:
     def _interval(
         self, side: int, level: float, method: str, replicates: int, rng: Seed, *workers: Any
     ) -> tuple[float, float]:
-        critical_value(level)
+        check_level(level)
         if method not in INTERVAL_METHODS:
             raise ValueError(f"unknown interval method {method!r}; {suggest(method, INTERVAL_METHODS)}")
         reason = NO_INTERVAL.get(Obstacle(self._estimates.obstacle[0]))
@@ -221,6 +228,12 @@ class Fit:
         intervals = self._estimates.parameter_intervals(level)
         return {name: (float(low[0]), float(high[0])) for name, (low, high) in intervals.items()}
 
+    def goodness_of_fit(
+        self, replicates: int = REPLICATES, rng: Seed = None, *, zeta: float = ZETA
+    ) -> Goodness:
+        """Tests of each margin and of the copula, with p-values from `replicates` simulated samples."""
+        return goodness_of_fit(self, replicates, rng, zeta=zeta)
+
     def to_dict(self, level: float = 0.95) -> dict[str, Any]:
         """The results as JSON holds them, with None for what is missing."""
         model, estimates = self.model, self._estimates
@@ -237,7 +250,7 @@ class Fit:
             "interval": np.ravel(estimates.interval(level)) if self.has_interval else None,
             "failure_interval": np.ravel(estimates.failure_interval(level)) if self.has_interval else None,
         }
-        return {name: _for_json(value) for name, value in results.items()}
+        return {name: for_json(value) for name, value in results.items()}
 
     def __repr__(self) -> str:
         return as_text(repr(self.model), self.to_dict())
@@ -246,11 +259,12 @@ class Fit:
         return as_html(repr(self.model), self.to_dict())
 
 
-def _for_json(value: Any) -> Any:
+def for_json(value: Any) -> Any:
+    """Nested results as JSON holds them, with None for NaN and the infinities."""
     if isinstance(value, dict):
-        return {name: _for_json(item) for name, item in value.items()}
-    if isinstance(value, tuple | np.ndarray):
-        return [_for_json(item) for item in value]
+        return {name: for_json(item) for name, item in value.items()}
+    if isinstance(value, tuple | list | np.ndarray):
+        return [for_json(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value
