@@ -12,8 +12,8 @@ import numpy as np
 
 from ...numeric.domain import suggest
 from ...numeric.joint import Joint
+from ...py import critical_value
 from ..estimate import METHODS, applicable_method
-from ..estimates import critical_value
 from ..sample import FEWEST_PAIRS
 from .censoring import Censoring
 from .grid import Point, grid_points, listed
