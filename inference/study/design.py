@@ -12,8 +12,8 @@ import numpy as np
 
 from ...numeric.domain import suggest
 from ...numeric.joint import Joint
-from ...py import critical_value
 from ..estimate import METHODS, applicable_method
+from ..estimates import check_level
 from ..sample import FEWEST_PAIRS
 from .censoring import Censoring
 from .grid import Point, grid_points, listed
@@ -115,7 +115,7 @@ def checked_cells(
         applicable_method(model, scheme.example(), "moments" if method == KNOWN_MARGINS else method)
     if not sizes or not chosen:
         raise ValueError("a study needs at least one sample size and one method")
-    critical_value(level)
+    check_level(level)
     if not isinstance(intervals, bool):
         raise ValueError(f"intervals must be true or false, not {intervals!r}")
     design = Design(
