@@ -69,7 +69,7 @@ class _Typesetter:
                 return f"<msup>{self.set(children[0])}{self.unbracketed(children[1])}</msup>"
             case "group":
                 return _fenced(self.set(children[0]), node.text.replace("\\", ""))
-            case "binder" if node.text != "root":
+            case "binder" if node.text not in ("root", "supremum"):
                 return self.big_operator(node)
             case "cases":
                 return self.cases(node)

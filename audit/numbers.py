@@ -7,6 +7,7 @@ from typing import NamedTuple
 import mpmath as mp
 import sympy as sp
 
+from ..symbolic.functions import Supremum
 from ..symbolic.precise import PreciseFormula, Undefined, compile_precise
 from .samples import written_out
 
@@ -49,8 +50,9 @@ def shown(value: mp.mpf | None, unlike: mp.mpf | None = None) -> str:
 
 def cost(*expressions: sp.Expr) -> int:
     """How deeply integrals are nested in these formulas, which decides how many points we can afford."""
-    integrals = sp.Tuple(*expressions).atoms(sp.Integral)
-    return max((len(integral.limits) + cost(integral.function) for integral in integrals), default=0)
+    whole = sp.Tuple(*expressions)
+    depths = (len(integral.limits) + cost(integral.function) for integral in whole.atoms(sp.Integral))
+    return max(depths, default=int(whole.has(Supremum)))  # a supremum costs as much as one
 
 
 class Comparison(NamedTuple):

@@ -236,7 +236,9 @@ class Reliability:
                 # A narrow stress passes between two grid points, so look on either side of it too.
                 near = self._crossings(batch)[0]
                 turns = find_crossings(slope, batch, near).by_set(len(batch), 0.0)
-            z = np.hstack([turns, near.by_set(len(batch), 0.0), np.tile(GRID[[127, 128]], (len(batch), 1))])
+            # Where the supports differ, an extreme may lie at an end of the strength's.
+            fixed = np.tile(GRID[[0, 127, 128, -1]], (len(batch), 1))
+            z = np.hstack([turns, near.by_set(len(batch), 0.0), fixed])
             lower, upper = gaps(z, *batch.T[:, :, None])
             result[:, start : start + _BATCH] = lower.max(axis=1, initial=0), upper.min(axis=1, initial=1)
         return result.reshape(2, *shape)

@@ -168,9 +168,10 @@ class GammaPSlope(SpecialFunction):
         return _derivative_at(lambda shape: _gamma_density(shape, z), a, order)
 
 
-class Root(sp.Function):  # type: ignore[misc]
-    """`Root(expr, var, low, high)`: the zero of `expr`, which is monotone in `var` on (low, high)."""
+class OverInterval(sp.Function):  # type: ignore[misc]
+    """A number found from `expr` as the bound variable `var` runs from `low` to `high`."""
 
+    operator: ClassVar[str]
     nargs = 4
     is_real = True
 
@@ -191,11 +192,22 @@ class Root(sp.Function):  # type: ignore[misc]
     def is_number(self) -> bool:
         return False  # keeps SymPy from solving the equation to settle a sign
 
-    def _eval_is_positive(self) -> bool | None:
-        return True if self.args[2].is_nonnegative else None
-
     def _eval_subs(self, old: sp.Expr, new: sp.Expr) -> sp.Expr | None:
         return self if self.args[1] in old.free_symbols else None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        expr, var, low, high = map(printer._print, self.args)
+        body = rf"\operatorname*{{{self.operator}}}_{{{low} < {var} < {high}}}\left[{expr}\right]"
+        return body if exp is None else rf"\left({body}\right)^{{{exp}}}"
+
+
+class Root(OverInterval):
+    """`Root(expr, var, low, high)`: the zero of `expr`, which is monotone in `var` on (low, high)."""
+
+    operator = "root"
+
+    def _eval_is_positive(self) -> bool | None:
+        return True if self.args[2].is_nonnegative else None
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         expr, var, _, _ = self.args
@@ -203,10 +215,14 @@ class Root(sp.Function):  # type: ignore[misc]
             return sp.S.Zero
         return (-expr.diff(symbol) / expr.diff(var)).subs(var, self)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        expr, var, low, high = map(printer._print, self.args)
-        body = rf"\operatorname*{{root}}_{{{low} < {var} < {high}}}\left[{expr}\right]"
-        return body if exp is None else rf"\left({body}\right)^{{{exp}}}"
+
+class Supremum(OverInterval):
+    """`Supremum(expr, var, low, high)`: the least upper bound of `expr` for `var` in (low, high)."""
+
+    operator = "sup"
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
+        return None if symbol in self.free_symbols else sp.S.Zero
 
 
 def bound_variable(*expressions: sp.Expr, positive: bool = True) -> sp.Symbol:

@@ -14,11 +14,14 @@ import sympy as sp
 from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 from . import mp_quadrature
-from .functions import Root, SpecialFunction
+from .functions import Root, SpecialFunction, Supremum
 from .mp_special import RealFunction, monotone_root, normal_quantile
+from .mp_supremum import supremum
 
 _WIDEST_EXACT_SUM = 20_000  # bits
+_FAINT_BITS = 100_000
 _LARGEST_EXPONENT = 5_000  # exp(±2**this) is taken for infinity or zero, as it would fill the memory
+_MOST_EXTRA = 16  # times the working precision, for a value that cancels
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -30,9 +33,15 @@ _COMPARISONS = {
 
 
 class Scope:
-    """The values of the symbols, those of the subexpressions met so far, and the most bits lost."""
+    """The values of the symbols, those of the subexpressions met so far, and the most bits lost.
 
-    def __init__(self, values: dict[str, mp.mpf], integrals: dict[int, mp.mpf] | None = None) -> None:
+    With `faint`, noise is far below the rounding error, where the lost value may equally lie.
+    """
+
+    def __init__(
+        self, values: dict[str, mp.mpf], integrals: dict[int, mp.mpf] | None = None, faint: bool = False
+    ) -> None:
+        self._noise_bits = _FAINT_BITS * faint
         self.values = values
         self.integrals = {} if integrals is None else integrals
         self.known: dict[int, Any] = {}
@@ -45,7 +54,8 @@ class Scope:
     def noise(self, magnitude: int) -> mp.mpf:
         """A stand-in for a result lost to rounding. It differs between places and precisions."""
         self.lost = mp.mp.prec
-        return mp.ldexp(1 + hash((mp.mp.prec, len(self.known))) % 1009 / 1009, magnitude - mp.mp.prec)
+        size = magnitude - mp.mp.prec - self._noise_bits
+        return mp.ldexp(1 + hash((mp.mp.prec, len(self.known))) % 1009 / 1009, size)
 
 
 Node = Callable[[Scope], Any]
@@ -82,6 +92,8 @@ class Interpreter:
             return self._integral(expr)
         if isinstance(expr, Root):
             return self._over_interval(monotone_root, *expr.args)
+        if isinstance(expr, Supremum):
+            return self._supremum(*expr.args)
         if isinstance(expr, sp.Sum):
             *inner, (index, first, last) = expr.limits
             body = sp.Sum(expr.function, *inner) if inner else expr.function
@@ -121,6 +133,20 @@ class Interpreter:
         return lambda scope: action(
             lambda x: real(inside(scope.with_value(symbol, x))), *(part(scope) for part in parts)
         )
+
+    def _supremum(self, body: sp.Expr, symbol: sp.Symbol, *ends: sp.Expr) -> Node:
+        inside, (low, high) = self.node(body), map(self.node, ends)
+
+        def highest(scope: Scope) -> mp.mpf:
+            def at(x: mp.mpf) -> mp.mpf:
+                value = _without_loss(inside, scope, symbol, x)
+                return value if mp.mag(value) > (1 - _MOST_EXTRA) * mp.mp.prec else mp.mpf(0)  # or noise
+
+            if id(highest) not in scope.integrals:  # like an integral, it controls its own error
+                scope.integrals[id(highest)] = supremum(at, real(low(scope)), real(high(scope)))
+            return scope.integrals[id(highest)] * (1 + mp.eps)
+
+        return highest
 
     def _integral(self, expr: sp.Integral) -> Node:
         *inner, (symbol, *ends) = expr.limits
@@ -249,7 +275,7 @@ def _switches(body: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
 
 def _without_loss(integrand: Node, outer: Scope, symbol: sp.Symbol, x: mp.mpf) -> mp.mpf:
     """The integrand at one node, with as many more bits as cancellation there takes."""
-    extra, most = 16, 16 * mp.mp.prec
+    extra, most = 16, _MOST_EXTRA * mp.mp.prec
     while True:
         scope = outer.with_value(symbol, x)
         try:

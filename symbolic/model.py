@@ -30,22 +30,18 @@ BUDGET_SECONDS = 60.0
 class ModelFormulas(LifetimeFormulas, BoundFormulas):
     """SymPy expressions in x, y and the parameters, each derived when it is first asked for."""
 
-    _OF_EVERY_MODEL = (
+    quantities = (
         *("cdf", "sf", "pdf", "logpdf", "conditional_cdf", "conditional_sf", "conditional_pdf"),
         *("conditional_cdf_given_y", "conditional_sf_given_y", "conditional_pdf_given_y", "score", "hessian"),
         *("reliability_integral", "reliability", "failure_probability", "tie_probability"),
         *("reliability_gradient", "independent_reliability"),
         *LIFETIME_QUANTITIES,
+        *BOUND_QUANTITIES,
     )
 
     def __init__(self, definition: ModelDefinition) -> None:
         super().__init__(definition)
         self.notes: list[str] = []  # what a derivation had to give up on
-
-    @property
-    def quantities(self) -> tuple[str, ...]:
-        """The names of the formulas that this model has."""
-        return self._OF_EVERY_MODEL + (BOUND_QUANTITIES if self._equal_densities else ())
 
     @cached_property
     def cdf(self) -> sp.Expr:

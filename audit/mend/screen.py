@@ -108,7 +108,7 @@ class Screen:
             term, count = self.value(body, edited, local), high - low + 1
             return count * term if node.text == "sum" else term**count
         axes = max((value.ndim for value in local.values()), default=1)
-        if node.text == "root" or axes > 1:
+        if node.text != "integral" or axes > 1:
             return np.array([np.nan])
         nodes, weights = _quadrature(low, high)
         terms = self.value(body, edited, {**local, variable.text: nodes}) * weights

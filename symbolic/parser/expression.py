@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from ..functions import Root
+from ..functions import Root, Supremum
 from .limits import MAX_DIGITS, MAX_EXPONENT
 from .names import Names
 from .tree import Formula, FormulaError, Node
@@ -14,6 +14,7 @@ from .vocabulary import BUILT_IN, CONSTANTS, ELEMENTARY, Function
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
 _OPERATORS = {"integral": sp.Integral, "sum": sp.Sum, "product": sp.Product}
+_SEARCHES = {"root": Root, "supremum": Supremum}
 _LARGEST = 10**MAX_DIGITS
 _TOO_LARGE = f"a constant has more than {MAX_DIGITS} digits"
 
@@ -142,8 +143,8 @@ class _Builder:
         outer, self.bound = self.bound, {**self.bound, name.text: variable}
         inner = self.value(body)
         self.bound = outer
-        if node.text == "root":
-            return Root(inner, variable, low, high)
+        if node.text in _SEARCHES:
+            return _SEARCHES[node.text](inner, variable, low, high)
         return _OPERATORS[node.text](inner, (variable, low, high))
 
     def cases(self, node: Node) -> sp.Expr:

@@ -12,7 +12,7 @@ from .vocabulary import INVERSES, built_in
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
-_BINDERS = ("integral", "sum", "product", "root")
+_BINDERS = ("integral", "sum", "product", "root", "supremum")
 
 
 class Grammar:

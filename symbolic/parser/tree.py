@@ -14,7 +14,7 @@ Kind = Literal[
     "power",  # base, exponent
     "group",  # one child; text: its two brackets
     "call",  # arguments; text: the function
-    "binder",  # body, variable, low, high; text: "integral", "sum", "product" or "root"
+    "binder",  # body, variable, low, high; text: "integral", "sum", "product", "root" or "supremum"
     "cases",  # value, condition, value, condition, …; a last value alone holds otherwise
     "comparison",  # left, right; text: one of < <= > >= = !=
     "all",  # conditions that hold together
