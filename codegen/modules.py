@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..numeric.copula import Copula
-from ..numeric.joint import Joint
 from ..numeric.law import Law
+from ..numeric.lifetime import Lifetimes
 from ..numeric.margin import Margin
 from ..symbolic.definitions import CopulaDefinition, MarginDefinition, ModelDefinition, Parameter
 from ..symbolic.model import model_formulas
@@ -71,8 +71,8 @@ def model_module(name: str, definition: ModelDefinition, shared: Sequence[str]) 
     imports += sorted(f"from ..margins.{parts[p].name} import margin as {p}" for p in ("strength", "stress"))
     copula = f"copula.rotated({definition.rotation})" if definition.rotation else "copula"
     tied = f", shared=[{', '.join(map(_quoted, shared))}]" if shared else ""
-    setup.append(f"model = Joint({copula}, strength, stress{tied}, recipes=recipes)")
-    return _module(summary, Joint, "model", setup, functions, stabiliser, imports)
+    setup.append(f"model = Lifetimes({copula}, strength, stress{tied}, recipes=recipes)")
+    return _module(summary, Lifetimes, "model", setup, functions, stabiliser, imports)
 
 
 def _quoted(name: str) -> str:
