@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from numbers import Real
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 from ..numeric.joint import Joint
 from ..numeric.table import Array
@@ -21,7 +21,8 @@ from .sample import Flags, Sample
 from .solution import Solution
 
 REJECTING_EXCESS = 3.0
-_PERFECT_BETA = 0.999
+_PERFECT_BETA = 0.99
+_INSIDE = 1e-6
 
 
 class Obstacle(IntEnum):
@@ -37,11 +38,10 @@ class Obstacle(IntEnum):
     NO_VARIANCE = 7
 
 
-def critical_value(level: float) -> float:
-    """The normal quantile for a two-sided interval."""
+def check_level(level: float) -> None:
+    """Raises ValueError unless `level` is a confidence level."""
     if not (isinstance(level, Real) and 0 < level < 1):
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
-    return -NormalDist().inv_cdf((1 - level) / 2)
 
 
 @dataclass(frozen=True)
@@ -99,9 +99,9 @@ class Estimates:
     def _is_perfect(self) -> Flags:
         perfect = self.on_boundary.copy()
         if perfect.any():
-            beta = self.model.copula.with_backend("numpy").blomqvist(
-                **self.model.split(self._where(perfect))[0]
-            )
+            params = self.model.split(self._where(perfect))[0]
+            with quietly():
+                beta = self.model.copula.with_backend("numpy").blomqvist(**params)
             perfect[self.on_boundary] = np.abs(beta) > _PERFECT_BETA
         return perfect
 
@@ -138,19 +138,28 @@ class Estimates:
         """R, the failure probability, and the standard error of their logit."""
         table, found = np.full((3, len(self.failed)), np.nan), ~self.failed
         wanted = self.obstacle == Obstacle.NONE
-        if (rest := found & ~wanted).any():
+        if wanted.any():
+            holds, fails, gradient = self.model.reliability_terms(**self._just_inside(wanted))
+            with quietly():
+                slopes = np.array([*gradient.values()]).reshape(len(gradient), wanted.sum()) / (holds * fails)
+                variance = np.einsum("ib,bij,jb->b", slopes, self.solution.cov[wanted], slopes)
+            table[:, wanted] = np.broadcast_arrays(holds, fails, np.sqrt(np.maximum(variance, 0)))
+        if (rest := found & (~wanted | self.on_boundary)).any():
             params = self._where(rest)
             table[0, rest], table[1, rest] = (
                 self.model.reliability(**params),
                 self.model.failure_probability(**params),
             )
-        if wanted.any():
-            holds, fails, gradient = self.model.reliability_terms(**self._where(wanted))
-            with quietly():
-                slopes = np.array([*gradient.values()]).reshape(len(gradient), wanted.sum()) / (holds * fails)
-                variance = np.einsum("ib,bij,jb->b", slopes, self.solution.cov[wanted], slopes)
-            table[:, wanted] = np.broadcast_arrays(holds, fails, np.sqrt(np.maximum(variance, 0)))
         return table
+
+    def _just_inside(self, rows: Flags) -> Params:
+        """The estimates, moved off the ends of their ranges, where the slope of R may be infinite."""
+        params = self._where(rows)
+        for name, domain in self.model.parameters.items():
+            values, at_end = params[name], self.on_boundary[rows]
+            inward = 1.0 * (at_end & (values == domain.low)) - (at_end & (values == domain.high))
+            params[name] = values + _INSIDE * min(1, domain.high - domain.low) * inward
+        return params
 
     @property
     def reliability(self) -> Array:
@@ -178,15 +187,20 @@ class Estimates:
         """The same interval for the failure probability."""
         return self._interval(self.failure_probability, self.reliability, level)
 
+    def _critical_value(self, level: float) -> float:
+        """Student's quantile: the variance is itself estimated, which small samples feel."""
+        check_level(level)
+        return -float(stdtrit(max(1, self.sample.x.shape[1] - len(self.params)), (1 - level) / 2))
+
     def _interval(self, share: Array, rest: Array, level: float) -> tuple[Array, Array]:
-        reach = critical_value(level) * self._reliability_terms[2]
+        reach = self._critical_value(level) * self._reliability_terms[2]
         with quietly():
             low, high = (share / (share + rest * np.exp(side * reach)) for side in (1, -1))
         return np.maximum(low, np.minimum(share, 5e-324)), np.minimum(high, np.maximum(share, 1 - 2.0**-53))
 
     def parameter_intervals(self, level: float = 0.95) -> dict[str, tuple[Array, Array]]:
         """Wald intervals, cut to each parameter's range."""
-        critical, intervals = critical_value(level), {}
+        critical, intervals = self._critical_value(level), {}
         for name, domain in self.model.parameters.items():
             value, reach = self.params[name], critical * self.stderr[name]
             intervals[name] = np.maximum(value - reach, domain.low), np.minimum(value + reach, domain.high)

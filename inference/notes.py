@@ -27,7 +27,7 @@ def notes_on(estimates: Estimates, requested_method: str) -> Iterator[str]:
     """The notes for the first sample of `estimates`."""
     model, sample, obstacle = estimates.model, estimates.sample, Obstacle(estimates.obstacle[0])
     if estimates.method == "mle" != requested_method:
-        yield "This model's margins cannot be fitted apart from its copula, so all was fitted jointly ('mle')."
+        yield "This model's margins cannot be fitted apart from its copula, so the method is 'mle'."
     if (
         estimates.method in ("ifm", "mle")
         and model.copula.is_singular
@@ -42,7 +42,7 @@ def notes_on(estimates: Estimates, requested_method: str) -> Iterator[str]:
     if obstacle != Obstacle.NONE:
         yield NO_INTERVAL[obstacle]
     elif estimates.solution.at_bound[0].any():
-        yield "On a boundary the interval keeps its full width, which makes it conservative if the model holds."
+        yield "On a boundary the interval keeps its full width, so it is conservative if the model holds."
     if obstacle != Obstacle.FAILED and not sample.is_censored:
         for holds, word in ((sample.y < sample.x, "below"), (sample.y > sample.x, "above")):
             if holds.all():

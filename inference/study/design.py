@@ -20,7 +20,7 @@ from .grid import Point, grid_points, listed
 from .shocks import KNOWN_MARGINS
 
 # The batches decide which random numbers a replicate gets, so changing these changes every study.
-_PAIRS_IN_BATCH = 100_000
+_PAIRS_IN_BATCH = 250_000
 _REPLICATES_IN_BATCH = 1000
 
 
@@ -92,10 +92,10 @@ class Study:
 
 
 def checked_cells(
+    name: str,
     model: Joint,
     is_shock: bool,
     *,
-    name: str | None = None,
     parameters: Any = None,
     n: Any = 50,
     methods: Any = None,
@@ -119,7 +119,7 @@ def checked_cells(
     if not isinstance(intervals, bool):
         raise ValueError(f"intervals must be true or false, not {intervals!r}")
     design = Design(
-        name or model.name,
+        name,
         model,
         tuple(dict.fromkeys(chosen)),
         scheme,
