@@ -1,55 +1,22 @@
 """`symcopula fit`: from a data file to R."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
 
 import click
 
-from ..choice import compare
-from ..inference.compare import CRITERIA
-from ..inference.comparison import SHOWN
-from ..inference.estimate import METHODS
+from ..inference.comparison import SHOWN, Comparison
 from ..inference.goodness import REPLICATES
-from ..model import SHOCK_MARGINS, ShockModel
+from ..numeric.files import write_atomically
+from .fit_options import comparison_options
+from .fit_report import html_report
 from .fit_results import Bootstrap, FitResults
-from .options import define_option, progress, shared_option
-from .reading import Pairs, data_options
-
-
-@contextmanager
-def _located_in(pairs: Pairs) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{pairs.source}: {pairs.locate(str(error))}") from None
+from .options import OutputFile, progress
+from .reading import Pairs
 
 
 @click.command("fit")
-@data_options
-@click.option("--copula", multiple=True, metavar="NAME", help="Repeat it to compare several.")
-@click.option("--strength", multiple=True, metavar="MARGIN", help="The margin of X; may be repeated.")
-@click.option("--stress", multiple=True, metavar="MARGIN", help="The margin of Y; may be repeated.")
-@click.option("--rotation", multiple=True, type=int, help="0, 90, 180 or 270; may be repeated.")
-@shared_option
-@click.option(
-    "--shock",
-    multiple=True,
-    type=click.Choice(SHOCK_MARGINS),
-    help="Fit Marshall and Olkin's shock model with these margins.",
-)
-@define_option
-@click.option(
-    "--method", type=click.Choice(list(METHODS)), default="ifm", show_default=True, help="The estimator."
-)
-@click.option(
-    "--criterion",
-    type=click.Choice(CRITERIA, case_sensitive=False),
-    default="aic",
-    show_default=True,
-    help="What ranks the candidates.",
-)
+@comparison_options
 @click.option(
     "--top", type=click.IntRange(1), default=SHOWN, show_default=True, help="How many of them to print."
 )
@@ -71,16 +38,17 @@ def _located_in(pairs: Pairs) -> Iterator[None]:
 )
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Their random seed.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with null where there is no number.")
+@click.option("--html", type=OutputFile(), help="Also write one page with tables and plots.")
 def command(
     pairs: Pairs,
-    shock: tuple[str, ...],
+    comparison: Comparison,
     top: int,
     bootstrap: bool,
     goodness: bool,
     replicates: int,
     seed: int,
     as_json: bool,
-    **choices: Any,
+    html: Path | None,
 ) -> None:
     """Estimate R = P(stress < strength) from pairs, comparing models for whatever is not named.
 
@@ -89,12 +57,9 @@ def command(
 
     \b
     Examples:
-      symcopula fit tests.csv --columns capacity load
+      symcopula fit tests.csv --columns capacity load --html report.html
       symcopula fit patil --copula gumbel_exponential --strength exponential --stress exponential --gof
     """
-    censoring = {"censored_x": pairs.censored_x, "censored_y": pairs.censored_y}
-    with _located_in(pairs), progress("Fitting"):
-        comparison = compare(pairs.x, pairs.y, models=map(ShockModel, shock), **censoring, **choices)
     with progress("Simulating"):
         results = FitResults(
             pairs,
@@ -102,4 +67,9 @@ def command(
             Bootstrap.of(comparison.best, comparison.level, replicates, seed) if bootstrap else None,
             comparison.best.goodness_of_fit(replicates, seed) if goodness else None,
         )
+    if html:
+        if html.exists() and Path(pairs.source).exists() and html.samefile(pairs.source):
+            raise ValueError(f"{html} holds the data; write the report to another file")
+        with progress("Drawing"):
+            write_atomically(html, html_report(results, top))
     click.echo(json.dumps(results.to_dict(), indent=2, allow_nan=False) if as_json else results.text(top))

@@ -13,6 +13,7 @@ from ..families import register
 from ..model import Model
 
 Command = Callable[..., Any]
+DEFINED = "symcopula.defined"  # the key, in click's `Context.meta`, of the names that --define has added
 
 
 def progress(message: str) -> Any:
@@ -39,7 +40,19 @@ def read_assignments(assignments: Iterable[str]) -> dict[str, Fraction]:
     return values
 
 
-def _define(_: click.Context, __: click.Parameter, files: tuple[Path, ...]) -> None:
+class OutputFile(click.Path):
+    """A file to be written. A missing folder is reported before any long work, and not after it."""
+
+    def __init__(self) -> None:
+        super().__init__(dir_okay=False, writable=True, path_type=Path)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not Path(value).parent.is_dir():
+            self.fail(f"the folder {Path(value).parent} does not exist", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+def _define(context: click.Context, _: click.Parameter, files: tuple[Path, ...]) -> None:
     for file in files:
         from ..symbolic.family_file import read_family_file
 
@@ -48,6 +61,7 @@ def _define(_: click.Context, __: click.Parameter, files: tuple[Path, ...]) -> N
             for definition in group:
                 with progress(f"Deriving {definition.name}"):
                     register(definition)
+                context.meta.setdefault(DEFINED, []).append(definition.name)
 
 
 define_option = click.option(

@@ -4,14 +4,29 @@ import json
 from collections.abc import Iterable
 from functools import wraps
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 
 from .. import families, plots
+from ..inference.comparison import Comparison
+from ..inference.study.result import FORMAT
+from ..inference.study.rows import COLUMNS
 from ..model import Model
 from ..plots.canvas import file_format, off_screen
-from .options import Command, define_option, model_options, progress, read_assignments, shared_option
+from .fit_options import comparison_options
+from .options import (
+    Command,
+    OutputFile,
+    define_option,
+    model_options,
+    progress,
+    read_assignments,
+    shared_option,
+)
+from .reading import Pairs
+
+_FIT_PLOTS = {"all": plots.diagnostics, "contours": plots.contours, "cdfs": plots.margin_cdfs, "pp": plots.pp}
 
 
 @click.group("plot")
@@ -26,8 +41,6 @@ def command() -> None:
 
 def _checked_path(_: click.Context, __: click.Parameter, path: Path) -> Path:
     file_format(path)
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
     return path
 
 
@@ -38,7 +51,7 @@ def _to_file(draw: Command) -> Command:
         "-o",
         "--out",
         required=True,
-        type=click.Path(dir_okay=False, path_type=Path),
+        type=OutputFile(),
         callback=_checked_path,
         help="The file to write: .png, .svg or .pdf.",
     )
@@ -165,14 +178,31 @@ def extremal(strength: str, stress: str, shared: tuple[str, ...], values: dict[s
 
 
 @command.command()
-@click.argument("results", type=click.File("rb"))
+@comparison_options
+@click.option(
+    "--kind", type=click.Choice(list(_FIT_PLOTS)), default="all", show_default=True, help="Which plots."
+)
+@_to_file
+def fit(pairs: Pairs, comparison: Comparison, kind: str) -> Any:
+    """Data against the model that `symcopula fit` chooses.
+
+    \b
+    Example:
+      symcopula plot fit patil --copula frank --strength exponential --stress exponential -o fit.png
+    """
+    click.echo("\n".join([*pairs.notes, f"Drawing {comparison.best.model!r}"]), err=True)
+    return _FIT_PLOTS[kind](comparison.best, names=pairs.names)
+
+
+@command.command()
+@click.argument("results", type=click.Path(exists=True, dir_okay=False, allow_dash=True))
 @click.option("--quantity", default="reliability", show_default=True, help="What was estimated.")
 @click.option("--against", metavar="NAME", help="A parameter, or n.  [default: the first that varies]")
 @click.option("--design", multiple=True, metavar="NAME", help="Only this design; may be repeated.")
 @click.option("--method", multiple=True, metavar="NAME", help="Only this estimator; may be repeated.")
 @click.option("-n", "--n", multiple=True, type=int, help="Only this sample size; may be repeated.")
 @_to_file
-def study(results: BinaryIO, quantity: str, against: str | None, **wanted: tuple[Any, ...]) -> Any:
+def study(results: str, quantity: str, against: str | None, **wanted: tuple[Any, ...]) -> Any:
     """A study's estimates against the truth.
 
     RESULTS is the JSON of `symcopula simulate`, or - for standard input.
@@ -186,18 +216,16 @@ def study(results: BinaryIO, quantity: str, against: str | None, **wanted: tuple
     return plots.estimates(_study_rows(results), quantity=quantity, against=against, **chosen)
 
 
-def _study_rows(file: BinaryIO) -> list[dict[str, Any]]:
-    from ..inference.study.result import FORMAT
-    from ..inference.study.rows import COLUMNS
-
+def _study_rows(path: str) -> list[dict[str, Any]]:
     try:
-        saved = json.load(file)
+        with click.open_file(path, "rb") as file:
+            saved = json.load(file)
         version, rows = saved.get("format", FORMAT), list(saved["rows"])
         is_complete = rows and all(row.keys() >= {"design", *COLUMNS} for row in rows)
     except (ValueError, AttributeError, KeyError, TypeError):
         version, is_complete = FORMAT, False
     if version != FORMAT:
-        raise ValueError(f"{file.name} has format {version!r}, and this version reads format {FORMAT}")
+        raise ValueError(f"{path} has format {version!r}, and this version reads format {FORMAT}")
     if not is_complete:
-        raise ValueError(f"{file.name} is not the JSON that `symcopula simulate --out FILE.json` writes")
+        raise ValueError(f"{path} is not the JSON that `symcopula simulate --out FILE.json` writes")
     return rows

@@ -134,13 +134,14 @@ def scalars(params: Mapping[str, Any]) -> dict[str, float]:
 
 
 @contextmanager
-def off_screen() -> Iterator[None]:
+def off_screen(style: Mapping[Any, Any] | None = None) -> Iterator[None]:
     """For commands: figures need no display and no TeX, and are closed afterwards."""
     from matplotlib import pyplot
 
     pyplot.switch_backend("agg")
     try:
-        with pyplot.rc_context({"text.usetex": False, "text.parse_math": True}):
+        with pyplot.rc_context():
+            pyplot.rcParams.update({"text.usetex": False, "text.parse_math": True, **(style or {})})
             yield
     finally:
         pyplot.close("all")

@@ -155,8 +155,8 @@ def _dependence_grid(copula: Copula, free: str, values: Mapping[str, float]) -> 
     low, high = domain.ends(values)
     if np.isfinite(high - low):
         # Closer together towards the ends, where the dependence changes fastest.
-        grid = np.interp(-np.cos(np.linspace(0, np.pi, _POINTS)), (-1, 1), (low, high))
-        return grid[domain.contains(grid, values)]
+        grid: Array = np.interp(-np.cos(np.linspace(0, np.pi, _POINTS)), (-1, 1), (low, high))
+        return np.extract(domain.contains(grid, values), grid)
     steps = np.sinh(np.linspace(-6, 6, 601))
     grid = steps + next((end for end in (low, high) if np.isfinite(end)), 0)
     grid = grid[domain.contains(grid, values)]
@@ -164,7 +164,7 @@ def _dependence_grid(copula: Copula, free: str, values: Mapping[str, float]) -> 
     kept = np.abs(beta) <= max(_STRONGEST_BETA, np.quantile(np.abs(beta), 0.25))
     # The share by position keeps the steps apart where beta stands still.
     progress = np.cumsum(np.abs(np.diff(beta[kept], prepend=beta[kept][0])) + 0.2 / kept.sum())
-    return np.interp(np.linspace(progress[0], progress[-1], _POINTS), progress, grid[kept])
+    return np.asarray(np.interp(np.linspace(progress[0], progress[-1], _POINTS), progress, grid[kept]))
 
 
 def _free_parameter(model: Model, values: Mapping[str, float]) -> str:

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 _MASSES = (0.95, 0.8, 0.5)
 _MOST_POINTS = 2000  # more than these are binned or thinned
-_CENSORED = {  # each marker points to where the true pair lies
+# By the two flags. Each marker points to where the true pair lies.
+_CENSORED: dict[tuple[bool, bool], tuple[str, Any, str]] = {
     (True, False): ("strength", ">", GREEN),
     (False, True): ("stress", "^", PINK),
     (True, True): ("both", (3, 0, -45), GREY),
@@ -37,7 +38,7 @@ def contours(fit: Fit, *, names: Sequence[str] | None = None, ax: Axes | None = 
     """
     x, y, labels = fit.sample.x[0], fit.sample.y[0], _labels(names)
     censored_x, censored_y = (flags[0] for flags in fit.sample.flags)
-    window = Window.of(fit.model, fit.params, x, y)
+    window = Window.of(fit.model, _estimates(fit), x, y)
     ax = canvas.panel(ax, (5.4, 5.2))
     size = float(np.clip(180 / np.sqrt(len(x)), 5, 20))
     complete = ~censored_x & ~censored_y
@@ -66,7 +67,7 @@ def _draw_counts(ax: Axes, window: Window, x: Array, y: Array) -> None:
 
     counts, across, up = np.histogram2d(x, y, [window.x.grid(101), window.y.grid(101)])
     # A lone pair, out where failures happen, must still be seen.
-    greys = LinearSegmentedColormap.from_list("counts", ["#c8c8c8", "#505050"])
+    greys = LinearSegmentedColormap.from_list("counts", ["#d0d0d0", "#787878"])
     shades = LogNorm(1, max(counts.max(), 2))
     ax.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), cmap=greys, norm=shades, rasterized=True)
     ax.plot([], [], "s", color=GREY, label=f"{len(x):,} pairs, binned")
@@ -91,7 +92,7 @@ def margin_cdfs(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None)
         end = span.high if column.after[-1] == 1 else column.values.max()
         steps = [span.low, *column.jumps, end], [0, *column.after, column.after[-1]]
         kind = "Kaplan–Meier" if column.censored.any() else "empirical"
-        each.step(*steps, where="post", color=INK, linewidth=1, label=kind)
+        each.step(*steps, where="post", color=INK, linewidth=1, label=kind, zorder=3)
         fitted = column.margin.cdf(span.grid(), **column.params)
         each.plot(span.grid(), fitted, color=BLUE, label=f"fitted {canvas.plain(column.margin.name)}")
         each.set(xscale=span.scale, xlim=(span.low, span.high), ylim=(-0.02, 1.02))
@@ -143,7 +144,7 @@ def _columns(fit: Fit, names: Sequence[str] | None) -> Iterator[_Column]:
     from ..inference.distances import in_order, kaplan_meier
 
     model, sample = fit.model.with_backend("numpy"), fit.sample
-    laws = zip((model.strength, model.stress), model.split(fit.params)[1:], strict=True)
+    laws = zip((model.strength, model.stress), model.split(_estimates(fit))[1:], strict=True)
     data = zip((sample.x, sample.y), sample.flags, strict=True)
     for label, law, (recorded, flags) in zip(_labels(names), laws, data, strict=True):
         values, censored = in_order(recorded[0], flags[0])
@@ -155,6 +156,12 @@ def _columns(fit: Fit, names: Sequence[str] | None) -> Iterator[_Column]:
         passing = np.searchsorted(after, np.linspace(0, after[-1], _MOST_POINTS // 2))
         kept = np.union1d(passing, np.maximum(passing - 1, 0))
         yield _Column(label, *law, values, censored, jumps[kept], after[kept], middle[kept])
+
+
+def _estimates(fit: Fit) -> dict[str, float]:
+    if missing := [name for name, value in fit.params.items() if not np.isfinite(value)]:
+        raise ValueError(f"there is nothing to plot: the fit has no estimate of {', '.join(missing)}")
+    return fit.params
 
 
 def _labels(names: Sequence[str] | None) -> Sequence[str]:

@@ -70,7 +70,7 @@ def _draw(ax: Axes, rows: list[Row], across: str, styles: dict[str, int]) -> Non
         style = canvas.line_style(index)
         table = [[row[name] for name in (across, "truth", "mean", "variance")] for row in series]
         place, truth, mean, variance = np.array(sorted(table, key=lambda entry: entry[0]), float).T
-        lone = {"marker": "_", "markersize": 30} if len(series) == 1 else {}
+        lone: dict[str, Any] = {"marker": "_", "markersize": 30} if len(series) == 1 else {}
         ax.plot(place, truth, linewidth=1, label=label, **style, **lone)
         marker: dict[str, Any] = {"fmt": _MARKERS[index % len(_MARKERS)], "markersize": 4.5, "mfc": "white"}
         ax.errorbar(place, mean, np.sqrt(variance), color=style["color"], elinewidth=0.8, capsize=2, **marker)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..families import Margin
-from ..model import Model
+from ..numeric.domain import check_parameters
+from ..numeric.joint import Joint
+from ..numeric.margin import Margin
 from ..numeric.table import Array
 from .canvas import INK, RED, probability
 
@@ -64,18 +65,18 @@ class Span:
 class Window:
     """A model at some parameters, seen through two spans."""
 
-    model: Model
+    model: Joint
     params: Mapping[str, float]
     x: Span
     y: Span
 
     @classmethod
     def of(
-        cls, model: Model, params: Mapping[str, float], x: Array | None = None, y: Array | None = None
+        cls, model: Joint, params: Mapping[str, float], x: Array | None = None, y: Array | None = None
     ) -> Window:
         """The window that holds the bulk of a model, and any data."""
         model = model.with_backend("numpy")
-        _, strength, stress = model.split(dict(zip(model.parameters, model._checked(params), strict=True)))
+        _, strength, stress = model.split(check_parameters(model.name, model.parameters, params))
         across, up = Span.of(model.strength, strength, x), Span.of(model.stress, stress, y)
         # A reliable design lies clear of the failure region: reach out to it, unless it is very far.
         room = min(across.high - across.low, up.high - up.low)
@@ -140,8 +141,8 @@ def mark_failure(ax: Axes, across: Array, boundary: Array, top: float, label: st
     """Hatch all that lies above the curve on which the stress equals the strength."""
     hatching: dict[str, Any] = {
         "facecolor": "none",
-        "edgecolor": (RED, 0.5),
-        "hatch": "\\" * 3,
+        "edgecolor": (RED, 0.4),
+        "hatch": "\\" * 2,
         "linewidth": 0,
     }
     ax.fill_between(across, np.minimum(boundary, top), top, label=label, zorder=1.5, **hatching)
