@@ -11,7 +11,7 @@ from .families import Copula, Margin
 from .model import Model
 
 if TYPE_CHECKING:
-    from .inference.compare import MarginScore
+    from .inference.compare import Contest
     from .inference.comparison import Comparison
     from .inference.sample import Sample
 
@@ -53,45 +53,54 @@ def compare(
     are fitted. What is left out is chosen from the usual families and those that you have defined.
     `models` are fitted as well, or alone if no family is named.
     """
-    from .inference.compare import by_reason, check_criterion, fit_each, rank_fits, rank_margins
+    from .inference.compare import Contest
     from .inference.comparison import Comparison
+    from .inference.estimates import check_level
     from .inference.sample import checked_sample
 
-    check_criterion(criterion)
-    sample, tied, given = checked_sample(x, y, censored_x, censored_y), _listed(shared), _listed(models)
-    backend = "numpy" if sample.x.size < _WORTH_COMPILING else "auto"
-    named = {"strength": _listed(strength), "stress": _listed(stress)}
-    fits, rejected = fit_each(given, sample, method)
-    scores: dict[str, tuple[MarginScore, ...]] = {}
+    check_level(level)
+    contest = Contest(checked_sample(x, y, censored_x, censored_y), method, criterion)
+    given, named = _listed(models), [_listed(part) for part in (copula, strength, stress)]
+    contest.enter(given)
+    if any(named) or not given:
+        _search(contest, named[0], named[1], named[2], _listed(rotation), _listed(shared))
+    elif _listed(rotation) or _listed(shared):
+        raise ValueError(
+            "rotation and shared do not apply to a model that is given whole, as a shock model is"
+        )
+    competing, singular, rejected = contest.standing()
+    if not competing:
+        raise ValueError(f"no model could be fitted. {contest.reasons()}")
+    return Comparison(tuple(competing), tuple(singular), contest.margins, rejected, criterion, level)
 
-    def fit_all(*parts: Sequence[Any]) -> None:
-        candidates = [Model(*three, shared=tied, backend=backend) for three in product(*parts)]
-        done = {repr(fit.model) for fit in fits}
-        found, reasons = fit_each([m for m in candidates if repr(m) not in done], sample, method)
-        fits.extend(found)
-        rejected.update(reasons)
 
-    if not given or _listed(copula) or any(named.values()):
-        copulas = _copulas(_listed(copula), _listed(rotation), sample)
-        leaders, rivals = [], []
-        for role, name, values, flags in zip(named, "xy", (sample.x, sample.y), sample.flags, strict=True):
-            margins = [families.margin(m, backend=backend) for m in named[role] or _usual_margins(tied)]
-            ranked, reasons = rank_margins(margins * (len(margins) > 1), name, values, flags, criterion)
-            scores[role] = tuple(ranked)
-            if not named[role] and len(margins) > 1:
-                if not ranked:
-                    raise ValueError(f"no margin fits the {role}. {'; '.join(by_reason(reasons))}")
-                rejected.update({f"{margin} for the {role}": reason for margin, reason in reasons.items()})
-                cutoff = getattr(ranked[0], criterion) + _RIVAL_GAP
-                margins = [score.margin for score in ranked[:_RIVALS] if getattr(score, criterion) < cutoff]
-            rivals.append(margins)
-            leaders.append(margins if named[role] else margins[:1])
-        fit_all(copulas, *leaders)
-        fit_all([fit.model.copula for fit in rank_fits(fits, criterion)[0][:1]], *rivals)
-    if not fits:
-        raise ValueError(f"no model could be fitted. {'; '.join(by_reason(rejected))}")
-    competing, singular, reasons = rank_fits(fits, criterion)
-    return Comparison(tuple(competing), tuple(singular), scores, rejected | reasons, criterion, level)
+def _search(
+    contest: Contest,
+    copula: list[Any],
+    strength: list[Any],
+    stress: list[Any],
+    turns: list[int],
+    shared: list[str],
+) -> None:
+    """Tries the copulas with the leading margins, then other margins with the leading copula."""
+    backend = "numpy" if contest.sample.x.size < _WORTH_COMPILING else "auto"
+
+    def enter(*parts: Sequence[Any]) -> None:
+        contest.enter([Model(*three, shared=shared, backend=backend) for three in product(*parts)])
+
+    copulas, rivals = _copulas(copula, turns, contest.sample), []
+    for role, named in (("strength", strength), ("stress", stress)):
+        margins = [families.margin(margin, backend=backend) for margin in named or _usual_margins(shared)]
+        if len(margins) > 1:
+            margins = contest.rank_margins(role, margins, *(() if named else (_RIVALS, _RIVAL_GAP)))
+        rivals.append(margins)
+    enter(copulas, rivals[0] if strength else rivals[0][:1], rivals[1] if stress else rivals[1][:1])
+    for first in contest.standing()[0][:1]:
+        enter([first.model.copula], *rivals)
+        best = contest.standing()[0][0]
+        # Under strong dependence other margins can gain so much that the copulas change places.
+        if contest.merit(first) - contest.merit(best) > _RIVAL_GAP:
+            enter(copulas, [best.model.strength], [best.model.stress])
 
 
 def _listed(given: Any) -> list[Any]:
@@ -114,12 +123,10 @@ def _usual_margins(shared: list[str]) -> list[str]:
 
 
 def _copulas(named: list[Any], rotations: list[int], sample: Sample) -> list[Copula]:
-    from .inference.ranks import kendall_tau
+    from .inference.compare import leans_negative
 
     usual = COPULAS | dict.fromkeys(_defined(families.copula_names(), "copula"), _AS_IS)
     if named or rotations:
         return [families.copula(c, rotation=r) for c in named or usual for r in rotations or [None]]
-    # Censoring can turn the sign of the sample's tau.
-    signs = (0, 1) if sample.is_censored else (int(kendall_tau(sample.x, sample.y)[0] < 0),)
-    turns = {name: sorted({r for sign in signs for r in by_sign[sign]}) for name, by_sign in usual.items()}
-    return [families.copula(name, rotation=r) for name in usual for r in turns[name]]
+    side = leans_negative(sample)
+    return [families.copula(name, rotation=turn) for name, turns in usual.items() for turn in turns[side]]

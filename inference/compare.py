@@ -1,18 +1,22 @@
-"""Ranks margins, and whole models, by an information criterion."""
+"""Fits candidates to one sample, and ranks margins and whole models by an information criterion."""
 
 from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..numeric.domain import suggest
 from ..numeric.joint import Joint
 from ..numeric.margin import Margin
 from ..numeric.table import Array
+from .estimate import METHODS
 from .fit import Fit, FitWarning, check_support, fit
 from .margins import fit_margin
+from .ranks import kendall_tau, top_ranks
 from .sample import Flags, Sample
 
 CRITERIA = ("aic", "bic")
@@ -29,23 +33,80 @@ class MarginScore:
     bic: float
 
 
-def check_criterion(criterion: str) -> None:
-    """Raise ValueError unless this is one of `CRITERIA`."""
-    if criterion not in CRITERIA:
-        raise ValueError(f"unknown criterion {criterion!r}; {suggest(criterion, CRITERIA)}")
+class Contest:
+    """The candidates tried so far on one sample, and the reason for each that could not be fitted."""
 
+    def __init__(self, sample: Sample, method: str, criterion: str) -> None:
+        for kind, name, known in (("method", method, METHODS), ("criterion", criterion, CRITERIA)):
+            if name not in known:
+                raise ValueError(f"unknown {kind} {name!r}; {suggest(name, known)}")
+        self.sample, self._method, self._criterion = sample, method, criterion
+        self.margins: dict[str, tuple[MarginScore, ...]] = {}
+        self._fits: dict[str, Fit] = {}
+        self._rejected: dict[str, str] = {}
 
-def rank_margins(
-    margins: Iterable[Margin], name: str, values: Array, censored: Flags, criterion: str
-) -> tuple[list[MarginScore], dict[str, str]]:
-    """The margins that can be fitted to the variable `name` (1, n), best first, and why the others cannot."""
-    scores, reasons = [], {}
-    for margin in margins:
-        try:
-            scores.append(_score(margin, name, values, censored))
-        except ValueError as error:
-            reasons[margin.name] = str(error)
-    return sorted(scores, key=lambda score: _merit(getattr(score, criterion))), reasons
+    def merit(self, entry: Fit | MarginScore) -> float:
+        """The criterion, rounded so that of two equal models the first stays first on every machine."""
+        value: float = getattr(entry, self._criterion)
+        return round(value, 6) if math.isfinite(value) else math.inf
+
+    def rank_margins(
+        self, role: str, margins: Iterable[Margin], most: int | None = None, gap: float = math.inf
+    ) -> list[Margin]:
+        """Fits each to the "strength" or the "stress"; gives at `most` those within `gap` of the best."""
+        side, scores = role == "stress", []
+        for margin in margins:
+            try:
+                scores.append(
+                    _score(margin, "xy"[side], (self.sample.x, self.sample.y)[side], self.sample.flags[side])
+                )
+            except ValueError as error:
+                self._rejected[f"{margin.name} for the {role}"] = str(error)
+        if not scores:
+            raise ValueError(f"no margin fits the {role}. {self.reasons()}")
+        self.margins[role] = ranked = tuple(sorted(scores, key=self.merit))
+        return [score.margin for score in ranked[:most] if self.merit(score) - self.merit(ranked[0]) < gap]
+
+    def enter(self, models: Iterable[Joint]) -> None:
+        """Fits the models that have not been tried yet."""
+        sample, (late_x, late_y) = self.sample, (flags[0] for flags in self.sample.flags)
+        for model in models:
+            if (name := label(model)) in self._fits or name in self._rejected:
+                continue
+            try:
+                with warnings.catch_warnings(action="ignore", category=FitWarning):  # `standing` reports it
+                    found = fit(
+                        model, sample.x[0], sample.y[0], self._method, censored_x=late_x, censored_y=late_y
+                    )
+                self._fits[name] = found
+            except ValueError as error:
+                self._rejected[name] = str(error)
+
+    def standing(self) -> tuple[list[Fit], list[Fit], dict[str, str]]:
+        """The fits that compete, best first; those with a singular part; and why the others are out.
+
+        A likelihood that counts pairs by a mass on a curve has other units than a density in the plane, so
+        the two kinds are ranked apart. A flawed fit stays in, with its notes, only for want of a better one.
+        """
+        flaws = {
+            name: "its estimate gives the data no finite likelihood"
+            if fit.converged
+            else "it did not converge"
+            for name, fit in self._fits.items()
+            if not (fit.converged and math.isfinite(fit.loglik))
+        }
+        if len(flaws) == len(self._fits):
+            flaws = {}
+        kept = (fit for name, fit in self._fits.items() if name not in flaws)
+        ranked = sorted(kept, key=lambda fit: (not fit.converged, self.merit(fit)))
+        continuous, singular = (
+            [f for f in ranked if f.model.copula.is_singular == kind] for kind in (False, True)
+        )
+        return continuous or singular, singular if continuous else [], self._rejected | flaws
+
+    def reasons(self) -> str:
+        """Why candidates could not be fitted, for an error message."""
+        return "; ".join(by_reason(self._rejected))
 
 
 def _score(margin: Margin, name: str, values: Array, censored: Flags) -> MarginScore:
@@ -54,50 +115,28 @@ def _score(margin: Margin, name: str, values: Array, censored: Flags) -> MarginS
     loglik = float(found.loglik[0])
     if not (found.converged[0] and math.isfinite(loglik)):
         check_support(margin, name, values[0], ends_allowed=False)
-        raise ValueError("its likelihood has no maximum that the search could find")
+        raise ValueError("the search found no maximum of its likelihood")
     params = {key: float(value[0]) for key, value in found.params.items()}
-    return MarginScore(
-        margin, params, loglik, 2 * count - 2 * loglik, count * math.log(values.size) - 2 * loglik
-    )
+    aic, bic = (count * penalty - 2 * loglik for penalty in (2, math.log(values.size)))
+    return MarginScore(margin, params, loglik, aic, bic)
 
 
-def fit_each(models: Iterable[Joint], sample: Sample, method: str) -> tuple[list[Fit], dict[str, str]]:
-    """The fits of the models that can be fitted, and by label why the others cannot."""
-    fits, reasons = [], {}
-    late_x, late_y = (flags[0] for flags in sample.flags)
-    for model in models:
-        try:
-            with warnings.catch_warnings(action="ignore", category=FitWarning):  # the ranking reports it
-                fits.append(
-                    fit(model, sample.x[0], sample.y[0], method, censored_x=late_x, censored_y=late_y)
-                )
-        except ValueError as error:
-            reasons[label(model)] = str(error)
-    return fits, reasons
+def leans_negative(sample: Sample) -> bool:
+    """Whether the dependence is negative: by Kendall's tau, or under censoring by martingale residuals.
 
-
-def rank_fits(fits: Sequence[Fit], criterion: str) -> tuple[list[Fit], list[Fit], dict[str, str]]:
-    """The fits that compete, best first; those that cannot be compared with them; and why others are out.
-
-    A likelihood that counts some pairs by a mass on a curve has other units than a density in the plane.
+    Tau would be misled by a censoring time that the two variables share.
     """
-    sound = [f for f in fits if f.converged and math.isfinite(f.loglik)] or [f for f in fits if f.converged]
-    ranked = sorted(sound or fits, key=lambda f: _merit(getattr(f, criterion)))
-    reasons = {
-        label(f.model): "the data have no likelihood under its estimate"
-        if f.converged
-        else "it did not converge"
-        for f in fits
-        if not any(f is other for other in ranked)
-    }
-    continuous = [f for f in ranked if not f.model.copula.is_singular]
-    singular = [f for f in ranked if f.model.copula.is_singular]
-    return (continuous, singular, reasons) if continuous else (singular, [], reasons)
+    if not sample.is_censored:
+        return bool(kendall_tau(sample.x, sample.y)[0] < 0)
+    of_x, of_y = map(_residuals, (sample.x[0], sample.y[0]), (flags[0] for flags in sample.flags))
+    return bool(of_x @ of_y < 0)
 
 
-def _merit(criterion: float) -> float:
-    """Rounded, so that of two models which are the same the first stays first on every machine."""
-    return math.inf if math.isnan(criterion) else round(criterion, 6)
+def _residuals(values: Array, censored: Flags) -> Array:
+    """Each observed event, less the Nelson-Aalen cumulative hazard at its value."""
+    hazards = np.cumsum((~censored / top_ranks(-values))[np.argsort(values)])
+    residuals: Array = ~censored - hazards[top_ranks(values) - 1]
+    return residuals
 
 
 def parts_of(model: Joint) -> tuple[str, str, str]:
@@ -117,4 +156,8 @@ def by_reason(reasons: Mapping[str, str]) -> list[str]:
     grouped: dict[str, list[str]] = {}
     for candidate, reason in reasons.items():
         grouped.setdefault(reason, []).append(candidate)
-    return [f"{', '.join(candidates)}: {reason}" for reason, candidates in grouped.items()]
+    return [f"{_few(candidates)}: {reason}" for reason, candidates in grouped.items()]
+
+
+def _few(names: list[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
