@@ -1,7 +1,9 @@
-"""`symcopula generate`: the checked-in evaluators, or one model's stand-alone export."""
+"""`symcopula generate`: the checked-in evaluators, or a stand-alone export, with their accuracy."""
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
 from importlib import invalidate_caches
 from itertools import groupby
 from pathlib import Path
@@ -10,26 +12,70 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from ..codegen.tree import export_files, folder, module_files, module_paths
+from ..codegen import accuracy, tree
+from ..codegen.tree import folder
+from ..families import Copula, Margin, copula, copula_names, margin, margin_names
+from ..inference.workers import run_tasks
 from ..model import Model
 from ..numeric.domain import suggest
 from ..numeric.files import write_atomically
-from ..numeric.threads import thread_count
-from .options import define_option, progress, rotation_option, shared_option
+from .options import DEFINED, define_option, progress, rotation_option, shared_option
+
+Exportable = Model | Copula | Margin
+Measured = dict[str, list[accuracy.Accuracy]]  # by module
 
 
-def _export(model: Model, out: Path) -> None:
-    with progress(f"Deriving {model.name}"):
-        files = dict(export_files(model, model.definition, model.shared))
+def _family(name: str) -> Copula | Margin:
+    if name in copula_names() and name in margin_names():
+        raise ValueError(f"{name!r} names both a copula and a margin, whose exports would collide")
+    if name in copula_names():
+        return copula(name)
+    if name in margin_names():
+        return margin(name)
+    raise ValueError(f"unknown family {name!r}; {suggest(name, [*copula_names(), *margin_names()])}")
+
+
+def _measure_export(law: Exportable, files: dict[str, str]) -> Measured:
+    if not isinstance(law, Model):
+        return {tree.module_path(law): accuracy.measure(law, law.definition)}
+    parts: dict[str, Copula | Margin] = {"strength": law.strength, "stress": law.stress}
+    parts = {"copula": law.copula.rotated(0), **parts}
+    distinct = {tree.module_path(part): part for part in parts.values()}
+    path = tree.module_path(law)
+    written = tree.run_module(path, files[f"{law.name}/generated/{path}.py"], parts)
+    measured = {module: accuracy.measure(part, part.definition) for module, part in distinct.items()}
+    return measured | {path: accuracy.measure(written, law.definition)}
+
+
+def _export(law: Exportable, out: Path, measures: bool) -> None:
+    """Nothing is written until everything has been derived and measured."""
+    with progress(f"Deriving {law.name}"):
+        files = dict(tree.export_files(law, law.definition, law.shared if isinstance(law, Model) else ()))
+    with progress(f"Measuring {law.name} against mpmath"):
+        measured = _measure_export(law, files) if measures else {}
+    files[f"{law.name}/accuracy.txt"] = _report(measured) or "Not measured.\n"
     for name, text in files.items():
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(out / name, text)
-    click.echo(f"Wrote the package {out / model.name}, and {model.name}.c and {model.name}.h beside it.")
+    click.echo(_report(measured), nl=False)
+    click.echo(f"Wrote the package {out / law.name}, and {law.name}.c and {law.name}.h beside it.")
 
 
-def _regenerate(paths: list[str], check: bool) -> list[str]:
+def _report(measured: Measured) -> str:
+    return "".join(accuracy.table(module, entries) + "\n\n" for module, entries in measured.items())
+
+
+def _build(measures: bool, path: str) -> tuple[dict[str, str], Measured]:
+    files = tree.module_files(path)
+    if not measures:
+        return files, {}
+    law = tree.run_module(path, files[f"{path}.py"])
+    return files, {path: accuracy.measure(law, tree.module_definition(path))}
+
+
+def _regenerate(paths: Sequence[str], check: bool, measures: bool) -> tuple[list[str], Measured]:
     """The files that differ from what the generator writes; unless `check`, they are rewritten."""
-    root, stale = folder("generated"), []
+    root, stale, measured = folder("generated"), [], {}
     console = Console(stderr=True)
     bar = Progress(console=console, transient=True, auto_refresh=False, disable=not console.is_terminal)
     with bar:
@@ -37,24 +83,24 @@ def _regenerate(paths: list[str], check: bool) -> list[str]:
         # Models import the families, so those are written first.
         for _, group in groupby(paths, lambda path: path.startswith("models/")):
             invalidate_caches()
-            with ProcessPoolExecutor(thread_count()) as pool:
-                for files in pool.map(module_files, group):
+            with closing(run_tasks(partial(_build, measures), group)) as results:
+                for _, (files, found) in results:
+                    measured |= found
                     for name, text in files.items():
                         if not (root / name).is_file() or (root / name).read_text("utf-8") != text:
                             stale.append(name)
                             if not check:
                                 write_atomically(root / name, text)
                     bar.update(task, advance=1, refresh=True)
-    return stale
+    return sorted(stale), {path: measured[path] for path in paths if path in measured}
 
 
 @click.command("generate")
-@click.argument("families", nargs=-1, metavar="[COPULA STRENGTH STRESS]")
-@click.option(
-    "--out", type=click.Path(file_okay=False, path_type=Path), help="Export the model into this folder."
-)
+@click.argument("families", nargs=-1, metavar="[FAMILY | COPULA STRENGTH STRESS]")
+@click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Export into this folder.")
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 if a generated file is stale.")
 @click.option("--only", multiple=True, metavar="KIND/NAME", help="Just this module, such as copulas/fgm.")
+@click.option("--no-accuracy", is_flag=True, help="Do not measure the functions against mpmath.")
 @rotation_option
 @shared_option
 @define_option
@@ -63,27 +109,42 @@ def command(
     out: Path | None,
     check: bool,
     only: tuple[str, ...],
+    no_accuracy: bool,
     rotation: int,
     shared: tuple[str, ...],
 ) -> None:
-    """Regenerate the package's evaluators, or export one model's.
+    """Export a model or a family, or regenerate the package's evaluators, and report their accuracy.
+
+    With --define and --out but no names, every family of the file is exported.
 
     \b
-    Example:
+    Examples:
       symcopula generate amh exponential exponential --out exported
+      symcopula generate --define families.toml --out exported
     """
-    if families or out:
-        if len(families) != 3 or not out or check or only:
+    defined = click.get_current_context().meta.get(DEFINED, [])
+    if families or out or (defined and not (check or only)):
+        if not out or check or only or len(families) not in ((0, 1, 3) if defined else (1, 3)):
             raise ValueError(
-                "an export takes COPULA STRENGTH STRESS and --out DIR, without --check or --only"
+                "an export takes --out DIR and a FAMILY, COPULA STRENGTH STRESS or --define FILE, "
+                "without --check or --only"
             )
-        _export(Model(*families, rotation=rotation, shared=shared), out)
+        if len(families) == 3:
+            laws: list[Exportable] = [Model(*families, rotation=rotation, shared=shared)]
+        elif rotation or shared:
+            raise ValueError("--rotation and --shared apply to a model: give COPULA STRENGTH STRESS")
+        else:
+            laws = [_family(name) for name in families or defined]
+        for law in laws:
+            _export(law, out, not no_accuracy)
         return
-    known = module_paths()
+    known = tree.module_paths()
     for path in only:
         if path not in known:
             raise ValueError(f"unknown module {path!r}; {suggest(path, known)}")
-    stale = _regenerate([path for path in known if path in only or not only], check)
+    chosen = [path for path in known if path in only or not only]
+    stale, measured = _regenerate(chosen, check, not (check or no_accuracy))
+    click.echo(_report(measured), nl=False)
     click.echo(
         "\n".join(f"{'stale' if check else 'wrote'}: {name}" for name in stale) or "generated/ is fresh."
     )

@@ -1,17 +1,17 @@
-"""A model as plain C with a header, for programs that have no Python."""
+"""A model or a family as plain C with a header, for programs that have no Python."""
 
 from pathlib import Path
 
 from ..numeric.c_source import INCLUDE_PRELUDE, Statements, c_names, has_c, with_prelude
 from ..numeric.joint import Joint
-from ..numeric.law import kernel_for
+from ..numeric.law import Law, kernel_for
 from ..numeric.machine import Program
 from ..numeric.reliability import Reliability
 from .modules import NOTICE
 
-_POINTWISE = ("cdf", "sf", "pdf", "logpdf", "conditional_cdf")
+_POINTWISE = ("cdf", "sf", "pdf", "logpdf", "conditional_cdf", "conditional_quantile", "quantile")
 _PROMISE = (
-    "A function returns NaN for parameters outside their domains, and where doubles cannot give it to\n"
+    "A function returns NaN for arguments outside their domains, and where doubles cannot give it to\n"
     "   about 1e-10: the Python module redoes such cases at a higher precision."
 )
 
@@ -25,7 +25,7 @@ def _evaluator(name: str, program: Program, helpers: dict[str, str]) -> None:
     helpers[name] = "\n".join([f"static void {name}(const double *in, double *out)", "{", *lines, "}\n"])
 
 
-def _domain_test(model: Joint) -> str:
+def _domain_test(model: Law) -> str:
     tests = []
     for name, domain in model.parameters.items():
         low = f"{domain.low_name}_" if domain.low_name else repr(domain.low).replace("inf", "INFINITY")
@@ -35,7 +35,7 @@ def _domain_test(model: Joint) -> str:
     return " && ".join(tests) or "1"
 
 
-def c_export(model: Joint) -> tuple[str, str]:
+def c_export(model: Law) -> tuple[str, str]:
     """The header and the source."""
     helpers: dict[str, str] = {}
     declarations, functions, lacking = [], [], []
@@ -43,32 +43,29 @@ def c_export(model: Joint) -> tuple[str, str]:
 
     def offer(quantity: str, points: list[str], inputs: list[str], body: str) -> None:
         arguments = ", ".join(f"double {name}" for name in (*points, *parameters))
+        in_square = "".join(f"0 <= {p} && {p} <= 1 && " for p in points if p in ("u", "v", "w"))
         signature = f"double {model.name}_{quantity}({arguments or 'void'})"
         declarations.append(f"{signature};")
         functions.append(
             f"{signature}\n{{\n    double in[] = {{{', '.join([*inputs, *parameters])}}};\n"
-            f"    if (!({_domain_test(model)}))\n        return NAN;\n{body}}}\n"
+            f"    if (!({in_square}{_domain_test(model)}))\n        return NAN;\n{body}}}\n"
         )
 
-    for quantity in _POINTWISE:
+    for quantity in filter(model.terms.quantities().__contains__, _POINTWISE):
         program = kernel_for(model.terms, quantity, False).checked
         if not has_c(program.outputs):
             lacking.append(quantity)
             continue
         _evaluator(f"{quantity}_at", program, helpers)
-        offer(
-            quantity,
-            ["x", "y"],
-            ["x", "y"],
-            f"    double out;\n    {quantity}_at(in, &out);\n    return out;\n",
-        )
-    integrand = Reliability(model.terms, False).integrand.kernel.estimated
-    if has_c(integrand.outputs):
+        points = list(model.terms.quantities()[quantity].points)
+        offer(quantity, points, points, f"    double out;\n    {quantity}_at(in, &out);\n    return out;\n")
+    integrand = isinstance(model, Joint) and Reliability(model.terms, False).integrand.kernel.estimated
+    if integrand and has_c(integrand.outputs):
         _evaluator("integrand", integrand, helpers)
         helpers["quadrature"] = Path(__file__).with_name("quadrature.h").read_text(encoding="utf-8")
         for side, quantity in enumerate(("reliability", "failure_probability")):
             offer(quantity, [], ["0"], f"    return integrate(in, {side});\n")
-    else:
+    elif integrand:
         lacking += ["reliability", "failure_probability"]
     absent = f"\n   Left out, since they need special functions that C lacks: {', '.join(lacking)}." * bool(
         lacking

@@ -50,6 +50,7 @@ _DIRECT: dict[type, Callable[..., Node]] = {
 _IN_OTHER_TERMS: dict[type, Callable[..., sp.Expr]] = {
     sp.cosh: lambda z: (sp.exp(z) + sp.exp(-z)) / 2,
     sp.tanh: lambda z: Expm1(2 * z) / (sp.exp(2 * z) + 1),
+    sp.atanh: lambda z: cfunctions.log1p(2 * z / (1 - z)) / 2,
     sp.erf: lambda z: 1 - sp.erfc(z),
     sp.factorial: lambda n: sp.gamma(n + 1),
     sp.beta: lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b),

@@ -10,9 +10,9 @@ from functools import reduce
 import sympy as sp
 
 from ..numeric.elementary import above, exp, log, log1mexp, log1p, log_near_one, logaddexp, softplus, sqrt
-from ..numeric.graph import NAN, ONE, ZERO, Node, constant, either, where
+from ..numeric.graph import NAN, ONE, ZERO, Node, constant, either, substitute, where
 from ..numeric.kernel import SMALLEST
-from ..numeric.probability import Probability
+from ..numeric.probability import FIELDS, Probability
 from ..numeric.special import log_ndtr, normal_quantile, student_quantile
 from ..symbolic.functions import NormalCDF, NormalQuantile, Root, StudentQuantile
 from .functions import Unsupported, apply_function, lower_integral, lower_root
@@ -28,7 +28,7 @@ class Lowering:
     """`tight` asks for logarithms with small relative, not only absolute, errors.
 
     With `jumps`, a comparison of points parts two pieces between which the function may jump.
-    Without a `trial`, formulas are taken as written.
+    Without a `trial`, formulas are taken as written; `inner_trial` then serves integrands and equations.
     """
 
     def __init__(
@@ -38,9 +38,10 @@ class Lowering:
         trial: Trial | None,
         tight: bool = True,
         jumps: bool = False,
+        inner_trial: Trial | None = None,
     ) -> None:
         self.symbols: dict[sp.Symbol, Node] = dict(symbols)
-        self.levels, self.trial = levels, trial
+        self.levels, self.trial, self._inner_trial = levels, trial, trial or inner_trial
         self._floor, self._jumps = SMALLEST if tight else 1.0, jumps
         self._known: dict[sp.Expr, Node] = {}
         self._open: set[sp.Expr] = set()
@@ -72,8 +73,11 @@ class Lowering:
         spare = next((s for s in LEVELS if not expr.has(s)), None)
         if spare is None:
             return self.inside(expr, symbol, point.value)
-        inner = Lowering(self.symbols, {**self.levels, spare: point}, None)
-        return inner.value(prepare(expr.xreplace({symbol: spare})))
+        # The trial has no values for `point`, so the form is chosen on a stand-in that it has them for.
+        stand_in = self._inner_trial.probability(spare.name) if self._inner_trial else point
+        inner = Lowering(self.symbols, {**self.levels, spare: stand_in}, self._inner_trial)
+        node = inner.value(prepare(expr.xreplace({symbol: spare})))
+        return substitute([node], {getattr(stand_in, field): getattr(point, field) for field in FIELDS})[0]
 
     def _best(self, first: Node, others: Callable[[], Iterator[Node]], floor: float = SMALLEST) -> Node:
         if not self.trial or self.trial.loss(first, floor) < _HARMLESS:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from ..numeric.elementary import log1mexp, log_near_one
 from ..numeric.graph import ONE, constant
+from ..symbolic.budget import OutOfTime, give_up, within
 from ..symbolic.copula import copula_formulas
 from ..symbolic.definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from ..symbolic.functions import Root
@@ -18,6 +19,8 @@ from ..symbolic.symbols import BETA, ORDER, U, V, X
 from .functions import Unsupported
 from .python_printer import Function
 from .stable import Stabiliser
+
+BUDGET_SECONDS = 30.0
 
 _UV = {"u": "Probability", "v": "Probability"}
 _SUFFIXES: dict[Part, str] = {
@@ -38,8 +41,16 @@ _MEASURES = {
 }
 
 
-def _offered(formulas: Any, name: str) -> sp.Expr | None:
-    return getattr(formulas, name) if name in formulas.quantities else None
+def offered(formulas: Any, name: str) -> sp.Expr | None:
+    """A formula that evaluators can do without; None if the family lacks it or it takes too long."""
+    try:
+        return within(BUDGET_SECONDS, getattr, formulas, name) if name in formulas.quantities else None
+    except OutOfTime:
+        give_up(
+            f"Deriving the {name} of {formulas.definition.name} ran past {BUDGET_SECONDS:g} s; "
+            "it is left to quadrature or root finding, where those apply."
+        )
+        return None
 
 
 def _is_closed(expr: sp.Expr | None) -> bool:
@@ -79,7 +90,8 @@ def copula_functions(
         yield Function(
             f"conditional_sf{suffix}", _UV, [complement], f"P({free} > {condition}) = 1 - ({expr})"
         )
-    if _is_closed(expr := formulas.conditional_quantile):
+    # The runtime's own root would search long and in vain for a jump, which these cases set apart.
+    if _is_closed(expr := offered(formulas, "conditional_quantile")) or isinstance(expr, sp.Piecewise):
         with suppress(Unsupported):
             text = f"The v with P(V ≤ v | U = u) = w:\n\nv = {expr}"
             yield Function(
@@ -90,13 +102,13 @@ def copula_functions(
 
 def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[Function]:
     formulas, turned = copula_formulas(definition), copula_formulas(definition, 90)
-    found = [(name, meaning, _offered(formulas, name)) for name, meaning in _MEASURES.items()]
+    found = [(name, meaning, offered(formulas, name)) for name, meaning in _MEASURES.items()]
     for name, corner in (("lower_tail", "lower_right"), ("upper_tail", "upper_left")):
         found.append(
             (
                 f"{corner}_tail",
                 f"tail dependence in the {corner.replace('_', ' ')} corner",
-                _offered(turned, name),
+                offered(turned, name),
             )
         )
     for name, meaning, expr in found:
@@ -106,7 +118,7 @@ def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[
                 far = name == "blomqvist" and _is_closed(expr)
                 node = stabiliser.stable(expr, floor=1e-2) if far else stabiliser.plain(expr)
                 yield Function(name, {}, [node], f"{meaning} = {expr}", is_public=name in _MEASURES)
-    if (expr := _offered(formulas, "blomqvist_inverse")) is not None:
+    if (expr := offered(formulas, "blomqvist_inverse")) is not None:
         inverse = Stabiliser(())
         inverse.symbols[BETA] = inverse.trial.point("beta", -ONE, ONE)
         with suppress(Unsupported):
@@ -140,15 +152,13 @@ def margin_functions(definition: MarginDefinition, stabiliser: Stabiliser) -> It
     yield Function(
         "logpdf", point, [stable(formulas.pdf, logarithm=True, floor=1)], f"log f(x) = log({formulas.pdf})"
     )
-    if _is_closed(formulas.quantile):
+    if _is_closed(expr := offered(formulas, "quantile")):
         with suppress(Unsupported):
-            yield Function(
-                "quantile", {"w": "Probability"}, [stable(formulas.quantile)], f"F⁻¹(w) = {formulas.quantile}"
-            )
+            yield Function("quantile", {"w": "Probability"}, [stable(expr)], f"F⁻¹(w) = {expr}")
     stabiliser.symbols[ORDER] = stabiliser.trial.point("order", ONE, constant(4))
     for name, meaning in (("moment", "E X**order"), ("mean", "E X"), ("variance", "Var X")):
         # A power with a variable exponent goes through its logarithm, which drops a negative base's sign.
-        if _is_closed(expr := _offered(formulas, name)) and (name != "moment" or low.is_nonnegative):
+        if _is_closed(expr := offered(formulas, name)) and (name != "moment" or low.is_nonnegative):
             with suppress(Unsupported):
                 points = {"order": "Node"} if name == "moment" else {}
                 yield Function(name, points, [stabiliser.plain(expr)], f"{meaning} = {expr}")

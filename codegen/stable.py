@@ -41,8 +41,8 @@ class Stabiliser:
         return {symbol: self.trial.probability(symbol.name) for symbol in LEVELS if expr.has(symbol)}
 
     def plain(self, expr: sp.Expr) -> Node:
-        """`expr` as it is written."""
-        return Lowering(self.symbols, self._levels(expr), None).value(prepare(expr))
+        """`expr` as it is written, but for the bodies of its integrals and roots."""
+        return Lowering(self.symbols, self._levels(expr), None, inner_trial=self.trial).value(prepare(expr))
 
     def stable(
         self,

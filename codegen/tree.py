@@ -1,19 +1,25 @@
 """The files of `generated/`, and of a stand-alone export."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..numeric.copula import Copula
 from ..numeric.joint import Joint, model_name
+from ..numeric.law import Law
 from ..symbolic.catalogue import COPULAS, MARGINS
 from ..symbolic.compose import compose, shock_model
 from ..symbolic.definitions import ModelDefinition
+from .accuracy import Definition
 from .c_export import c_export
 from .c_module import c_module
 from .modules import NOTICE, family_module, model_module
 
 _ROOT = __name__.partition(".")[0]
+_FAMILY_IMPORT = re.compile(r"^from \.\.(copulas|margins)\..*$", re.MULTILINE)
 _FOUR = ("fgm", "amh", "gumbel_exponential", "gumbel")
 # Copula, strength, stress and shared parameters of the models that the five papers study.
 _STUDIED: list[tuple[str, str, str, tuple[str, ...]]] = [
@@ -37,43 +43,61 @@ def module_paths() -> list[str]:
     return [f"{kind}/{name}" for kind, names in kinds.items() for name in names]
 
 
-def _python(kind: str, name: str) -> str:
+def module_definition(path: str) -> Definition:
+    """What a generated module is derived from."""
+    kind, name = path.split("/")
     if kind != "models":
-        return family_module(COPULAS[name] if kind == "copulas" else MARGINS[name])
+        return COPULAS[name] if kind == "copulas" else MARGINS[name]
     if name in _SHOCKS:
-        return model_module(name, shock_model(_SHOCKS[name]), ["shape"] * (_SHOCKS[name] == "weibull"))
+        return shock_model(_SHOCKS[name])
     copula, strength, stress, shared = _MODELS[name]
-    return model_module(
-        name, compose(COPULAS[copula], MARGINS[strength], MARGINS[stress], shared=shared), shared
-    )
+    return compose(COPULAS[copula], MARGINS[strength], MARGINS[stress], shared=shared)
 
 
 def module_files(path: str) -> dict[str, str]:
     """The Python and the C of one generated module, by file name within `generated/`."""
+    name, definition = path.partition("/")[2], module_definition(path)
+    if isinstance(definition, ModelDefinition):
+        shared = _MODELS[name][3] if name in _MODELS else ["shape"] * (_SHOCKS[name] == "weibull")
+        source = model_module(name, definition, shared)
+    else:
+        source = family_module(definition)
+    return {f"{path}.py": source, f"{path}.c": c_module(run_module(path, source))}
+
+
+def run_module(path: str, source: str, parts: Mapping[str, Law] | None = None) -> Law:
+    """The law that a module's text defines. `parts` stand in for the families that a model's imports."""
     kind, name = path.split("/")
-    source = _python(kind, name)
     package = f"{_ROOT}.generated.{kind}"
-    namespace: dict[str, Any] = {"__name__": f"{package}.{name}", "__package__": package}
-    exec(compile(source, path, "exec"), namespace)
-    return {f"{path}.py": source, f"{path}.c": c_module(namespace[kind.removesuffix("s")])}
+    namespace: dict[str, Any] = {"__name__": f"{package}.{name}", "__package__": package, **(parts or {})}
+    exec(compile(_FAMILY_IMPORT.sub("", source) if parts else source, path, "exec"), namespace)
+    law: Law = namespace[kind.removesuffix("s")]
+    return law
 
 
-def export_files(
-    model: Joint, definition: ModelDefinition, shared: Sequence[str]
-) -> Iterator[tuple[str, str]]:
-    """A package that needs only NumPy and SciPy, and the model in plain C, by relative file name."""
-    name = model.name
+def module_path(law: Law) -> str:
+    """The place of a law's module, as `kind/name`."""
+    kind = "models" if isinstance(law, Joint) else "copulas" if isinstance(law, Copula) else "margins"
+    return f"{kind}/{law.name}"
+
+
+def export_files(model: Law, definition: Definition, shared: Sequence[str] = ()) -> Iterator[tuple[str, str]]:
+    """A model or a lone family as a package that needs only NumPy and SciPy, and in plain C, by file name."""
+    name, path = model.name, module_path(model)
+    if name in sys.stdlib_module_names or name in ("numpy", "scipy", "mpmath"):
+        raise ValueError(f"an export named {name!r} would hide the Python module of that name: rename it")
     header, source = c_export(model)
     yield from ((f"{name}.h", header), (f"{name}.c", source))
-    yield f"{name}/__init__.py", f'"""{NOTICE}"""\n\nfrom .generated.models.{name} import *\n'
     for package in ("", "/copulas", "/margins", "/models"):
         yield f"{name}/generated{package}/__init__.py", ""
-    yield f"{name}/generated/models/{name}.py", model_module(name, definition, shared)
-    for kind, part in (("copulas", model.copula), ("margins", model.strength), ("margins", model.stress)):
-        file = f"{kind}/{part.name}.py"
+    if isinstance(definition, ModelDefinition):
+        yield f"{name}/generated/{path}.py", model_module(name, definition, shared)
+    for part in (model.copula, model.strength, model.stress) if isinstance(model, Joint) else (model,):
+        file = f"{module_path(part)}.py"
         yield (
             f"{name}/generated/{file}",
             part.recipes.source or (folder("generated") / file).read_text("utf-8"),
         )
     for runtime in sorted(folder("numeric").glob("*.*")):
         yield f"{name}/numeric/{runtime.name}", runtime.read_text("utf-8")
+    yield f"{name}/__init__.py", f'"""{NOTICE}"""\n\nfrom .generated.{path.replace("/", ".")} import *\n'

@@ -52,7 +52,7 @@ def root(function: Callable[..., Operand], *arguments: Operand) -> Node:
 
 def integral(function: Callable[..., Operand], *arguments: Operand) -> Node:
     """The integral of `function(z, *arguments)` over all z."""
-    body, slots, captured = _close(function, arguments)
+    body, slots, captured = _close(function, arguments, whole=True)
     return ZERO if body.equals(0) else _operation(Integral, body, slots)(*captured)
 
 
@@ -68,13 +68,19 @@ def within(z: Node, low: Node, high: Node) -> tuple[Node, Node]:
 
 
 def _close(
-    function: Callable[..., Operand], arguments: tuple[Operand, ...]
+    function: Callable[..., Operand], arguments: tuple[Operand, ...], whole: bool = False
 ) -> tuple[Node, tuple[Node, ...], list[Node]]:
-    """The body in Z and slots, those slots, and the outer values that fill them."""
+    """The body in Z and slots, those slots, and the outer values that fill them.
+
+    With `whole`, what is elementary stays in the body: slots are doubles, whose rounding no retry mends.
+    """
     bound = variable(f"bound {next(_serial)}")
     body = as_node(function(bound, *map(as_node, arguments)))
     nodes = walk([body])
     inner = dependents(nodes, [bound])
+    if whole:
+        solved = dependents(nodes, [node for node in nodes if isinstance(node.operation, Root | Integral)])
+        inner |= {node for node in nodes if node.arguments and node not in solved}
     conditions = {node.arguments[0] for node in nodes if node.operation.name in ("where", "either")}
     # Conditions stay inside, since slots hold numbers.
     for node in reversed(nodes):
@@ -82,7 +88,8 @@ def _close(
             inner.add(node)
             if node.operation is ALIAS:
                 conditions.add(node.arguments[0])
-    outer = [o for node in nodes if node in inner for o in operands(node) if o not in inner]
+    reached = walk([body], lambda node: node not in inner)
+    outer = [o for node in reached for o in operands(node) if o not in inner]
     captured = [node for node in dict.fromkeys(outer) if node.operation is not CONSTANT] or [ZERO]
     slots = tuple(variable(f"a{index}", (node.low, node.high)) for index, node in enumerate(captured))
     replacements = {node: slot for node, slot in zip(captured, slots, strict=True) if node is not ZERO}

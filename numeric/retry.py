@@ -76,7 +76,8 @@ def _element(judged: Program, points: int, element: tuple[float, ...]) -> tuple[
         near, holds = _converge(judged, element, steps, _DEPTHS[0], steps == approaches[-1])
         if holds:
             break
-    if not any(inward):
+    # Two approaches through a quadrature in doubles differ by its noise, which shows no trend.
+    if not any(inward) or any(node.operation.name == "integral" for node in judged.nodes):
         return [float(value) for value in near], holds
     nearer, holds = _converge(judged, element, steps, _DEPTHS[1], True)
     return [_limit(a, b) for a, b in zip(near, nearer, strict=True)], holds

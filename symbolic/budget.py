@@ -3,6 +3,7 @@
 import ctypes
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,6 +15,7 @@ import mpmath as mp
 Result = TypeVar("Result")
 
 _RETRY_SECONDS = 0.05  # a bare `except` may swallow one interruption, so it is sent again
+_NOTES: ContextVar[list[str]] = ContextVar("notes")
 _STRETCH = ContextVar("stretch", default=1.0)
 
 
@@ -26,6 +28,27 @@ class OutOfTime(Exception):
 
     def __str__(self) -> str:
         return f"the budget of {self.seconds:g} s of processor time ran out"
+
+
+class BudgetWarning(UserWarning):
+    """A derivation ran out of time, and kept a plainer form."""
+
+
+def give_up(note: str) -> None:
+    """Say what was kept for lack of time: as a warning, and in the list that `noting` has open."""
+    if (notes := _NOTES.get(None)) is not None and note not in notes:
+        notes.append(note)
+    warnings.warn(note, BudgetWarning, stacklevel=2)
+
+
+@contextmanager
+def noting(notes: list[str]) -> Iterator[None]:
+    """Collects in `notes` what derivations give up on meanwhile."""
+    token = _NOTES.set(notes)
+    try:
+        yield
+    finally:
+        _NOTES.reset(token)
 
 
 def within(seconds: float, function: Callable[..., Result], *args: object) -> Result:

@@ -92,7 +92,7 @@ class PreciseFormula:
                 if nudge:
                     check = self._pass(exact, nudge, precision - 3 * _GUARD_BITS, {})
                 else:
-                    check = self._pass(exact, nudge, precision - _GUARD_BITS, integrals)
+                    check = self._pass(exact, nudge, precision - _GUARD_BITS, integrals, faint=True)
             except ArithmeticError as error:
                 if isinstance(error, ZeroDivisionError | NotConverged) or 2 * precision > highest:
                     raise
@@ -105,14 +105,16 @@ class PreciseFormula:
             precision *= 2
         return _trend(history) if nudge or self._has_integral else None
 
-    def _pass(self, exact: Values, nudge: Nudge, bits: int, integrals: dict[int, mp.mpf]) -> mp.mpf:
+    def _pass(
+        self, exact: Values, nudge: Nudge, bits: int, integrals: dict[int, mp.mpf], faint: bool = False
+    ) -> mp.mpf:
         with mp.workprec(bits):
             values = {name: _to_mpf(value) for name, value in exact.items()}
             for index, (name, side) in enumerate(nudge.items()):
                 gap = mp.ldexp(side * (abs(values[name]) or 1) / mp.sqrt(index + 1), -(bits // 3))
                 values[name] = mp.fadd(values[name], gap, exact=True)
             try:
-                return real(self._node(Scope(values, integrals)))
+                return real(self._node(Scope(values, integrals, faint)))
             except (ValueError, TypeError, NoConvergence) as error:  # mpmath at a pole or off the real line
                 raise ArithmeticError(str(error)) from error
 
