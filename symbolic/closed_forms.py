@@ -43,9 +43,11 @@ class _Parts:
             self.model.binding(part)
         )
 
+    def turned(self, turn: int) -> CopulaFormulas:
+        return copula_formulas(self.model.copula, (self.model.rotation + turn) % 360)
+
     def copula(self, quantity: str, turn: int = 0) -> sp.Expr:
-        formulas = copula_formulas(self.model.copula, (self.model.rotation + turn) % 360)
-        return getattr(formulas, quantity).xreplace(self.model.binding("copula"))
+        return getattr(self.turned(turn), quantity).xreplace(self.model.binding("copula"))
 
     @property
     def common_support(self) -> list[sp.Expr] | None:
@@ -122,16 +124,10 @@ def _common_hazard(parts: _Parts) -> Iterator[ClosedForms | None]:
     for quantity, turn in (("cdf", 0), ("sf", 180)):
         if weights := _hazard_weights(parts, quantity):
             a, b = weights
-            if is_max_stable(copula_formulas(parts.model.copula, (parts.model.rotation + turn) % 360)):
+            if parts.turned(turn).is_max_stable:
                 yield _max_stable(parts, a, b, turn)
             u, v = sp.exp(-a * _Z), sp.exp(-b * _Z)
             yield parts.integrated(*((1 - u, 1 - v) if turn else (u, v)), a * u, _Z, sp.S.Zero, sp.oo)
-
-
-def is_max_stable(copula: CopulaFormulas) -> bool:
-    """Whether C(u², v²) = C(u, v)², which marks an extreme-value copula."""
-    cdf = copula.cdf
-    return not cdf.has(sp.Integral) and agree(cdf.xreplace({U: U**2, V: V**2}), cdf**2, copula.domain)
 
 
 def _max_stable(parts: _Parts, a: sp.Expr, b: sp.Expr, turn: int) -> ClosedForms:

@@ -7,6 +7,7 @@ import sympy as sp
 from .algebra import complement, derivative, merge, tidy
 from .branches import conditions, other_side
 from .constructions import construction
+from .constructions.general import is_max_stable
 from .definitions import CopulaDefinition, Parameter
 from .likelihood import LikelihoodFormulas
 from .solving import inverse
@@ -48,6 +49,11 @@ class CopulaFormulas(LikelihoodFormulas):
         parameters = self.definition.parameters
         beta_determines_it = len(parameters) == 1 and self._base.at_centre.has(parameters[0].symbol)
         return _QUANTITIES + _FOR_ONE_PARAMETER * beta_determines_it
+
+    @cached_property
+    def is_max_stable(self) -> bool:
+        """Whether this rotation is an extreme-value copula."""
+        return is_max_stable(self.cdf, self.domain)
 
     @cached_property
     def cdf(self) -> sp.Expr:

@@ -12,7 +12,7 @@ import sympy as sp
 from .algebra import complement
 from .bounds import BOUND_QUANTITIES, BoundFormulas
 from .branches import conditions, other_side
-from .budget import OutOfTime, within
+from .budget import OutOfTime, give_up, noting, within
 from .catalogue import COPULAS
 from .closed_forms import ClosedForms, closed_forms
 from .definitions import ModelDefinition
@@ -127,13 +127,12 @@ class ModelFormulas(LifetimeFormulas, BoundFormulas):
 
     @cached_property
     def _closed(self) -> ClosedForms | None:
-        try:
-            return within(BUDGET_SECONDS, closed_forms, self.definition)
-        except OutOfTime:
-            self.notes.append(
-                f"The search for a closed form ran past {BUDGET_SECONDS:g} s; R stays an integral."
-            )
-            return None
+        with noting(self.notes):
+            try:
+                return within(BUDGET_SECONDS, closed_forms, self.definition)
+            except OutOfTime:
+                give_up(f"The search for a closed form ran past {BUDGET_SECONDS:g} s; R stays an integral.")
+                return None
 
     @cached_property
     def reliability(self) -> sp.Expr:

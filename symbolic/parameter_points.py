@@ -1,7 +1,7 @@
 """Exact points of a parameter domain, at which formulas are compared and signs are read."""
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 import sympy as sp
@@ -25,6 +25,24 @@ def generic_points(parameters: Sequence[Parameter], count: int) -> list[Point]:
     """The same generic points on every call."""
     rng = random.Random(0)
     return [draw(parameters, rng) for _ in range(count if parameters else 1)]
+
+
+def stratified_points(parameters: Sequence[Parameter], strata: int, rounds: int) -> Iterator[Point]:
+    """Seeded generic points, in rounds in which each parameter visits every stratum of its domain."""
+    rng = random.Random(0)
+    for _ in range(rounds):
+        orders = [rng.sample(range(strata), strata) for _ in parameters]
+        for index in range(strata):
+            levels = [(order[index] + sp.Rational(rng.randint(15, 85), 101)) / strata for order in orders]
+            yield place(parameters, [(1 + 6 * level) / 8 for level in levels])
+
+
+def end_points(parameters: Sequence[Parameter], point: Point) -> Iterator[Point]:
+    """`point` with one parameter at a time moved to an end that its domain includes."""
+    for p in parameters:
+        for end, is_open in zip(ends(p, point), (p.low_open, p.high_open), strict=True):
+            if not is_open and end.is_finite:
+                yield point | {p.name: end}
 
 
 def corner_points(parameters: Sequence[Parameter], *, reach_ends: bool = False) -> list[Point]:

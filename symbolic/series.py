@@ -18,6 +18,15 @@ Term = tuple[sp.Expr, Monomial]
 
 ONE: Monomial = ()
 
+_IN_OTHER_TERMS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
+    sp.acos: lambda z: sp.pi / 2 - sp.asin(z),
+    sp.tan: lambda z: sp.sin(z) / sp.cos(z),
+    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
+    sp.atanh: lambda z: (sp.log(1 + z) - sp.log(1 - z)) / 2,
+    sp.erf: lambda z: 1 - 2 * NormalCDF(-sp.sqrt(2) * z),
+    sp.erfc: lambda z: 2 * NormalCDF(-sp.sqrt(2) * z),
+}
+
 
 class TooFewTerms(ArithmeticError):
     """All the terms that were kept have cancelled."""
@@ -75,6 +84,8 @@ class Expander:
             return (self._exp if isinstance(expr, sp.exp) else self._log)(self._expand(expr.args[0]))
         if isinstance(expr, sp.sinh | sp.cosh | sp.tanh):
             return self._expand(expr.rewrite(sp.exp))
+        if type(expr) in _IN_OTHER_TERMS:
+            return self._expand(_IN_OTHER_TERMS[type(expr)](expr.args[0]))
         if not expr.is_Function or isinstance(expr, Root) or sp.Tuple(*expr.args[1:]).has(self._var):
             raise NoExpansion(type(expr).__name__)
         return self._function(expr)
@@ -90,6 +101,11 @@ class Expander:
     def _function(self, expr: sp.Expr) -> Series:
         z = expr.args[0]
         large, centre, small = self._split(self._expand(z))
+        if (
+            isinstance(expr, sp.asin) and not large and abs(centre) == 1
+        ):  # a square root, and no Taylor series
+            half_angle = sp.asin(sp.sqrt((1 - centre * z) / 2), evaluate=False)
+            return self._expand(centre * (sp.pi / 2 - 2 * half_angle))
         if not large:
             free = sp.Dummy(real=True)
             shape = expr.func(free, *expr.args[1:])

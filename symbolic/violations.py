@@ -73,8 +73,16 @@ class Specimen:
             return self._confirmed(sorted(cells, key=self._slack if worst else lambda r: -r.size))
 
     def _slack(self, requirement: Requirement) -> mp.mpf:
-        slack = requirement.slack(self._quick)
-        return -mp.inf if mp.isnan(slack) else slack
+        values: list[mp.mpf] = []
+
+        def recorded(*at: Fraction) -> mp.mpf:
+            values.append(self._quick(*at))
+            return values[-1]
+
+        slack = requirement.slack(recorded)
+        if not mp.isnan(slack):
+            return slack
+        return mp.inf if mp.inf in values else -mp.inf  # values too large even for mpmath show nothing
 
     def _confirmed(self, requirements: list[Requirement]) -> Requirement | None:
         """The first suspects are tried, and then some from all over, in case those were rounding errors."""

@@ -10,7 +10,7 @@ from ..branches import as_piecewise, conditions, holds_above, on_branches, right
 from ..definitions import CopulaDefinition
 from ..integrals import closed_integral, integral, unevaluated
 from ..rules import elementary
-from ..sampling import agree, sign, variable
+from ..sampling import Domain, agree, sign, variable
 from ..solving import boundary, quantile
 from ..symbols import T, U, V, W
 
@@ -112,9 +112,7 @@ class Construction:
     @cached_property
     def pickands(self) -> sp.Expr | None:
         """A(t), if the copula is max-stable, however it was defined."""
-        if self.cdf.has(sp.Integral) or not agree(
-            self.cdf.xreplace({U: U**2, V: V**2}), self.cdf**2, self.domain
-        ):
+        if not is_max_stable(self.cdf, self.domain):
             return None
         on_ray = self.cdf.xreplace({U: sp.exp(T - 1), V: sp.exp(-T)})
         return on_branches(lambda cdf: -logarithm(cdf), on_ray)
@@ -157,6 +155,11 @@ class Construction:
     @staticmethod
     def _over_square(integrand: sp.Expr) -> sp.Expr:
         return sp.Integral(integrand, (V, *UNIT), (U, *UNIT))
+
+
+def is_max_stable(cdf: sp.Expr, domain: Domain) -> bool:
+    """Whether C(u², v²) = C(u, v)², which marks an extreme-value copula."""
+    return not cdf.has(sp.Integral) and agree(cdf.xreplace({U: U**2, V: V**2}), cdf**2, domain)
 
 
 def _short(measure: sp.Expr) -> sp.Expr:

@@ -1,42 +1,19 @@
 """The numerical check that every closed form must pass: a rule, or SymPy, can be wrong in silence."""
 
-import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 import mpmath as mp
 import sympy as sp
 
 from ..definitions import Parameter
+from ..parameter_points import Point, end_points, stratified_points
 from ..symbols import T1, T2, T, U, V, W
 
-Point = dict[sp.Symbol, sp.Expr]
-
 _GENERIC_POINTS = 4
-_DRAWS = 200
+_ROUNDS = 50
 _TOLERANCE = 1e-9
 _DIGITS = 17
-
-
-def generic_points(parameters: Sequence[Parameter]) -> Iterator[Point]:
-    """Seeded points of moderate size. In every four, each parameter visits both halves of its domain."""
-    rng = random.Random(0)
-    for _ in range(_DRAWS // _GENERIC_POINTS):
-        quarters = [rng.sample(range(_GENERIC_POINTS), _GENERIC_POINTS) for _ in parameters]
-        for index in range(_GENERIC_POINTS):
-            point: Point = {}
-            for parameter, quarter in zip(parameters, quarters, strict=True):
-                level = (quarter[index] + sp.Rational(rng.randint(15, 85), 101)) / _GENERIC_POINTS
-                point[parameter.symbol] = _at_level(parameter, level, point)
-            yield point
-
-
-def end_points(parameters: Sequence[Parameter], point: Point) -> Iterator[Point]:
-    """`point` with one parameter at a time moved to an end that its domain includes."""
-    for p in parameters:
-        for end, is_open in ((p.low, p.low_open), (p.high, p.high_open)):
-            if not is_open and end.is_finite:
-                yield point | {p.symbol: end.xreplace(point)}
 
 
 def agrees_with_quadrature(
@@ -54,8 +31,7 @@ def agrees_with_quadrature(
     limits = _compiled(symbols, [low, high])
 
     def numbers(point: Point) -> list[mp.mpf]:
-        named = {s.name: x for s, x in point.items()}
-        exact = (sp.ceiling(named[s.name]) if s.is_integer else named[s.name] for s in symbols)
+        exact = (sp.ceiling(point[s.name]) if s.is_integer else point[s.name] for s in symbols)
         return [x._to_mpmath(mp.mp.prec) for x in exact]
 
     def converges(point: Point) -> bool:
@@ -85,7 +61,9 @@ def agrees_with_quadrature(
         return False if mp.isfinite(claimed) and _close(rough, fine, 1e-5) else None
 
     agreed = []
-    for point in islice(filter(converges, generic_points(domains)), 3 * _GENERIC_POINTS):
+    for point in islice(
+        filter(converges, stratified_points(domains, _GENERIC_POINTS, _ROUNDS)), 3 * _GENERIC_POINTS
+    ):
         outcome = verdict(point)
         if outcome is False:
             return False
@@ -95,16 +73,6 @@ def agrees_with_quadrature(
             used = [p for p in parameters if any(s.name == p.name for s in symbols)]
             return all(verdict(end) is not False for end in filter(converges, end_points(used, agreed[0])))
     return False
-
-
-def _at_level(parameter: Parameter, level: sp.Rational, earlier: Point) -> sp.Expr:
-    low, high = parameter.low.xreplace(earlier), parameter.high.xreplace(earlier)
-    distance = sp.Rational(1, 4) + 5 * level**2
-    if low.is_finite and high.is_finite:
-        return low + (high - low) * level
-    if low.is_finite:
-        return low + distance
-    return high - distance if high.is_finite else 4 * level - 2
 
 
 def _default_domain(symbol: sp.Symbol) -> Parameter:

@@ -1,11 +1,12 @@
 """Integration: bring the interval to a standard one, split into terms, and look each one up."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
-from ..budget import OutOfTime, within
+from ..budget import OutOfTime, give_up, within
 from ..definitions import Parameter
 from ..functions import GammaP, GammaQ
 from .check import agrees_with_quadrature
@@ -31,6 +32,7 @@ def integrate(
 
     The result has agreed with quadrature across the domains of `parameters`. Any other symbol, such
     as a limit, is tried at small positive values; pass a `Parameter` of its name to say otherwise.
+    Past its budget of time it gives a `BudgetWarning` and None.
     """
     integrand, low, high = (sp.sympify(e, strict=True) for e in (integrand, low, high))
 
@@ -48,6 +50,8 @@ def integrate(
     try:
         return within(BUDGET_SECONDS, find_and_check)
     except OutOfTime:
+        shown = textwrap.shorten(str(integrand), 80, placeholder=" ...")
+        give_up(f"Integrating {shown} ran past {BUDGET_SECONDS:g} s; it stays an integral.")
         return None
 
 

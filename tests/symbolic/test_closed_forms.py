@@ -3,6 +3,7 @@ import pytest
 import sympy as sp
 
 from symcopula.symbolic import model as model_module
+from symcopula.symbolic.budget import BudgetWarning
 from symcopula.symbolic.catalogue import COPULAS, MARGINS
 from symcopula.symbolic.compose import compose, shock_model
 from symcopula.symbolic.declare import declare_copula
@@ -10,6 +11,7 @@ from symcopula.symbolic.model import ModelFormulas, model_formulas
 from symcopula.symbolic.parameter_points import generic_points
 from symcopula.symbolic.precise import evaluate
 from symcopula.symbolic.reference import reliability
+from symcopula.symbolic.rules import integration
 
 EXP = "exponential"
 
@@ -45,10 +47,12 @@ def test_a_family_under_another_name_gets_the_same_form():
     assert formula == model_formulas(model("amh")).reliability
 
 
-def test_past_its_budget_the_search_keeps_the_integral_and_says_so(monkeypatch):
-    monkeypatch.setattr(model_module, "BUDGET_SECONDS", 0.001)
+@pytest.mark.parametrize("module", [model_module, integration], ids=["search", "one integral"])
+def test_past_its_budget_the_search_keeps_the_integral_and_says_so(module, monkeypatch):
+    monkeypatch.setattr(module, "BUDGET_SECONDS", 0.001)
     formulas = ModelFormulas(model("lai_xie", "xgamma", "xgamma"))
-    assert isinstance(formulas.reliability, sp.Integral)
+    with pytest.warns(BudgetWarning, match="stays an integral"):
+        assert isinstance(formulas.reliability, sp.Integral)
     assert "stays an integral" in formulas.notes[0]
 
 
