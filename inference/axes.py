@@ -13,6 +13,7 @@ from ..numeric.table import Array
 
 INSET = 1e-6  # the search stops this far short of an open end
 FARTHEST = 1e6  # and this far along an infinite range of a copula's parameter
+_FAR = 100.0
 _KNEE = 0.05  # nearer to its end than this a copula's half-line turns linear, so that the end is reached
 
 
@@ -59,6 +60,10 @@ class Axis:
     def has_unit(self) -> bool:
         """Whether a step in z has a size that means something without the data."""
         return self.curve != "line" or self.scale != 1 or bool(np.isfinite(self.most - self.least).all())
+
+    def is_far_out(self, z: Array) -> Any:
+        """Whether z is well on its way to the infinite end of a copula's range."""
+        return (np.abs(self.value(z)[0]) > _FAR) & (np.maximum(-self.least, self.most) == FARTHEST)
 
     def place(self, value: Any) -> Array:
         """The z of a value."""

@@ -17,12 +17,12 @@ from .curve import pairs_on_curve
 from .kernels import quietly
 from .likelihood import Likelihood, joint_terms
 from .newton import Params
+from .ranks import blomqvist_beta
 from .sample import Flags, Sample
 from .solution import Solution
 
-REJECTING_EXCESS = 3.0
+_REJECTING_EXCESS = 3.0
 _PERFECT_BETA = 0.99
-_INSIDE = 1e-6
 
 
 class Obstacle(IntEnum):
@@ -81,11 +81,12 @@ class Estimates:
         """Each sample's `Obstacle`."""
         model, solution = self.model, self.solution
         own = [name in model.copula.parameters or not model.names for name in model.parameters]
+        open_ = solution.flat[:, own]
         reasons = {
             Obstacle.FAILED: self.failed,
-            Obstacle.PERFECT_DEPENDENCE: self._is_perfect(),
-            Obstacle.OUT_OF_REACH: solution.excess > REJECTING_EXCESS,
-            Obstacle.UNDETERMINED: solution.flat[:, own].all(1) & any(own),
+            Obstacle.PERFECT_DEPENDENCE: np.abs(self._boundary_beta) > _PERFECT_BETA,
+            Obstacle.OUT_OF_REACH: self._excess() > _REJECTING_EXCESS,
+            Obstacle.UNDETERMINED: open_.any(1) if model.copula.is_singular else open_.all(1) & any(own),
             Obstacle.BIASED: self.method == "moments" and self.sample.is_censored,
             Obstacle.TIES: self._misses_ties(),
             Obstacle.NO_VARIANCE: ~np.isfinite(solution.cov).all((1, 2)),
@@ -96,14 +97,27 @@ class Estimates:
     def _where(self, rows: Flags) -> Params:
         return {name: values[rows] for name, values in self.params.items()}
 
-    def _is_perfect(self) -> Flags:
-        perfect = self.on_boundary.copy()
-        if perfect.any():
-            params = self.model.split(self._where(perfect))[0]
+    @cached_property
+    def _boundary_beta(self) -> Array:
+        """The fitted copula's Blomqvist's beta where an estimate is on a boundary, and NaN elsewhere."""
+        beta = np.full(len(self.failed), np.nan)
+        if self.on_boundary.any():
             with quietly():
-                beta = self.model.copula.with_backend("numpy").blomqvist(**params)
-            perfect[self.on_boundary] = np.abs(beta) > _PERFECT_BETA
-        return perfect
+                params = self.model.split(self._where(self.on_boundary))[0]
+                beta[self.on_boundary] = self.model.copula.with_backend("numpy").blomqvist(**params)
+        return beta
+
+    def _excess(self) -> Array:
+        """The estimator's own excess, or that of the sample's beta: a score with heavy tails can miss it."""
+        excess, rows = self.solution.excess.copy(), self.solution.at_bound.any(1) & ~self.failed
+        if rows.any() and not self.sample.is_censored:
+            found, fitted = (
+                blomqvist_beta(self.sample.x[rows], self.sample.y[rows]),
+                self._boundary_beta[rows],
+            )
+            beyond = (np.abs(found) - np.abs(fitted)) * np.sqrt(self.sample.x.shape[1])
+            excess[rows] = np.fmax(excess[rows], beyond)
+        return excess
 
     def _misses_ties(self) -> Flags:
         """Ties in the data that a singular model has put to one side, so that its R is off by their share."""
@@ -139,26 +153,25 @@ class Estimates:
         table, found = np.full((3, len(self.failed)), np.nan), ~self.failed
         wanted = self.obstacle == Obstacle.NONE
         if wanted.any():
-            holds, fails, gradient = self.model.reliability_terms(**self._just_inside(wanted))
+            holds, fails, gradient = self.model.reliability_terms(**self._off_the_bounds(wanted))
             with quietly():
-                slopes = np.array([*gradient.values()]).reshape(len(gradient), wanted.sum()) / (holds * fails)
+                slopes = np.array([*gradient.values()]) / (holds * fails)
                 variance = np.einsum("ib,bij,jb->b", slopes, self.solution.cov[wanted], slopes)
-            table[:, wanted] = np.broadcast_arrays(holds, fails, np.sqrt(np.maximum(variance, 0)))
-        if (rest := found & (~wanted | self.on_boundary)).any():
+            table[:, wanted] = holds, fails, np.sqrt(np.maximum(variance, 0))
+        if (rest := found & (~wanted | self.solution.at_bound.any(1))).any():
             params = self._where(rest)
-            table[0, rest], table[1, rest] = (
-                self.model.reliability(**params),
-                self.model.failure_probability(**params),
-            )
+            table[:2, rest] = self.model.reliability(**params), self.model.failure_probability(**params)
         return table
 
-    def _just_inside(self, rows: Flags) -> Params:
-        """The estimates, moved off the ends of their ranges, where the slope of R may be infinite."""
+    def _off_the_bounds(self, rows: Flags) -> Params:
+        """The estimates, those on a bound moved a little inside, where R's slope is sure to be finite."""
         params = self._where(rows)
-        for name, domain in self.model.parameters.items():
-            values, at_end = params[name], self.on_boundary[rows]
-            inward = 1.0 * (at_end & (values == domain.low)) - (at_end & (values == domain.high))
-            params[name] = values + _INSIDE * min(1, domain.high - domain.low) * inward
+        for column, (name, domain) in enumerate(self.model.parameters.items()):
+            step = np.minimum(np.sqrt(self.solution.cov[rows, column, column]), domain.high - domain.low) / 4
+            inward = np.where(params[name] - domain.low < domain.high - params[name], step, -step)
+            # A singular curve held on the ties must not move.
+            moves = self.solution.at_bound[rows, column] & (not self.model.copula.is_singular)
+            params[name] = np.where(moves, params[name] + inward, params[name])
         return params
 
     @property

@@ -1,6 +1,7 @@
 """Estimators that choose the copula's parameter to match a measure of dependence."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ from .solution import Solution, Stage, combine
 # From the copula's parameters: a measure and then any conditions that must be 0 (B, m), and their Jacobian.
 Measure: TypeAlias = Callable[[Params], tuple[Array, Array]]
 
+_NEARLY_PERFECT = 0.999
 _CENTRE = np.array(0.5)
 _BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])  # averaged, as a kink may run through the centre
 
@@ -25,7 +27,7 @@ def by_kendall(problem: Problem) -> Solution:
     shares = kendall_shares(problem.sample.x, problem.sample.y)
     tau = shares.mean(1)
     influence = 2 * (shares - tau[:, None]) / shares.shape[1]
-    second = invert(problem, _measure(problem, "kendall"), tau, lambda _: influence, near_beta=tau)
+    second = _invert_concordance(problem, "kendall", tau, lambda _: influence)
     return combine([problem.margin_stage(problem.fit_margins()), second])
 
 
@@ -50,14 +52,24 @@ def by_blomqvist(problem: Problem) -> Solution:
         ) / counted.sum(1, keepdims=True)
         return pushes
 
-    second = invert(problem, _measure(problem, "blomqvist"), beta, influence, near_beta=beta)
+    second = _invert_concordance(problem, "blomqvist", beta, influence)
     return combine([problem.margin_stage(problem.fit_margins()), second])
 
 
-def _measure(problem: Problem, quantity: str) -> Measure:
-    terms, names = problem.model.copula.terms, list(problem.model.copula.parameters)
+def _invert_concordance(
+    problem: Problem, quantity: str, statistic: Array, influence: Callable[[Params], Array]
+) -> Stage:
+    terms, ((name, domain),) = problem.model.copula.terms, problem.model.copula.parameters.items()
     formula = formula_of(terms, quantity)[1]
-    return lambda params: values_and_slopes(terms, [formula], [params[name] for name in names], names)
+
+    def measure(params: Params) -> tuple[Array, Array]:
+        return values_and_slopes(terms, [formula], [params[name]], [name])
+
+    # Where only a limit of the family is perfectly dependent, a member close to it stands in.
+    in_the_limit = (np.abs(statistic) > 1 - 1e-12) & (domain.low_open or domain.high_open)
+    target = np.where(in_the_limit, _NEARLY_PERFECT * statistic, statistic)
+    stage = invert(problem, measure, target, influence, near_beta=target)
+    return replace(stage, at_bound=stage.at_bound | in_the_limit[:, None], statistic=statistic)
 
 
 def invert(

@@ -20,6 +20,7 @@ AnyLaw = TypeVar("AnyLaw", bound=Law)
 
 _WORTH_COMPILING = 10_000  # observations
 _TOLERANCE = 1e-10
+_HAIR = 1e-13
 
 
 class _Unguarded(Output):
@@ -37,6 +38,10 @@ class _SearchKernel(Kernel):
         return Kernel(self.inputs[: self.points], self.inputs[self.points :], self.outputs[:1], use_c=False)
 
     def redo(self, *inputs: Array) -> Array:
+        if not self.points:
+            # A measure of dependence may reach its value at an end of the range only as a limit.
+            pairs = zip(self.inputs, inputs, strict=True)
+            inputs = tuple(v + _HAIR * (v == node.low) - _HAIR * (v == node.high) for node, v in pairs)
         results, settled = in_long_doubles(self.judged, self.points, inputs)
         if not settled.all():
             # Rough derivatives only slow a search down, but a wrong value would mislead it.

@@ -19,6 +19,7 @@ Objective: TypeAlias = Callable[[Params, Rows, Sequence[str]], tuple[Array, Arra
 _MOST_STEPS = 300
 _LONGEST_STEP = 2.0
 _SHORTEST_SHARE = 1e-9
+_WALL_SHARE = 0.1
 # Once a full step would gain this little it is taken unseen, which leaves an error of about its square.
 _NEGLIGIBLE_GAIN = 1e-8
 _SHARPNESS = 1e4  # makes a miss of 1e-8 in an equation a negligible gain
@@ -51,7 +52,7 @@ def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params) -> O
     box = _Box(axes, start)
     z = box.places(start)
     value, gradient, hessian = box.pull_back(objective, z, slice(None))
-    converged, share = np.zeros(count, bool), np.ones(count)
+    converged, walled, share = np.zeros(count, bool), np.zeros(z.shape, bool), np.ones(count)
     rows = np.flatnonzero(np.isfinite(value))
     for _ in range(_MOST_STEPS):
         step = box.ascent(z[rows], gradient[rows], hessian[rows], rows)
@@ -68,12 +69,16 @@ def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params) -> O
             break
         found = box.pull_back(objective, trial, rows)
         better = found[0] > value[rows] - noise / 10
+        # Far out in a copula's range the formulas may overflow while the objective still rises.
+        lost = np.isinf(found[0]) & (share[rows] < _WALL_SHARE)
+        walled[rows[lost]] = box.is_far_out(z[rows[lost]])
         for old, new in zip((z, value, gradient, hessian), (trial, *found), strict=True):
             old[rows[better]] = new[better]
-        share[rows] = np.where(better, np.minimum(1, 8 * share[rows]), share[rows] / 4)
+        share[rows] = np.where(better, np.minimum(1, 4 * share[rows]), share[rows] / 4)
+        rows = rows[~walled[rows].any(1)]
     params, slopes, _ = box.at(z, slice(None))
-    at_bound = (z <= box.low) | (z >= box.high)
-    return Optimum(params, names, value, converged, at_bound, slopes * box.has_unit)
+    at_bound = (z <= box.low) | (z >= box.high) | walled
+    return Optimum(params, names, value, converged | walled.any(1), at_bound, slopes * box.has_unit)
 
 
 def best_of(objective: Objective, axes: Mapping[str, Axis], starts: Sequence[Params]) -> Optimum:
@@ -141,6 +146,10 @@ class _Box:
         values = np.where(z == self._z_most[rows], self._most[rows], values)
         free = dict(zip(self._axes, np.clip(values, self._least[rows], self._most[rows]).T, strict=True))
         return {name: free.get(name, fixed[rows]) for name, fixed in self._fixed.items()}, slopes, bends
+
+    def is_far_out(self, z: Array) -> Flags:
+        """Which coordinates are well on their way to the end of an infinite range of a copula."""
+        return np.stack([axis.is_far_out(c) for axis, c in zip(self._axes.values(), z.T, strict=True)], 1)
 
     def pull_back(self, objective: Objective, z: Array, rows: Rows) -> tuple[Array, Array, Array]:
         """The objective and its derivatives in z; -inf where any of them is not finite."""

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .axes import FARTHEST
+from .axes import INSET
 from .curve import pairs_on_curve
 from .estimates import Estimates, Obstacle
+from .ranks import spearman_rho
 
+_NEARLY_PERFECT = 0.99
 _STATISTICS = {"kendall": "Kendall's tau", "blomqvist": "Blomqvist's beta", "moments": "mixed moment"}
 NO_INTERVAL = {
     Obstacle.FAILED: "The fit did not converge, so there is no estimate and no interval.",
@@ -44,6 +46,14 @@ def notes_on(estimates: Estimates, requested_method: str) -> Iterator[str]:
     elif estimates.solution.at_bound[0].any():
         yield "On a boundary the interval keeps its full width, so it is conservative if the model holds."
     if obstacle != Obstacle.FAILED and not sample.is_censored:
+        if (
+            obstacle != Obstacle.PERFECT_DEPENDENCE
+            and abs(spearman_rho(sample.x, sample.y)[0]) > _NEARLY_PERFECT
+        ):
+            yield (
+                "The dependence is almost perfect (one rank order nearly fixes the other), "
+                "so R is very sensitive to the choice of margins."
+            )
         for holds, word in ((sample.y < sample.x, "below"), (sample.y > sample.x, "above")):
             if holds.all():
                 yield f"Stress is {word} strength in every pair, so R rests on the tails of the fitted model."
@@ -56,8 +66,8 @@ def _on_boundary(estimates: Estimates) -> Iterator[str]:
         yield f"The sample's {_STATISTICS[estimates.method]} is {value:.4g}, {_reach(value, estimates)}."
     for (name, domain), at_bound in zip(model.parameters.items(), solution.at_bound[0], strict=True):
         value = float(estimates.params[name][0])
-        if at_bound and abs(value) >= FARTHEST:
-            yield f"{name} runs to infinity, the boundary of its range; the search stopped at {value:g}."
+        if at_bound and min(value - domain.low, domain.high - value) > 2 * INSET:
+            yield f"{name} runs to the boundary of its range {domain}; the search stopped at {value:.7g}."
         elif at_bound:
             yield f"{name} = {value:.7g} is on the boundary of its range {domain}."
     if open_ := np.array(list(model.parameters))[solution.flat[0] & ~solution.at_bound[0]].tolist():
