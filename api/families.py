@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from .numeric import copula as numeric_copula
 from .numeric import margin as numeric_margin
 from .numeric.domain import suggest
+from .numeric.frozen import FrozenRecipes, is_frozen
 from .numeric.recipes import Recipes, run_source
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ class Margin(numeric_margin.Margin):
         """The formula, the support and the parameter domains that everything else is derived from."""
         from .symbolic.catalogue import MARGINS
 
+        if isinstance(self.recipes, FrozenRecipes):
+            raise ValueError(f"{self.name} has no formula to derive from: write it with define_margin")
         return self.recipes.definition or MARGINS[self.name]
 
     @property
@@ -62,10 +65,10 @@ class Margin(numeric_margin.Margin):
 
         return margin_formulas(self.definition)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from .symbolic.display import definition_latex
 
-        return definition_latex(self.definition)
+        return None if isinstance(self.recipes, FrozenRecipes) else definition_latex(self.definition)
 
 
 @cache
@@ -94,6 +97,8 @@ def margin_names() -> list[str]:
 def _find(kind: Kind, family: object) -> Recipes:
     if isinstance(family, numeric_copula.Copula if kind == "copula" else numeric_margin.Margin):
         return family.recipes
+    if kind == "margin" and is_frozen(family):
+        return FrozenRecipes(family)
     if not isinstance(family, str):
         raise ValueError(f"a {kind} is a name or the result of define_{kind}, not {family!r:.80}")
     if family in generated_names(kind):
@@ -114,8 +119,8 @@ def copula(
     return Copula(_find("copula", family), rotation, backend)
 
 
-def margin(family: str | numeric_margin.Margin, *, backend: str = "auto") -> Margin:
-    """A margin by name."""
+def margin(family: str | numeric_margin.Margin | Any, *, backend: str = "auto") -> Margin:
+    """A margin by name, or with known parameters from a frozen scipy.stats distribution."""
     return Margin(_find("margin", family), backend)
 
 
@@ -158,7 +163,6 @@ def define_margin(
 
 def register(definition: CopulaDefinition | MarginDefinition) -> Recipes:
     """Checks a definition, generates its evaluators and makes its name known."""
-    from .codegen.modules import family_module
     from .symbolic.definitions import CopulaDefinition
     from .symbolic.validity import check_copula, check_margin
 
@@ -169,7 +173,20 @@ def register(definition: CopulaDefinition | MarginDefinition) -> Recipes:
         check_copula(definition)
     else:
         check_margin(definition)
+    _defined[kind][definition.name] = recipes = recipes_of(definition)
+    return recipes
+
+
+def recipes_of(definition: CopulaDefinition | MarginDefinition) -> Recipes:
+    """The evaluators of a definition: the checked-in ones for a built-in family, else generated now."""
+    from .symbolic.catalogue import COPULAS, MARGINS
+    from .symbolic.definitions import CopulaDefinition
+
+    kind, catalogue = ("copula", COPULAS) if isinstance(definition, CopulaDefinition) else ("margin", MARGINS)
+    if definition.name in catalogue and catalogue[definition.name] == definition:
+        return generated_recipes(kind, definition.name)
+    from .codegen.modules import family_module
+
     recipes = run_source(family_module(definition), f"{__package__}.generated.{kind}s.{definition.name}")
     recipes.definition = definition
-    _defined[kind][definition.name] = recipes
     return recipes

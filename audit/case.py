@@ -13,6 +13,7 @@ from ..symbolic.declare import declare_parameters
 from ..symbolic.definitions import Parameter
 from ..symbolic.parser import FormulaError, write_expression
 from .claim import PARTS, Claim
+from .measured import Measurements
 from .notation import Notation
 from .numbers import Comparison, Point
 from .points import Domain
@@ -28,6 +29,7 @@ class Case:
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         self.quantities = Quantities(claim)
+        self.quantities.measured = Measurements(claim, self.quantities.model, self._fixed_values).names
         self.intervals = {}
         for name, interval in claim.table("domains").items():
             declared = replace(read_interval(interval, f"domains.{name}"), name=name)
@@ -69,6 +71,13 @@ class Case:
                 else:
                     conditions.append(comparison)
         return Domain(self.quantities, self.intervals, ties, conditions)
+
+    def _fixed_values(self) -> dict[str, float]:
+        """The values that `at` gives, read without the quantity, which is waiting for them."""
+        keys = {key: value for key, value in self.claim.keys.items() if key != "quantity"}
+        domain = Case(replace(self.claim, kind="at", keys=keys)).domain
+        point = next(domain.points(1))
+        return {symbol.name: float(point[symbol]) for symbol in point if not domain.free(symbol)}
 
     def _with_tie(
         self, ties: dict[sp.Symbol, sp.Expr], equation: Comparison, key: str

@@ -9,6 +9,7 @@ from ..symbolic.budget import OutOfTime, stretched, within
 from .claim import Claim, Paper
 from .claim_file import paper_names, read_claims
 from .kinds import KINDS
+from .measured import NoFigure, describe_data
 from .processes import check_all
 from .quantities import Quantities
 from .verdict import OUTCOMES, Audit, Verdict, tally
@@ -66,10 +67,11 @@ def _check_one(claim: Claim) -> Verdict:
             return verdict
     except ValueError as error:
         raise ValueError(f"{claim.place}: {error}") from error
-    except (OutOfTime, ArithmeticError, NotImplementedError) as error:
+    except (OutOfTime, NoFigure, ArithmeticError, NotImplementedError) as error:
         verdict = Verdict("undecided", str(error), claim.statement)
     quantity = claim.keys.get("quantity") if claim.kind not in ("holds", "property", "valid_range") else ""
-    return replace(verdict, subject="; ".join(filter(None, [quantity, str(Quantities(claim))])))
+    about = [quantity, str(Quantities(claim)), describe_data(claim)]
+    return replace(verdict, subject="; ".join(filter(None, about)))
 
 
 def _combined(parts: list[Verdict]) -> Verdict:

@@ -24,6 +24,8 @@ _COMMON_KEYS: dict[str, type] = {
     **dict.fromkeys(("copula", "strength", "stress", "rotation", "shock"), str),
     **dict.fromkeys(("use", "shared", "assume"), list),
     **dict.fromkeys(("symbols", "where", "at", "domains", "parameters", "substitutions"), dict),
+    **dict.fromkeys(("method", "information", "level"), str),
+    "data": object,
 }
 _SHAPES = _COMMON_KEYS | {key: shape for kind in KINDS.values() for key, shape in kind.keys.items()}
 _MERGED = ("symbols", "where", "at", "domains")

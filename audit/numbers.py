@@ -15,6 +15,7 @@ Point = Mapping[sp.Symbol, sp.Rational]
 
 AGREED_DIGITS = 40
 GUARD_DIGITS = 5
+MEASURED_DIGITS = 7  # of a figure that was computed in doubles, which a Float marks
 _SHOWN_DIGITS = 10
 
 
@@ -55,6 +56,11 @@ def cost(*expressions: sp.Expr) -> int:
     return max(depths, default=int(whole.has(Supremum)))  # a supremum costs as much as one
 
 
+def is_measured(*expressions: sp.Expr) -> bool:
+    """Whether any of these holds a figure that was computed in doubles."""
+    return any(expression.has(sp.Float) for expression in expressions)
+
+
 class Comparison(NamedTuple):
     """An equation or inequality between two formulas."""
 
@@ -67,6 +73,6 @@ class Comparison(NamedTuple):
         left, right = (value_at(side, point, digits + GUARD_DIGITS) for side in (self.left, self.right))
         if left is None or right is None:
             return None
-        if agree(left, right, digits):
+        if agree(left, right, MEASURED_DIGITS if is_measured(self.left, self.right) else digits):
             return self.relation in ("=", "<=", ">=")
         return self.relation == "!=" or self.relation.startswith("<" if left < right else ">")

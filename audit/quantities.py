@@ -54,6 +54,7 @@ class Quantities:
             "E": Function(self.expectation),
             "total": Function(total),
         }
+        self.measured: Callable[[], dict[str, Callable[[], sp.Expr]]] = dict  # figures of data and fits
         self.read = cache(self._read)
 
     def __str__(self) -> str:
@@ -74,6 +75,7 @@ class Quantities:
         """How to get each named quantity."""
         own = {part: dict(self._entries(part)) for part in self.given}
         names = {f"{part}.{name}": maker for part in own for name, maker in own[part].items()}
+        names |= self.measured()
         if len(own) == 1:
             return names | own[self.given[0]]
         whole = dict(self._entries("model")) if {"strength", "stress"} <= set(own) else {}

@@ -23,7 +23,7 @@ def check_holds(claim: Claim) -> Verdict:
         tree, comparisons = case.notation.comparisons(claim.statement)
     sides = [side for comparison in comparisons for side in (comparison.left, comparison.right)]
     depth = min(cost(*sides), 2)
-    points = case.domain.points(_POINTS[depth], *sides)
+    points = case.domain.points(_POINTS[depth] if case.domain.free(sp.Tuple(*sides)) else 1, *sides)
     verdict = _tried(comparisons, points, _DIGITS[depth], lambda point: case.describe(point, *sides))
     return replace(verdict, printed=case.notation.statement(tree))
 

@@ -8,7 +8,7 @@ import mpmath as mp
 
 from ..case import Case
 from ..claim import Claim
-from ..numbers import value_at
+from ..numbers import MEASURED_DIGITS, agree, is_measured, value_at
 from ..verdict import Counterexample, Verdict
 
 _NUMBER = re.compile(r"[-+−]?([0-9]{1,60}\.?[0-9]{0,60}|\.[0-9]{1,60})([eE][-+−]?[0-9]{1,3})?")
@@ -42,6 +42,8 @@ def judge_digits(case: Case, text: str) -> Verdict:
     true = value_at(case.truth, point, 2 * digits)
     if true is None or printed.fit(true):
         return Verdict("undecided", "the true side has no value here that stays the same", text)
+    if is_measured(case.truth) and agree(true, mp.mpf(str(printed.decimal)), MEASURED_DIGITS):
+        return Verdict("undecided", f"it agrees to the {MEASURED_DIGITS} digits that we compute", text)
     found = Counterexample(case.describe(point, case.truth), text, mp.nstr(true, printed.digits + 3))
     return Verdict("refuted", "it is wrong in its printed digits", text, printed.corrected(true), found)
 

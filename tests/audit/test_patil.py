@@ -22,6 +22,13 @@ WRONG_EQUATIONS = {
     "39",
     "43",
 }
+WRONG_NUMBERS = {
+    *(f"inverse Godambe matrix for {copula}" for copula in ("FGM", "AMH", "GBE", "GH")),
+    *(
+        f"{figure} in 6"
+        for figure in ("sample beta", "theta by beta", "R by beta", "R by likelihood", "AIC for GBE")
+    ),
+}
 
 
 def claims():
@@ -41,7 +48,7 @@ def test_single_verdicts(label):
 def test_just_the_wrong_claims_are_refuted():
     verdicts = {verdict.label: verdict.verdict for verdict in verify("patil")}
     assert "undecided" not in verdicts.values()
-    assert {label for label in verdicts if verdicts[label] == "refuted"} == WRONG_EQUATIONS
+    assert {label for label in verdicts if verdicts[label] == "refuted"} == WRONG_EQUATIONS | WRONG_NUMBERS
 
 
 @pytest.mark.sweep
