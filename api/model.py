@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from . import families
 from .families import Copula, Margin, generated_names, generated_recipes
 from .numeric.domain import suggest
+from .numeric.frozen import FrozenRecipes
 from .numeric.joint import Joint, model_name
 from .numeric.lifetime import Lifetimes
 from .numeric.recipes import Recipes
@@ -26,7 +27,8 @@ class Model(Lifetimes):
     """Strength X and stress Y, joined by a copula; R = P(Y < X).
 
     The margins' parameters take `_x` and `_y`, except those named in `shared`, which they have in
-    common. `backend` is "c", "numpy", or "auto" for C wherever a compiler works.
+    common. A frozen scipy.stats distribution is a margin with known parameters.
+    `backend` is "c", "numpy", or "auto" for C wherever a compiler works.
     """
 
     copula: Copula
@@ -36,8 +38,8 @@ class Model(Lifetimes):
     def __init__(
         self,
         copula: str | Copula,
-        strength: str | Margin,
-        stress: str | Margin,
+        strength: str | Margin | Any,
+        stress: str | Margin | Any,
         *,
         rotation: int | None = None,
         shared: Iterable[str] = (),
@@ -65,9 +67,11 @@ class Model(Lifetimes):
 
         return model_formulas(self.definition)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from .symbolic.display import definition_latex
 
+        if any(isinstance(margin.recipes, FrozenRecipes) for margin in (self.strength, self.stress)):
+            return None
         return definition_latex(self.definition)
 
     def fit(

@@ -13,6 +13,7 @@ from scipy.special import stdtrit
 
 from ..numeric.joint import Joint
 from ..numeric.table import Array
+from .axes import FARTHEST
 from .curve import pairs_on_curve
 from .kernels import quietly
 from .likelihood import Likelihood, joint_terms
@@ -79,17 +80,14 @@ class Estimates:
     @cached_property
     def obstacle(self) -> NDArray[np.intp]:
         """Each sample's `Obstacle`."""
-        model, solution = self.model, self.solution
-        own = [name in model.copula.parameters or not model.names for name in model.parameters]
-        open_ = solution.flat[:, own]
         reasons = {
             Obstacle.FAILED: self.failed,
             Obstacle.PERFECT_DEPENDENCE: np.abs(self._boundary_beta) > _PERFECT_BETA,
             Obstacle.OUT_OF_REACH: self._excess() > _REJECTING_EXCESS,
-            Obstacle.UNDETERMINED: open_.any(1) if model.copula.is_singular else open_.all(1) & any(own),
+            Obstacle.UNDETERMINED: self._is_undetermined(),
             Obstacle.BIASED: self.method == "moments" and self.sample.is_censored,
             Obstacle.TIES: self._misses_ties(),
-            Obstacle.NO_VARIANCE: ~np.isfinite(solution.cov).all((1, 2)),
+            Obstacle.NO_VARIANCE: ~np.isfinite(self.solution.cov).all((1, 2)),
         }
         conditions = [np.broadcast_to(holds, self.failed.shape) for holds in reasons.values()]
         return np.select(conditions, list(reasons), Obstacle.NONE)
@@ -118,6 +116,15 @@ class Estimates:
             beyond = (np.abs(found) - np.abs(fitted)) * np.sqrt(self.sample.x.shape[1])
             excess[rows] = np.fmax(excess[rows], beyond)
         return excess
+
+    def _is_undetermined(self) -> Flags:
+        """Whether the dependence is left open, or a parameter that still matters ran to infinity."""
+        model, solution = self.model, self.solution
+        own = [name in model.copula.parameters or not model.names for name in model.parameters]
+        flat, values = solution.flat[:, own], np.transpose([*self.params.values()])[:, own]
+        escaped = solution.at_bound[:, own] & ~flat & (np.abs(values) >= FARTHEST)
+        left_open: Flags = flat.any(1) if model.copula.is_singular else flat.all(1) & any(own)
+        return left_open | escaped.any(1)
 
     def _misses_ties(self) -> Flags:
         """Ties in the data that a singular model has put to one side, so that its R is off by their share."""
