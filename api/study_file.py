@@ -3,7 +3,9 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,9 +22,11 @@ STUDIES = Path(__file__).parent / "studies"
 
 _FAMILY_KEYS = ("copula", "strength", "stress")
 _MODEL_KEYS = (*_FAMILY_KEYS, "rotation", "shared")
-_SETTINGS = ("name", "parameters", "n", "methods", "censoring", "replicates", "level", "intervals")
-_DESIGN_KEYS = (*_MODEL_KEYS, "shock", *_SETTINGS)
+_SETTINGS = ("parameters", "n", "methods", "censoring", "replicates", "level", "intervals")
+_DESIGN_KEYS = ("name", *_MODEL_KEYS, "shock", *_SETTINGS)
 _FILE_KEYS = ("format", "title", "seed", "design", *_DESIGN_KEYS)
+
+Designs = dict[str, tuple[Model, dict[str, Any]]]  # by name, the model and its settings
 
 
 def study_names() -> list[str]:
@@ -32,55 +36,68 @@ def study_names() -> list[str]:
 
 def plan_study(source: Any, designs: str | Iterable[str] = (), rng: Any = None, **settings: Any) -> Study:
     """The study that `simulate` runs for these arguments; a setting of None is left as it was."""
-    given = {key: value for key, value in settings.items() if value is not None}
+    given, wanted = {key: value for key, value in settings.items() if value is not None}, listed(designs)
     if isinstance(source, Model):
-        study = Study(tuple(checked_cells(source, isinstance(source, ShockModel), **given)))
+        study = Study(_cells({source.name: (source, given)}, wanted))
     elif isinstance(source, str | PathLike):
-        study = _read(source, given)
+        path = STUDIES / f"{source}.toml" if source in study_names() else Path(source)
+        if not path.exists():
+            raise ValueError(f"{source} is neither a file nor a paper; {suggest(source, study_names())}")
+        with _blaming(str(source)):
+            study = _study(_read(path), given, wanted)
     else:
         raise ValueError(f"a study is a Model, a study file or a paper's name, not {source!r:.80}")
-    wanted = listed(designs)
-    for name in wanted:
-        if name not in study.designs:
-            raise ValueError(f"the study has no design {name!r}; {suggest(name, study.designs)}")
-    cells = tuple(cell for cell in study.cells if not wanted or cell.design.name in wanted)
     if isinstance(rng, np.random.Generator | np.random.SeedSequence):
         rng = np.random.default_rng(rng).integers(2**53)
-    return Study(cells, study.seed if rng is None else whole_number("the seed", rng, 0), study.title)
+    return study if rng is None else replace(study, seed=whole_number("the seed", rng, 0))
 
 
-def _read(source: str | PathLike[str], given: Mapping[str, Any]) -> Study:
-    path = STUDIES / f"{source}.toml" if source in study_names() else Path(source)
-    if not path.exists():
-        raise ValueError(f"{source} is neither a file nor a paper; {suggest(source, study_names())}")
+@contextmanager
+def _blaming(place: str | None) -> Iterator[None]:
     try:
-        content = path.read_bytes()
-        text = content.decode(json.detect_encoding(content))  # UTF-8, 16 or 32, as an editor chose
-        return _study(tomllib.loads(re.sub("\r\n?", "\n", text)), given)
-    except UnicodeDecodeError as error:
-        raise ValueError(f"{source}: byte {error.start} is not Unicode text: save it as UTF-8") from None
+        yield
     except ValueError as error:
-        raise ValueError(f"{source}: {error}") from None
+        raise ValueError(f"{place}: {error}" if place else str(error)) from None
 
 
-def _study(file: Mapping[str, Any], given: Mapping[str, Any]) -> Study:
+def _read(path: Path) -> dict[str, Any]:
+    content = path.read_bytes()
+    try:
+        text = content.decode(json.detect_encoding(content))  # UTF-8, 16 or 32, as an editor chose
+    except UnicodeDecodeError as error:
+        raise ValueError(f"byte {error.start} is not Unicode text: save the file as UTF-8") from None
+    return tomllib.loads(re.sub("\r\n?", "\n", text))
+
+
+def _study(file: Mapping[str, Any], given: Mapping[str, Any], wanted: list[str]) -> Study:
     if (version := file.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
         raise ValueError(f"it has format {version!r}, but this symcopula reads format {FORMAT}")
     _check_keys(file, _FILE_KEYS)
     tables = file.get("design") or [{}]
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise ValueError("each design needs a table headed [[design]]")
-    cells: list[Cell] = []
+    designs: Designs = {}
     for number, table in enumerate(tables, 1):
-        try:
+        with _blaming(f"design {number}" if len(tables) > 1 else None):
             _check_keys(table, _DESIGN_KEYS)
-            added = _cells(_overridden(_overridden(file, table), given))
-            if any(cell.design.name == added[0].design.name for cell in cells):
-                raise ValueError(f"an earlier design is also called {added[0].design.name!r}: set its name")
-        except ValueError as error:
-            raise ValueError(f"design {number}: {error}" if table else error) from None
-        cells += added
-    return Study(tuple(cells), whole_number("seed", file.get("seed", 0), 0), _text(file, "title"))
+            keys = _overridden(_overridden(file, table), given)
+            model = _model(keys)
+            if (name := _text(keys, "name") or model.name) in designs:
+                raise ValueError(f"an earlier design is also called {name!r}: set its name")
+        designs[name] = model, {key: keys[key] for key in _SETTINGS if key in keys}
+    return Study(_cells(designs, wanted), whole_number("seed", file.get("seed", 0), 0), _text(file, "title"))
+
+
+def _cells(designs: Designs, wanted: list[str]) -> tuple[Cell, ...]:
+    for name in wanted:
+        if name not in designs:
+            raise ValueError(f"the study has no design {name!r}; {suggest(name, designs)}")
+    cells = []
+    for name, (model, settings) in designs.items():
+        if name in wanted or not wanted:
+            with _blaming(f"design {name}" if len(designs) > 1 else None):
+                cells += checked_cells(name, model, isinstance(model, ShockModel), **settings)
+    return tuple(cells)
 
 
 def _overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -92,20 +109,17 @@ def _overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict
     return merged
 
 
-def _cells(keys: Mapping[str, Any]) -> list[Cell]:
-    model: Model
+def _model(keys: Mapping[str, Any]) -> Model:
     if "shock" in keys:
         if clash := [key for key in _MODEL_KEYS if key in keys]:
             raise ValueError(f"shock is a whole model, and takes no {clash[0]}")
-        model = ShockModel(_text(keys, "shock"))
-    elif missing := [key for key in _FAMILY_KEYS if key not in keys]:
+        return ShockModel(_text(keys, "shock"))
+    if missing := [key for key in _FAMILY_KEYS if key not in keys]:
         raise ValueError(f"{missing[0]} is missing: a model is a copula, a strength and a stress, or a shock")
-    else:
-        copula, strength, stress = (_text(keys, key) for key in _FAMILY_KEYS)
-        shared = listed(keys.get("shared", ()))
-        model = Model(copula, strength, stress, rotation=keys.get("rotation"), shared=shared)
-    settings = {key: keys[key] for key in _SETTINGS if key in keys} | {"name": _text(keys, "name")}
-    return checked_cells(model, "shock" in keys, **settings)
+    copula, strength, stress = (_text(keys, key) for key in _FAMILY_KEYS)
+    return Model(
+        copula, strength, stress, rotation=keys.get("rotation"), shared=listed(keys.get("shared", ()))
+    )
 
 
 def _text(keys: Mapping[str, Any], key: str) -> str:

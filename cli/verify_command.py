@@ -29,6 +29,7 @@ _OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 @click.command()
 @click.argument("sources", nargs=-1, metavar="[PAPER | CLAIMS.toml]...")
 @click.option("--label", "labels", multiple=True, metavar="LABEL", help="Check only this claim; repeatable.")
+@click.option("--simulations", is_flag=True, help="Check the simulation tables instead; this takes minutes.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list in place of the table.")
 @click.option("--html", "html_path", type=_OUTPUT, help="Also write a self-contained report.")
 @click.option("--errata", "errata_path", type=_OUTPUT, help="Also write the refuted claims in Markdown.")
@@ -42,6 +43,7 @@ _OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 def command(
     sources: tuple[str, ...],
     labels: tuple[str, ...],
+    simulations: bool,
     as_json: bool,
     html_path: Path | None,
     errata_path: Path | None,
@@ -57,6 +59,13 @@ def command(
       symcopula verify james --label 2.8
       symcopula verify my_claims.toml --html report.html
     """
+    if simulations:
+        from .simulation_audit import verify_simulations
+
+        if labels or html_path or errata_path:
+            raise click.UsageError("--label, --html and --errata are for claims, not for --simulations")
+        verify_simulations(sources, as_json, processes, _STYLES)
+        return
     for path in filter(None, (html_path, errata_path)):
         if not path.parent.is_dir():
             raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
