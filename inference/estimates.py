@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from .kernels import quietly
 from .likelihood import Likelihood, joint_terms
 from .newton import Params
 from .ranks import blomqvist_beta
-from .sample import Flags, Sample
+from .sample import Flags, Sample, in_any
 from .solution import Solution
 
 _REJECTING_EXCESS = 3.0
@@ -59,7 +60,7 @@ class Estimates:
         """Whether the search ended without an estimate."""
         found = self.solution.params
         valid = [domain.contains(found[name], found) for name, domain in self.model.parameters.items()]
-        return ~np.all([self.solution.converged, *valid], axis=0)
+        return in_any(~np.array([self.solution.converged, *valid]), 0)
 
     @cached_property
     def params(self) -> Params:
@@ -74,13 +75,12 @@ class Estimates:
     @cached_property
     def on_boundary(self) -> Flags:
         """Whether an estimate is an end of its range, or runs towards one."""
-        flagged: Flags = (self.solution.at_bound | self.solution.flat).any(1)
-        return flagged & ~self.failed
+        return in_any(self.solution.at_bound | self.solution.flat) & ~self.failed
 
     @cached_property
     def obstacle(self) -> NDArray[np.intp]:
         """Each sample's `Obstacle`."""
-        reasons = {
+        reasons: dict[Obstacle, Any] = {
             Obstacle.FAILED: self.failed,
             Obstacle.PERFECT_DEPENDENCE: np.abs(self._boundary_beta) > _PERFECT_BETA,
             Obstacle.OUT_OF_REACH: self._excess() > _REJECTING_EXCESS,
@@ -123,8 +123,8 @@ class Estimates:
         own = [name in model.copula.parameters or not model.names for name in model.parameters]
         flat, values = solution.flat[:, own], np.transpose([*self.params.values()])[:, own]
         escaped = solution.at_bound[:, own] & ~flat & (np.abs(values) >= FARTHEST)
-        left_open: Flags = flat.any(1) if model.copula.is_singular else flat.all(1) & any(own)
-        return left_open | escaped.any(1)
+        left_open = in_any(flat) if model.copula.is_singular else ~in_any(~flat) & any(own)
+        return left_open | in_any(escaped)
 
     def _misses_ties(self) -> Flags:
         """Ties in the data that a singular model has put to one side, so that its R is off by their share."""

@@ -11,13 +11,14 @@ from .kernels import formula_of, search_kernel, values_and_slopes
 from .newton import Params, least_squares, solve
 from .problem import Problem
 from .ranks import blomqvist_beta, kendall_shares, median_sides
-from .sample import Rows
+from .sample import Rows, in_any
 from .solution import Solution, Stage, combine
 
 # From the copula's parameters: a measure and then any conditions that must be 0 (B, m), and their Jacobian.
 Measure: TypeAlias = Callable[[Params], tuple[Array, Array]]
 
 _NEARLY_PERFECT = 0.999
+_LEAST_SLOPE = 1e-5
 _CENTRE = np.array(0.5)
 _BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])  # averaged, as a kink may run through the centre
 
@@ -38,8 +39,9 @@ def by_blomqvist(problem: Problem) -> Solution:
 
     def lean(quantity: str, u: Array, v: Array, params: Params) -> Array:
         kernel = search_kernel(terms, *formula_of(terms, quantity), (), 0, False)
-        slope: Array = kernel(u, v, *(values[:, None] for values in params.values()))[0]
-        return 2 * slope.mean(-1, keepdims=True) - 1
+        slopes = kernel(u, v, *(values[:, None] for values in params.values()))[0]
+        tilt: Array = 2 * slopes.mean(-1, keepdims=True) - 1
+        return tilt
 
     def influence(params: Params) -> Array:
         counted = np.abs(a * b)
@@ -86,7 +88,7 @@ def invert(
     miss, jacobian = misses(copula.params, slice(None), copula.names)
     pushes = influence(copula.params)
     excess = np.where(copula.at_bound.any(1), np.abs(miss[:, 0]) / np.sqrt((pushes**2).sum(1)), 0)
-    flat = (np.abs(jacobian * copula.units[:, None]) < 1e-5).all(1)
+    flat = ~in_any(np.abs(jacobian * copula.units[:, None]) > _LEAST_SLOPE)
     moves = np.where(flat[..., None], 0, solve(jacobian, np.eye(jacobian.shape[1], 1)) * pushes[:, None])
     return Stage(
         copula.params, moves, copula.converged, copula.at_bound, flat, excess=excess, statistic=target

@@ -4,60 +4,76 @@ from dataclasses import replace
 
 import numpy as np
 
+from .axes import Axis
 from .curve import AlongCurve, Curve
+from .likelihood import Expansion
 from .margins import margin_axes
-from .newton import Objective, Params, invert_information, maximize
+from .newton import Optimum, Params, invert_information, maximize
 from .parts import axes_around, loose_parts, nearest_parameters
 from .problem import Problem
 from .ranks import blomqvist_beta
+from .sample import in_any
 from .solution import Solution, outward_pull
 from .starts import copula_starts
 from .two_stage import information_of
 
 
 def maximum_likelihood(problem: Problem) -> Solution:
-    """The covariance is the inverse of the information, within what a singular curve leaves free."""
-    model, start = problem.model, problem.start or _start(problem)
-    axes = axes_around(model, start)
-    if model.names:
-        axes |= margin_axes(
-            problem.columns, model.parameters, {n: start[n] for n in axes if n not in model.copula.parameters}
-        )
-    objective: Objective = problem.likelihood
-    curve = (
-        None if problem.on_curve is None else Curve.through(model, problem.sample, problem.on_curve, start)
-    )
-    pivots = curve.pivots if curve else []
-    if curve and pivots:
-        objective, start = AlongCurve(problem.likelihood, curve), curve.settle(start, slice(None))[0]
-    optimum = maximize(objective, {name: axes[name] for name in axes if name not in pivots}, start)
-    params = curve.settle(optimum.params, slice(None))[0] if curve and pivots else optimum.params
+    """Climbs the joint likelihood, within what a singular curve leaves free."""
+    start = problem.start or _start(problem)
+    axes = _axes(problem, start)
+    if problem.on_curve is not None:
+        curve = Curve.through(problem.model, problem.sample, problem.on_curve, start)
+        if curve.pivots:
+            return _along(curve, problem, axes, start)
+    optimum = maximize(problem.likelihood, axes, start)
+    observed = problem.likelihood.expand(optimum.params, optimum.names)
+    if not problem.expected:
+        return _solution(problem, optimum, observed, observed)
+    expected = problem.for_information(optimum.params).likelihood.expand(optimum.params, optimum.names)
+    return _solution(problem, optimum, observed, expected)
 
-    names = [*optimum.names, *pivots]
+
+def _axes(problem: Problem, start: Params) -> dict[str, Axis]:
+    model = problem.model
+    if not model.names:
+        return axes_around(model, start)
+    margins = {name: start[name] for name in model.parameters if name not in model.copula.parameters}
+    return problem.copula_axes | margin_axes(problem.columns, model.parameters, margins)
+
+
+def _solution(problem: Problem, optimum: Optimum, observed: Expansion, informing: Expansion) -> Solution:
+    """The covariance is the inverse of the information."""
     pinned, end_variance = problem.support_ends(optimum)
     at_bound = optimum.at_bound & ~pinned
-    expansion = observed = problem.likelihood.expand(params, names)
-    tangent = np.eye(len(names))[None]
-    if curve and pivots:
-        gradient = expansion.scores.sum(-1)
-        tangent, hessian = curve.reduce(params, slice(None), optimum.names, gradient, expansion.hessian)
-        expansion = observed = replace(
-            expansion, scores=tangent.swapaxes(1, 2) @ expansion.scores, hessian=hessian
-        )
-    if problem.expected:
-        expansion = problem.for_information(params).likelihood.expand(params, names)
-    information = information_of(expansion, at_bound.any(1) & (not problem.expected))
+    information = information_of(informing, in_any(at_bound) & (not problem.expected))
     inverse, flat = invert_information(information, optimum.units, pinned)
-    cov = tangent @ (inverse + end_variance[:, None] * np.eye(len(optimum.names))) @ tangent.swapaxes(1, 2)
-    at_bound_all, flat_all = (np.pad(flags, ((0, 0), (0, len(pivots)))) for flags in (at_bound, flat))
     return Solution(
-        {name: params[name] for name in names},
-        cov,
+        {name: optimum.params[name] for name in optimum.names},
+        inverse + end_variance[:, None] * np.eye(len(optimum.names)),
         optimum.converged,
-        at_bound_all,
-        flat_all,
+        at_bound,
+        flat,
         outward_pull(observed.scores, at_bound),
-        np.full(len(cov), np.nan),
+        np.full(len(inverse), np.nan),
+    )
+
+
+def _along(curve: Curve, problem: Problem, axes: dict[str, Axis], start: Params) -> Solution:
+    """The pivots follow the other parameters, and take their covariance from them."""
+    free, everyone = {name: axes[name] for name in axes if name not in curve.pivots}, slice(None)
+    optimum = maximize(AlongCurve(problem.likelihood, curve), free, curve.settle(start, everyone)[0])
+    params, names = curve.settle(optimum.params, everyone)[0], [*free, *curve.pivots]
+    full = problem.likelihood.expand(params, names)
+    tangent, hessian = curve.reduce(params, everyone, optimum.names, full.scores.sum(-1), full.hessian)
+    reduced = Expansion(full.value, tangent.swapaxes(1, 2) @ full.scores, hessian)
+    solution, padding = _solution(problem, optimum, reduced, reduced), ((0, 0), (0, len(curve.pivots)))
+    return replace(
+        solution,
+        params={name: params[name] for name in names},
+        cov=tangent @ solution.cov @ tangent.swapaxes(1, 2),
+        at_bound=np.pad(solution.at_bound, padding),
+        flat=np.pad(solution.flat, padding),
     )
 
 

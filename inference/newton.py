@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numeric.table import Array
 from .axes import Axis
-from .sample import Flags, Rows
+from .sample import Flags, Rows, in_any
 
 Params: TypeAlias = dict[str, Array]
 # From the parameters of some rows, those rows and the free names: value, gradient (b, k), Hessian (b, k, k).
@@ -187,7 +187,7 @@ def invert_information(information: Array, units: Array, held: Flags) -> tuple[A
     """
     free = ~held[:, :, None] & ~held[:, None]
     information = np.where(free, information, 0)
-    sound = np.isfinite(information).all((1, 2))
+    sound = ~in_any(~np.isfinite(information), (1, 2))
     curvatures, directions = _spectrum(np.where(sound[:, None, None], information, 0), ~held)
     spread = np.abs(directions) / np.sqrt(np.maximum(np.abs(curvatures), 1e-300))[:, None]
     in_z = np.where(units[:, :, None] != 0, spread / np.abs(units[:, :, None]), 0)

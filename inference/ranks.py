@@ -58,10 +58,9 @@ def sums_above(values: Array, weights: Array) -> Array:
     order, below, up_to = _runs(values)
     running = np.zeros((*weights.shape[:-1], weights.shape[-1] + 1))
     np.cumsum(np.take_along_axis(weights, order[None], -1), axis=-1, out=running[..., 1:])
-    passed: Array = np.take_along_axis(running, below[None], -1) + np.take_along_axis(
-        running, up_to[None], -1
-    )
-    return running[..., -1:] - passed / 2
+    passed = np.take_along_axis(running, below[None], -1) + np.take_along_axis(running, up_to[None], -1)
+    above: Array = running[..., -1:] - passed / 2
+    return above
 
 
 def pearson(x: Array, y: Array) -> Array:

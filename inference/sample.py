@@ -16,6 +16,11 @@ Rows: TypeAlias = "NDArray[np.intp] | slice"
 FEWEST_PAIRS = 3
 
 
+def in_any(flags: Flags, axis: int | tuple[int, ...] = 1) -> Flags:
+    """Whether any flag along `axis` is set, by default for each sample."""
+    return np.asarray(flags.any(axis))
+
+
 @dataclass(frozen=True)
 class Sample:
     """B samples of n pairs, as arrays (B, n). A flag marks a value that the true one exceeds."""
@@ -60,7 +65,7 @@ def checked_sample(x: Any, y: Any, censored_x: Any = None, censored_y: Any = Non
 
 def _column(name: str, values: Any) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     # Objects keep a list's numbers from being turned into text by one entry that is text.
     column = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
     if column.ndim == 2 and column.shape[1] == 1:

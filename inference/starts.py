@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..numeric.copula_terms import CopulaTerms
 from ..numeric.domain import Domain
@@ -31,7 +32,7 @@ def margin_starts(margin: Margin, values: Array, count: int) -> list[Params]:
     else:
         picks = np.random.default_rng(0).integers(sizes, size=(_MOST_GUESSES, len(sizes))).T
 
-    def merits(picks: Array, rows: slice) -> tuple[Array, Array]:
+    def merits(picks: NDArray[np.intp], rows: slice) -> tuple[Array, Array]:
         table = np.stack([option[pick, rows] for option, pick in zip(options, picks, strict=True)], -1)
         return table, _plain_loglik(margin, table, probes[rows])
 

@@ -8,6 +8,7 @@ from .likelihood import Expansion, Likelihood, Term
 from .newton import Optimum, invert_information
 from .problem import Problem
 from .ranks import pseudo_observations, sums_above
+from .sample import Flags, in_any
 from .solution import Solution, Stage, combine, outward_pull
 
 
@@ -18,8 +19,10 @@ def inference_for_margins(problem: Problem) -> Solution:
     data = problem.for_information(copula.params)
     first, size = problem.margin_stage(margins, data), len(copula.names)
     expansion = data.likelihood.expand(copula.params, [*copula.names, *margins.names])
-    information = information_of(expansion, copula.at_bound.any(1) & (not problem.expected))
-    drag = np.where(first.influence.any(2)[:, None], information[:, :size, size:], 0) @ first.influence
+    information = information_of(expansion, in_any(copula.at_bound) & (not problem.expected))
+    drag = (
+        np.where(in_any(first.influence != 0, 2)[:, None], information[:, :size, size:], 0) @ first.influence
+    )
     observed = problem.likelihood.expand(copula.params, copula.names) if problem.expected else expansion
     second = _copula_stage(
         copula, information[:, :size, :size], expansion.scores[:, :size] - drag, observed.scores[:, :size]
@@ -41,13 +44,13 @@ def semiparametric(problem: Problem) -> Solution:
     by_u, by_v = bends[2 : 2 + size], bends[4 + size : 4 + 2 * size]
     pushes = expansion.scores + (sums_above(u, by_u) + sums_above(v, by_v)).swapaxes(0, 1) / u.shape[1]
     pushes -= pushes.mean(-1, keepdims=True)
-    information = information_of(expansion, copula.at_bound.any(1))
+    information = information_of(expansion, in_any(copula.at_bound))
     return combine(
         [first, _copula_stage(copula, information, pushes, pushes + expansion.scores.mean(-1, keepdims=True))]
     )
 
 
-def information_of(expansion: Expansion, on_bound: Array) -> Array:
+def information_of(expansion: Expansion, on_bound: Flags) -> Array:
     """Minus the Hessian; on a bound, where that need not be definite, the scores' outer product."""
     information = -expansion.hessian
     scores = expansion.scores[on_bound]
