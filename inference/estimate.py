@@ -107,10 +107,11 @@ def _check_ranks(model: Joint, sample: Sample, method: str) -> None:
 
 
 def _check_moments(model: Joint, sample: Sample) -> None:
-    if len(set(model.copula.parameters.values())) != 1:
+    # For other copulas the mixed moment can say too little about the parameter for an honest interval.
+    if not model.copula.is_singular or len(set(model.copula.parameters.values())) != 1:
         raise ValueError(
-            f"method 'moments' needs a copula with one parameter, or with several that can be equal, "
-            f"and {model.copula.name} is neither: use 'ifm' or 'mle'"
+            "method 'moments' is for shock models: ShockModel, or a singular copula such as cuadras_auge "
+            f"or marshall_olkin at rotation 180, not {model.copula.name}: use 'ifm' or 'mle'"
         )
     for margin in (model.strength, model.stress):
         low, high = margin.terms.support()

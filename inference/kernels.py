@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..numeric.derivative import differentiate
-from ..numeric.graph import ONE, Node
+from ..numeric.graph import ONE, ZERO, Node
 from ..numeric.guard import Guard
 from ..numeric.kernel import Kernel, Output
 from ..numeric.law import Law, Terms
@@ -52,9 +52,18 @@ class _SearchKernel(Kernel):
 
 @lru_cache(maxsize=512)
 def search_kernel(
-    terms: Terms, points: tuple[Node, ...], formula: Node, wrt: tuple[str, ...], order: int, use_c: bool
+    terms: Terms,
+    points: tuple[Node, ...],
+    formula: Node,
+    wrt: tuple[str, ...],
+    order: int,
+    use_c: bool,
+    bent: int | None = None,
 ) -> Kernel:
-    """Gives `formula`, its derivatives in `wrt`, and with order 2 the upper triangle of its Hessian."""
+    """Gives `formula`, its derivatives in `wrt`, and with order 2 the upper triangle of its Hessian.
+
+    With `bent`, only that many of the triangle's rows are computed and the others are 0.
+    """
     inputs = {node.label: node for node in (*points, *terms.values)}
     sources = [inputs[name] for name in wrt[: len(wrt) * order]]
     slopes = [differentiate([formula], source)[0] for source in sources]
@@ -62,7 +71,8 @@ def search_kernel(
     for source, slope in zip(sources, slopes, strict=True):
         outputs.append(Output(slope, ONE if source in points else 1 / terms.unit(source), _TOLERANCE))
     for index, slope in enumerate(slopes if order > 1 else []):
-        outputs += [_Unguarded(differentiate([slope], source)[0]) for source in sources[index:]]
+        wanted = slope if bent is None or index < bent else ZERO
+        outputs += [_Unguarded(differentiate([wanted], source)[0]) for source in sources[index:]]
     return _SearchKernel(points, terms.values, outputs, use_c=use_c)
 
 

@@ -29,13 +29,20 @@ class Term:
     names: Mapping[str, str] | None = None
 
     def derivatives(
-        self, params: Params, rows: Rows, columns: slice, wrt: Sequence[str], order: int
+        self,
+        params: Params,
+        rows: Rows,
+        columns: slice,
+        wrt: Sequence[str],
+        order: int,
+        bent: int | None = None,
     ) -> tuple[list[int], Array]:
         """Which of `wrt` the term depends on, and at each observation what `search_kernel` gives."""
         names = self.names or {name: name for name in self.law.parameters}
-        places = {own: wrt.index(name) for own, name in names.items() if name in wrt}
+        own = {name: own_name for own_name, name in names.items()}
+        places = {own[name]: index for index, name in enumerate(wrt) if name in own}
         terms, use_c = self.law.terms, self.law.backend == "c"
-        kernel = search_kernel(terms, *formula_of(terms, self.quantity), tuple(places), order, use_c)
+        kernel = search_kernel(terms, *formula_of(terms, self.quantity), tuple(places), order, use_c, bent)
         points, values = [p[rows, columns] for p in self.points], [params[name] for name in names.values()]
         if self.mask is None:
             return list(places.values()), kernel(*points, *(value[:, None] for value in values))
@@ -71,12 +78,18 @@ class Likelihood:
         """The log-likelihood alone."""
         return self._sum(params, slice(None), [], 0, keep_scores=False).value
 
-    def expand(self, params: Params, wrt: Sequence[str]) -> Expansion:
-        """All that a covariance needs."""
-        return self._sum(params, slice(None), wrt, 2, keep_scores=True)
+    def expand(self, params: Params, wrt: Sequence[str], bent: int | None = None) -> Expansion:
+        """All that a covariance needs; with `bent`, of the Hessian only that many rows and columns."""
+        return self._sum(params, slice(None), wrt, 2, keep_scores=True, bent=bent)
 
     def _sum(
-        self, params: Params, rows: Rows, wrt: Sequence[str], order: int, keep_scores: bool
+        self,
+        params: Params,
+        rows: Rows,
+        wrt: Sequence[str],
+        order: int,
+        keep_scores: bool,
+        bent: int | None = None,
     ) -> Expansion:
         count, size = self.terms[0].points[0].shape
         chosen = np.arange(count)[rows]
@@ -86,7 +99,7 @@ class Likelihood:
             some = {name: values[down] for name, values in params.items()}
             source = down if len(chosen) == count else chosen[down]
             for term in self.terms:
-                places, results = term.derivatives(some, source, across, wrt, order)
+                places, results = term.derivatives(some, source, across, wrt, order, bent)
                 totals = results.sum(-1) if self.weights is None else results @ self.weights[across]
                 first = slice(1, 1 + len(places))
                 value[down] += totals[0]

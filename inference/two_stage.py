@@ -18,7 +18,7 @@ def inference_for_margins(problem: Problem) -> Solution:
     copula = problem.fit_copula(problem.likelihood, margins.params)
     data = problem.for_information(copula.params)
     first, size = problem.margin_stage(margins, data), len(copula.names)
-    expansion = data.likelihood.expand(copula.params, [*copula.names, *margins.names])
+    expansion = data.likelihood.expand(copula.params, [*copula.names, *margins.names], bent=size)
     information = information_of(expansion, in_any(copula.at_bound) & (not problem.expected))
     drag = (
         np.where(in_any(first.influence != 0, 2)[:, None], information[:, :size, size:], 0) @ first.influence
@@ -38,10 +38,10 @@ def semiparametric(problem: Problem) -> Solution:
     copula = problem.fit_copula(likelihood, {})
     expansion, size = likelihood.expand(copula.params, copula.names), len(copula.names)
     wrt, use_c = ("u", "v", *copula.names), law.backend == "c"
-    kernel = search_kernel(law.terms, *formula_of(law.terms, "logpdf"), wrt, 2, use_c)
+    kernel = search_kernel(law.terms, *formula_of(law.terms, "logpdf"), wrt, 2, use_c, bent=2)
     bends = kernel(u, v, *(copula.params[name][:, None] for name in copula.names))[1 + len(wrt) :]
     # Each observation also raises the ranks of all those above it.
-    by_u, by_v = bends[2 : 2 + size], bends[4 + size : 4 + 2 * size]
+    by_u, by_v = bends[2 : 2 + size], bends[3 + size : 3 + 2 * size]
     pushes = expansion.scores + (sums_above(u, by_u) + sums_above(v, by_v)).swapaxes(0, 1) / u.shape[1]
     pushes -= pushes.mean(-1, keepdims=True)
     information = information_of(expansion, in_any(copula.at_bound))

@@ -50,10 +50,12 @@ def root(function: Callable[..., Operand], *arguments: Operand) -> Node:
     return _operation(Root, body, slots)(*captured)
 
 
-def integral(function: Callable[..., Operand], *arguments: Operand) -> Node:
+def integral(
+    function: Callable[..., Operand], *arguments: Operand, kind: type[Integral] | None = None
+) -> Node:
     """The integral of `function(z, *arguments)` over all z."""
     body, slots, captured = _close(function, arguments, whole=True)
-    return ZERO if body.equals(0) else _operation(Integral, body, slots)(*captured)
+    return ZERO if body.equals(0) else _operation(kind or Integral, body, slots)(*captured)
 
 
 def within(z: Node, low: Node, high: Node) -> tuple[Node, Node]:
@@ -216,7 +218,7 @@ class Integral(Operation):
     def _under_the_sign(self, slot: Node, _: Node, *arguments: Node) -> Node:
         change = differentiate([self.body], slot)[0]
         filled = dict(zip(self.slots, arguments, strict=True))
-        return integral(lambda z: substitute([change], {Z: z, **filled})[0])
+        return integral(lambda z: substitute([change], {Z: z, **filled})[0], kind=type(self))
 
     @cached_property
     def _integrand(self) -> Integrand:

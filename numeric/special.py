@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .elementary import PI, composite, exp, log, log1p, minimum, minus_magnitude, sinh, sqrt
-from .graph import NEGATE, NONNEGATIVE, Bounds, Node, Operation, assume, constant, either
+from .elementary import PI, composite, exp, expm1, log, log1mexp, log1p, minimum, minus_magnitude, sinh, sqrt
+from .graph import NEGATE, NONNEGATIVE, ZERO, Bounds, Node, Operation, assume, constant, either
 from .implicit import integral, root
+from .tail_integral import tail_integral
 
 
 def _scipy(name: str, *leading: int) -> Callable[..., Any]:
@@ -182,7 +183,7 @@ def _gamma_shape_slope(a: Node, z: Node) -> Node:
         density = exp(a * log_t - exp(minimum(log_t, constant(600))) - loggamma(a))
         return (log_t - digamma(a)) * density * step
 
-    return either(z < a, 1, -1) * integral(integrand)
+    return either(z < a, 1, -1) * tail_integral(integrand)
 
 
 def _incomplete_gamma(name: str, scipy_name: str, sign: int) -> Operation:
@@ -202,6 +203,41 @@ gamma_p = _incomplete_gamma("gamma_p", "gammainc", 1)
 gamma_q = _incomplete_gamma("gamma_q", "gammaincc", -1)
 
 
+def _log_beta_density(a: Node, b: Node, log_z: Node, log_complement: Node) -> Node:
+    return (a - 1) * log_z + (b - 1) * log_complement + loggamma(a + b) - loggamma(a) - loggamma(b)
+
+
+def _beta_shape_slope(a: Node, b: Node, z: Node, in_a: bool) -> Node:
+    """∂I(a, b, z) in a or in b, as an integral over the smaller tail."""
+    lower = z * (a + b) < a
+
+    def integrand(s: Node) -> Node:
+        step = exp(s) / (1 + either(lower, a, b))
+        near = either(lower, log(z), log1p(-z)) - step  # the logarithm of the distance from the tail's end
+        far = log1mexp(near)
+        log_t, log_rest = either(lower, near, far), either(lower, far, near)
+        score = digamma(a + b) + (log_t - digamma(a) if in_a else log_rest - digamma(b))
+        return score * exp(_log_beta_density(a, b, log_t, log_rest) + near) * step
+
+    return either(lower, 1, -1) * integral(integrand)
+
+
+beta_i = _special(
+    "beta_i",
+    _scipy("betainc"),
+    lambda mp, a, b, z: mp.betainc(a, b, 0, z, regularized=True),
+    None,
+    [
+        lambda _, a, b, z: _beta_shape_slope(a, b, z, True),
+        lambda _, a, b, z: _beta_shape_slope(a, b, z, False),
+        lambda _, a, b, z: exp(_log_beta_density(a, b, log(z), log1p(-z))),
+    ],
+    span=(0, 1),
+    ulps=256,
+    exact_arguments=(0, 1),
+)
+
+
 def _log_spread(z: Node, df: Node) -> Node:
     """log(1 + z²/df); far out z² overflows, and is all that matters."""
     return either(abs(z) < 1e100, log1p(z * z / df), 2 * log(abs(z)) - log(df))
@@ -214,15 +250,19 @@ def _log_student_density(z: Node, df: Node) -> Node:
 
 def _student_df_slope(z: Node, df: Node) -> Node:
     """∂T(z; df)/∂df, as an integral over the smaller tail."""
-    depth = -minus_magnitude(z)
+    height = loggamma((df + 1) / 2) - loggamma(df / 2) - log(PI) / 2
+    # With t = √df sinh(w) the density is cosh(w)**-df, which falls exponentially.
+    tanh = sqrt(-expm1(-_log_spread(z, df)))
+    start, unit = _log_spread(z, df) / 2 + log1p(tanh), 1 / (df * tanh + sqrt(df))
 
     def integrand(s: Node) -> Node:
-        speed = (1 + depth) * exp(s)
-        t = depth + speed
-        score = digamma((df + 1) / 2) - digamma(df / 2) - _log_spread(t, df) + 1 - (df + 1) / (df + t * t)
-        return score / 2 * exp(_log_student_density(t, df) + log(speed))
+        step = unit * exp(s)
+        w = start + step
+        spread = 2 * (w + log1p(expm1(-2 * w) / 2))  # log(1 + t²/df)
+        score = digamma((df + 1) / 2) - digamma(df / 2) - spread - expm1(-spread) - exp(-spread) / df
+        return score / 2 * exp(height - df * spread / 2) * step
 
-    return either(z < 0, 1, -1) * integral(integrand)
+    return either(z < 0, 1, -1) * tail_integral(integrand)
 
 
 def _precise_student_cdf(mp: Any, z: Any, df: Any) -> Any:
@@ -254,6 +294,10 @@ def student_quantile(log_p: Node, log_complement: Node, df: Node) -> Node:
     """The quantile of Student's distribution, from the smaller of the two tails."""
 
     def lower_quantile(log_tail: Node) -> Node:
-        return sinh(root(lambda z: log(student_cdf(sinh(z), df)) - log_tail))
+        # Far out the tail is a power to thousands of bits, and a limit's quantile is past any root's reach.
+        log_size = (_log_student_density(ZERO, df) + (df - 1) / 2 * log(df) - log_tail) / df
+        is_far = log_size > 2000
+        level = either(is_far, -1, log_tail)
+        return either(is_far, -exp(log_size), sinh(root(lambda z: log(student_cdf(sinh(z), df)) - level)))
 
     return _mirrored(log_p, log_complement, lower_quantile)

@@ -22,7 +22,7 @@ CASES["cuadras_auge"] = (
 )
 CASES["shock"] = sc.ShockModel(), {"lambda_1": 1, "lambda_2": 2, "lambda_12": 1.5}
 METHODS = ["ifm", "mle", "semiparametric", "blomqvist", "kendall", "moments", "ifm censored", "mle censored"]
-DO_NOT_APPLY = {
+DO_NOT_APPLY = dict.fromkeys(INTERIOR, ("moments",)) | {
     "cuadras_auge": ("semiparametric",),
     "shock": ("ifm", "semiparametric", "blomqvist", "kendall"),
 }
@@ -36,7 +36,7 @@ def censored(model, params, x, y, rng):
 
 
 @pytest.mark.parametrize(
-    ("case", "design"), [(c, m) for c in CASES for m in METHODS if not m.startswith(DO_NOT_APPLY.get(c, ()))]
+    ("case", "design"), [(c, m) for c in CASES for m in METHODS if not m.startswith(DO_NOT_APPLY[c])]
 )
 def test_intervals_cover_and_standard_errors_match_the_spread(case, design):
     (model, params), rng = CASES[case], np.random.default_rng(2024)

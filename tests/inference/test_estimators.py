@@ -137,6 +137,13 @@ def test_the_semiparametric_variance_allows_for_the_ranking():
     assert fit.stderr["rho"] * 20000**0.5 == pytest.approx(1 - fit.params["rho"] ** 2, rel=0.03)
 
 
+@pytest.mark.parametrize("method", ["ifm", "semiparametric", "blomqvist", "kendall"])
+def test_swapping_the_columns_leaves_an_exchangeable_copulas_standard_error(method):
+    model = sc.Model("gumbel", "exponential", "exponential")
+    x, y = sample(model, 100, theta=2, rate_x=1, rate_y=2)
+    assert model.fit(x, y, method).stderr["theta"] == pytest.approx(model.fit(y, x, method).stderr["theta"])
+
+
 def shocks(rates, size=400):
     first, second, both = np.random.default_rng(3).exponential(1 / np.array(rates)[:, None], (3, size))
     return np.minimum(first, both), np.minimum(second, both)
@@ -194,6 +201,8 @@ def test_osmettis_censored_estimator_is_offered_with_its_bias():
     assert fit.params["lambda_1"] + fit.params["lambda_12"] == pytest.approx(1 / np.minimum(x, end).mean())
     assert not fit.has_interval
     assert any("biased" in note for note in fit.notes)
+    with pytest.raises(ValueError, match="only type II"):
+        sc.ShockModel().fit(x, y, "moments", censored_x=x > end)
 
 
 @pytest.mark.parametrize("name", sc.margin_names())

@@ -105,7 +105,7 @@ def changed(values, row, value):
         ({"censored_x": np.ones(80)}, "every value of x is censored"),
         ({"censored_x": np.full(80, 2)}, "a flag is True or False"),
         ({"censored_x": X > 1, "method": "kendall"}, "censoring hides"),
-        ({"censored_x": X > 1, "method": "moments"}, "only type II"),
+        ({"method": "moments"}, "is for shock models"),
         ({"information": "expected", "method": "kendall"}, "expected information needs"),
     ],
 )
