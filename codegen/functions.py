@@ -12,7 +12,7 @@ from ..numeric import elementary, special
 from ..numeric.graph import ONE, Node, either, where
 from ..numeric.implicit import integral, root, within
 from ..numeric.probability import Probability
-from ..symbolic.functions import GammaP, GammaQ, NormalCDF, Root, StudentCDF
+from ..symbolic.functions import BetaI, GammaP, GammaQ, NormalCDF, Root, StudentCDF
 from .rewriting import Angle, Erfcx, Expm1, prepare
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ _DIRECT: dict[type, Callable[..., Node]] = {
     StudentCDF: special.student_cdf,
     GammaP: special.gamma_p,
     GammaQ: special.gamma_q,
+    BetaI: special.beta_i,
     sp.loggamma: special.loggamma,
 }
 _IN_OTHER_TERMS: dict[type, Callable[..., sp.Expr]] = {

@@ -11,7 +11,7 @@ from math import comb
 
 import sympy as sp
 
-from ..symbolic.functions import GammaP, GammaQ, NormalCDF, SymmetricCDF
+from ..symbolic.functions import BetaI, GammaP, GammaQ, NormalCDF, SymmetricCDF
 from ..symbolic.symbols import U, V, W, X
 
 _MOST_PAIRED_TERMS = 4
@@ -256,6 +256,8 @@ def minus_one(ratio: sp.Expr) -> sp.Expr | None:
         return -ratio.func(-ratio.args[0], *ratio.args[1:])
     if isinstance(ratio, GammaP | GammaQ):
         return -(GammaQ if isinstance(ratio, GammaP) else GammaP)(*ratio.args)
+    if isinstance(ratio, BetaI):
+        return -BetaI(ratio.args[1], ratio.args[0], prepare(1 - ratio.args[2]))
     through_logarithm = any(is_exponential(f) or f in _DEPTHS for f in sp.Mul.make_args(ratio))
     if through_logarithm or (isinstance(ratio, sp.Mul) and ratio.has(sp.exp, sp.Pow) and varies(ratio)):
         return Expm1(logarithm(ratio))
@@ -272,6 +274,11 @@ def other_forms(total: sp.Add) -> Iterator[sp.Expr]:
     if total.has(sp.erf):
         for sign in (1, -1):
             yield total.replace(sp.erf, lambda z, s=sign: s * (2 * NormalCDF(s * sp.sqrt(2) * z) - 1))
+    if total.has(sp.tanh):
+        for sign in (1, -1):
+            yield sp.expand_mul(
+                total.replace(sp.tanh, lambda z, s=sign: s - 2 * s / (1 + sp.exp(2 * s * z))), deep=False
+            )
     terms = total.as_ordered_terms() if len(total.args) <= _MOST_PAIRED_TERMS else []
     for a, b in combinations(terms, 2):
         rest = total - a - b

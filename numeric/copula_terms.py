@@ -119,7 +119,8 @@ class CopulaTerms(Terms):
             value, complement = side.value * share.value, side.complement + side.value * share.complement
             upper = Probability.from_both(value, complement).log_complement
             point = Probability.from_parts(value, complement, side.log + share.log, upper).flipped(u_above)
-            return leaning(self.conditional(point, v)[v_above], 0) * share.value * share.complement
+            law = where(side.is_zero, 0, leaning(self.conditional(point, v)[v_above], 0))
+            return law * share.value * share.complement
 
         return side.value * integral(integrand)
 

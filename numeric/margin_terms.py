@@ -124,11 +124,26 @@ class MarginTerms(Terms):
     def expectation(self, function: Callable[[Node], Node]) -> Node:
         """E function(X), by quadrature."""
 
-        def integrand(z: Node) -> Node:
+        def over_levels(z: Node) -> Node:
             w = Probability.from_logit(z)
             return function(self.quantile(w)) * w.value * w.complement
 
-        return integral(integrand)
+        if "logcdf" in self.recipes:
+            return integral(over_levels)
+        # Each quantile takes many integrals of the density, so two must do, to say where the mass is.
+        first, third = (self.quantile(Probability.of(constant(k, 4))) for k in (1, 3))
+
+        def over_x(start: Node, end: Node) -> Node:
+            side = end.equals(math.inf) - start.equals(-math.inf)  # an infinite range needs a scale
+
+            def integrand(z: Node) -> Node:
+                point, speed = within(z + side * log(third - first), start, end)
+                return function(point) * exp(self.inner("logpdf", point)) * speed
+
+            return integral(integrand)
+
+        low, high = self.support()
+        return over_x(low, first) + over_x(first, high)
 
     def _if_it_exists(self, order: Node, value: Node, odd: Node) -> Node:
         """`value`, or what a moment is that does not exist: infinite, or undefined where two tails pull."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from .functions import GammaP, GammaQ, Root, SymmetricCDF
+from .functions import BetaI, GammaP, GammaQ, Root, SymmetricCDF
 from .sampling import Domain, sign
 
 Powers = dict[sp.Expr, sp.Expr]  # base → exponent, with exp(a) under the base E
@@ -93,6 +93,8 @@ def derivative(expr: sp.Expr, var: sp.Symbol) -> sp.Expr:
         return merge(factored(expr.exp) * expr.base ** (expr.exp - 1) * derivative(expr.base, var))
     if expr.is_Pow:
         return merge(expr * derivative(expr.exp * sp.log(expr.base), var))
+    if isinstance(expr, sp.tanh):  # SymPy's 1 - tanh² cancels in both tails
+        return merge(derivative(expr.args[0], var) / sp.cosh(expr.args[0]) ** 2)
     if expr.is_Function and not isinstance(expr, Root | sp.hyper):
         slopes = [(index, derivative(argument, var)) for index, argument in enumerate(expr.args, 1)]
         return factored(sp.Add(*(merge(expr.fdiff(index) * slope) for index, slope in slopes if slope != 0)))
@@ -107,6 +109,9 @@ def complement(probability: sp.Expr) -> sp.Expr:
         return probability.func(-probability.args[0], *probability.args[1:])
     if isinstance(probability, GammaP | GammaQ):
         return (GammaQ if isinstance(probability, GammaP) else GammaP)(*probability.args)
+    if isinstance(probability, BetaI):
+        a, b, z = probability.args
+        return BetaI(b, a, complement(z))
     return tidy_sum(1 - probability)
 
 

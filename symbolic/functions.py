@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import mpmath as mp
 import sympy as sp
+from sympy.core.function import ArgumentIndexError
 
 from . import mp_special
 
@@ -201,6 +202,29 @@ class OverInterval(sp.Function):  # type: ignore[misc]
         return body if exp is None else rf"\left({body}\right)^{{{exp}}}"
 
 
+class BetaI(SpecialFunction):
+    """`BetaI(a, b, z)`: I_z(a, b), the regularised incomplete beta function."""
+
+    nargs = 3
+    text, template = "beta_i", r"I_{{{2}}}\left({0}, {1}\right)"
+    _imp_ = staticmethod(mp_special.beta_i)
+
+    @classmethod
+    def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+        return z if z in (0, 1) else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        a, b, z = self.args
+        if argindex < 3:
+            raise ArgumentIndexError(self, argindex)  # SymPy then leaves the derivative standing
+        return z ** (a - 1) * (1 - z) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        if sp.Tuple(*self.args[:2]).has(symbol):
+            return sp.Derivative(self, symbol)
+        return self.fdiff(3) * self.args[2].diff(symbol)
+
+
 class Root(OverInterval):
     """`Root(expr, var, low, high)`: the zero of `expr`, which is monotone in `var` on (low, high)."""
 
@@ -251,5 +275,5 @@ StudentCDF.inverse_function, StudentQuantile.inverse_function = StudentQuantile,
 
 FUNCTIONS: dict[str, type[SpecialFunction]] = {
     function.text: function
-    for function in (NormalCDF, NormalQuantile, StudentCDF, StudentQuantile, GammaP, GammaQ)
+    for function in (NormalCDF, NormalQuantile, StudentCDF, StudentQuantile, GammaP, GammaQ, BetaI)
 }

@@ -39,12 +39,15 @@ def closed_integral(
     if above is None:
         return None
     edge = boundary(found[0], var, whole)
-    if edge.has(Root) or sign(edge - low, domain) < 1 or sign(high - edge, domain) < 1:
+    if edge.has(Root) or sign(edge - low, domain) < 1 or (reach := sign(high - edge, domain)) < 0:
         return None
-    total = sp.S.Zero
-    for branch, ends in zip(sides(integrand, found[0], above), ((low, edge), (edge, high)), strict=True):
-        part = closed_integral(branch, var, *ends, domain)
-        if part is None:
+    below, beyond = sides(integrand, found[0], above)
+    pieces = [(below, low, edge), (beyond, edge, high)] + [(below, low, high)] * (not reach)
+    parts = []
+    for branch, start, end in pieces:
+        if (part := closed_integral(branch, var, start, end, domain)) is None:
             return None
-        total += part
-    return tidy(total)
+        parts.append(part)
+    total = tidy(parts[0] + parts[1])
+    # An upper limit that varies, as in a distribution function, may stop short of the edge.
+    return total if reach else sp.Piecewise((tidy(parts[2]), high <= edge), (total, True))

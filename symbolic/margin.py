@@ -1,17 +1,18 @@
 """Everything that follows from a margin's definition."""
 
+from collections.abc import Iterator
 from functools import cache, cached_property
 
 import sympy as sp
 
-from .algebra import complement, derivative
+from .algebra import complement, derivative, tidy
 from .branches import as_piecewise
 from .definitions import MarginDefinition
-from .functions import bound_variable
-from .integrals import integral, unevaluated
+from .functions import BetaI, bound_variable
+from .integrals import closed_integral, unevaluated
 from .likelihood import LikelihoodFormulas
 from .moments import MomentFormulas
-from .sampling import variable
+from .sampling import agree, variable
 from .solving import quantile
 from .symbols import W, X
 
@@ -36,7 +37,11 @@ class MarginFormulas(LikelihoodFormulas, MomentFormulas):
         if self.definition.form == "pdf":
             low = self.definition.support[0]
             inner = bound_variable(self.pdf, positive=bool(low.is_nonnegative))
-            return integral(self.pdf.xreplace({X: inner}), inner, low, X, self.domain)
+            density = self.pdf.xreplace({X: inner})
+            closed = closed_integral(density, inner, low, X, self.domain)
+            if closed is not None and closed.has(sp.hyper):  # it would lose a tail, and has no gradient
+                closed = next((b for b in _incomplete_betas(closed) if agree(b, closed, self.domain)), None)
+            return unevaluated(density, inner, low, X) if closed is None else closed
         return self._formula if self.definition.form == "cdf" else complement(self._formula)
 
     @cached_property
@@ -57,6 +62,15 @@ class MarginFormulas(LikelihoodFormulas, MomentFormulas):
     def quantile(self) -> sp.Expr:
         """The x at which `cdf` reaches w."""
         return quantile(self.cdf, X, W, self.domain)
+
+
+def _incomplete_betas(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The incomplete beta functions of which a ₂F₁(a, q; a + 1; z) in `expr` is a multiple."""
+    for series in sp.ordered(expr.atoms(sp.hyper)):
+        a, z = sp.expand(series.bq[0] - 1), series.argument
+        q = sp.expand(sum(series.ap) - a)
+        yield BetaI(a, 1 - q, z)
+        yield BetaI(a, q - a, tidy(sp.together(z / (z - 1))))
 
 
 @cache

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 import mpmath as mp
 
+_HUGE_BITS = 5000
+
 RealFunction = Callable[[mp.mpf], mp.mpf]
 
 _FARTHEST = 2**40  # a root is sought down to exp(-_FARTHEST) from an end of its interval
@@ -143,7 +145,16 @@ def gamma_p(a: mp.mpf, z: mp.mpf) -> mp.mpf:
 
 def gamma_q(a: mp.mpf, z: mp.mpf) -> mp.mpf:
     """The regularised upper incomplete gamma function."""
+    if mp.mag(z) > _HUGE_BITS + max(0, mp.mag(a)):  # exp(-z) would take as many bits to work out as z has
+        return mp.mpf(0)
     return mp.gammainc(a, z, mp.inf, regularized=True) if z > a + 1 else 1 - gamma_p(a, z)
+
+
+def beta_i(a: mp.mpf, b: mp.mpf, z: mp.mpf) -> mp.mpf:
+    """The regularised incomplete beta function."""
+    if z > (a + 1) / (a + b + 2):
+        return 1 - mp.betainc(b, a, 0, 1 - z, regularized=True)
+    return mp.betainc(a, b, 0, z, regularized=True)
 
 
 def gamma_p_slope(a: mp.mpf, z: mp.mpf, order: mp.mpf) -> mp.mpf:

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expit, expm1, log, log1p, log_near_one, sinh
+from ...numeric.elementary import exp, expit, expm1, log, log1mexp, log1p, log_near_one, sinh
 from ...numeric.graph import Node, Operand, either
 from ...numeric.implicit import integral, root
 from ...numeric.probability import Probability
@@ -174,16 +174,16 @@ def kendall(theta: Node) -> Operand:
         exp(-theta)))/theta, (z, 0, 1)) + 1
     """
 
-    def integral_1(z: Node, a0: Node, a1: Node) -> Operand:
+    def integral_1(z: Node, a0: Node) -> Operand:
         t0 = expit(z)
         t1 = a0 * t0
-        t2 = -1 + exp(-t1)
-        t3 = z < 0
-        t4 = exp(either(t3, z, -z))
-        t5 = t2 * log(t2 / a1) / a0 * exp(t1) * (t0 * (either(t3, 1, t4) / (1 + t4)))
-        return -t5
+        t2 = either(-t1 < 0, 0, -t1) + log1mexp(-abs(-t1))
+        t3 = expm1(-t1) * (t2 - (either(-a0 < 0, 0, -a0) + log1mexp(-abs(-a0)))) / a0
+        t4 = z < 0
+        t5 = exp(either(t4, z, -z))
+        return -t3 * exp(t1) * (t0 * (either(t4, 1, t5) / (1 + t5)))
 
-    return 4 * integral(integral_1, theta, -1 + exp(-theta)) + 1
+    return 4 * integral(integral_1, theta) + 1
 
 
 @copula.formula
@@ -222,17 +222,17 @@ def blomqvist_inverse(beta: Node) -> Operand:
     t0 = -1 - beta
     t1 = sinh(-0.5)
     t2 = -1 + exp(-0.5 * t1)
-    t3 = t0 + -4 * log(1 + t2 * t2 / (-1 + exp(-t1))) / t1
-    t4 = sinh(0.5)
-    t5 = -1 + exp(-0.5 * t4)
-    t6 = t0 + -4 * log(1 + t5 * t5 / (-1 + exp(-t4))) / t4
+    t3 = sinh(0.5)
+    t4 = -1 + exp(-0.5 * t3)
+    t5 = t0 + -4 * log(1 + t2 * t2 / (-1 + exp(-t1))) / t1
+    t6 = either(t5 < t0 + -4 * log(1 + t4 * t4 / (-1 + exp(-t3))) / t3, 1, -1)
 
-    def root_2(z: Node, a0: Node, a1: Node, a2: Node, a3: Node) -> Operand:
+    def root_2(z: Node, a0: Node, a1: Node) -> Operand:
         t0 = sinh(z)
         t1 = -1 + exp(-0.5 * t0)
-        return a3 * (a2 + -4 * log(1 + t1 * t1 / (-1 + exp(-t0))) / t0)
+        return a1 * (a0 + -4 * log(1 + t1 * t1 / (-1 + exp(-t0))) / t0)
 
-    return sinh(root(root_2, t3, t6, t0, either(t3 < t6, 1, -1)))
+    return sinh(root(root_2, t0, t6))
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.

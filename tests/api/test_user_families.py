@@ -8,7 +8,7 @@ from scipy import stats
 
 import symcopula as sc
 
-POSITIVE, FROM_ONE, UP_TO_ONE = "(0, inf)", "[1, inf)", "(0, 1]"
+REAL, POSITIVE, FROM_ONE, UP_TO_ONE = "(-inf, inf)", "(0, inf)", "[1, inf)", "(0, 1]"
 
 # By their numbers in table 4.1 of Nelsen, "An Introduction to Copulas".
 GENERATORS = {
@@ -22,6 +22,14 @@ GENERATORS = {
     "nelsen_12": ("(1/t - 1)**theta", FROM_ONE, 2),
     "nelsen_13": ("(1 - log(t))**theta - 1", POSITIVE, 2.5),
     "nelsen_14": ("(t**(-1/theta) - 1)**theta", FROM_ONE, 2),
+    "nelsen_15": ("(1 - t**(1/theta))**theta", FROM_ONE, 2),
+    "nelsen_16": ("(theta/t + 1)*(1 - t)", "[0, inf)", 1.5),
+    "nelsen_17": ("-log(((1 + t)**-theta - 1)/(2**-theta - 1))", REAL, 2),
+    "nelsen_18": ("exp(theta/(t - 1))", "[2, inf)", 3),
+    "nelsen_19": ("exp(theta/t) - exp(theta)", POSITIVE, 0.7),
+    "nelsen_20": ("exp(t**-theta) - exp(1)", POSITIVE, 0.5),
+    "nelsen_21": ("1 - (1 - (1 - t)**theta)**(1/theta)", FROM_ONE, 2),
+    "nelsen_22": ("asin(1 - t**theta)", UP_TO_ONE, 0.6),
     "no_inverse": ("-log(t) + theta*(1 - t)**2", POSITIVE, 1.5),
 }
 MARGINS = {
@@ -31,6 +39,25 @@ MARGINS = {
     "gompertz": ("sf", "exp(-a*(exp(b*x) - 1))", POSITIVE, {"a": 0.4, "b": 1.5}),
     "maxwell": ("pdf", "sqrt(2/pi)*x**2*exp(-x**2/(2*a**2))/a**3", POSITIVE, {"a": 1.5}),
     "wald": ("pdf", "sqrt(b/(2*pi*x**3))*exp(-b*(x - a)**2/(2*a**2*x))", POSITIVE, {"a": 1.5, "b": 2}),
+}
+# Keywords, parameters, and the same law in SciPy.
+KNOWN_MARGINS = {
+    "beta_law": (
+        {"pdf": "x**(a - 1)*(1 - x)**(b - 1)/beta(a, b)", "support": "(0, 1)"},
+        {"a": 2.5, "b": 0.7},
+        stats.beta(2.5, 0.7),
+    ),
+    "beta_prime": (
+        {"pdf": "x**(a - 1)*(1 + x)**(-a - b)/beta(a, b)"},
+        {"a": 2, "b": 3},
+        stats.betaprime(2, 3),
+    ),
+    "laplace": ({"pdf": "exp(-abs(x - 1)/b)/(2*b)", "support": REAL}, {"b": 2}, stats.laplace(1, 2)),
+    "triangle": ({"pdf": "min(x, 2*c - x)/c**2", "support": "(0, 2*c)"}, {"c": 2}, stats.triang(0.5, 0, 4)),
+    "skewed": ({"pdf": "sqrt(2/pi)*exp(-x**2/2)*Phi(a*x)", "support": REAL}, {"a": 2}, stats.skewnorm(2)),
+    "logistic": ({"cdf": "(1 + tanh((x - 1)/(2*s)))/2", "support": REAL}, {"s": 2}, stats.logistic(1, 2)),
+    "stacy": ({"cdf": "gamma_p(a, x**c)"}, {"a": 2, "c": 1.5}, stats.gengamma(2, 1.5)),
+    "bounded": ({"sf": "(1 - k*x)**(1/k)", "support": "(0, 1/k)"}, {"k": 0.3}, stats.genpareto(-0.3)),
 }
 
 
@@ -87,6 +114,28 @@ def test_margin(name):
         assert margin.sf(x, **params) == pytest.approx(float(1 - cdf(mp.mpf(x))), rel=1e-9, abs=0)
         assert margin.pdf(x, **params) == pytest.approx(float(density), rel=1e-9, abs=0)
     assert stats.kstest(margin.sample(500, rng=1, **params), lambda x: margin.cdf(x, **params)).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("name", cases(KNOWN_MARGINS, ["triangle"]))
+def test_margin_against_scipy(name):
+    keywords, params, law = KNOWN_MARGINS[name]
+    margin = sc.define_margin(name, **keywords, parameters=dict.fromkeys(params, POSITIVE))
+    margin, levels = margin.with_backend("numpy"), np.array([1e-3, 0.3, 0.8, 1 - 1e-4])
+    x = margin.quantile(levels, **params)
+    assert law.cdf(x) == pytest.approx(levels, rel=1e-9)
+    for function in ("cdf", "sf", "pdf"):
+        assert getattr(margin, function)(x, **params) == pytest.approx(getattr(law, function)(x), rel=1e-9)
+    assert (margin.mean(**params), margin.variance(**params)) == pytest.approx(law.stats(), rel=1e-9)
+
+
+def test_the_incomplete_beta_function_has_the_slopes_of_its_differences():
+    domains = dict.fromkeys("ab", POSITIVE)
+    margin = sc.define_margin("shares", cdf="beta_i(a, b, x)", support="(0, 1)", parameters=domains)
+    x, params = np.array([0.01, 0.5, 0.97]), {"a": 2.5, "b": 0.7}
+    _, slopes = margin.with_backend("numpy").derivatives("cdf", x, params=params, wrt=["a", "b"], order=1)
+    for slope, (da, db) in zip(slopes, 1e-6 * np.eye(2), strict=True):
+        expected = (stats.beta.cdf(x, 2.5 + da, 0.7 + db) - stats.beta.cdf(x, 2.5 - da, 0.7 - db)) / 2e-6
+        assert slope == pytest.approx(expected, rel=1e-7)
 
 
 def test_iterated_fgm():

@@ -1,0 +1,134 @@
+"""From a formula to an importable module with a measured accuracy, and what an interruption leaves."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import symcopula as sc
+from symcopula.cli.main import main
+from symcopula.codegen import accuracy, tree
+
+FILES = {
+    "iterated": """[copula.iterated]
+        cdf = "u*v*(1 + a*(1-u)*(1-v) + b*u*v*(1-u)*(1-v))"
+        parameters = { a = "[-1/2, 1/2]", b = "[-1/2, 1]" }""",
+    "odds": """[copula.odds]
+        generator = "(1/t - 1)**theta"
+        parameters = { theta = "[1, inf)" }""",
+    "modified": """[margin.modified]
+        cdf = "1 - exp(-a*x**b*exp(lam*x))"
+        parameters = { a = "(0, inf)", b = "(0, inf)", lam = "[0, inf)" }""",
+}
+
+
+def generate(*arguments):
+    return CliRunner().invoke(main, ["generate", *map(str, arguments)])
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(
+    ("name", "points", "params", "expected"),
+    [
+        ("iterated", (0.5, 0.5), {"a": 0.5, "b": 1}, (1 + 1 / 8 + 1 / 16) / 4),
+        ("odds", (0.5, 0.5), {"theta": 2}, 1 / (1 + 2**0.5)),
+        ("modified", (1,), {"a": 1, "b": 2, "lam": 0}, 1 - 1 / 2.718281828459045),
+    ],
+)
+def test_one_command_from_formula_to_module(name, points, params, expected, tmp_path):
+    (tmp_path / "family.toml").write_text(FILES[name])
+    result = generate("--define", tmp_path / "family.toml", "--out", tmp_path)
+    assert result.exit_code == 0, result.output
+    assert "logpdf" in result.stdout
+    assert "MISSES" not in result.stdout
+    assert (tmp_path / name / "accuracy.txt").read_text() in result.stdout
+    alone = f"import sys; sys.modules.update(sympy=None, symcopula=None); import {name} as m\n"
+    alone += f"m.sample(10, rng=1, **{params}); print(m.cdf(*{points}, **{params}))"
+    assert float(subprocess.check_output([sys.executable, "-c", alone], cwd=tmp_path)) == pytest.approx(
+        expected
+    )
+    call = f"{name}_cdf({', '.join(map(str, (*points, *params.values())))})"
+    program = f'#include <stdio.h>\n#include "{name}.h"\nint main(void) {{ printf("%.17g", {call}); }}\n'
+    (tmp_path / "main.c").write_text(program)
+    subprocess.run(["cc", "-std=c99", "main.c", f"{name}.c", "-lm", "-o", "main"], cwd=tmp_path, check=True)
+    assert float(subprocess.check_output([tmp_path / "main"])) == pytest.approx(expected)
+
+
+def test_what_is_no_copula_is_refused_and_nothing_is_written(tmp_path):
+    file = tmp_path / "wide.toml"
+    file.write_text('[copula.wide]\ncdf = "u*v*(1 + theta*(1-u)*(1-v))"\nparameters = { theta = "[-2, 2]" }')
+    result = generate("--define", file, "--out", tmp_path / "out")
+    assert result.exit_code == 2
+    assert "not a copula at theta" in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["gumble"], "did you mean 'gumbel'"),
+        (["gumbel", "weibull"], "an export takes"),
+        ([], "an export takes"),
+        (["gumbel", "--rotation", "90"], "apply to a model"),
+    ],
+)
+def test_bad_exports_name_their_cause(arguments, message, tmp_path):
+    result = generate(*arguments, "--out", tmp_path)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def test_the_report_finds_a_loss_that_only_a_tail_shows():
+    path = "margins/exponential"
+    source = (tree.folder("generated") / f"{path}.py").read_text("utf-8")
+    spoiled = source.replace("return -expm1(", "return 1e-30 - expm1(", 1)
+    measured = accuracy.measure(tree.run_module(path, spoiled), sc.margin("exponential").definition)
+    assert [entry.function for entry in measured if not entry.holds] == ["cdf"]
+    assert "MISSES 1e-09 at x=" in accuracy.table(path, measured)
+
+
+def members(group):
+    """The live processes of a process group."""
+    found = []
+    for file in Path("/proc").glob("[0-9]*/stat"):
+        try:
+            state, _, owner = file.read_text().rpartition(")")[2].split()[:3]
+        except OSError:
+            continue
+        found += [file.parent.name] * (int(owner) == group and state != "Z")
+    return found
+
+
+@pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="reads the process table from /proc")
+@pytest.mark.parametrize("send", [os.kill, getattr(os, "killpg", None)], ids=["process", "group"])
+def test_ctrl_c_leaves_no_process_and_no_half_written_file(send, tmp_path):
+    (tmp_path / "margins").mkdir()
+    program = (
+        "import pathlib, signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from symcopula.cli import generate_command, main\n"
+        "generate_command.folder = lambda _: pathlib.Path.cwd(); main.main()"
+    )
+    process = subprocess.Popen(
+        [sys.executable, "-c", program, "generate", "--no-accuracy"],
+        cwd=tmp_path,
+        env=os.environ | {"SYMCOPULA_THREADS": "2"},
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    try:
+        while process.poll() is None and not (len(members(process.pid)) > 1 and any(tmp_path.glob("*/*.c"))):
+            time.sleep(0.2)
+        send(process.pid, signal.SIGINT)
+        errors = process.communicate(timeout=120)[1]
+    finally:
+        process.kill()
+    assert (process.returncode, errors.strip()) == (1, "Aborted!")
+    assert not members(process.pid)
+    for file in tmp_path.glob("margins/*"):
+        assert file.read_bytes() == (tree.folder("generated") / "margins" / file.name).read_bytes()
