@@ -20,7 +20,7 @@ Measure: TypeAlias = Callable[[Params], tuple[Array, Array]]
 _NEARLY_PERFECT = 0.999
 _LEAST_SLOPE = 1e-5
 _CENTRE = np.array(0.5)
-_BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])  # averaged, as a kink may run through the centre
+_BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])
 
 
 def by_kendall(problem: Problem) -> Solution:
@@ -37,24 +37,26 @@ def by_blomqvist(problem: Problem) -> Solution:
     sample, terms = problem.sample, problem.model.copula.terms
     a, b, beta = median_sides(sample.x), median_sides(sample.y), blomqvist_beta(sample.x, sample.y)
 
-    def lean(quantity: str, u: Array, v: Array, params: Params) -> Array:
+    def slopes(quantity: str, u: Array, v: Array, params: Params) -> Array:
+        """The copula's slope (B, 2) on either side of the centre, since a kink may run through it."""
         kernel = search_kernel(terms, *formula_of(terms, quantity), (), 0, False)
-        slopes = kernel(u, v, *(values[:, None] for values in params.values()))[0]
-        tilt: Array = 2 * slopes.mean(-1, keepdims=True) - 1
-        return tilt
+        sides: Array = kernel(u, v, *(values[:, None] for values in params.values()))[0]
+        return sides
 
     def influence(params: Params) -> Array:
+        in_u = slopes("conditional_cdf", _CENTRE, _BOTH_SIDES, params).sum(1, keepdims=True)
+        in_v = slopes("conditional_cdf_given_v", _BOTH_SIDES, _CENTRE, params).sum(1, keepdims=True)
         counted = np.abs(a * b)
         # The last two terms are the price of estimating the medians.
-        pushes: Array = (
-            a * b
-            - beta[:, None] * counted
-            + lean("conditional_cdf", _CENTRE, _BOTH_SIDES, params) * a
-            + lean("conditional_cdf_given_v", _BOTH_SIDES, _CENTRE, params) * b
-        ) / counted.sum(1, keepdims=True)
-        return pushes
+        pushes = a * b - beta[:, None] * counted + (in_u - 1) * a + (in_v - 1) * b
+        return np.asarray(pushes / counted.sum(1, keepdims=True))
 
     second = _invert_concordance(problem, "blomqvist", beta, influence)
+    # A kink lowers beta by twice its jump times the gap between the two medians' levels.
+    jump = np.diff(slopes("conditional_cdf", _CENTRE, _BOTH_SIDES, second.params))[:, 0]
+    mean_square = 2 * jump**2 * (1 - beta) / a.shape[1]
+    share = mean_square / np.maximum((influence(second.params) ** 2).sum(1), 1e-300)
+    second = replace(second, own_variance=share[:, None] * (second.influence**2).sum(2))
     return combine([problem.margin_stage(problem.fit_margins()), second])
 
 

@@ -57,7 +57,7 @@ class Stage:
     """Some of the estimates, and each observation's `influence` (B, k, n) on them.
 
     An estimate's error is, to first order, the sum of the influences plus an independent part with
-    variance `own_variance` (B, k), which only the end of a support has.
+    variance `own_variance` (B, k), which arises at the end of a support and at a kink.
     """
 
     params: Params
