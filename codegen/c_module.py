@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..numeric.c_source import INCLUDE_PRELUDE, has_c, loop_function
+from ..numeric.c_loop import loop_function
+from ..numeric.c_source import INCLUDE_PRELUDE, has_c
 from ..numeric.copula import Copula
 from ..numeric.joint import Joint
 from ..numeric.law import Law, kernel_for

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from .graph import AT_MOST, CONSTANT, EITHER, LESS, VARIABLE, WHERE, Node, unwrap, walk
-from .machine import Program, computed_from
+from .machine import computed_from
 
 INCLUDE_PRELUDE = '#include "prelude.h"\n'
 
@@ -55,7 +55,7 @@ class Statements:
                 continue
             assert node.operation.c, f"C has no {node.operation.name}"
             self.helpers |= node.operation.c_helpers
-            kind = "int" if _is_condition(node) else self.real
+            kind = "int" if is_condition(node) else self.real
             self.names[node] = f"t{self._count}"
             self._count += 1
             value = node.operation.c.format(*map(self.name, node.arguments))
@@ -63,9 +63,10 @@ class Statements:
         return lines
 
 
-def _is_condition(node: Node) -> bool:
+def is_condition(node: Node) -> bool:
+    """Whether `node` is true or false, and not a number."""
     if node.operation in (WHERE, EITHER):
-        return any(_is_condition(unwrap(branch)) for branch in node.arguments[1:])
+        return any(is_condition(unwrap(branch)) for branch in node.arguments[1:])
     return node.operation in (LESS, AT_MOST)
 
 
@@ -75,42 +76,3 @@ def c_names(inputs: Sequence[Node]) -> dict[Node, str]:
         node: f"{node.label}_" if node.label.isascii() and node.label.isidentifier() else f"input{index}"
         for index, node in enumerate(inputs)
     }
-
-
-def loop_function(name: str, program: Program, points: int) -> tuple[dict[str, str], str]:
-    """Helpers and a function that runs `program` over a table, of which the first `points` inputs
-    vary along each row and the others only from row to row. It returns the number of NaNs written.
-    """
-    statements = Statements(c_names(program.inputs))
-    varying = set(program.inputs[:points])
-    for node in program.nodes:
-        if not varying.isdisjoint(computed_from(node)):
-            varying.add(node)
-    used = {source for node in program.nodes for source in computed_from(node)} | set(program.outputs)
-    inputs = [(index, statements.name(node)) for index, node in enumerate(program.inputs) if node in used]
-    width = len(program.inputs) - points
-    lines = [
-        f"ptrdiff_t {name}(",
-        "    ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,",
-        "    const double *parameters, double *restrict out, ptrdiff_t plane)",
-        "{",
-        "    ptrdiff_t doubtful = 0;",
-        "    for (ptrdiff_t row = 0; row < rows; row++, out += columns) {",
-    ]
-    for index, label in inputs:
-        if index < points:
-            lines.append(f"        const double *{label}row = points[{index}] + row * strides[{index}];")
-        else:
-            lines.append(f"        const double {label} = parameters[row * {width} + {index - points}];")
-    lines += statements.assign((node for node in program.nodes if node not in varying), " " * 8)
-    lines += [
-        "#pragma omp simd reduction(+ : doubtful)",
-        "        for (ptrdiff_t i = 0; i < columns; i++) {",
-        *(f"            const double {label} = {label}row[i];" for index, label in inputs if index < points),
-        *statements.assign(program.nodes, " " * 12),
-    ]
-    for index, result in enumerate(map(statements.name, program.outputs)):
-        lines.append(f"            out[{index} * plane + i] = {result};")
-        lines.append(f"            doubtful += {result} != {result};")
-    lines += ["        }", "    }", "    return doubtful;", "}"]
-    return statements.helpers, "\n".join(lines) + "\n"

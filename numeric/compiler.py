@@ -21,6 +21,7 @@ _NATIVE = ["-O3", "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math", "-ma
 _VECTOR = [
     "-DSYMCOPULA_LIBMVEC",
     "-fno-builtin",
+    "-fno-plt",
     "-mprefer-vector-width=512",
     "-Wl,--no-undefined",
     "-lmvec",

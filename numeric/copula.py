@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from .copula_terms import CopulaTerms
-from .domain import Domain, check_point, check_unit, describe
+from .domain import Domain, as_array, check_point, check_unit, describe, is_unit
 from .graph import variable
 from .kernel import Kernel, Output
 from .law import Law, Seed, Values
@@ -43,15 +43,14 @@ class Copula(Law):
         self, quantity: str, params: Mapping[str, Any], **points: tuple[Any, float | None]
     ) -> Values:
         """Each point comes with the result outside [0, 1], or None where the nearest end's holds."""
-        arrays = self._checked(params, **{name: point for name, (point, _) in points.items()})
-        fills = []
-        for index, (_, fill) in enumerate(points.values()):
-            point = arrays[index]
-            if point.size and (point.min() < 0 or point.max() > 1):
-                arrays[index] = np.clip(point, 0, 1)
+        arrays, fills = {}, []
+        for name, (point, fill) in points.items():
+            arrays[name] = array = as_array(name, point)
+            if not is_unit(array):
+                arrays[name] = np.clip(check_point(name, array), 0, 1)
                 if fill is not None:
-                    fills.append((point != arrays[index], fill))
-        result = self._run(quantity, arrays)[0]
+                    fills.append((array != arrays[name], fill))
+        result = self._run(quantity, self._with_parameters(arrays, params))[0]
         for outside, fill in fills:
             result = np.where(outside, fill, result)[()]
         return result

@@ -11,6 +11,8 @@ import numpy as np
 
 from .table import Array
 
+_ONE_AS_INTEGER = np.float64(1).view(np.uint64)
+
 
 @dataclass(frozen=True)
 class Domain:
@@ -139,9 +141,14 @@ def check_point(name: str, value: Any) -> Array:
     return array
 
 
+def is_unit(array: Array) -> bool:
+    """Whether all of `array` is in [+0, 1], in one pass: as integers, NaN and negatives are above 1."""
+    return bool(array.view(np.uint64).max(initial=0) <= _ONE_AS_INTEGER)
+
+
 def check_unit(name: str, value: Any) -> Array:
     """A point of [0, 1] as an array."""
-    array = check_point(name, value)
-    if array.size and (array.min() < 0 or array.max() > 1):
-        raise ValueError(f"{describe(name, array, (array < 0) | (array > 1))} is outside [0, 1]")
+    array = as_array(name, value)
+    if not is_unit(array) and (outside := (check_point(name, array) < 0) | (array > 1)).any():
+        raise ValueError(f"{describe(name, array, outside)} is outside [0, 1]")
     return array

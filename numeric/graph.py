@@ -39,9 +39,15 @@ class Operation:
     own_error: Callable[[Node], Node] | None = None
     bind: Callable[[Any], Callable[..., Any]] | None = None  # its function on a given machine
     c_helpers: Mapping[str, str] = field(default_factory=dict)  # C functions that `c` calls, by name
+    c_block: Callable[[], tuple[str, Mapping[str, str]]] | None = None  # a function of blocks, and helpers
 
     def __call__(self, *arguments: Operand) -> Node:
         return _intern(self, tuple(map(as_node, arguments)))
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether this is a call of a function, and not an instruction or two."""
+        return bool(self.slopes) and self.name not in ("abs", "sqrt")
 
 
 class Node:
@@ -303,11 +309,13 @@ def walk(
     return order
 
 
-def dependents(nodes: Iterable[Node], sources: Iterable[Node]) -> set[Node]:
+def dependents(
+    nodes: Iterable[Node], sources: Iterable[Node], children: Callable[[Node], tuple[Node, ...]] = operands
+) -> set[Node]:
     """`sources`, and those of `nodes` (in the order of `walk`) that change with them."""
     found = set(sources)
     for node in nodes:
-        if not found.isdisjoint(operands(node)):
+        if not found.isdisjoint(children(node)):
             found.add(node)
     return found
 
@@ -316,13 +324,17 @@ def substitute(roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list
     """`roots` with some nodes replaced."""
     rebuilt = dict(replacements)
     for node in walk(roots, rebuilt.__contains__, lambda node: node.arguments):
-        arguments = tuple(rebuilt[argument] for argument in node.arguments)
-        if arguments == node.arguments:
-            rebuilt[node] = node
-        elif node.operation is ALIAS:
-            rebuilt[node] = _intern(ALIAS, arguments, node.label, (node.low, node.high))
-        elif node.operation in (ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, LESS, AT_MOST):
-            rebuilt[node] = node.operation.array(*arguments)
-        else:
-            rebuilt[node] = node.operation(*arguments)
+        rebuilt[node] = rebuild(node, tuple(rebuilt[argument] for argument in node.arguments))
     return [rebuilt[root] for root in roots]
+
+
+def rebuild(node: Node, arguments: tuple[Node, ...]) -> Node:
+    """The operation of `node` on other arguments."""
+    if arguments == node.arguments:
+        return node
+    if node.operation is ALIAS:
+        return _intern(ALIAS, arguments, node.label, (node.low, node.high))
+    if node.operation in (ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, LESS, AT_MOST):
+        simplified: Node = node.operation.array(*arguments)
+        return simplified
+    return node.operation(*arguments)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import itertools
 from collections.abc import Callable
 from functools import cache, cached_property, partial
@@ -10,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .c_source import Statements, has_c
+from .c_root import block_search, scalar_search
+from .c_source import has_c
 from .derivative import differentiate
 from .elementary import exp, expit, log, maximum, minimum, sinh, sqrt
 from .graph import (
@@ -38,8 +38,7 @@ from .table import Array
 
 Z = variable("z")
 _MOST_STEPS = 200
-_WIDEST = 1e9
-_START = 0.125  # not 0, where removable singularities tend to sit
+_START = (0.125, -1e9, 1e9)  # z and its bracket; not 0, where removable singularities tend to sit
 _INTEGRAL_TOLERANCE = 1e-11
 _serial = itertools.count()
 
@@ -112,7 +111,8 @@ class Root(Operation):
         slopes = [partial(self._implicit_slope, slot) for slot in slots]
         super().__init__("root", float, slopes=slopes, ulps=2, own_error=self._miss, bind=self._solver)
         if has_c([body, self._slope]):
-            name, self.c_helpers = self._c_function()
+            name, self.c_helpers = scalar_search(self._step, _START, _MOST_STEPS)
+            self.c_block = partial(block_search, name, self._step, _START, _MOST_STEPS)
             self.c = f"{name}({', '.join(f'{{{index}}}' for index in range(len(slots)))})"
 
     def _at(self, formula: Node, result: Node) -> Node:
@@ -146,7 +146,7 @@ class Root(Operation):
 
     def _solver(self, machine: Machine) -> Callable[..., Any]:
         step = self._step.on(machine)
-        start = [machine.number(value) for value in (_START, -_WIDEST, _WIDEST, np.inf)]
+        start = [machine.number(value) for value in (*_START, np.inf)]
 
         def solve_one(*arguments: Any) -> Any:
             state = start
@@ -170,28 +170,6 @@ class Root(Operation):
             return roots.reshape(shape)
 
         return solve_many if isinstance(machine, Hardware) else solve_one
-
-    def _c_function(self) -> tuple[str, dict[str, str]]:
-        step = self._step
-        statements = Statements({node: node.label for node in step.inputs})
-        lines = statements.assign(step.nodes, " " * 8)
-        *state, to_gain = map(statements.name, step.outputs)
-        body = [
-            f"({', '.join(f'double {slot.label}' for slot in self.slots)})",
-            "{",
-            f"    double z = {_START}, low = {-_WIDEST}, high = {_WIDEST}, last = INFINITY;",
-            f"    for (int step = 0; step < {_MOST_STEPS}; step++) {{",
-            *lines,
-            "        z = {}, low = {}, high = {}, last = {};".format(*state),
-            f"        if (!({to_gain} > 0))",
-            "            break;",
-            "    }",
-            "    return z;",
-            "}\n",
-        ]
-        text = "\n".join(body)
-        name = "root_" + hashlib.sha256(text.encode()).hexdigest()[:8]
-        return name, {**statements.helpers, name: f"static double {name}{text}"}
 
 
 def _asinh(z: Node) -> Node:

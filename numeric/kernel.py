@@ -3,19 +3,23 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from .c_source import has_c
 from .elementary import TINY, maximum
 from .graph import NAN, ZERO, Node, Operand, as_node, either, substitute
-from .guard import EPSILON, Guard
+from .guard import EPSILON, UNDERFLOW, Guard
 from .machine import Program
+from .quick_guard import QuickGuard
 from .retry import in_long_doubles, in_mpmath, warn_inaccurate
-from .table import Array, Prebuilt, TableRunner
+from .shortcuts import with_shortcuts
+from .table import Array, Prebuilt, QuickRunner, TableRunner
 
 TOLERANCE = 1e-11
 SMALLEST = 1e-300  # results below this are held to an absolute error only
+_MANY = 1 << 15  # elements that repay building a second, quicker program
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,8 @@ class Output:
 
     def excess(self, guard: Guard) -> Node:
         """Error less allowance: at most 0 where the result holds, and NaN after an overflow."""
-        allowance = self.tolerance / EPSILON * maximum(abs(self.node), as_node(self.floor))
-        return guard.bound(self.node) - allowance
+        size = abs(self.node) if self.floor == 0 else maximum(abs(self.node), as_node(self.floor))
+        return guard.bound(self.node) - self.tolerance / EPSILON * size
 
 
 class Kernel:
@@ -51,7 +55,7 @@ class Kernel:
     ) -> None:
         self.points, self.inputs, self.outputs = len(points), [*points, *parameters], outputs
         self._use_c, self._fallback, self._prebuilt = use_c, fallback, prebuilt
-        self._runners: dict[int, TableRunner] = {}
+        self._runners: dict[tuple[int, bool], TableRunner] = {}
 
     @cached_property
     def _for_doubles(self) -> list[Output]:
@@ -63,6 +67,17 @@ class Kernel:
         """Gives each output, or NaN where it missed its tolerance."""
         guard, outputs = Guard(), self._for_doubles
         return Program(self.inputs, [either(o.excess(guard) <= 0, o.node, NAN) for o in outputs])
+
+    def quick(self, points: int) -> Program:
+        """Like `checked` and cheaper, but sound only where nothing underflows or overflows."""
+        along = self.inputs[:points]
+        guard, nodes = QuickGuard(along), with_shortcuts([o.node for o in self._for_doubles], along)
+        outputs = [
+            replace(output, node=node, floor=0 if output.floor == SMALLEST else output.floor)
+            for output, node in zip(self.outputs, nodes, strict=True)
+        ]
+        checked = [either(o.excess(guard) <= 0, o.node, NAN) for o in outputs]
+        return Program(self.inputs, substitute(checked, {UNDERFLOW: ZERO}))
 
     @cached_property
     def judged(self) -> Program:
@@ -95,16 +110,28 @@ class Kernel:
             parameters = parameters.reshape(rows, len(arguments) - count)
         else:
             rows, columns, count, parameters = 1, math.prod(shape), len(arguments), np.empty((1, 0))
-        if count not in self._runners:
-            prebuilt = self._prebuilt if count == self.points else None
-            self._runners[count] = TableRunner(self.checked, count, self._use_c, prebuilt)
         points = [_as_table(argument, shape, rows, columns) for argument in arguments[:count]]
-        out, doubtful = self._runners[count](points, parameters, columns)
+        out, doubtful = self._runner(count, rows * columns >= _MANY)(points, parameters, columns)
         if doubtful:
             row, column = np.nonzero(np.isnan(out).any(axis=0))
             inputs = [*(p[row if len(p) > 1 else 0, column] for p in points), *parameters[row].T]
             out[:, row, column] = self.redo(*inputs)
         return out.reshape(len(out), *shape)
+
+    def _runner(self, points: int, many: bool) -> TableRunner:
+        """The runner for which the first `points` inputs vary along a row."""
+        if (points, many) not in self._runners:
+            if not many:
+                prebuilt = self._prebuilt if points == self.points else None
+                runner = TableRunner(self.checked, points, self._use_c, prebuilt)
+            elif any(node.operation.bind for node in self.checked.nodes) or not has_c(self.checked.outputs):
+                # Beside root finding or SciPy's functions the guard costs little.
+                runner = self._runner(points, False)
+            else:
+                careful = partial(self._runner, points, False)
+                runner = QuickRunner(self.quick(points), points, self._use_c, careful)
+            self._runners[points, many] = runner
+        return self._runners[points, many]
 
     def estimate(self, points: Sequence[Array], parameters: Array) -> tuple[Array, Array]:
         """The outputs on a table in plain doubles, and bounds on their errors."""

@@ -171,7 +171,11 @@ class Law:
 
     def _checked(self, params: Mapping[str, Any], **points: Any) -> list[Array]:
         """The points and then the parameters, as arrays that broadcast together."""
-        arrays = {name: check_point(name, point) for name, point in points.items()}
+        return self._with_parameters(
+            {name: check_point(name, point) for name, point in points.items()}, params
+        )
+
+    def _with_parameters(self, arrays: Mapping[str, Array], params: Mapping[str, Any]) -> list[Array]:
         values = check_parameters(self.name, self.parameters, params)
         check_shapes({**arrays, **values})
         return [*arrays.values(), *values.values()]

@@ -38,6 +38,32 @@ double lgamma(double);
 #define DOUBLE_ULP 1.0
 #define TINY 0.0
 
+/* Loops take a row in blocks, padded to whole vectors: no scalar remainder is compiled, and a point
+   gives the same bits wherever it stands. */
+#define BLOCK 128
+#define LANES 8
+#define PADDED ((count + LANES - 1) & -LANES)
+#define EACH(i) _Pragma("omp simd") for (int i = 0; i < PADDED; i++)
+
+/* `source` itself if it holds whole vectors, or else a padded copy in `spare`. */
+static inline const double *padded(const double *source, double *spare, int count)
+{
+    for (int i = 0; count % LANES && i < PADDED; i++)
+        spare[i] = source[i < count ? i : 0];
+    return count % LANES ? spare : source;
+}
+
+/* Returns the number of NaNs. */
+static inline ptrdiff_t store(double *restrict target, const double *block, int count)
+{
+    ptrdiff_t doubtful = 0;
+    for (int i = 0; i < count; i++) {
+        target[i] = block[i];
+        doubtful += block[i] != block[i];
+    }
+    return doubtful;
+}
+
 /* exp(x^2) erfc(x) for x >= 0. The head of x has an exact square; far out, the asymptotic series. */
 INLINE double scaled_erfc(double x)
 {
@@ -46,7 +72,8 @@ INLINE double scaled_erfc(double x)
     const double direct = exp(head * head) * (1 + tail * (1 + tail * (0.5 + tail / 6))) * erfc(near);
     const double q = 0.5 / (x * x);
     const double series = 1 - q * (1 - 3 * q * (1 - 5 * q * (1 - 7 * q * (1 - 9 * q * (1 - 11 * q)))));
-    return x < 25 ? direct : series * 0.56418958354775629 / x;
+    /* A sum, since a choice would put the calls in a branch, which does not vectorise. */
+    return direct * (x < 25 ? 1 : 0) + (x < 25 ? 0 : series * 0.56418958354775629 / x);
 }
 
 /* Halley's step towards log Phi(-depth) = log_p. */
@@ -77,9 +104,9 @@ INLINE double wright_omega_step(double w, double y)
 /* W(exp(y)), starting from Winitzki's approximation. */
 INLINE double wright_omega(double y)
 {
-    const double soft = (y < 0 ? 0 : y) + log1p(exp(fabs(y) < 700 ? -fabs(y) : -700));
+    const double depth = fabs(y) < 700 ? fabs(y) : 700, soft = (y + fabs(y)) / 2 + log1p(exp(-depth));
     const double start = soft * (1 - log1p(soft) / (2 + soft));
-    return y < -700 ? NAN : wright_omega_step(wright_omega_step(start, y), y);
+    return wright_omega_step(wright_omega_step(start, y), y) + (y < -700 ? NAN : 0);
 }
 
 /* Gauss's series, where it converges quickly and without cancelling; NaN elsewhere. */
