@@ -7,10 +7,17 @@ ptrdiff_t bb7_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t11s[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK],
+    t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK],
+    t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK],
+    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK], t48s[BLOCK],
+    t50s[BLOCK], t51s[BLOCK], t53s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK], t57s[BLOCK],
+    t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], t61s[BLOCK], t62s[BLOCK], t63s[BLOCK], t64s[BLOCK],
+    t65s[BLOCK], t67s[BLOCK], t68s[BLOCK], t70s[BLOCK], t71s[BLOCK], t72s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 2 + 0];
         const double delta_ = parameters[row * 2 + 1];
         const double t0 = log(0.0);
@@ -23,228 +30,319 @@ ptrdiff_t bb7_pdf_loop(
         const double t7 = t6 - 1.0;
         const double t8 = (-2.0) * t3;
         const double t9 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t10 = v_ < 1.0;
-            const double t11 = -v_;
-            const double t12 = log1p(t11);
-            const double t13 = t10 ? t12 : t0;
-            const double t14 = theta_ * t13;
-            const double t15 = -t14;
-            const int t16 = u_ < 1.0;
-            const double t17 = -u_;
-            const double t18 = log1p(t17);
-            const double t19 = t16 ? t18 : t0;
-            const double t20 = t1 * t19;
-            const double t21 = t15 - t20;
-            const double t22 = theta_ * t19;
-            const int t23 = t22 < (-0.75);
-            const double t24 = exp(t22);
-            const double t25 = -t24;
-            const double t26 = log1p(t25);
-            const double t27 = expm1(t22);
-            const double t28 = -t27;
-            const double t29 = log(t28);
-            const double t30 = t23 ? t26 : t29;
-            const double t31 = t2 * t30;
-            const double t32 = t21 + t31;
-            const int t33 = t14 < (-0.75);
-            const double t34 = exp(t14);
-            const double t35 = -t34;
-            const double t36 = log1p(t35);
-            const double t37 = expm1(t14);
-            const double t38 = -t37;
-            const double t39 = log(t38);
-            const double t40 = t33 ? t36 : t39;
-            const double t41 = t3 * t40;
-            const double t42 = t32 + t41;
-            const double t43 = delta_ * t30;
-            const double t44 = -t43;
-            const double t45 = expm1(t44);
-            const double t46 = delta_ * t40;
-            const double t47 = exp(t46);
-            const double t48 = t45 * t47;
-            const double t49 = log1p(t48);
-            const double t50 = t49 / delta_;
-            const double t51 = t40 - t50;
-            const double t52 = expm1(t51);
-            const double t53 = t5 * t52;
-            const double t54 = t53 / t37;
-            const double t55 = exp(t50);
-            const double t56 = t54 * t55;
-            const double t57 = t4 + t56;
-            const double t58 = log(t57);
-            const double t59 = t42 + t58;
-            const double t60 = -t50;
-            const double t61 = expm1(t60);
-            const double t62 = t61 * t37;
-            const double t63 = exp(t15);
-            const double t64 = t62 * t63;
-            const double t65 = log1p(t64);
-            const double t66 = t7 * t65;
-            const double t67 = t66 / theta_;
-            const double t68 = t59 - t67;
-            const double t69 = t8 * t49;
-            const double t70 = t69 / delta_;
-            const double t71 = t68 + t70;
-            const double t72 = exp(t71);
-            const double t73 = 2.0 * t72;
-            const double t74 = fabs(t71);
-            const double t75 = fabs(t68);
-            const double t76 = fabs(t59);
-            const double t77 = fabs(t42);
-            const double t78 = fabs(t32);
-            const double t79 = fabs(t21);
-            const double t80 = 3.0 * t14;
-            const double t81 = UNDERFLOW - t80;
-            const double t82 = 4.0 * t20;
-            const double t83 = t82 + UNDERFLOW;
-            const double t84 = t81 + t83;
-            const double t85 = t79 + t84;
-            const double t86 = 4.0 * t31;
-            const double t87 = 1.0 - t24;
-            const double t88 = 1.0 / t87;
-            const double t89 = 2.0 * t24;
-            const double t90 = 3.0 * t22;
-            const double t91 = UNDERFLOW - t90;
-            const double t92 = t24 * t91;
-            const double t93 = t92 + UNDERFLOW;
-            const double t94 = t89 + t93;
-            const double t95 = t88 * t94;
-            const double t96 = t27 + 1.0;
-            const double t97 = t96 + EPSILON;
-            const double t98 = UNDERFLOW * t97;
-            const double t99 = t98 / t27;
-            const double t100 = 5.0 - t99;
-            const double t101 = t23 ? t95 : t100;
-            const double t102 = t2 * t101;
-            const double t103 = UNDERFLOW - t102;
-            const double t104 = t86 + t103;
-            const double t105 = t85 + t104;
-            const double t106 = t78 + t105;
-            const double t107 = 1.0 - t34;
-            const double t108 = 1.0 / t107;
-            const double t109 = 2.0 * t34;
-            const double t110 = t34 * t81;
-            const double t111 = t110 + UNDERFLOW;
-            const double t112 = t109 + t111;
-            const double t113 = t108 * t112;
-            const double t114 = t37 + 1.0;
-            const double t115 = t114 + EPSILON;
-            const double t116 = UNDERFLOW * t115;
-            const double t117 = t116 / t37;
-            const double t118 = 5.0 - t117;
-            const double t119 = t33 ? t113 : t118;
-            const double t120 = t3 * t119;
-            const double t121 = t120 + UNDERFLOW;
-            const double t122 = 4.0 * t41;
-            const double t123 = t121 - t122;
-            const double t124 = t106 + t123;
-            const double t125 = t77 + t124;
-            const double t126 = fabs(t58);
-            const double t127 = 2.0 * t126;
-            const double t128 = 8.0 * t50;
-            const double t129 = delta_ * t119;
-            const double t130 = t129 + UNDERFLOW;
-            const double t131 = 3.0 * t46;
-            const double t132 = t130 - t131;
-            const double t133 = t47 * t132;
-            const double t134 = t133 + UNDERFLOW;
-            const double t135 = t45 * t134;
-            const double t136 = EPSILON * t134;
-            const double t137 = t47 + t136;
-            const double t138 = t45 + 1.0;
-            const double t139 = t138 + EPSILON;
-            const double t140 = delta_ * t101;
-            const double t141 = t140 + UNDERFLOW;
-            const double t142 = 3.0 * t43;
-            const double t143 = t141 - t142;
-            const double t144 = t139 * t143;
-            const double t145 = t137 * t144;
-            const double t146 = t135 + t145;
-            const double t147 = t146 + UNDERFLOW;
-            const double t148 = 1.0 + t48;
-            const double t149 = 1.0 / t148;
-            const double t150 = t147 * t149;
-            const double t151 = t150 / delta_;
-            const double t152 = t151 + UNDERFLOW;
-            const double t153 = t128 + t152;
-            const double t154 = t55 * t153;
-            const double t155 = t154 + UNDERFLOW;
-            const double t156 = t54 * t155;
-            const double t157 = EPSILON * t155;
-            const double t158 = t55 + t157;
-            const double t159 = t119 + t152;
-            const double t160 = t52 + 1.0;
-            const double t161 = t160 + EPSILON;
-            const double t162 = t159 * t161;
-            const double t163 = t5 * t162;
-            const double t164 = t163 + UNDERFLOW;
-            const double t165 = t54 * t116;
-            const double t166 = t164 + t165;
-            const double t167 = t166 / t37;
-            const double t168 = UNDERFLOW - t167;
-            const double t169 = t158 * t168;
-            const double t170 = t156 + t169;
-            const double t171 = t170 + UNDERFLOW;
-            const double t172 = t171 / t57;
-            const double t173 = 24.0 + t172;
-            const double t174 = t127 + t173;
-            const double t175 = t125 + t174;
-            const double t176 = t76 + t175;
-            const double t177 = 24.0 * t67;
-            const double t178 = t63 * t81;
-            const double t179 = t178 + UNDERFLOW;
-            const double t180 = t62 * t179;
-            const double t181 = EPSILON * t179;
-            const double t182 = t63 + t181;
-            const double t183 = EPSILON * t116;
-            const double t184 = t183 - t37;
-            const double t185 = t61 + 1.0;
-            const double t186 = t185 + EPSILON;
-            const double t187 = t152 * t186;
-            const double t188 = t184 * t187;
-            const double t189 = t61 * t116;
-            const double t190 = t188 - t189;
-            const double t191 = t190 + UNDERFLOW;
-            const double t192 = t182 * t191;
-            const double t193 = t180 + t192;
-            const double t194 = t193 + UNDERFLOW;
-            const double t195 = 1.0 + t64;
-            const double t196 = 1.0 / t195;
-            const double t197 = t194 * t196;
-            const double t198 = t7 * t197;
-            const double t199 = EPSILON * t197;
-            const double t200 = t65 + t199;
-            const double t201 = t200 * t6;
-            const double t202 = t198 + t201;
-            const double t203 = t202 + UNDERFLOW;
-            const double t204 = t203 / theta_;
-            const double t205 = t204 + UNDERFLOW;
-            const double t206 = t177 + t205;
-            const double t207 = t176 + t206;
-            const double t208 = t75 + t207;
-            const double t209 = t8 * t150;
-            const double t210 = UNDERFLOW - t209;
-            const double t211 = t210 / delta_;
-            const double t212 = t211 + UNDERFLOW;
-            const double t213 = 11.0 * t70;
-            const double t214 = t212 - t213;
-            const double t215 = t208 + t214;
-            const double t216 = t74 + t215;
-            const double t217 = t72 * t216;
-            const double t218 = t217 + UNDERFLOW;
-            const double t219 = t73 + t218;
-            const int t220 = t72 < 1e-300;
-            const double t221 = t220 ? 1e-300 : t72;
-            const double t222 = t9 * t221;
-            const double t223 = t219 - t222;
-            const int t224 = t223 <= 0.0;
-            const double t225 = t224 ? t72 : NAN;
-            out[0 * plane + i] = t225;
-            doubtful += t225 != t225;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t10 = -v_[i];
+                    const double t11 = log1p(t10);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = -u_[i];
+                    const double t13 = log1p(t12);
+                    t13s[i] = t13;
+                }
+            }
+            EACH(i) {
+                const int t14 = u_[i] < 1.0;
+                const double t15 = t14 ? t13s[i] : t0;
+                const double t16 = theta_ * t15;
+                const double t17 = exp(t16);
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = -t17s[i];
+                const double t19 = log1p(t18);
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const double t20 = expm1(t16s[i]);
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = -t20s[i];
+                const double t22 = log(t21);
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const int t23 = v_[i] < 1.0;
+                const double t24 = t23 ? t11s[i] : t0;
+                const double t25 = theta_ * t24;
+                const double t26 = exp(t25);
+                t25s[i] = t25;
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const double t27 = -t26s[i];
+                const double t28 = log1p(t27);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = expm1(t25s[i]);
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const double t30 = -t29s[i];
+                const double t31 = log(t30);
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const int t32 = t16s[i] < (-0.75);
+                const double t33 = t32 ? t19s[i] : t22s[i];
+                const double t34 = delta_ * t33;
+                const double t35 = -t34;
+                const double t36 = expm1(t35);
+                t33s[i] = t33;
+                t34s[i] = t34;
+                t36s[i] = t36;
+            }
+            EACH(i) {
+                const int t37 = t25s[i] < (-0.75);
+                const double t38 = t37 ? t28s[i] : t31s[i];
+                const double t39 = delta_ * t38;
+                const double t40 = exp(t39);
+                t38s[i] = t38;
+                t39s[i] = t39;
+                t40s[i] = t40;
+            }
+            EACH(i) {
+                const double t41 = t36s[i] * t40s[i];
+                const double t42 = log1p(t41);
+                t41s[i] = t41;
+                t42s[i] = t42;
+            }
+            EACH(i) {
+                const double t43 = t42s[i] / delta_;
+                const double t44 = t38s[i] - t43;
+                const double t45 = expm1(t44);
+                t43s[i] = t43;
+                t45s[i] = t45;
+            }
+            EACH(i) {
+                const double t46 = exp(t43s[i]);
+                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t47 = t5 * t45s[i];
+                const double t48 = t47 / t29s[i];
+                const double t49 = t48 * t46s[i];
+                const double t50 = t4 + t49;
+                const double t51 = log(t50);
+                t48s[i] = t48;
+                t50s[i] = t50;
+                t51s[i] = t51;
+            }
+            EACH(i) {
+                const double t52 = -t43s[i];
+                const double t53 = expm1(t52);
+                t53s[i] = t53;
+            }
+            EACH(i) {
+                const double t54 = -t25s[i];
+                const double t55 = exp(t54);
+                t54s[i] = t54;
+                t55s[i] = t55;
+            }
+            EACH(i) {
+                const double t56 = t53s[i] * t29s[i];
+                const double t57 = t56 * t55s[i];
+                const double t58 = log1p(t57);
+                t56s[i] = t56;
+                t57s[i] = t57;
+                t58s[i] = t58;
+            }
+            EACH(i) {
+                const double t59 = t1 * t15s[i];
+                const double t60 = t54s[i] - t59;
+                const double t61 = t2 * t33s[i];
+                const double t62 = t60 + t61;
+                const double t63 = t3 * t38s[i];
+                const double t64 = t62 + t63;
+                const double t65 = t64 + t51s[i];
+                const double t66 = t7 * t58s[i];
+                const double t67 = t66 / theta_;
+                const double t68 = t65 - t67;
+                const double t69 = t8 * t42s[i];
+                const double t70 = t69 / delta_;
+                const double t71 = t68 + t70;
+                const double t72 = exp(t71);
+                t59s[i] = t59;
+                t60s[i] = t60;
+                t61s[i] = t61;
+                t62s[i] = t62;
+                t63s[i] = t63;
+                t64s[i] = t64;
+                t65s[i] = t65;
+                t67s[i] = t67;
+                t68s[i] = t68;
+                t70s[i] = t70;
+                t71s[i] = t71;
+                t72s[i] = t72;
+            }
+            EACH(i) {
+                const double t73 = 2.0 * t72s[i];
+                const double t74 = fabs(t71s[i]);
+                const double t75 = fabs(t68s[i]);
+                const double t76 = fabs(t65s[i]);
+                const double t77 = fabs(t64s[i]);
+                const double t78 = fabs(t62s[i]);
+                const double t79 = fabs(t60s[i]);
+                const double t80 = 3.0 * t25s[i];
+                const double t81 = UNDERFLOW - t80;
+                const double t82 = 4.0 * t59s[i];
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = t81 + t83;
+                const double t85 = t79 + t84;
+                const double t86 = 4.0 * t61s[i];
+                const int t87 = t16s[i] < (-0.75);
+                const double t88 = 1.0 - t17s[i];
+                const double t89 = 1.0 / t88;
+                const double t90 = 2.0 * t17s[i];
+                const double t91 = 3.0 * t16s[i];
+                const double t92 = UNDERFLOW - t91;
+                const double t93 = t17s[i] * t92;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t90 + t94;
+                const double t96 = t89 * t95;
+                const double t97 = t20s[i] + 1.0;
+                const double t98 = t97 + EPSILON;
+                const double t99 = UNDERFLOW * t98;
+                const double t100 = t99 / t20s[i];
+                const double t101 = 5.0 - t100;
+                const double t102 = t87 ? t96 : t101;
+                const double t103 = t2 * t102;
+                const double t104 = UNDERFLOW - t103;
+                const double t105 = t86 + t104;
+                const double t106 = t85 + t105;
+                const double t107 = t78 + t106;
+                const int t108 = t25s[i] < (-0.75);
+                const double t109 = 1.0 - t26s[i];
+                const double t110 = 1.0 / t109;
+                const double t111 = 2.0 * t26s[i];
+                const double t112 = t26s[i] * t81;
+                const double t113 = t112 + UNDERFLOW;
+                const double t114 = t111 + t113;
+                const double t115 = t110 * t114;
+                const double t116 = t29s[i] + 1.0;
+                const double t117 = t116 + EPSILON;
+                const double t118 = UNDERFLOW * t117;
+                const double t119 = t118 / t29s[i];
+                const double t120 = 5.0 - t119;
+                const double t121 = t108 ? t115 : t120;
+                const double t122 = t3 * t121;
+                const double t123 = t122 + UNDERFLOW;
+                const double t124 = 4.0 * t63s[i];
+                const double t125 = t123 - t124;
+                const double t126 = t107 + t125;
+                const double t127 = t77 + t126;
+                const double t128 = fabs(t51s[i]);
+                const double t129 = 2.0 * t128;
+                const double t130 = 8.0 * t43s[i];
+                const double t131 = delta_ * t121;
+                const double t132 = t131 + UNDERFLOW;
+                const double t133 = 3.0 * t39s[i];
+                const double t134 = t132 - t133;
+                const double t135 = t40s[i] * t134;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = t36s[i] * t136;
+                const double t138 = EPSILON * t136;
+                const double t139 = t40s[i] + t138;
+                const double t140 = t36s[i] + 1.0;
+                const double t141 = t140 + EPSILON;
+                const double t142 = delta_ * t102;
+                const double t143 = t142 + UNDERFLOW;
+                const double t144 = 3.0 * t34s[i];
+                const double t145 = t143 - t144;
+                const double t146 = t141 * t145;
+                const double t147 = t139 * t146;
+                const double t148 = t137 + t147;
+                const double t149 = t148 + UNDERFLOW;
+                const double t150 = 1.0 + t41s[i];
+                const double t151 = 1.0 / t150;
+                const double t152 = t149 * t151;
+                const double t153 = t152 / delta_;
+                const double t154 = t153 + UNDERFLOW;
+                const double t155 = t130 + t154;
+                const double t156 = t46s[i] * t155;
+                const double t157 = t156 + UNDERFLOW;
+                const double t158 = t48s[i] * t157;
+                const double t159 = EPSILON * t157;
+                const double t160 = t46s[i] + t159;
+                const double t161 = t121 + t154;
+                const double t162 = t45s[i] + 1.0;
+                const double t163 = t162 + EPSILON;
+                const double t164 = t161 * t163;
+                const double t165 = t5 * t164;
+                const double t166 = t165 + UNDERFLOW;
+                const double t167 = t48s[i] * t118;
+                const double t168 = t166 + t167;
+                const double t169 = t168 / t29s[i];
+                const double t170 = UNDERFLOW - t169;
+                const double t171 = t160 * t170;
+                const double t172 = t158 + t171;
+                const double t173 = t172 + UNDERFLOW;
+                const double t174 = t173 / t50s[i];
+                const double t175 = 24.0 + t174;
+                const double t176 = t129 + t175;
+                const double t177 = t127 + t176;
+                const double t178 = t76 + t177;
+                const double t179 = 24.0 * t67s[i];
+                const double t180 = t55s[i] * t81;
+                const double t181 = t180 + UNDERFLOW;
+                const double t182 = t56s[i] * t181;
+                const double t183 = EPSILON * t181;
+                const double t184 = t55s[i] + t183;
+                const double t185 = EPSILON * t118;
+                const double t186 = t185 - t29s[i];
+                const double t187 = t53s[i] + 1.0;
+                const double t188 = t187 + EPSILON;
+                const double t189 = t154 * t188;
+                const double t190 = t186 * t189;
+                const double t191 = t53s[i] * t118;
+                const double t192 = t190 - t191;
+                const double t193 = t192 + UNDERFLOW;
+                const double t194 = t184 * t193;
+                const double t195 = t182 + t194;
+                const double t196 = t195 + UNDERFLOW;
+                const double t197 = 1.0 + t57s[i];
+                const double t198 = 1.0 / t197;
+                const double t199 = t196 * t198;
+                const double t200 = t7 * t199;
+                const double t201 = EPSILON * t199;
+                const double t202 = t58s[i] + t201;
+                const double t203 = t202 * t6;
+                const double t204 = t200 + t203;
+                const double t205 = t204 + UNDERFLOW;
+                const double t206 = t205 / theta_;
+                const double t207 = t206 + UNDERFLOW;
+                const double t208 = t179 + t207;
+                const double t209 = t178 + t208;
+                const double t210 = t75 + t209;
+                const double t211 = t8 * t152;
+                const double t212 = UNDERFLOW - t211;
+                const double t213 = t212 / delta_;
+                const double t214 = t213 + UNDERFLOW;
+                const double t215 = 11.0 * t70s[i];
+                const double t216 = t214 - t215;
+                const double t217 = t210 + t216;
+                const double t218 = t74 + t217;
+                const double t219 = t72s[i] * t218;
+                const double t220 = t219 + UNDERFLOW;
+                const double t221 = t73 + t220;
+                const int t222 = t72s[i] < 1e-300;
+                const double t223 = t222 ? 1e-300 : t72s[i];
+                const double t224 = t9 * t223;
+                const double t225 = t221 - t224;
+                const int t226 = t225 <= 0.0;
+                const double t227 = t226 ? t72s[i] : NAN;
+                out0[i] = t227;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -255,10 +353,16 @@ ptrdiff_t bb7_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t11s[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK],
+    t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK],
+    t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK],
+    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK], t48s[BLOCK],
+    t50s[BLOCK], t51s[BLOCK], t53s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK], t57s[BLOCK],
+    t58s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 2 + 0];
         const double delta_ = parameters[row * 2 + 1];
         const double t0 = log(0.0);
@@ -271,223 +375,300 @@ ptrdiff_t bb7_logpdf_loop(
         const double t7 = t6 - 1.0;
         const double t8 = (-2.0) * t3;
         const double t9 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t10 = v_ < 1.0;
-            const double t11 = -v_;
-            const double t12 = log1p(t11);
-            const double t13 = t10 ? t12 : t0;
-            const double t14 = theta_ * t13;
-            const double t15 = -t14;
-            const int t16 = u_ < 1.0;
-            const double t17 = -u_;
-            const double t18 = log1p(t17);
-            const double t19 = t16 ? t18 : t0;
-            const double t20 = t1 * t19;
-            const double t21 = t15 - t20;
-            const double t22 = theta_ * t19;
-            const int t23 = t22 < (-0.75);
-            const double t24 = exp(t22);
-            const double t25 = -t24;
-            const double t26 = log1p(t25);
-            const double t27 = expm1(t22);
-            const double t28 = -t27;
-            const double t29 = log(t28);
-            const double t30 = t23 ? t26 : t29;
-            const double t31 = t2 * t30;
-            const double t32 = t21 + t31;
-            const int t33 = t14 < (-0.75);
-            const double t34 = exp(t14);
-            const double t35 = -t34;
-            const double t36 = log1p(t35);
-            const double t37 = expm1(t14);
-            const double t38 = -t37;
-            const double t39 = log(t38);
-            const double t40 = t33 ? t36 : t39;
-            const double t41 = t3 * t40;
-            const double t42 = t32 + t41;
-            const double t43 = delta_ * t30;
-            const double t44 = -t43;
-            const double t45 = expm1(t44);
-            const double t46 = delta_ * t40;
-            const double t47 = exp(t46);
-            const double t48 = t45 * t47;
-            const double t49 = log1p(t48);
-            const double t50 = t49 / delta_;
-            const double t51 = t40 - t50;
-            const double t52 = expm1(t51);
-            const double t53 = t5 * t52;
-            const double t54 = t53 / t37;
-            const double t55 = exp(t50);
-            const double t56 = t54 * t55;
-            const double t57 = t4 + t56;
-            const double t58 = log(t57);
-            const double t59 = t42 + t58;
-            const double t60 = -t50;
-            const double t61 = expm1(t60);
-            const double t62 = t61 * t37;
-            const double t63 = exp(t15);
-            const double t64 = t62 * t63;
-            const double t65 = log1p(t64);
-            const double t66 = t7 * t65;
-            const double t67 = t66 / theta_;
-            const double t68 = t59 - t67;
-            const double t69 = t8 * t49;
-            const double t70 = t69 / delta_;
-            const double t71 = t68 + t70;
-            const double t72 = fabs(t71);
-            const double t73 = fabs(t68);
-            const double t74 = fabs(t59);
-            const double t75 = fabs(t42);
-            const double t76 = fabs(t32);
-            const double t77 = fabs(t21);
-            const double t78 = 3.0 * t14;
-            const double t79 = UNDERFLOW - t78;
-            const double t80 = 4.0 * t20;
-            const double t81 = t80 + UNDERFLOW;
-            const double t82 = t79 + t81;
-            const double t83 = t77 + t82;
-            const double t84 = 4.0 * t31;
-            const double t85 = 1.0 - t24;
-            const double t86 = 1.0 / t85;
-            const double t87 = 2.0 * t24;
-            const double t88 = 3.0 * t22;
-            const double t89 = UNDERFLOW - t88;
-            const double t90 = t24 * t89;
-            const double t91 = t90 + UNDERFLOW;
-            const double t92 = t87 + t91;
-            const double t93 = t86 * t92;
-            const double t94 = t27 + 1.0;
-            const double t95 = t94 + EPSILON;
-            const double t96 = UNDERFLOW * t95;
-            const double t97 = t96 / t27;
-            const double t98 = 5.0 - t97;
-            const double t99 = t23 ? t93 : t98;
-            const double t100 = t2 * t99;
-            const double t101 = UNDERFLOW - t100;
-            const double t102 = t84 + t101;
-            const double t103 = t83 + t102;
-            const double t104 = t76 + t103;
-            const double t105 = 1.0 - t34;
-            const double t106 = 1.0 / t105;
-            const double t107 = 2.0 * t34;
-            const double t108 = t34 * t79;
-            const double t109 = t108 + UNDERFLOW;
-            const double t110 = t107 + t109;
-            const double t111 = t106 * t110;
-            const double t112 = t37 + 1.0;
-            const double t113 = t112 + EPSILON;
-            const double t114 = UNDERFLOW * t113;
-            const double t115 = t114 / t37;
-            const double t116 = 5.0 - t115;
-            const double t117 = t33 ? t111 : t116;
-            const double t118 = t3 * t117;
-            const double t119 = t118 + UNDERFLOW;
-            const double t120 = 4.0 * t41;
-            const double t121 = t119 - t120;
-            const double t122 = t104 + t121;
-            const double t123 = t75 + t122;
-            const double t124 = fabs(t58);
-            const double t125 = 2.0 * t124;
-            const double t126 = 8.0 * t50;
-            const double t127 = delta_ * t117;
-            const double t128 = t127 + UNDERFLOW;
-            const double t129 = 3.0 * t46;
-            const double t130 = t128 - t129;
-            const double t131 = t47 * t130;
-            const double t132 = t131 + UNDERFLOW;
-            const double t133 = t45 * t132;
-            const double t134 = EPSILON * t132;
-            const double t135 = t47 + t134;
-            const double t136 = t45 + 1.0;
-            const double t137 = t136 + EPSILON;
-            const double t138 = delta_ * t99;
-            const double t139 = t138 + UNDERFLOW;
-            const double t140 = 3.0 * t43;
-            const double t141 = t139 - t140;
-            const double t142 = t137 * t141;
-            const double t143 = t135 * t142;
-            const double t144 = t133 + t143;
-            const double t145 = t144 + UNDERFLOW;
-            const double t146 = 1.0 + t48;
-            const double t147 = 1.0 / t146;
-            const double t148 = t145 * t147;
-            const double t149 = t148 / delta_;
-            const double t150 = t149 + UNDERFLOW;
-            const double t151 = t126 + t150;
-            const double t152 = t55 * t151;
-            const double t153 = t152 + UNDERFLOW;
-            const double t154 = t54 * t153;
-            const double t155 = EPSILON * t153;
-            const double t156 = t55 + t155;
-            const double t157 = t117 + t150;
-            const double t158 = t52 + 1.0;
-            const double t159 = t158 + EPSILON;
-            const double t160 = t157 * t159;
-            const double t161 = t5 * t160;
-            const double t162 = t161 + UNDERFLOW;
-            const double t163 = t54 * t114;
-            const double t164 = t162 + t163;
-            const double t165 = t164 / t37;
-            const double t166 = UNDERFLOW - t165;
-            const double t167 = t156 * t166;
-            const double t168 = t154 + t167;
-            const double t169 = t168 + UNDERFLOW;
-            const double t170 = t169 / t57;
-            const double t171 = 24.0 + t170;
-            const double t172 = t125 + t171;
-            const double t173 = t123 + t172;
-            const double t174 = t74 + t173;
-            const double t175 = 24.0 * t67;
-            const double t176 = t63 * t79;
-            const double t177 = t176 + UNDERFLOW;
-            const double t178 = t62 * t177;
-            const double t179 = EPSILON * t177;
-            const double t180 = t63 + t179;
-            const double t181 = EPSILON * t114;
-            const double t182 = t181 - t37;
-            const double t183 = t61 + 1.0;
-            const double t184 = t183 + EPSILON;
-            const double t185 = t150 * t184;
-            const double t186 = t182 * t185;
-            const double t187 = t61 * t114;
-            const double t188 = t186 - t187;
-            const double t189 = t188 + UNDERFLOW;
-            const double t190 = t180 * t189;
-            const double t191 = t178 + t190;
-            const double t192 = t191 + UNDERFLOW;
-            const double t193 = 1.0 + t64;
-            const double t194 = 1.0 / t193;
-            const double t195 = t192 * t194;
-            const double t196 = t7 * t195;
-            const double t197 = EPSILON * t195;
-            const double t198 = t65 + t197;
-            const double t199 = t198 * t6;
-            const double t200 = t196 + t199;
-            const double t201 = t200 + UNDERFLOW;
-            const double t202 = t201 / theta_;
-            const double t203 = t202 + UNDERFLOW;
-            const double t204 = t175 + t203;
-            const double t205 = t174 + t204;
-            const double t206 = t73 + t205;
-            const double t207 = t8 * t148;
-            const double t208 = UNDERFLOW - t207;
-            const double t209 = t208 / delta_;
-            const double t210 = t209 + UNDERFLOW;
-            const double t211 = 11.0 * t70;
-            const double t212 = t210 - t211;
-            const double t213 = t206 + t212;
-            const double t214 = t72 + t213;
-            const int t215 = t72 < 1.0;
-            const double t216 = t215 ? 1.0 : t72;
-            const double t217 = t9 * t216;
-            const double t218 = t214 - t217;
-            const int t219 = t218 <= 0.0;
-            const double t220 = t219 ? t71 : NAN;
-            out[0 * plane + i] = t220;
-            doubtful += t220 != t220;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t10 = -v_[i];
+                    const double t11 = log1p(t10);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = -u_[i];
+                    const double t13 = log1p(t12);
+                    t13s[i] = t13;
+                }
+            }
+            EACH(i) {
+                const int t14 = u_[i] < 1.0;
+                const double t15 = t14 ? t13s[i] : t0;
+                const double t16 = theta_ * t15;
+                const double t17 = exp(t16);
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = -t17s[i];
+                const double t19 = log1p(t18);
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const double t20 = expm1(t16s[i]);
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = -t20s[i];
+                const double t22 = log(t21);
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const int t23 = v_[i] < 1.0;
+                const double t24 = t23 ? t11s[i] : t0;
+                const double t25 = theta_ * t24;
+                const double t26 = exp(t25);
+                t25s[i] = t25;
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const double t27 = -t26s[i];
+                const double t28 = log1p(t27);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = expm1(t25s[i]);
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const double t30 = -t29s[i];
+                const double t31 = log(t30);
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const int t32 = t16s[i] < (-0.75);
+                const double t33 = t32 ? t19s[i] : t22s[i];
+                const double t34 = delta_ * t33;
+                const double t35 = -t34;
+                const double t36 = expm1(t35);
+                t33s[i] = t33;
+                t34s[i] = t34;
+                t36s[i] = t36;
+            }
+            EACH(i) {
+                const int t37 = t25s[i] < (-0.75);
+                const double t38 = t37 ? t28s[i] : t31s[i];
+                const double t39 = delta_ * t38;
+                const double t40 = exp(t39);
+                t38s[i] = t38;
+                t39s[i] = t39;
+                t40s[i] = t40;
+            }
+            EACH(i) {
+                const double t41 = t36s[i] * t40s[i];
+                const double t42 = log1p(t41);
+                t41s[i] = t41;
+                t42s[i] = t42;
+            }
+            EACH(i) {
+                const double t43 = t42s[i] / delta_;
+                const double t44 = t38s[i] - t43;
+                const double t45 = expm1(t44);
+                t43s[i] = t43;
+                t45s[i] = t45;
+            }
+            EACH(i) {
+                const double t46 = exp(t43s[i]);
+                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t47 = t5 * t45s[i];
+                const double t48 = t47 / t29s[i];
+                const double t49 = t48 * t46s[i];
+                const double t50 = t4 + t49;
+                const double t51 = log(t50);
+                t48s[i] = t48;
+                t50s[i] = t50;
+                t51s[i] = t51;
+            }
+            EACH(i) {
+                const double t52 = -t43s[i];
+                const double t53 = expm1(t52);
+                t53s[i] = t53;
+            }
+            EACH(i) {
+                const double t54 = -t25s[i];
+                const double t55 = exp(t54);
+                t54s[i] = t54;
+                t55s[i] = t55;
+            }
+            EACH(i) {
+                const double t56 = t53s[i] * t29s[i];
+                const double t57 = t56 * t55s[i];
+                const double t58 = log1p(t57);
+                t56s[i] = t56;
+                t57s[i] = t57;
+                t58s[i] = t58;
+            }
+            EACH(i) {
+                const double t59 = t1 * t15s[i];
+                const double t60 = t54s[i] - t59;
+                const double t61 = t2 * t33s[i];
+                const double t62 = t60 + t61;
+                const double t63 = t3 * t38s[i];
+                const double t64 = t62 + t63;
+                const double t65 = t64 + t51s[i];
+                const double t66 = t7 * t58s[i];
+                const double t67 = t66 / theta_;
+                const double t68 = t65 - t67;
+                const double t69 = t8 * t42s[i];
+                const double t70 = t69 / delta_;
+                const double t71 = t68 + t70;
+                const double t72 = fabs(t71);
+                const double t73 = fabs(t68);
+                const double t74 = fabs(t65);
+                const double t75 = fabs(t64);
+                const double t76 = fabs(t62);
+                const double t77 = fabs(t60);
+                const double t78 = 3.0 * t25s[i];
+                const double t79 = UNDERFLOW - t78;
+                const double t80 = 4.0 * t59;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t79 + t81;
+                const double t83 = t77 + t82;
+                const double t84 = 4.0 * t61;
+                const int t85 = t16s[i] < (-0.75);
+                const double t86 = 1.0 - t17s[i];
+                const double t87 = 1.0 / t86;
+                const double t88 = 2.0 * t17s[i];
+                const double t89 = 3.0 * t16s[i];
+                const double t90 = UNDERFLOW - t89;
+                const double t91 = t17s[i] * t90;
+                const double t92 = t91 + UNDERFLOW;
+                const double t93 = t88 + t92;
+                const double t94 = t87 * t93;
+                const double t95 = t20s[i] + 1.0;
+                const double t96 = t95 + EPSILON;
+                const double t97 = UNDERFLOW * t96;
+                const double t98 = t97 / t20s[i];
+                const double t99 = 5.0 - t98;
+                const double t100 = t85 ? t94 : t99;
+                const double t101 = t2 * t100;
+                const double t102 = UNDERFLOW - t101;
+                const double t103 = t84 + t102;
+                const double t104 = t83 + t103;
+                const double t105 = t76 + t104;
+                const int t106 = t25s[i] < (-0.75);
+                const double t107 = 1.0 - t26s[i];
+                const double t108 = 1.0 / t107;
+                const double t109 = 2.0 * t26s[i];
+                const double t110 = t26s[i] * t79;
+                const double t111 = t110 + UNDERFLOW;
+                const double t112 = t109 + t111;
+                const double t113 = t108 * t112;
+                const double t114 = t29s[i] + 1.0;
+                const double t115 = t114 + EPSILON;
+                const double t116 = UNDERFLOW * t115;
+                const double t117 = t116 / t29s[i];
+                const double t118 = 5.0 - t117;
+                const double t119 = t106 ? t113 : t118;
+                const double t120 = t3 * t119;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = 4.0 * t63;
+                const double t123 = t121 - t122;
+                const double t124 = t105 + t123;
+                const double t125 = t75 + t124;
+                const double t126 = fabs(t51s[i]);
+                const double t127 = 2.0 * t126;
+                const double t128 = 8.0 * t43s[i];
+                const double t129 = delta_ * t119;
+                const double t130 = t129 + UNDERFLOW;
+                const double t131 = 3.0 * t39s[i];
+                const double t132 = t130 - t131;
+                const double t133 = t40s[i] * t132;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = t36s[i] * t134;
+                const double t136 = EPSILON * t134;
+                const double t137 = t40s[i] + t136;
+                const double t138 = t36s[i] + 1.0;
+                const double t139 = t138 + EPSILON;
+                const double t140 = delta_ * t100;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = 3.0 * t34s[i];
+                const double t143 = t141 - t142;
+                const double t144 = t139 * t143;
+                const double t145 = t137 * t144;
+                const double t146 = t135 + t145;
+                const double t147 = t146 + UNDERFLOW;
+                const double t148 = 1.0 + t41s[i];
+                const double t149 = 1.0 / t148;
+                const double t150 = t147 * t149;
+                const double t151 = t150 / delta_;
+                const double t152 = t151 + UNDERFLOW;
+                const double t153 = t128 + t152;
+                const double t154 = t46s[i] * t153;
+                const double t155 = t154 + UNDERFLOW;
+                const double t156 = t48s[i] * t155;
+                const double t157 = EPSILON * t155;
+                const double t158 = t46s[i] + t157;
+                const double t159 = t119 + t152;
+                const double t160 = t45s[i] + 1.0;
+                const double t161 = t160 + EPSILON;
+                const double t162 = t159 * t161;
+                const double t163 = t5 * t162;
+                const double t164 = t163 + UNDERFLOW;
+                const double t165 = t48s[i] * t116;
+                const double t166 = t164 + t165;
+                const double t167 = t166 / t29s[i];
+                const double t168 = UNDERFLOW - t167;
+                const double t169 = t158 * t168;
+                const double t170 = t156 + t169;
+                const double t171 = t170 + UNDERFLOW;
+                const double t172 = t171 / t50s[i];
+                const double t173 = 24.0 + t172;
+                const double t174 = t127 + t173;
+                const double t175 = t125 + t174;
+                const double t176 = t74 + t175;
+                const double t177 = 24.0 * t67;
+                const double t178 = t55s[i] * t79;
+                const double t179 = t178 + UNDERFLOW;
+                const double t180 = t56s[i] * t179;
+                const double t181 = EPSILON * t179;
+                const double t182 = t55s[i] + t181;
+                const double t183 = EPSILON * t116;
+                const double t184 = t183 - t29s[i];
+                const double t185 = t53s[i] + 1.0;
+                const double t186 = t185 + EPSILON;
+                const double t187 = t152 * t186;
+                const double t188 = t184 * t187;
+                const double t189 = t53s[i] * t116;
+                const double t190 = t188 - t189;
+                const double t191 = t190 + UNDERFLOW;
+                const double t192 = t182 * t191;
+                const double t193 = t180 + t192;
+                const double t194 = t193 + UNDERFLOW;
+                const double t195 = 1.0 + t57s[i];
+                const double t196 = 1.0 / t195;
+                const double t197 = t194 * t196;
+                const double t198 = t7 * t197;
+                const double t199 = EPSILON * t197;
+                const double t200 = t58s[i] + t199;
+                const double t201 = t200 * t6;
+                const double t202 = t198 + t201;
+                const double t203 = t202 + UNDERFLOW;
+                const double t204 = t203 / theta_;
+                const double t205 = t204 + UNDERFLOW;
+                const double t206 = t177 + t205;
+                const double t207 = t176 + t206;
+                const double t208 = t73 + t207;
+                const double t209 = t8 * t150;
+                const double t210 = UNDERFLOW - t209;
+                const double t211 = t210 / delta_;
+                const double t212 = t211 + UNDERFLOW;
+                const double t213 = 11.0 * t70;
+                const double t214 = t212 - t213;
+                const double t215 = t208 + t214;
+                const double t216 = t72 + t215;
+                const int t217 = t72 < 1.0;
+                const double t218 = t217 ? 1.0 : t72;
+                const double t219 = t9 * t218;
+                const double t220 = t216 - t219;
+                const int t221 = t220 <= 0.0;
+                const double t222 = t221 ? t71 : NAN;
+                out0[i] = t222;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -498,171 +679,241 @@ ptrdiff_t bb7_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t13s[BLOCK], t14s[BLOCK], t16s[BLOCK], t19s[BLOCK], t21s[BLOCK], t24s[BLOCK], t25s[BLOCK],
+    t27s[BLOCK], t28s[BLOCK], t30s[BLOCK], t33s[BLOCK], t34s[BLOCK], t35s[BLOCK], t36s[BLOCK],
+    t39s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t50s[BLOCK], t51s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 2 + 0];
         const double delta_ = parameters[row * 2 + 1];
         const double t0 = theta_ - 1.0;
         const double t1 = log(0.0);
         const double t2 = delta_ + 1.0;
         const double t3 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t4 = v_ <= 0.0;
-            const int t5 = 1.0 <= v_;
-            const int t6 = v_ < 1.0;
-            const double t7 = -v_;
-            const double t8 = log1p(t7);
-            const double t9 = t6 ? t8 : t1;
-            const double t10 = theta_ * t9;
-            const int t11 = t10 < (-0.75);
-            const double t12 = exp(t10);
-            const double t13 = -t12;
-            const double t14 = log1p(t13);
-            const double t15 = expm1(t10);
-            const double t16 = -t15;
-            const double t17 = log(t16);
-            const double t18 = t11 ? t14 : t17;
-            const double t19 = delta_ * t18;
-            const double t20 = -t19;
-            const double t21 = expm1(t20);
-            const int t22 = u_ < 1.0;
-            const double t23 = -u_;
-            const double t24 = log1p(t23);
-            const double t25 = t22 ? t24 : t1;
-            const double t26 = theta_ * t25;
-            const int t27 = t26 < (-0.75);
-            const double t28 = exp(t26);
-            const double t29 = -t28;
-            const double t30 = log1p(t29);
-            const double t31 = expm1(t26);
-            const double t32 = -t31;
-            const double t33 = log(t32);
-            const double t34 = t27 ? t30 : t33;
-            const double t35 = delta_ * t34;
-            const double t36 = exp(t35);
-            const double t37 = t21 * t36;
-            const double t38 = log1p(t37);
-            const double t39 = t38 / delta_;
-            const double t40 = -t39;
-            const double t41 = expm1(t40);
-            const double t42 = t41 * t31;
-            const double t43 = -t26;
-            const double t44 = exp(t43);
-            const double t45 = t42 * t44;
-            const double t46 = log1p(t45);
-            const double t47 = t0 * t46;
-            const double t48 = t47 / theta_;
-            const double t49 = -t48;
-            const double t50 = t2 * t38;
-            const double t51 = t50 / delta_;
-            const double t52 = t49 - t51;
-            const double t53 = exp(t52);
-            const double t54 = t5 ? 1.0 : t53;
-            const double t55 = t4 ? 0.0 : t54;
-            const double t56 = 2.0 * t55;
-            const double t57 = 3.0 * t26;
-            const double t58 = UNDERFLOW - t57;
-            const double t59 = t44 * t58;
-            const double t60 = t59 + UNDERFLOW;
-            const double t61 = t42 * t60;
-            const double t62 = EPSILON * t60;
-            const double t63 = t44 + t62;
-            const double t64 = t31 + 1.0;
-            const double t65 = t64 + EPSILON;
-            const double t66 = UNDERFLOW * t65;
-            const double t67 = EPSILON * t66;
-            const double t68 = t67 - t31;
-            const double t69 = 1.0 - t28;
-            const double t70 = 1.0 / t69;
-            const double t71 = 2.0 * t28;
-            const double t72 = t28 * t58;
-            const double t73 = t72 + UNDERFLOW;
-            const double t74 = t71 + t73;
-            const double t75 = t70 * t74;
-            const double t76 = t66 / t31;
-            const double t77 = 5.0 - t76;
-            const double t78 = t27 ? t75 : t77;
-            const double t79 = delta_ * t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = 3.0 * t35;
-            const double t82 = t80 - t81;
-            const double t83 = t36 * t82;
-            const double t84 = t83 + UNDERFLOW;
-            const double t85 = t21 * t84;
-            const double t86 = EPSILON * t84;
-            const double t87 = t36 + t86;
-            const double t88 = t21 + 1.0;
-            const double t89 = t88 + EPSILON;
-            const double t90 = 1.0 - t12;
-            const double t91 = 1.0 / t90;
-            const double t92 = 2.0 * t12;
-            const double t93 = 3.0 * t10;
-            const double t94 = UNDERFLOW - t93;
-            const double t95 = t12 * t94;
-            const double t96 = t95 + UNDERFLOW;
-            const double t97 = t92 + t96;
-            const double t98 = t91 * t97;
-            const double t99 = t15 + 1.0;
-            const double t100 = t99 + EPSILON;
-            const double t101 = UNDERFLOW * t100;
-            const double t102 = t101 / t15;
-            const double t103 = 5.0 - t102;
-            const double t104 = t11 ? t98 : t103;
-            const double t105 = delta_ * t104;
-            const double t106 = t105 + UNDERFLOW;
-            const double t107 = 3.0 * t19;
-            const double t108 = t106 - t107;
-            const double t109 = t89 * t108;
-            const double t110 = t87 * t109;
-            const double t111 = t85 + t110;
-            const double t112 = t111 + UNDERFLOW;
-            const double t113 = 1.0 + t37;
-            const double t114 = 1.0 / t113;
-            const double t115 = t112 * t114;
-            const double t116 = t115 / delta_;
-            const double t117 = t116 + UNDERFLOW;
-            const double t118 = t41 + 1.0;
-            const double t119 = t118 + EPSILON;
-            const double t120 = t117 * t119;
-            const double t121 = t68 * t120;
-            const double t122 = t41 * t66;
-            const double t123 = t121 - t122;
-            const double t124 = t123 + UNDERFLOW;
-            const double t125 = t63 * t124;
-            const double t126 = t61 + t125;
-            const double t127 = t126 + UNDERFLOW;
-            const double t128 = 1.0 + t45;
-            const double t129 = 1.0 / t128;
-            const double t130 = t127 * t129;
-            const double t131 = t0 * t130;
-            const double t132 = t131 + UNDERFLOW;
-            const double t133 = t132 / theta_;
-            const double t134 = t133 + UNDERFLOW;
-            const double t135 = t2 * t115;
-            const double t136 = t135 + UNDERFLOW;
-            const double t137 = t136 / delta_;
-            const double t138 = t137 + UNDERFLOW;
-            const double t139 = t134 + t138;
-            const double t140 = 25.0 * t52;
-            const double t141 = t139 - t140;
-            const double t142 = t53 * t141;
-            const double t143 = t142 + UNDERFLOW;
-            const double t144 = t5 ? 0.0 : t143;
-            const double t145 = t4 ? 0.0 : t144;
-            const double t146 = t56 + t145;
-            const int t147 = t55 < 1e-300;
-            const double t148 = t147 ? 1e-300 : t55;
-            const double t149 = t3 * t148;
-            const double t150 = t146 - t149;
-            const int t151 = t150 <= 0.0;
-            const double t152 = t151 ? t55 : NAN;
-            out[0 * plane + i] = t152;
-            doubtful += t152 != t152;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t4 = -v_[i];
+                    const double t5 = log1p(t4);
+                    t5s[i] = t5;
+                }
+                EACH(i) {
+                    const double t6 = -u_[i];
+                    const double t7 = log1p(t6);
+                    t7s[i] = t7;
+                }
+            }
+            EACH(i) {
+                const int t8 = v_[i] < 1.0;
+                const double t9 = t8 ? t5s[i] : t1;
+                const double t10 = theta_ * t9;
+                const double t11 = exp(t10);
+                t10s[i] = t10;
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = -t11s[i];
+                const double t13 = log1p(t12);
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = expm1(t10s[i]);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = -t14s[i];
+                const double t16 = log(t15);
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const int t17 = t10s[i] < (-0.75);
+                const double t18 = t17 ? t13s[i] : t16s[i];
+                const double t19 = delta_ * t18;
+                const double t20 = -t19;
+                const double t21 = expm1(t20);
+                t19s[i] = t19;
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const int t22 = u_[i] < 1.0;
+                const double t23 = t22 ? t7s[i] : t1;
+                const double t24 = theta_ * t23;
+                const double t25 = exp(t24);
+                t24s[i] = t24;
+                t25s[i] = t25;
+            }
+            EACH(i) {
+                const double t26 = -t25s[i];
+                const double t27 = log1p(t26);
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = expm1(t24s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = -t28s[i];
+                const double t30 = log(t29);
+                t30s[i] = t30;
+            }
+            EACH(i) {
+                const int t31 = t24s[i] < (-0.75);
+                const double t32 = t31 ? t27s[i] : t30s[i];
+                const double t33 = delta_ * t32;
+                const double t34 = exp(t33);
+                t33s[i] = t33;
+                t34s[i] = t34;
+            }
+            EACH(i) {
+                const double t35 = t21s[i] * t34s[i];
+                const double t36 = log1p(t35);
+                t35s[i] = t35;
+                t36s[i] = t36;
+            }
+            EACH(i) {
+                const double t37 = t36s[i] / delta_;
+                const double t38 = -t37;
+                const double t39 = expm1(t38);
+                t39s[i] = t39;
+            }
+            EACH(i) {
+                const double t40 = -t24s[i];
+                const double t41 = exp(t40);
+                t41s[i] = t41;
+            }
+            EACH(i) {
+                const double t42 = t39s[i] * t28s[i];
+                const double t43 = t42 * t41s[i];
+                const double t44 = log1p(t43);
+                t42s[i] = t42;
+                t43s[i] = t43;
+                t44s[i] = t44;
+            }
+            EACH(i) {
+                const double t45 = t0 * t44s[i];
+                const double t46 = t45 / theta_;
+                const double t47 = -t46;
+                const double t48 = t2 * t36s[i];
+                const double t49 = t48 / delta_;
+                const double t50 = t47 - t49;
+                const double t51 = exp(t50);
+                t50s[i] = t50;
+                t51s[i] = t51;
+            }
+            EACH(i) {
+                const int t52 = v_[i] <= 0.0;
+                const int t53 = 1.0 <= v_[i];
+                const double t54 = t53 ? 1.0 : t51s[i];
+                const double t55 = t52 ? 0.0 : t54;
+                const double t56 = 2.0 * t55;
+                const double t57 = 3.0 * t24s[i];
+                const double t58 = UNDERFLOW - t57;
+                const double t59 = t41s[i] * t58;
+                const double t60 = t59 + UNDERFLOW;
+                const double t61 = t42s[i] * t60;
+                const double t62 = EPSILON * t60;
+                const double t63 = t41s[i] + t62;
+                const double t64 = t28s[i] + 1.0;
+                const double t65 = t64 + EPSILON;
+                const double t66 = UNDERFLOW * t65;
+                const double t67 = EPSILON * t66;
+                const double t68 = t67 - t28s[i];
+                const int t69 = t24s[i] < (-0.75);
+                const double t70 = 1.0 - t25s[i];
+                const double t71 = 1.0 / t70;
+                const double t72 = 2.0 * t25s[i];
+                const double t73 = t25s[i] * t58;
+                const double t74 = t73 + UNDERFLOW;
+                const double t75 = t72 + t74;
+                const double t76 = t71 * t75;
+                const double t77 = t66 / t28s[i];
+                const double t78 = 5.0 - t77;
+                const double t79 = t69 ? t76 : t78;
+                const double t80 = delta_ * t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = 3.0 * t33s[i];
+                const double t83 = t81 - t82;
+                const double t84 = t34s[i] * t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = t21s[i] * t85;
+                const double t87 = EPSILON * t85;
+                const double t88 = t34s[i] + t87;
+                const double t89 = t21s[i] + 1.0;
+                const double t90 = t89 + EPSILON;
+                const int t91 = t10s[i] < (-0.75);
+                const double t92 = 1.0 - t11s[i];
+                const double t93 = 1.0 / t92;
+                const double t94 = 2.0 * t11s[i];
+                const double t95 = 3.0 * t10s[i];
+                const double t96 = UNDERFLOW - t95;
+                const double t97 = t11s[i] * t96;
+                const double t98 = t97 + UNDERFLOW;
+                const double t99 = t94 + t98;
+                const double t100 = t93 * t99;
+                const double t101 = t14s[i] + 1.0;
+                const double t102 = t101 + EPSILON;
+                const double t103 = UNDERFLOW * t102;
+                const double t104 = t103 / t14s[i];
+                const double t105 = 5.0 - t104;
+                const double t106 = t91 ? t100 : t105;
+                const double t107 = delta_ * t106;
+                const double t108 = t107 + UNDERFLOW;
+                const double t109 = 3.0 * t19s[i];
+                const double t110 = t108 - t109;
+                const double t111 = t90 * t110;
+                const double t112 = t88 * t111;
+                const double t113 = t86 + t112;
+                const double t114 = t113 + UNDERFLOW;
+                const double t115 = 1.0 + t35s[i];
+                const double t116 = 1.0 / t115;
+                const double t117 = t114 * t116;
+                const double t118 = t117 / delta_;
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = t39s[i] + 1.0;
+                const double t121 = t120 + EPSILON;
+                const double t122 = t119 * t121;
+                const double t123 = t68 * t122;
+                const double t124 = t39s[i] * t66;
+                const double t125 = t123 - t124;
+                const double t126 = t125 + UNDERFLOW;
+                const double t127 = t63 * t126;
+                const double t128 = t61 + t127;
+                const double t129 = t128 + UNDERFLOW;
+                const double t130 = 1.0 + t43s[i];
+                const double t131 = 1.0 / t130;
+                const double t132 = t129 * t131;
+                const double t133 = t0 * t132;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = t134 / theta_;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = t2 * t117;
+                const double t138 = t137 + UNDERFLOW;
+                const double t139 = t138 / delta_;
+                const double t140 = t139 + UNDERFLOW;
+                const double t141 = t136 + t140;
+                const double t142 = 25.0 * t50s[i];
+                const double t143 = t141 - t142;
+                const double t144 = t51s[i] * t143;
+                const double t145 = t144 + UNDERFLOW;
+                const double t146 = t53 ? 0.0 : t145;
+                const double t147 = t52 ? 0.0 : t146;
+                const double t148 = t56 + t147;
+                const int t149 = t55 < 1e-300;
+                const double t150 = t149 ? 1e-300 : t55;
+                const double t151 = t3 * t150;
+                const double t152 = t148 - t151;
+                const int t153 = t152 <= 0.0;
+                const double t154 = t153 ? t55 : NAN;
+                out0[i] = t154;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

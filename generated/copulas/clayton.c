@@ -7,117 +7,165 @@ ptrdiff_t clayton_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], t10s[BLOCK],
+    t11s[BLOCK], t13s[BLOCK], t14s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t21s[BLOCK],
+    t22s[BLOCK], t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t30s[BLOCK], t31s[BLOCK], t32s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = (-1.0) - theta_;
         const double t1 = theta_ + 1.0;
         const double t2 = 2.0 * theta_;
         const double t3 = t2 + 1.0;
         const double t4 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t5 = log(v_);
-            const double t6 = theta_ * t5;
-            const double t7 = log(u_);
-            const double t8 = t1 * t7;
-            const double t9 = t6 - t8;
-            const double t10 = theta_ * t7;
-            const int t11 = t10 < (-0.75);
-            const double t12 = exp(t10);
-            const double t13 = -t12;
-            const double t14 = log1p(t13);
-            const double t15 = expm1(t10);
-            const double t16 = -t15;
-            const double t17 = log(t16);
-            const double t18 = t11 ? t14 : t17;
-            const double t19 = t18 - t10;
-            const double t20 = t6 + t19;
-            const int t21 = t20 < 0.0;
-            const double t22 = t21 ? 0.0 : t20;
-            const double t23 = -t20;
-            const double t24 = t21 ? t20 : t23;
-            const double t25 = exp(t24);
-            const double t26 = log1p(t25);
-            const double t27 = t22 + t26;
-            const double t28 = t3 * t27;
-            const double t29 = t28 / theta_;
-            const double t30 = t9 - t29;
-            const double t31 = exp(t30);
-            const double t32 = fabs(t30);
-            const double t33 = fabs(t9);
-            const double t34 = -t6;
-            const int t35 = t34 < UNDERFLOW;
-            const double t36 = t35 ? UNDERFLOW : 0.0;
-            const double t37 = 3.0 * t6;
-            const double t38 = t36 - t37;
-            const double t39 = -t8;
-            const int t40 = t39 < UNDERFLOW;
-            const double t41 = t40 ? UNDERFLOW : 0.0;
-            const double t42 = 4.0 * t8;
-            const double t43 = t41 - t42;
-            const double t44 = t38 + t43;
-            const double t45 = t33 + t44;
-            const double t46 = 9.0 * t29;
-            const double t47 = fabs(t19);
-            const double t48 = 1.0 - t12;
-            const double t49 = 1.0 / t48;
-            const double t50 = 2.0 * t12;
-            const double t51 = -t10;
-            const int t52 = t51 < UNDERFLOW;
-            const double t53 = t52 ? UNDERFLOW : 0.0;
-            const double t54 = 3.0 * t10;
-            const double t55 = t53 - t54;
-            const double t56 = t12 * t55;
-            const double t57 = t56 + UNDERFLOW;
-            const double t58 = t50 + t57;
-            const double t59 = t49 * t58;
-            const double t60 = t15 + 1.0;
-            const double t61 = t60 + EPSILON;
-            const double t62 = t53 * t61;
-            const double t63 = t62 / t15;
-            const double t64 = 5.0 - t63;
-            const double t65 = t11 ? t59 : t64;
-            const double t66 = 2.0 * t18;
-            const double t67 = t65 - t66;
-            const double t68 = t67 + t55;
-            const double t69 = t47 + t68;
-            const double t70 = t38 + t69;
-            const double t71 = t21 ? 0.0 : t70;
-            const double t72 = t70 - t24;
-            const double t73 = t25 * t72;
-            const double t74 = t73 + UNDERFLOW;
-            const double t75 = 1.0 + t25;
-            const double t76 = 1.0 / t75;
-            const double t77 = t74 * t76;
-            const double t78 = t71 + t77;
-            const double t79 = t3 * t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = t80 / theta_;
-            const double t82 = t81 + UNDERFLOW;
-            const double t83 = t46 + t82;
-            const double t84 = t45 + t83;
-            const double t85 = t32 + t84;
-            const double t86 = t31 * t85;
-            const double t87 = t86 + UNDERFLOW;
-            const double t88 = t0 * t87;
-            const double t89 = UNDERFLOW - t88;
-            const double t90 = t0 * t31;
-            const double t91 = 4.0 * t90;
-            const double t92 = t89 - t91;
-            const double t93 = -t90;
-            const int t94 = t93 < 1e-300;
-            const double t95 = t94 ? 1e-300 : t93;
-            const double t96 = t4 * t95;
-            const double t97 = t92 - t96;
-            const int t98 = t97 <= 0.0;
-            const double t99 = t98 ? t93 : NAN;
-            out[0 * plane + i] = t99;
-            doubtful += t99 != t99;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t5 = log(v_[i]);
+                    t5s[i] = t5;
+                }
+                EACH(i) {
+                    const double t6 = log(u_[i]);
+                    t6s[i] = t6;
+                }
+            }
+            EACH(i) {
+                const double t7 = theta_ * t6s[i];
+                const double t8 = exp(t7);
+                t7s[i] = t7;
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const double t9 = -t8s[i];
+                const double t10 = log1p(t9);
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const double t11 = expm1(t7s[i]);
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = -t11s[i];
+                const double t13 = log(t12);
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = theta_ * t5s[i];
+                const int t15 = t7s[i] < (-0.75);
+                const double t16 = t15 ? t10s[i] : t13s[i];
+                const double t17 = t16 - t7s[i];
+                const double t18 = t14 + t17;
+                const int t19 = t18 < 0.0;
+                const double t20 = -t18;
+                const double t21 = t19 ? t18 : t20;
+                const double t22 = exp(t21);
+                t14s[i] = t14;
+                t16s[i] = t16;
+                t17s[i] = t17;
+                t18s[i] = t18;
+                t21s[i] = t21;
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = log1p(t22s[i]);
+                t23s[i] = t23;
+            }
+            EACH(i) {
+                const double t24 = t1 * t6s[i];
+                const double t25 = t14s[i] - t24;
+                const int t26 = t18s[i] < 0.0;
+                const double t27 = t26 ? 0.0 : t18s[i];
+                const double t28 = t27 + t23s[i];
+                const double t29 = t3 * t28;
+                const double t30 = t29 / theta_;
+                const double t31 = t25 - t30;
+                const double t32 = exp(t31);
+                t24s[i] = t24;
+                t25s[i] = t25;
+                t30s[i] = t30;
+                t31s[i] = t31;
+                t32s[i] = t32;
+            }
+            EACH(i) {
+                const double t33 = fabs(t31s[i]);
+                const double t34 = fabs(t25s[i]);
+                const double t35 = -t14s[i];
+                const int t36 = t35 < UNDERFLOW;
+                const double t37 = t36 ? UNDERFLOW : 0.0;
+                const double t38 = 3.0 * t14s[i];
+                const double t39 = t37 - t38;
+                const double t40 = -t24s[i];
+                const int t41 = t40 < UNDERFLOW;
+                const double t42 = t41 ? UNDERFLOW : 0.0;
+                const double t43 = 4.0 * t24s[i];
+                const double t44 = t42 - t43;
+                const double t45 = t39 + t44;
+                const double t46 = t34 + t45;
+                const double t47 = 9.0 * t30s[i];
+                const int t48 = t18s[i] < 0.0;
+                const double t49 = fabs(t17s[i]);
+                const int t50 = t7s[i] < (-0.75);
+                const double t51 = 1.0 - t8s[i];
+                const double t52 = 1.0 / t51;
+                const double t53 = 2.0 * t8s[i];
+                const double t54 = -t7s[i];
+                const int t55 = t54 < UNDERFLOW;
+                const double t56 = t55 ? UNDERFLOW : 0.0;
+                const double t57 = 3.0 * t7s[i];
+                const double t58 = t56 - t57;
+                const double t59 = t8s[i] * t58;
+                const double t60 = t59 + UNDERFLOW;
+                const double t61 = t53 + t60;
+                const double t62 = t52 * t61;
+                const double t63 = t11s[i] + 1.0;
+                const double t64 = t63 + EPSILON;
+                const double t65 = t56 * t64;
+                const double t66 = t65 / t11s[i];
+                const double t67 = 5.0 - t66;
+                const double t68 = t50 ? t62 : t67;
+                const double t69 = 2.0 * t16s[i];
+                const double t70 = t68 - t69;
+                const double t71 = t70 + t58;
+                const double t72 = t49 + t71;
+                const double t73 = t39 + t72;
+                const double t74 = t48 ? 0.0 : t73;
+                const double t75 = t73 - t21s[i];
+                const double t76 = t22s[i] * t75;
+                const double t77 = t76 + UNDERFLOW;
+                const double t78 = 1.0 + t22s[i];
+                const double t79 = 1.0 / t78;
+                const double t80 = t77 * t79;
+                const double t81 = t74 + t80;
+                const double t82 = t3 * t81;
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = t83 / theta_;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = t47 + t85;
+                const double t87 = t46 + t86;
+                const double t88 = t33 + t87;
+                const double t89 = t32s[i] * t88;
+                const double t90 = t89 + UNDERFLOW;
+                const double t91 = t0 * t90;
+                const double t92 = UNDERFLOW - t91;
+                const double t93 = t0 * t32s[i];
+                const double t94 = 4.0 * t93;
+                const double t95 = t92 - t94;
+                const double t96 = -t93;
+                const int t97 = t96 < 1e-300;
+                const double t98 = t97 ? 1e-300 : t96;
+                const double t99 = t4 * t98;
+                const double t100 = t95 - t99;
+                const int t101 = t100 <= 0.0;
+                const double t102 = t101 ? t96 : NAN;
+                out0[i] = t102;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -128,10 +176,13 @@ ptrdiff_t clayton_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = (-1.0) - theta_;
         const double t1 = -t0;
@@ -142,102 +193,138 @@ ptrdiff_t clayton_logpdf_loop(
         const double t6 = 2.0 * t2;
         const double t7 = t6 + 1.0;
         const double t8 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t9 = log(v_);
-            const double t10 = theta_ * t9;
-            const double t11 = t2 + t10;
-            const double t12 = log(u_);
-            const double t13 = t3 * t12;
-            const double t14 = t11 - t13;
-            const double t15 = theta_ * t12;
-            const int t16 = t15 < (-0.75);
-            const double t17 = exp(t15);
-            const double t18 = -t17;
-            const double t19 = log1p(t18);
-            const double t20 = expm1(t15);
-            const double t21 = -t20;
-            const double t22 = log(t21);
-            const double t23 = t16 ? t19 : t22;
-            const double t24 = t23 - t15;
-            const double t25 = t10 + t24;
-            const int t26 = t25 < 0.0;
-            const double t27 = t26 ? 0.0 : t25;
-            const double t28 = -t25;
-            const double t29 = t26 ? t25 : t28;
-            const double t30 = exp(t29);
-            const double t31 = log1p(t30);
-            const double t32 = t27 + t31;
-            const double t33 = t5 * t32;
-            const double t34 = t33 / theta_;
-            const double t35 = t14 - t34;
-            const double t36 = fabs(t35);
-            const double t37 = fabs(t14);
-            const double t38 = fabs(t11);
-            const double t39 = -t10;
-            const int t40 = t39 < UNDERFLOW;
-            const double t41 = t40 ? UNDERFLOW : 0.0;
-            const double t42 = 3.0 * t10;
-            const double t43 = t41 - t42;
-            const double t44 = t7 + t43;
-            const double t45 = t38 + t44;
-            const double t46 = -t13;
-            const int t47 = t46 < UNDERFLOW;
-            const double t48 = t47 ? UNDERFLOW : 0.0;
-            const double t49 = 4.0 * t13;
-            const double t50 = t48 - t49;
-            const double t51 = t45 + t50;
-            const double t52 = t37 + t51;
-            const double t53 = 9.0 * t34;
-            const double t54 = fabs(t24);
-            const double t55 = 1.0 - t17;
-            const double t56 = 1.0 / t55;
-            const double t57 = 2.0 * t17;
-            const double t58 = -t15;
-            const int t59 = t58 < UNDERFLOW;
-            const double t60 = t59 ? UNDERFLOW : 0.0;
-            const double t61 = 3.0 * t15;
-            const double t62 = t60 - t61;
-            const double t63 = t17 * t62;
-            const double t64 = t63 + UNDERFLOW;
-            const double t65 = t57 + t64;
-            const double t66 = t56 * t65;
-            const double t67 = t20 + 1.0;
-            const double t68 = t67 + EPSILON;
-            const double t69 = t60 * t68;
-            const double t70 = t69 / t20;
-            const double t71 = 5.0 - t70;
-            const double t72 = t16 ? t66 : t71;
-            const double t73 = 2.0 * t23;
-            const double t74 = t72 - t73;
-            const double t75 = t74 + t62;
-            const double t76 = t54 + t75;
-            const double t77 = t43 + t76;
-            const double t78 = t26 ? 0.0 : t77;
-            const double t79 = t77 - t29;
-            const double t80 = t30 * t79;
-            const double t81 = t80 + UNDERFLOW;
-            const double t82 = 1.0 + t30;
-            const double t83 = 1.0 / t82;
-            const double t84 = t81 * t83;
-            const double t85 = t78 + t84;
-            const double t86 = t5 * t85;
-            const double t87 = t86 + UNDERFLOW;
-            const double t88 = t87 / theta_;
-            const double t89 = t88 + UNDERFLOW;
-            const double t90 = t53 + t89;
-            const double t91 = t52 + t90;
-            const double t92 = t36 + t91;
-            const int t93 = t36 < 1.0;
-            const double t94 = t93 ? 1.0 : t36;
-            const double t95 = t8 * t94;
-            const double t96 = t92 - t95;
-            const int t97 = t96 <= 0.0;
-            const double t98 = t97 ? t35 : NAN;
-            out[0 * plane + i] = t98;
-            doubtful += t98 != t98;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t9 = log(v_[i]);
+                    t9s[i] = t9;
+                }
+                EACH(i) {
+                    const double t10 = log(u_[i]);
+                    t10s[i] = t10;
+                }
+            }
+            EACH(i) {
+                const double t11 = theta_ * t10s[i];
+                const double t12 = exp(t11);
+                t11s[i] = t11;
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const double t13 = -t12s[i];
+                const double t14 = log1p(t13);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = expm1(t11s[i]);
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = -t15s[i];
+                const double t17 = log(t16);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = theta_ * t9s[i];
+                const int t19 = t11s[i] < (-0.75);
+                const double t20 = t19 ? t14s[i] : t17s[i];
+                const double t21 = t20 - t11s[i];
+                const double t22 = t18 + t21;
+                const int t23 = t22 < 0.0;
+                const double t24 = -t22;
+                const double t25 = t23 ? t22 : t24;
+                const double t26 = exp(t25);
+                t18s[i] = t18;
+                t20s[i] = t20;
+                t21s[i] = t21;
+                t22s[i] = t22;
+                t25s[i] = t25;
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const double t27 = log1p(t26s[i]);
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = t2 + t18s[i];
+                const double t29 = t3 * t10s[i];
+                const double t30 = t28 - t29;
+                const int t31 = t22s[i] < 0.0;
+                const double t32 = t31 ? 0.0 : t22s[i];
+                const double t33 = t32 + t27s[i];
+                const double t34 = t5 * t33;
+                const double t35 = t34 / theta_;
+                const double t36 = t30 - t35;
+                const double t37 = fabs(t36);
+                const double t38 = fabs(t30);
+                const double t39 = fabs(t28);
+                const double t40 = -t18s[i];
+                const int t41 = t40 < UNDERFLOW;
+                const double t42 = t41 ? UNDERFLOW : 0.0;
+                const double t43 = 3.0 * t18s[i];
+                const double t44 = t42 - t43;
+                const double t45 = t7 + t44;
+                const double t46 = t39 + t45;
+                const double t47 = -t29;
+                const int t48 = t47 < UNDERFLOW;
+                const double t49 = t48 ? UNDERFLOW : 0.0;
+                const double t50 = 4.0 * t29;
+                const double t51 = t49 - t50;
+                const double t52 = t46 + t51;
+                const double t53 = t38 + t52;
+                const double t54 = 9.0 * t35;
+                const double t55 = fabs(t21s[i]);
+                const int t56 = t11s[i] < (-0.75);
+                const double t57 = 1.0 - t12s[i];
+                const double t58 = 1.0 / t57;
+                const double t59 = 2.0 * t12s[i];
+                const double t60 = -t11s[i];
+                const int t61 = t60 < UNDERFLOW;
+                const double t62 = t61 ? UNDERFLOW : 0.0;
+                const double t63 = 3.0 * t11s[i];
+                const double t64 = t62 - t63;
+                const double t65 = t12s[i] * t64;
+                const double t66 = t65 + UNDERFLOW;
+                const double t67 = t59 + t66;
+                const double t68 = t58 * t67;
+                const double t69 = t15s[i] + 1.0;
+                const double t70 = t69 + EPSILON;
+                const double t71 = t62 * t70;
+                const double t72 = t71 / t15s[i];
+                const double t73 = 5.0 - t72;
+                const double t74 = t56 ? t68 : t73;
+                const double t75 = 2.0 * t20s[i];
+                const double t76 = t74 - t75;
+                const double t77 = t76 + t64;
+                const double t78 = t55 + t77;
+                const double t79 = t44 + t78;
+                const double t80 = t31 ? 0.0 : t79;
+                const double t81 = t79 - t25s[i];
+                const double t82 = t26s[i] * t81;
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = 1.0 + t26s[i];
+                const double t85 = 1.0 / t84;
+                const double t86 = t83 * t85;
+                const double t87 = t80 + t86;
+                const double t88 = t5 * t87;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = t89 / theta_;
+                const double t91 = t90 + UNDERFLOW;
+                const double t92 = t54 + t91;
+                const double t93 = t53 + t92;
+                const double t94 = t37 + t93;
+                const int t95 = t37 < 1.0;
+                const double t96 = t95 ? 1.0 : t37;
+                const double t97 = t8 * t96;
+                const double t98 = t94 - t97;
+                const int t99 = t98 <= 0.0;
+                const double t100 = t99 ? t36 : NAN;
+                out0[i] = t100;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -248,103 +335,147 @@ ptrdiff_t clayton_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t2s[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t7s[BLOCK],
+    t8s[BLOCK], t10s[BLOCK], t11s[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t18s[BLOCK],
+    t19s[BLOCK], t20s[BLOCK], t25s[BLOCK], t27s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ + 1.0;
         const double t1 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t2 = v_ <= 0.0;
-            const int t3 = 1.0 <= v_;
-            const double t4 = log(u_);
-            const double t5 = theta_ * t4;
-            const double t6 = log(v_);
-            const double t7 = theta_ * t6;
-            const int t8 = t7 < (-0.75);
-            const double t9 = exp(t7);
-            const double t10 = -t9;
-            const double t11 = log1p(t10);
-            const double t12 = expm1(t7);
-            const double t13 = -t12;
-            const double t14 = log(t13);
-            const double t15 = t8 ? t11 : t14;
-            const double t16 = t15 - t7;
-            const double t17 = t5 + t16;
-            const int t18 = t17 < 0.0;
-            const double t19 = t18 ? 0.0 : t17;
-            const double t20 = -t17;
-            const double t21 = t18 ? t17 : t20;
-            const double t22 = exp(t21);
-            const double t23 = log1p(t22);
-            const double t24 = t19 + t23;
-            const double t25 = t0 * t24;
-            const double t26 = t25 / theta_;
-            const double t27 = -t26;
-            const double t28 = exp(t27);
-            const double t29 = t3 ? 1.0 : t28;
-            const double t30 = t2 ? 0.0 : t29;
-            const double t31 = 2.0 * t30;
-            const double t32 = 8.0 * t26;
-            const double t33 = -t5;
-            const int t34 = t33 < UNDERFLOW;
-            const double t35 = t34 ? UNDERFLOW : 0.0;
-            const double t36 = 3.0 * t5;
-            const double t37 = t35 - t36;
-            const double t38 = fabs(t16);
-            const double t39 = 1.0 - t9;
-            const double t40 = 1.0 / t39;
-            const double t41 = 2.0 * t9;
-            const double t42 = -t7;
-            const int t43 = t42 < UNDERFLOW;
-            const double t44 = t43 ? UNDERFLOW : 0.0;
-            const double t45 = 3.0 * t7;
-            const double t46 = t44 - t45;
-            const double t47 = t9 * t46;
-            const double t48 = t47 + UNDERFLOW;
-            const double t49 = t41 + t48;
-            const double t50 = t40 * t49;
-            const double t51 = t12 + 1.0;
-            const double t52 = t51 + EPSILON;
-            const double t53 = t44 * t52;
-            const double t54 = t53 / t12;
-            const double t55 = 5.0 - t54;
-            const double t56 = t8 ? t50 : t55;
-            const double t57 = 2.0 * t15;
-            const double t58 = t56 - t57;
-            const double t59 = t58 + t46;
-            const double t60 = t38 + t59;
-            const double t61 = t37 + t60;
-            const double t62 = t18 ? 0.0 : t61;
-            const double t63 = t61 - t21;
-            const double t64 = t22 * t63;
-            const double t65 = t64 + UNDERFLOW;
-            const double t66 = 1.0 + t22;
-            const double t67 = 1.0 / t66;
-            const double t68 = t65 * t67;
-            const double t69 = t62 + t68;
-            const double t70 = t0 * t69;
-            const double t71 = t70 + UNDERFLOW;
-            const double t72 = t71 / theta_;
-            const double t73 = t72 + UNDERFLOW;
-            const double t74 = t32 + t73;
-            const double t75 = t28 * t74;
-            const double t76 = t75 + UNDERFLOW;
-            const double t77 = t3 ? 0.0 : t76;
-            const double t78 = t2 ? 0.0 : t77;
-            const double t79 = t31 + t78;
-            const int t80 = t30 < 1e-300;
-            const double t81 = t80 ? 1e-300 : t30;
-            const double t82 = t1 * t81;
-            const double t83 = t79 - t82;
-            const int t84 = t83 <= 0.0;
-            const double t85 = t84 ? t30 : NAN;
-            out[0 * plane + i] = t85;
-            doubtful += t85 != t85;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t2 = log(u_[i]);
+                    t2s[i] = t2;
+                }
+                EACH(i) {
+                    const double t3 = log(v_[i]);
+                    t3s[i] = t3;
+                }
+            }
+            EACH(i) {
+                const double t4 = theta_ * t3s[i];
+                const double t5 = exp(t4);
+                t4s[i] = t4;
+                t5s[i] = t5;
+            }
+            EACH(i) {
+                const double t6 = -t5s[i];
+                const double t7 = log1p(t6);
+                t7s[i] = t7;
+            }
+            EACH(i) {
+                const double t8 = expm1(t4s[i]);
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const double t9 = -t8s[i];
+                const double t10 = log(t9);
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const double t11 = theta_ * t2s[i];
+                const int t12 = t4s[i] < (-0.75);
+                const double t13 = t12 ? t7s[i] : t10s[i];
+                const double t14 = t13 - t4s[i];
+                const double t15 = t11 + t14;
+                const int t16 = t15 < 0.0;
+                const double t17 = -t15;
+                const double t18 = t16 ? t15 : t17;
+                const double t19 = exp(t18);
+                t11s[i] = t11;
+                t13s[i] = t13;
+                t14s[i] = t14;
+                t15s[i] = t15;
+                t18s[i] = t18;
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const double t20 = log1p(t19s[i]);
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const int t21 = t15s[i] < 0.0;
+                const double t22 = t21 ? 0.0 : t15s[i];
+                const double t23 = t22 + t20s[i];
+                const double t24 = t0 * t23;
+                const double t25 = t24 / theta_;
+                const double t26 = -t25;
+                const double t27 = exp(t26);
+                t25s[i] = t25;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const int t28 = v_[i] <= 0.0;
+                const int t29 = 1.0 <= v_[i];
+                const double t30 = t29 ? 1.0 : t27s[i];
+                const double t31 = t28 ? 0.0 : t30;
+                const double t32 = 2.0 * t31;
+                const double t33 = 8.0 * t25s[i];
+                const int t34 = t15s[i] < 0.0;
+                const double t35 = -t11s[i];
+                const int t36 = t35 < UNDERFLOW;
+                const double t37 = t36 ? UNDERFLOW : 0.0;
+                const double t38 = 3.0 * t11s[i];
+                const double t39 = t37 - t38;
+                const double t40 = fabs(t14s[i]);
+                const int t41 = t4s[i] < (-0.75);
+                const double t42 = 1.0 - t5s[i];
+                const double t43 = 1.0 / t42;
+                const double t44 = 2.0 * t5s[i];
+                const double t45 = -t4s[i];
+                const int t46 = t45 < UNDERFLOW;
+                const double t47 = t46 ? UNDERFLOW : 0.0;
+                const double t48 = 3.0 * t4s[i];
+                const double t49 = t47 - t48;
+                const double t50 = t5s[i] * t49;
+                const double t51 = t50 + UNDERFLOW;
+                const double t52 = t44 + t51;
+                const double t53 = t43 * t52;
+                const double t54 = t8s[i] + 1.0;
+                const double t55 = t54 + EPSILON;
+                const double t56 = t47 * t55;
+                const double t57 = t56 / t8s[i];
+                const double t58 = 5.0 - t57;
+                const double t59 = t41 ? t53 : t58;
+                const double t60 = 2.0 * t13s[i];
+                const double t61 = t59 - t60;
+                const double t62 = t61 + t49;
+                const double t63 = t40 + t62;
+                const double t64 = t39 + t63;
+                const double t65 = t34 ? 0.0 : t64;
+                const double t66 = t64 - t18s[i];
+                const double t67 = t19s[i] * t66;
+                const double t68 = t67 + UNDERFLOW;
+                const double t69 = 1.0 + t19s[i];
+                const double t70 = 1.0 / t69;
+                const double t71 = t68 * t70;
+                const double t72 = t65 + t71;
+                const double t73 = t0 * t72;
+                const double t74 = t73 + UNDERFLOW;
+                const double t75 = t74 / theta_;
+                const double t76 = t75 + UNDERFLOW;
+                const double t77 = t33 + t76;
+                const double t78 = t27s[i] * t77;
+                const double t79 = t78 + UNDERFLOW;
+                const double t80 = t29 ? 0.0 : t79;
+                const double t81 = t28 ? 0.0 : t80;
+                const double t82 = t32 + t81;
+                const int t83 = t31 < 1e-300;
+                const double t84 = t83 ? 1e-300 : t31;
+                const double t85 = t1 * t84;
+                const double t86 = t82 - t85;
+                const int t87 = t86 <= 0.0;
+                const double t88 = t87 ? t31 : NAN;
+                out0[i] = t88;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,6 +7,7 @@ ptrdiff_t comonotone_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
@@ -14,10 +15,15 @@ ptrdiff_t comonotone_pdf_loop(
         const double t2 = -t1;
         const int t3 = t2 <= 0.0;
         const double t4 = t3 ? 0.0 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t4;
-            doubtful += t4 != t4;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t4;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -28,6 +34,7 @@ ptrdiff_t comonotone_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
@@ -35,10 +42,15 @@ ptrdiff_t comonotone_logpdf_loop(
         const double t2 = -t1;
         const int t3 = t2 <= 0.0;
         const double t4 = t3 ? (-INFINITY) : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t4;
-            doubtful += t4 != t4;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t4;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -49,67 +61,78 @@ ptrdiff_t comonotone_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t1 = v_ <= 0.0;
-            const int t2 = 1.0 <= v_;
-            const double t3 = log(u_);
-            const double t4 = -t3;
-            const double t5 = log(v_);
-            const double t6 = t4 - t5;
-            const double t7 = 2.2737367544323206e-13 * t6;
-            const double t8 = t3 - t5;
-            const int t9 = t7 < t8;
-            const double t10 = t9 ? 0.0 : 1.0;
-            const double t11 = t2 ? 1.0 : t10;
-            const double t12 = t1 ? 0.0 : t11;
-            const double t13 = (-2.2737367544323206e-13) * t6;
-            const int t14 = t13 < t8;
-            const double t15 = t14 ? 0.0 : 1.0;
-            const double t16 = t2 ? 1.0 : t15;
-            const double t17 = t1 ? 0.0 : t16;
-            const int t18 = t12 < t17;
-            const double t19 = fabs(t8);
-            const double t20 = 2.0 * t3;
-            const double t21 = -t20;
-            const double t22 = 2.0 * t5;
-            const double t23 = t21 - t22;
-            const double t24 = t19 + t23;
-            const double t25 = 4.0 * t13;
-            const double t26 = t24 - t25;
-            const double t27 = t13 - t8;
-            const double t28 = fabs(t27);
-            const double t29 = t28 / EPSILON;
-            const int t30 = t26 <= t29;
-            const double t31 = t30 ? 0.0 : INFINITY;
-            const double t32 = t2 ? 0.0 : t31;
-            const double t33 = t1 ? 0.0 : t32;
-            const double t34 = 4.0 * t7;
-            const double t35 = t34 + t24;
-            const double t36 = t7 - t8;
-            const double t37 = fabs(t36);
-            const double t38 = t37 / EPSILON;
-            const int t39 = t35 <= t38;
-            const double t40 = t39 ? 0.0 : INFINITY;
-            const double t41 = t2 ? 0.0 : t40;
-            const double t42 = t1 ? 0.0 : t41;
-            const double t43 = t18 ? t33 : t42;
-            const double t44 = t18 ? t17 : t12;
-            const int t45 = t44 < 1e-300;
-            const double t46 = t45 ? 1e-300 : t44;
-            const double t47 = t0 * t46;
-            const double t48 = t43 - t47;
-            const int t49 = t48 <= 0.0;
-            const double t50 = t49 ? t44 : NAN;
-            out[0 * plane + i] = t50;
-            doubtful += t50 != t50;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t1 = log(u_[i]);
+                    t1s[i] = t1;
+                }
+                EACH(i) {
+                    const double t2 = log(v_[i]);
+                    t2s[i] = t2;
+                }
+            }
+            EACH(i) {
+                const int t3 = v_[i] <= 0.0;
+                const int t4 = 1.0 <= v_[i];
+                const double t5 = -t1s[i];
+                const double t6 = t5 - t2s[i];
+                const double t7 = 2.2737367544323206e-13 * t6;
+                const double t8 = t1s[i] - t2s[i];
+                const int t9 = t7 < t8;
+                const double t10 = t9 ? 0.0 : 1.0;
+                const double t11 = t4 ? 1.0 : t10;
+                const double t12 = t3 ? 0.0 : t11;
+                const double t13 = (-2.2737367544323206e-13) * t6;
+                const int t14 = t13 < t8;
+                const double t15 = t14 ? 0.0 : 1.0;
+                const double t16 = t4 ? 1.0 : t15;
+                const double t17 = t3 ? 0.0 : t16;
+                const int t18 = t12 < t17;
+                const double t19 = fabs(t8);
+                const double t20 = 2.0 * t1s[i];
+                const double t21 = -t20;
+                const double t22 = 2.0 * t2s[i];
+                const double t23 = t21 - t22;
+                const double t24 = t19 + t23;
+                const double t25 = 4.0 * t13;
+                const double t26 = t24 - t25;
+                const double t27 = t13 - t8;
+                const double t28 = fabs(t27);
+                const double t29 = t28 / EPSILON;
+                const int t30 = t26 <= t29;
+                const double t31 = t30 ? 0.0 : INFINITY;
+                const double t32 = t4 ? 0.0 : t31;
+                const double t33 = t3 ? 0.0 : t32;
+                const double t34 = 4.0 * t7;
+                const double t35 = t34 + t24;
+                const double t36 = t7 - t8;
+                const double t37 = fabs(t36);
+                const double t38 = t37 / EPSILON;
+                const int t39 = t35 <= t38;
+                const double t40 = t39 ? 0.0 : INFINITY;
+                const double t41 = t4 ? 0.0 : t40;
+                const double t42 = t3 ? 0.0 : t41;
+                const double t43 = t18 ? t33 : t42;
+                const double t44 = t18 ? t17 : t12;
+                const int t45 = t44 < 1e-300;
+                const double t46 = t45 ? 1e-300 : t44;
+                const double t47 = t0 * t46;
+                const double t48 = t43 - t47;
+                const int t49 = t48 <= 0.0;
+                const double t50 = t49 ? t44 : NAN;
+                out0[i] = t50;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

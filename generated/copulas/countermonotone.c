@@ -7,6 +7,7 @@ ptrdiff_t countermonotone_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
@@ -14,10 +15,15 @@ ptrdiff_t countermonotone_pdf_loop(
         const double t2 = -t1;
         const int t3 = t2 <= 0.0;
         const double t4 = t3 ? 0.0 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t4;
-            doubtful += t4 != t4;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t4;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -28,6 +34,7 @@ ptrdiff_t countermonotone_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
@@ -35,10 +42,15 @@ ptrdiff_t countermonotone_logpdf_loop(
         const double t2 = -t1;
         const int t3 = t2 <= 0.0;
         const double t4 = t3 ? (-INFINITY) : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t4;
-            doubtful += t4 != t4;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t4;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -49,71 +61,82 @@ ptrdiff_t countermonotone_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double t0 = log(0.0);
         const double t1 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t2 = v_ <= 0.0;
-            const int t3 = 1.0 <= v_;
-            const int t4 = u_ < 1.0;
-            const double t5 = -u_;
-            const double t6 = log1p(t5);
-            const double t7 = t4 ? t6 : t0;
-            const double t8 = -t7;
-            const double t9 = log(v_);
-            const double t10 = t8 - t9;
-            const double t11 = 2.2737367544323206e-13 * t10;
-            const double t12 = t7 - t9;
-            const int t13 = t11 < t12;
-            const double t14 = t13 ? 0.0 : 1.0;
-            const double t15 = t3 ? 1.0 : t14;
-            const double t16 = t2 ? 0.0 : t15;
-            const double t17 = (-2.2737367544323206e-13) * t10;
-            const int t18 = t17 < t12;
-            const double t19 = t18 ? 0.0 : 1.0;
-            const double t20 = t3 ? 1.0 : t19;
-            const double t21 = t2 ? 0.0 : t20;
-            const int t22 = t16 < t21;
-            const double t23 = fabs(t12);
-            const double t24 = 2.0 * t7;
-            const double t25 = -t24;
-            const double t26 = 2.0 * t9;
-            const double t27 = t25 - t26;
-            const double t28 = t23 + t27;
-            const double t29 = 4.0 * t17;
-            const double t30 = t28 - t29;
-            const double t31 = t17 - t12;
-            const double t32 = fabs(t31);
-            const double t33 = t32 / EPSILON;
-            const int t34 = t30 <= t33;
-            const double t35 = t34 ? 0.0 : INFINITY;
-            const double t36 = t3 ? 0.0 : t35;
-            const double t37 = t2 ? 0.0 : t36;
-            const double t38 = 4.0 * t11;
-            const double t39 = t38 + t28;
-            const double t40 = t11 - t12;
-            const double t41 = fabs(t40);
-            const double t42 = t41 / EPSILON;
-            const int t43 = t39 <= t42;
-            const double t44 = t43 ? 0.0 : INFINITY;
-            const double t45 = t3 ? 0.0 : t44;
-            const double t46 = t2 ? 0.0 : t45;
-            const double t47 = t22 ? t37 : t46;
-            const double t48 = t22 ? t21 : t16;
-            const int t49 = t48 < 1e-300;
-            const double t50 = t49 ? 1e-300 : t48;
-            const double t51 = t1 * t50;
-            const double t52 = t47 - t51;
-            const int t53 = t52 <= 0.0;
-            const double t54 = t53 ? t48 : NAN;
-            out[0 * plane + i] = t54;
-            doubtful += t54 != t54;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t2 = -u_[i];
+                    const double t3 = log1p(t2);
+                    t3s[i] = t3;
+                }
+                EACH(i) {
+                    const double t4 = log(v_[i]);
+                    t4s[i] = t4;
+                }
+            }
+            EACH(i) {
+                const int t5 = v_[i] <= 0.0;
+                const int t6 = 1.0 <= v_[i];
+                const int t7 = u_[i] < 1.0;
+                const double t8 = t7 ? t3s[i] : t0;
+                const double t9 = -t8;
+                const double t10 = t9 - t4s[i];
+                const double t11 = 2.2737367544323206e-13 * t10;
+                const double t12 = t8 - t4s[i];
+                const int t13 = t11 < t12;
+                const double t14 = t13 ? 0.0 : 1.0;
+                const double t15 = t6 ? 1.0 : t14;
+                const double t16 = t5 ? 0.0 : t15;
+                const double t17 = (-2.2737367544323206e-13) * t10;
+                const int t18 = t17 < t12;
+                const double t19 = t18 ? 0.0 : 1.0;
+                const double t20 = t6 ? 1.0 : t19;
+                const double t21 = t5 ? 0.0 : t20;
+                const int t22 = t16 < t21;
+                const double t23 = fabs(t12);
+                const double t24 = 2.0 * t8;
+                const double t25 = -t24;
+                const double t26 = 2.0 * t4s[i];
+                const double t27 = t25 - t26;
+                const double t28 = t23 + t27;
+                const double t29 = 4.0 * t17;
+                const double t30 = t28 - t29;
+                const double t31 = t17 - t12;
+                const double t32 = fabs(t31);
+                const double t33 = t32 / EPSILON;
+                const int t34 = t30 <= t33;
+                const double t35 = t34 ? 0.0 : INFINITY;
+                const double t36 = t6 ? 0.0 : t35;
+                const double t37 = t5 ? 0.0 : t36;
+                const double t38 = 4.0 * t11;
+                const double t39 = t38 + t28;
+                const double t40 = t11 - t12;
+                const double t41 = fabs(t40);
+                const double t42 = t41 / EPSILON;
+                const int t43 = t39 <= t42;
+                const double t44 = t43 ? 0.0 : INFINITY;
+                const double t45 = t6 ? 0.0 : t44;
+                const double t46 = t5 ? 0.0 : t45;
+                const double t47 = t22 ? t37 : t46;
+                const double t48 = t22 ? t21 : t16;
+                const int t49 = t48 < 1e-300;
+                const double t50 = t49 ? 1e-300 : t48;
+                const double t51 = t1 * t50;
+                const double t52 = t47 - t51;
+                const int t53 = t52 <= 0.0;
+                const double t54 = t53 ? t48 : NAN;
+                out0[i] = t54;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

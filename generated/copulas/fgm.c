@@ -7,58 +7,63 @@ ptrdiff_t fgm_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ + 1.0;
         const double t1 = 1.0 - theta_;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t3 = t0 * v_;
-            const double t4 = 1.0 - v_;
-            const double t5 = t1 * t4;
-            const double t6 = t3 + t5;
-            const double t7 = u_ * t6;
-            const double t8 = 1.0 - u_;
-            const double t9 = t1 * v_;
-            const double t10 = t0 * t4;
-            const double t11 = t9 + t10;
-            const double t12 = t8 * t11;
-            const double t13 = t7 + t12;
-            const double t14 = 7.0 * t13;
-            const int t15 = t3 < UNDERFLOW;
-            const double t16 = t15 ? UNDERFLOW : 0.0;
-            const int t17 = t5 < UNDERFLOW;
-            const double t18 = t17 ? UNDERFLOW : 0.0;
-            const double t19 = t16 + t18;
-            const double t20 = u_ * t19;
-            const int t21 = t7 < UNDERFLOW;
-            const double t22 = t21 ? UNDERFLOW : 0.0;
-            const double t23 = t20 + t22;
-            const int t24 = t9 < UNDERFLOW;
-            const double t25 = t24 ? UNDERFLOW : 0.0;
-            const int t26 = t10 < UNDERFLOW;
-            const double t27 = t26 ? UNDERFLOW : 0.0;
-            const double t28 = t25 + t27;
-            const double t29 = t8 * t28;
-            const int t30 = t12 < UNDERFLOW;
-            const double t31 = t30 ? UNDERFLOW : 0.0;
-            const double t32 = t29 + t31;
-            const double t33 = t23 + t32;
-            const double t34 = t14 + t33;
-            const int t35 = t13 < 1e-300;
-            const double t36 = t35 ? 1e-300 : t13;
-            const double t37 = t2 * t36;
-            const double t38 = t34 - t37;
-            const int t39 = t38 <= 0.0;
-            const double t40 = t39 ? t13 : NAN;
-            out[0 * plane + i] = t40;
-            doubtful += t40 != t40;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t3 = t0 * v_[i];
+                const double t4 = 1.0 - v_[i];
+                const double t5 = t1 * t4;
+                const double t6 = t3 + t5;
+                const double t7 = u_[i] * t6;
+                const double t8 = 1.0 - u_[i];
+                const double t9 = t1 * v_[i];
+                const double t10 = t0 * t4;
+                const double t11 = t9 + t10;
+                const double t12 = t8 * t11;
+                const double t13 = t7 + t12;
+                const double t14 = 7.0 * t13;
+                const int t15 = t3 < UNDERFLOW;
+                const double t16 = t15 ? UNDERFLOW : 0.0;
+                const int t17 = t5 < UNDERFLOW;
+                const double t18 = t17 ? UNDERFLOW : 0.0;
+                const double t19 = t16 + t18;
+                const double t20 = u_[i] * t19;
+                const int t21 = t7 < UNDERFLOW;
+                const double t22 = t21 ? UNDERFLOW : 0.0;
+                const double t23 = t20 + t22;
+                const int t24 = t9 < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const int t26 = t10 < UNDERFLOW;
+                const double t27 = t26 ? UNDERFLOW : 0.0;
+                const double t28 = t25 + t27;
+                const double t29 = t8 * t28;
+                const int t30 = t12 < UNDERFLOW;
+                const double t31 = t30 ? UNDERFLOW : 0.0;
+                const double t32 = t29 + t31;
+                const double t33 = t23 + t32;
+                const double t34 = t14 + t33;
+                const int t35 = t13 < 1e-300;
+                const double t36 = t35 ? 1e-300 : t13;
+                const double t37 = t2 * t36;
+                const double t38 = t34 - t37;
+                const int t39 = t38 <= 0.0;
+                const double t40 = t39 ? t13 : NAN;
+                out0[i] = t40;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -69,62 +74,79 @@ ptrdiff_t fgm_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t5s[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK],
+    t10s[BLOCK], t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ + 1.0;
         const double t1 = 1.0 - theta_;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t3 = t0 * v_;
-            const double t4 = 1.0 - v_;
-            const double t5 = t1 * t4;
-            const double t6 = t3 + t5;
-            const double t7 = u_ * t6;
-            const double t8 = 1.0 - u_;
-            const double t9 = t1 * v_;
-            const double t10 = t0 * t4;
-            const double t11 = t9 + t10;
-            const double t12 = t8 * t11;
-            const double t13 = t7 + t12;
-            const double t14 = log(t13);
-            const double t15 = fabs(t14);
-            const double t16 = 2.0 * t15;
-            const int t17 = t3 < UNDERFLOW;
-            const double t18 = t17 ? UNDERFLOW : 0.0;
-            const int t19 = t5 < UNDERFLOW;
-            const double t20 = t19 ? UNDERFLOW : 0.0;
-            const double t21 = t18 + t20;
-            const double t22 = u_ * t21;
-            const int t23 = t7 < UNDERFLOW;
-            const double t24 = t23 ? UNDERFLOW : 0.0;
-            const double t25 = t22 + t24;
-            const int t26 = t9 < UNDERFLOW;
-            const double t27 = t26 ? UNDERFLOW : 0.0;
-            const int t28 = t10 < UNDERFLOW;
-            const double t29 = t28 ? UNDERFLOW : 0.0;
-            const double t30 = t27 + t29;
-            const double t31 = t8 * t30;
-            const int t32 = t12 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const double t34 = t31 + t33;
-            const double t35 = t25 + t34;
-            const double t36 = t35 / t13;
-            const double t37 = 7.0 + t36;
-            const double t38 = t16 + t37;
-            const int t39 = t15 < 1.0;
-            const double t40 = t39 ? 1.0 : t15;
-            const double t41 = t2 * t40;
-            const double t42 = t38 - t41;
-            const int t43 = t42 <= 0.0;
-            const double t44 = t43 ? t14 : NAN;
-            out[0 * plane + i] = t44;
-            doubtful += t44 != t44;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t3 = t0 * v_[i];
+                const double t4 = 1.0 - v_[i];
+                const double t5 = t1 * t4;
+                const double t6 = t3 + t5;
+                const double t7 = u_[i] * t6;
+                const double t8 = 1.0 - u_[i];
+                const double t9 = t1 * v_[i];
+                const double t10 = t0 * t4;
+                const double t11 = t9 + t10;
+                const double t12 = t8 * t11;
+                const double t13 = t7 + t12;
+                const double t14 = log(t13);
+                t3s[i] = t3;
+                t5s[i] = t5;
+                t7s[i] = t7;
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t10s[i] = t10;
+                t12s[i] = t12;
+                t13s[i] = t13;
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = fabs(t14s[i]);
+                const double t16 = 2.0 * t15;
+                const int t17 = t3s[i] < UNDERFLOW;
+                const double t18 = t17 ? UNDERFLOW : 0.0;
+                const int t19 = t5s[i] < UNDERFLOW;
+                const double t20 = t19 ? UNDERFLOW : 0.0;
+                const double t21 = t18 + t20;
+                const double t22 = u_[i] * t21;
+                const int t23 = t7s[i] < UNDERFLOW;
+                const double t24 = t23 ? UNDERFLOW : 0.0;
+                const double t25 = t22 + t24;
+                const int t26 = t9s[i] < UNDERFLOW;
+                const double t27 = t26 ? UNDERFLOW : 0.0;
+                const int t28 = t10s[i] < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = t27 + t29;
+                const double t31 = t8s[i] * t30;
+                const int t32 = t12s[i] < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t31 + t33;
+                const double t35 = t25 + t34;
+                const double t36 = t35 / t13s[i];
+                const double t37 = 7.0 + t36;
+                const double t38 = t16 + t37;
+                const int t39 = t15 < 1.0;
+                const double t40 = t39 ? 1.0 : t15;
+                const double t41 = t2 * t40;
+                const double t42 = t38 - t41;
+                const int t43 = t42 <= 0.0;
+                const double t44 = t43 ? t14s[i] : NAN;
+                out0[i] = t44;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -135,61 +157,66 @@ ptrdiff_t fgm_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1.0 - theta_;
         const double t1 = theta_ + 1.0;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t3 = v_ <= 0.0;
-            const int t4 = 1.0 <= v_;
-            const double t5 = 1.0 - v_;
-            const double t6 = t0 * t5;
-            const double t7 = v_ + t6;
-            const double t8 = u_ * t7;
-            const double t9 = 1.0 - u_;
-            const double t10 = t1 * t5;
-            const double t11 = v_ + t10;
-            const double t12 = t9 * t11;
-            const double t13 = t8 + t12;
-            const double t14 = v_ * t13;
-            const double t15 = t4 ? 1.0 : t14;
-            const double t16 = t3 ? 0.0 : t15;
-            const double t17 = 8.0 * t16;
-            const int t18 = t6 < UNDERFLOW;
-            const double t19 = t18 ? UNDERFLOW : 0.0;
-            const double t20 = u_ * t19;
-            const int t21 = t8 < UNDERFLOW;
-            const double t22 = t21 ? UNDERFLOW : 0.0;
-            const double t23 = t20 + t22;
-            const int t24 = t10 < UNDERFLOW;
-            const double t25 = t24 ? UNDERFLOW : 0.0;
-            const double t26 = t9 * t25;
-            const int t27 = t12 < UNDERFLOW;
-            const double t28 = t27 ? UNDERFLOW : 0.0;
-            const double t29 = t26 + t28;
-            const double t30 = t23 + t29;
-            const double t31 = v_ * t30;
-            const int t32 = t14 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const double t34 = t31 + t33;
-            const double t35 = t4 ? 0.0 : t34;
-            const double t36 = t3 ? 0.0 : t35;
-            const double t37 = t17 + t36;
-            const int t38 = t16 < 1e-300;
-            const double t39 = t38 ? 1e-300 : t16;
-            const double t40 = t2 * t39;
-            const double t41 = t37 - t40;
-            const int t42 = t41 <= 0.0;
-            const double t43 = t42 ? t16 : NAN;
-            out[0 * plane + i] = t43;
-            doubtful += t43 != t43;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const int t3 = v_[i] <= 0.0;
+                const int t4 = 1.0 <= v_[i];
+                const double t5 = 1.0 - v_[i];
+                const double t6 = t0 * t5;
+                const double t7 = v_[i] + t6;
+                const double t8 = u_[i] * t7;
+                const double t9 = 1.0 - u_[i];
+                const double t10 = t1 * t5;
+                const double t11 = v_[i] + t10;
+                const double t12 = t9 * t11;
+                const double t13 = t8 + t12;
+                const double t14 = v_[i] * t13;
+                const double t15 = t4 ? 1.0 : t14;
+                const double t16 = t3 ? 0.0 : t15;
+                const double t17 = 8.0 * t16;
+                const int t18 = t6 < UNDERFLOW;
+                const double t19 = t18 ? UNDERFLOW : 0.0;
+                const double t20 = u_[i] * t19;
+                const int t21 = t8 < UNDERFLOW;
+                const double t22 = t21 ? UNDERFLOW : 0.0;
+                const double t23 = t20 + t22;
+                const int t24 = t10 < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t9 * t25;
+                const int t27 = t12 < UNDERFLOW;
+                const double t28 = t27 ? UNDERFLOW : 0.0;
+                const double t29 = t26 + t28;
+                const double t30 = t23 + t29;
+                const double t31 = v_[i] * t30;
+                const int t32 = t14 < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t31 + t33;
+                const double t35 = t4 ? 0.0 : t34;
+                const double t36 = t3 ? 0.0 : t35;
+                const double t37 = t17 + t36;
+                const int t38 = t16 < 1e-300;
+                const double t39 = t38 ? 1e-300 : t16;
+                const double t40 = t2 * t39;
+                const double t41 = t37 - t40;
+                const int t42 = t41 <= 0.0;
+                const double t43 = t42 ? t16 : NAN;
+                out0[i] = t43;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,10 +7,12 @@ ptrdiff_t frank_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = -theta_;
         const double t1 = expm1(t0);
@@ -19,107 +21,128 @@ ptrdiff_t frank_pdf_loop(
         const double t4 = 2.0 * t2;
         const double t5 = t4 + UNDERFLOW;
         const double t6 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t7 = theta_ * u_;
-            const double t8 = expm1(t7);
-            const double t9 = theta_ * v_;
-            const double t10 = -t9;
-            const double t11 = exp(t10);
-            const double t12 = t8 * t11;
-            const double t13 = (-1.0) - t12;
-            const double t14 = -t7;
-            const double t15 = exp(t14);
-            const double t16 = t13 * t15;
-            const double t17 = t2 + t16;
-            const double t18 = t17 / t1;
-            const double t19 = t18 * t18;
-            const double t20 = t1 * t19;
-            const double t21 = theta_ / t20;
-            const double t22 = t14 - t9;
-            const double t23 = exp(t22);
-            const double t24 = t21 * t23;
-            const double t25 = -t24;
-            const double t26 = fabs(t25);
-            const double t27 = 16.0 * t26;
-            const double t28 = fabs(t21);
-            const double t29 = fabs(t22);
-            const double t30 = fabs(t14);
-            const double t31 = fabs(t7);
-            const int t32 = t31 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const double t34 = t30 + t33;
-            const double t35 = fabs(t9);
-            const int t36 = t35 < UNDERFLOW;
-            const double t37 = t36 ? UNDERFLOW : 0.0;
-            const double t38 = t35 + t37;
-            const double t39 = t34 + t38;
-            const double t40 = t29 + t39;
-            const double t41 = t23 * t40;
-            const double t42 = t41 + UNDERFLOW;
-            const double t43 = t28 * t42;
-            const double t44 = EPSILON * t42;
-            const double t45 = t23 + t44;
-            const double t46 = fabs(t18);
-            const double t47 = fabs(t16);
-            const double t48 = 4.0 * t47;
-            const double t49 = fabs(t13);
-            const double t50 = t15 * t34;
-            const double t51 = t50 + UNDERFLOW;
-            const double t52 = t49 * t51;
-            const double t53 = EPSILON * t51;
-            const double t54 = t15 + t53;
-            const double t55 = fabs(t12);
-            const double t56 = 5.0 * t55;
-            const double t57 = fabs(t8);
-            const double t58 = fabs(t10);
-            const double t59 = t58 + t37;
-            const double t60 = t11 * t59;
-            const double t61 = t60 + UNDERFLOW;
-            const double t62 = t57 * t61;
-            const double t63 = EPSILON * t61;
-            const double t64 = t11 + t63;
-            const double t65 = t8 + 1.0;
-            const double t66 = t65 + EPSILON;
-            const double t67 = t31 + t33;
-            const double t68 = t66 * t67;
-            const double t69 = t64 * t68;
-            const double t70 = t62 + t69;
-            const double t71 = t70 + UNDERFLOW;
-            const double t72 = t56 + t71;
-            const double t73 = t54 * t72;
-            const double t74 = t52 + t73;
-            const double t75 = t74 + UNDERFLOW;
-            const double t76 = t48 + t75;
-            const double t77 = t5 + t76;
-            const double t78 = t77 / t3;
-            const double t79 = t78 + UNDERFLOW;
-            const double t80 = t46 * t79;
-            const double t81 = EPSILON * t79;
-            const double t82 = t46 + t81;
-            const double t83 = t82 * t79;
-            const double t84 = t80 + t83;
-            const double t85 = t84 + UNDERFLOW;
-            const double t86 = t3 * t85;
-            const double t87 = t86 + UNDERFLOW;
-            const double t88 = t28 * t87;
-            const double t89 = fabs(t20);
-            const double t90 = t88 / t89;
-            const double t91 = t90 + UNDERFLOW;
-            const double t92 = t45 * t91;
-            const double t93 = t43 + t92;
-            const double t94 = t93 + UNDERFLOW;
-            const double t95 = t27 + t94;
-            const int t96 = t26 < 1e-300;
-            const double t97 = t96 ? 1e-300 : t26;
-            const double t98 = t6 * t97;
-            const double t99 = t95 - t98;
-            const int t100 = t99 <= 0.0;
-            const double t101 = t100 ? t25 : NAN;
-            out[0 * plane + i] = t101;
-            doubtful += t101 != t101;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t7 = theta_ * u_[i];
+                const double t8 = expm1(t7);
+                t7s[i] = t7;
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const double t9 = theta_ * v_[i];
+                const double t10 = -t9;
+                const double t11 = exp(t10);
+                t9s[i] = t9;
+                t10s[i] = t10;
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = -t7s[i];
+                const double t13 = exp(t12);
+                t12s[i] = t12;
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = t12s[i] - t9s[i];
+                const double t15 = exp(t14);
+                t14s[i] = t14;
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = t8s[i] * t11s[i];
+                const double t17 = (-1.0) - t16;
+                const double t18 = t17 * t13s[i];
+                const double t19 = t2 + t18;
+                const double t20 = t19 / t1;
+                const double t21 = t20 * t20;
+                const double t22 = t1 * t21;
+                const double t23 = theta_ / t22;
+                const double t24 = t23 * t15s[i];
+                const double t25 = -t24;
+                const double t26 = fabs(t25);
+                const double t27 = 16.0 * t26;
+                const double t28 = fabs(t23);
+                const double t29 = fabs(t14s[i]);
+                const double t30 = fabs(t12s[i]);
+                const double t31 = fabs(t7s[i]);
+                const int t32 = t31 < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t30 + t33;
+                const double t35 = fabs(t9s[i]);
+                const int t36 = t35 < UNDERFLOW;
+                const double t37 = t36 ? UNDERFLOW : 0.0;
+                const double t38 = t35 + t37;
+                const double t39 = t34 + t38;
+                const double t40 = t29 + t39;
+                const double t41 = t15s[i] * t40;
+                const double t42 = t41 + UNDERFLOW;
+                const double t43 = t28 * t42;
+                const double t44 = EPSILON * t42;
+                const double t45 = t15s[i] + t44;
+                const double t46 = fabs(t20);
+                const double t47 = fabs(t18);
+                const double t48 = 4.0 * t47;
+                const double t49 = fabs(t17);
+                const double t50 = t13s[i] * t34;
+                const double t51 = t50 + UNDERFLOW;
+                const double t52 = t49 * t51;
+                const double t53 = EPSILON * t51;
+                const double t54 = t13s[i] + t53;
+                const double t55 = fabs(t16);
+                const double t56 = 5.0 * t55;
+                const double t57 = fabs(t8s[i]);
+                const double t58 = fabs(t10s[i]);
+                const double t59 = t58 + t37;
+                const double t60 = t11s[i] * t59;
+                const double t61 = t60 + UNDERFLOW;
+                const double t62 = t57 * t61;
+                const double t63 = EPSILON * t61;
+                const double t64 = t11s[i] + t63;
+                const double t65 = t8s[i] + 1.0;
+                const double t66 = t65 + EPSILON;
+                const double t67 = t31 + t33;
+                const double t68 = t66 * t67;
+                const double t69 = t64 * t68;
+                const double t70 = t62 + t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = t56 + t71;
+                const double t73 = t54 * t72;
+                const double t74 = t52 + t73;
+                const double t75 = t74 + UNDERFLOW;
+                const double t76 = t48 + t75;
+                const double t77 = t5 + t76;
+                const double t78 = t77 / t3;
+                const double t79 = t78 + UNDERFLOW;
+                const double t80 = t46 * t79;
+                const double t81 = EPSILON * t79;
+                const double t82 = t46 + t81;
+                const double t83 = t82 * t79;
+                const double t84 = t80 + t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = t3 * t85;
+                const double t87 = t86 + UNDERFLOW;
+                const double t88 = t28 * t87;
+                const double t89 = fabs(t22);
+                const double t90 = t88 / t89;
+                const double t91 = t90 + UNDERFLOW;
+                const double t92 = t45 * t91;
+                const double t93 = t43 + t92;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t27 + t94;
+                const int t96 = t26 < 1e-300;
+                const double t97 = t96 ? 1e-300 : t26;
+                const double t98 = t6 * t97;
+                const double t99 = t95 - t98;
+                const int t100 = t99 <= 0.0;
+                const double t101 = t100 ? t25 : NAN;
+                out0[i] = t101;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -130,10 +153,13 @@ ptrdiff_t frank_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t24s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t33s[BLOCK],
+    t34s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = fabs(theta_);
         const double t1 = log(t0);
@@ -156,93 +182,117 @@ ptrdiff_t frank_logpdf_loop(
         const double t18 = t17 + UNDERFLOW;
         const double t19 = fabs(t3);
         const double t20 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t21 = theta_ * u_;
-            const double t22 = t7 - t21;
-            const double t23 = theta_ * v_;
-            const double t24 = t22 - t23;
-            const double t25 = expm1(t21);
-            const double t26 = -t23;
-            const double t27 = exp(t26);
-            const double t28 = t25 * t27;
-            const double t29 = (-1.0) - t28;
-            const double t30 = -t21;
-            const double t31 = exp(t30);
-            const double t32 = t29 * t31;
-            const double t33 = t8 + t32;
-            const double t34 = t33 / t3;
-            const double t35 = fabs(t34);
-            const double t36 = log(t35);
-            const double t37 = (-2.0) * t36;
-            const double t38 = t24 + t37;
-            const double t39 = fabs(t38);
-            const double t40 = fabs(t24);
-            const double t41 = fabs(t22);
-            const double t42 = fabs(t21);
-            const int t43 = t42 < UNDERFLOW;
-            const double t44 = t43 ? UNDERFLOW : 0.0;
-            const double t45 = t42 + t44;
-            const double t46 = t16 + t45;
-            const double t47 = t41 + t46;
-            const double t48 = fabs(t23);
-            const int t49 = t48 < UNDERFLOW;
-            const double t50 = t49 ? UNDERFLOW : 0.0;
-            const double t51 = t48 + t50;
-            const double t52 = t47 + t51;
-            const double t53 = t40 + t52;
-            const double t54 = fabs(t37);
-            const double t55 = 3.0 * t54;
-            const double t56 = fabs(t32);
-            const double t57 = 4.0 * t56;
-            const double t58 = fabs(t29);
-            const double t59 = fabs(t30);
-            const double t60 = t59 + t44;
-            const double t61 = t31 * t60;
-            const double t62 = t61 + UNDERFLOW;
-            const double t63 = t58 * t62;
-            const double t64 = EPSILON * t62;
-            const double t65 = t31 + t64;
-            const double t66 = fabs(t28);
-            const double t67 = 5.0 * t66;
-            const double t68 = fabs(t25);
-            const double t69 = fabs(t26);
-            const double t70 = t69 + t50;
-            const double t71 = t27 * t70;
-            const double t72 = t71 + UNDERFLOW;
-            const double t73 = t68 * t72;
-            const double t74 = EPSILON * t72;
-            const double t75 = t27 + t74;
-            const double t76 = t25 + 1.0;
-            const double t77 = t76 + EPSILON;
-            const double t78 = t77 * t45;
-            const double t79 = t75 * t78;
-            const double t80 = t73 + t79;
-            const double t81 = t80 + UNDERFLOW;
-            const double t82 = t67 + t81;
-            const double t83 = t65 * t82;
-            const double t84 = t63 + t83;
-            const double t85 = t84 + UNDERFLOW;
-            const double t86 = t57 + t85;
-            const double t87 = t18 + t86;
-            const double t88 = t87 / t19;
-            const double t89 = t88 + UNDERFLOW;
-            const double t90 = t89 / t35;
-            const double t91 = 4.0 + t90;
-            const double t92 = 2.0 * t91;
-            const double t93 = t55 + t92;
-            const double t94 = t53 + t93;
-            const double t95 = t39 + t94;
-            const int t96 = t39 < 1.0;
-            const double t97 = t96 ? 1.0 : t39;
-            const double t98 = t20 * t97;
-            const double t99 = t95 - t98;
-            const int t100 = t99 <= 0.0;
-            const double t101 = t100 ? t38 : NAN;
-            out[0 * plane + i] = t101;
-            doubtful += t101 != t101;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t21 = theta_ * u_[i];
+                const double t22 = expm1(t21);
+                t21s[i] = t21;
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = theta_ * v_[i];
+                const double t24 = -t23;
+                const double t25 = exp(t24);
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t25s[i] = t25;
+            }
+            EACH(i) {
+                const double t26 = -t21s[i];
+                const double t27 = exp(t26);
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = t22s[i] * t25s[i];
+                const double t29 = (-1.0) - t28;
+                const double t30 = t29 * t27s[i];
+                const double t31 = t8 + t30;
+                const double t32 = t31 / t3;
+                const double t33 = fabs(t32);
+                const double t34 = log(t33);
+                t28s[i] = t28;
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t33s[i] = t33;
+                t34s[i] = t34;
+            }
+            EACH(i) {
+                const double t35 = t7 - t21s[i];
+                const double t36 = t35 - t23s[i];
+                const double t37 = (-2.0) * t34s[i];
+                const double t38 = t36 + t37;
+                const double t39 = fabs(t38);
+                const double t40 = fabs(t36);
+                const double t41 = fabs(t35);
+                const double t42 = fabs(t21s[i]);
+                const int t43 = t42 < UNDERFLOW;
+                const double t44 = t43 ? UNDERFLOW : 0.0;
+                const double t45 = t42 + t44;
+                const double t46 = t16 + t45;
+                const double t47 = t41 + t46;
+                const double t48 = fabs(t23s[i]);
+                const int t49 = t48 < UNDERFLOW;
+                const double t50 = t49 ? UNDERFLOW : 0.0;
+                const double t51 = t48 + t50;
+                const double t52 = t47 + t51;
+                const double t53 = t40 + t52;
+                const double t54 = fabs(t37);
+                const double t55 = 3.0 * t54;
+                const double t56 = fabs(t30s[i]);
+                const double t57 = 4.0 * t56;
+                const double t58 = fabs(t29s[i]);
+                const double t59 = fabs(t26s[i]);
+                const double t60 = t59 + t44;
+                const double t61 = t27s[i] * t60;
+                const double t62 = t61 + UNDERFLOW;
+                const double t63 = t58 * t62;
+                const double t64 = EPSILON * t62;
+                const double t65 = t27s[i] + t64;
+                const double t66 = fabs(t28s[i]);
+                const double t67 = 5.0 * t66;
+                const double t68 = fabs(t22s[i]);
+                const double t69 = fabs(t24s[i]);
+                const double t70 = t69 + t50;
+                const double t71 = t25s[i] * t70;
+                const double t72 = t71 + UNDERFLOW;
+                const double t73 = t68 * t72;
+                const double t74 = EPSILON * t72;
+                const double t75 = t25s[i] + t74;
+                const double t76 = t22s[i] + 1.0;
+                const double t77 = t76 + EPSILON;
+                const double t78 = t77 * t45;
+                const double t79 = t75 * t78;
+                const double t80 = t73 + t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t67 + t81;
+                const double t83 = t65 * t82;
+                const double t84 = t63 + t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = t57 + t85;
+                const double t87 = t18 + t86;
+                const double t88 = t87 / t19;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = t89 / t33s[i];
+                const double t91 = 4.0 + t90;
+                const double t92 = 2.0 * t91;
+                const double t93 = t55 + t92;
+                const double t94 = t53 + t93;
+                const double t95 = t39 + t94;
+                const int t96 = t39 < 1.0;
+                const double t97 = t96 ? 1.0 : t39;
+                const double t98 = t20 * t97;
+                const double t99 = t95 - t98;
+                const int t100 = t99 <= 0.0;
+                const double t101 = t100 ? t38 : NAN;
+                out0[i] = t101;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -253,10 +303,12 @@ ptrdiff_t frank_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = -theta_;
         const double t1 = expm1(t0);
@@ -265,99 +317,119 @@ ptrdiff_t frank_conditional_cdf_loop(
         const double t4 = 2.0 * t2;
         const double t5 = t4 + UNDERFLOW;
         const double t6 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t7 = v_ <= 0.0;
-            const int t8 = 1.0 <= v_;
-            const double t9 = theta_ * v_;
-            const double t10 = -t9;
-            const double t11 = expm1(t10);
-            const double t12 = theta_ * u_;
-            const double t13 = expm1(t12);
-            const double t14 = exp(t10);
-            const double t15 = t13 * t14;
-            const double t16 = (-1.0) - t15;
-            const double t17 = -t12;
-            const double t18 = exp(t17);
-            const double t19 = t16 * t18;
-            const double t20 = t2 + t19;
-            const double t21 = t20 / t1;
-            const double t22 = t1 * t21;
-            const double t23 = t11 / t22;
-            const double t24 = t23 * t18;
-            const double t25 = t8 ? 1.0 : t24;
-            const double t26 = t7 ? 0.0 : t25;
-            const double t27 = fabs(t26);
-            const double t28 = 13.0 * t27;
-            const double t29 = fabs(t23);
-            const double t30 = fabs(t17);
-            const double t31 = fabs(t12);
-            const int t32 = t31 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const double t34 = t30 + t33;
-            const double t35 = t18 * t34;
-            const double t36 = t35 + UNDERFLOW;
-            const double t37 = t29 * t36;
-            const double t38 = EPSILON * t36;
-            const double t39 = t18 + t38;
-            const double t40 = t11 + 1.0;
-            const double t41 = t40 + EPSILON;
-            const double t42 = fabs(t10);
-            const double t43 = fabs(t9);
-            const int t44 = t43 < UNDERFLOW;
-            const double t45 = t44 ? UNDERFLOW : 0.0;
-            const double t46 = t42 + t45;
-            const double t47 = t41 * t46;
-            const double t48 = fabs(t19);
-            const double t49 = 4.0 * t48;
-            const double t50 = fabs(t16);
-            const double t51 = t50 * t36;
-            const double t52 = fabs(t15);
-            const double t53 = 5.0 * t52;
-            const double t54 = fabs(t13);
-            const double t55 = t14 * t46;
-            const double t56 = t55 + UNDERFLOW;
-            const double t57 = t54 * t56;
-            const double t58 = EPSILON * t56;
-            const double t59 = t14 + t58;
-            const double t60 = t13 + 1.0;
-            const double t61 = t60 + EPSILON;
-            const double t62 = t31 + t33;
-            const double t63 = t61 * t62;
-            const double t64 = t59 * t63;
-            const double t65 = t57 + t64;
-            const double t66 = t65 + UNDERFLOW;
-            const double t67 = t53 + t66;
-            const double t68 = t39 * t67;
-            const double t69 = t51 + t68;
-            const double t70 = t69 + UNDERFLOW;
-            const double t71 = t49 + t70;
-            const double t72 = t5 + t71;
-            const double t73 = t72 / t3;
-            const double t74 = t73 + UNDERFLOW;
-            const double t75 = t3 * t74;
-            const double t76 = t75 + UNDERFLOW;
-            const double t77 = t29 * t76;
-            const double t78 = t47 + t77;
-            const double t79 = fabs(t22);
-            const double t80 = t78 / t79;
-            const double t81 = t80 + UNDERFLOW;
-            const double t82 = t39 * t81;
-            const double t83 = t37 + t82;
-            const double t84 = t83 + UNDERFLOW;
-            const double t85 = t8 ? 0.0 : t84;
-            const double t86 = t7 ? 0.0 : t85;
-            const double t87 = t28 + t86;
-            const int t88 = t27 < 1e-300;
-            const double t89 = t88 ? 1e-300 : t27;
-            const double t90 = t6 * t89;
-            const double t91 = t87 - t90;
-            const int t92 = t91 <= 0.0;
-            const double t93 = t92 ? t26 : NAN;
-            out[0 * plane + i] = t93;
-            doubtful += t93 != t93;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t7 = theta_ * v_[i];
+                const double t8 = -t7;
+                const double t9 = expm1(t8);
+                t7s[i] = t7;
+                t8s[i] = t8;
+                t9s[i] = t9;
+            }
+            EACH(i) {
+                const double t10 = theta_ * u_[i];
+                const double t11 = expm1(t10);
+                t10s[i] = t10;
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = exp(t8s[i]);
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const double t13 = -t10s[i];
+                const double t14 = exp(t13);
+                t13s[i] = t13;
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const int t15 = v_[i] <= 0.0;
+                const int t16 = 1.0 <= v_[i];
+                const double t17 = t11s[i] * t12s[i];
+                const double t18 = (-1.0) - t17;
+                const double t19 = t18 * t14s[i];
+                const double t20 = t2 + t19;
+                const double t21 = t20 / t1;
+                const double t22 = t1 * t21;
+                const double t23 = t9s[i] / t22;
+                const double t24 = t23 * t14s[i];
+                const double t25 = t16 ? 1.0 : t24;
+                const double t26 = t15 ? 0.0 : t25;
+                const double t27 = fabs(t26);
+                const double t28 = 13.0 * t27;
+                const double t29 = fabs(t23);
+                const double t30 = fabs(t13s[i]);
+                const double t31 = fabs(t10s[i]);
+                const int t32 = t31 < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t30 + t33;
+                const double t35 = t14s[i] * t34;
+                const double t36 = t35 + UNDERFLOW;
+                const double t37 = t29 * t36;
+                const double t38 = EPSILON * t36;
+                const double t39 = t14s[i] + t38;
+                const double t40 = t9s[i] + 1.0;
+                const double t41 = t40 + EPSILON;
+                const double t42 = fabs(t8s[i]);
+                const double t43 = fabs(t7s[i]);
+                const int t44 = t43 < UNDERFLOW;
+                const double t45 = t44 ? UNDERFLOW : 0.0;
+                const double t46 = t42 + t45;
+                const double t47 = t41 * t46;
+                const double t48 = fabs(t19);
+                const double t49 = 4.0 * t48;
+                const double t50 = fabs(t18);
+                const double t51 = t50 * t36;
+                const double t52 = fabs(t17);
+                const double t53 = 5.0 * t52;
+                const double t54 = fabs(t11s[i]);
+                const double t55 = t12s[i] * t46;
+                const double t56 = t55 + UNDERFLOW;
+                const double t57 = t54 * t56;
+                const double t58 = EPSILON * t56;
+                const double t59 = t12s[i] + t58;
+                const double t60 = t11s[i] + 1.0;
+                const double t61 = t60 + EPSILON;
+                const double t62 = t31 + t33;
+                const double t63 = t61 * t62;
+                const double t64 = t59 * t63;
+                const double t65 = t57 + t64;
+                const double t66 = t65 + UNDERFLOW;
+                const double t67 = t53 + t66;
+                const double t68 = t39 * t67;
+                const double t69 = t51 + t68;
+                const double t70 = t69 + UNDERFLOW;
+                const double t71 = t49 + t70;
+                const double t72 = t5 + t71;
+                const double t73 = t72 / t3;
+                const double t74 = t73 + UNDERFLOW;
+                const double t75 = t3 * t74;
+                const double t76 = t75 + UNDERFLOW;
+                const double t77 = t29 * t76;
+                const double t78 = t47 + t77;
+                const double t79 = fabs(t22);
+                const double t80 = t78 / t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t39 * t81;
+                const double t83 = t37 + t82;
+                const double t84 = t83 + UNDERFLOW;
+                const double t85 = t16 ? 0.0 : t84;
+                const double t86 = t15 ? 0.0 : t85;
+                const double t87 = t28 + t86;
+                const int t88 = t27 < 1e-300;
+                const double t89 = t88 ? 1e-300 : t27;
+                const double t90 = t6 * t89;
+                const double t91 = t87 - t90;
+                const int t92 = t91 <= 0.0;
+                const double t93 = t92 ? t26 : NAN;
+                out0[i] = t93;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

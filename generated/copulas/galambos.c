@@ -7,10 +7,14 @@ ptrdiff_t galambos_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t14s[BLOCK],
+    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK],
+    t24s[BLOCK], t27s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t35s[BLOCK], t38s[BLOCK],
+    t39s[BLOCK], t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = (-1.0) - theta_;
         const double t1 = 2.0 * theta_;
@@ -21,154 +25,205 @@ ptrdiff_t galambos_pdf_loop(
         const double t6 = t0 * 2.0;
         const double t7 = UNDERFLOW - t6;
         const double t8 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t9 = log(u_);
-            const double t10 = -t9;
-            const double t11 = log(t10);
-            const double t12 = theta_ * t11;
-            const double t13 = log(v_);
-            const double t14 = -t13;
-            const double t15 = log(t14);
-            const double t16 = t0 * t15;
-            const double t17 = t12 + t16;
-            const double t18 = theta_ * t15;
-            const double t19 = t12 - t18;
-            const int t20 = t19 < 0.0;
-            const double t21 = t20 ? 0.0 : t19;
-            const double t22 = -t19;
-            const double t23 = t20 ? t19 : t22;
-            const double t24 = exp(t23);
-            const double t25 = log1p(t24);
-            const double t26 = t21 + t25;
-            const double t27 = t2 * t26;
-            const double t28 = t27 / theta_;
-            const double t29 = t17 - t28;
-            const double t30 = exp(t29);
-            const double t31 = t0 * t30;
-            const double t32 = -t31;
-            const double t33 = t3 * t26;
-            const double t34 = t33 / theta_;
-            const double t35 = -t34;
-            const double t36 = expm1(t35);
-            const double t37 = t19 - t26;
-            const double t38 = t3 * t37;
-            const double t39 = t38 / theta_;
-            const double t40 = exp(t39);
-            const double t41 = 1.0 - t40;
-            const double t42 = t36 * t41;
-            const double t43 = t32 - t42;
-            const double t44 = t26 / theta_;
-            const double t45 = t11 - t44;
-            const double t46 = exp(t45);
-            const double t47 = exp(t46);
-            const double t48 = t43 * t47;
-            const double t49 = fabs(t48);
-            const double t50 = 4.0 * t49;
-            const double t51 = fabs(t43);
-            const double t52 = 2.0 * t46;
-            const double t53 = fabs(t45);
-            const double t54 = fabs(t11);
-            const double t55 = 2.0 * t54;
-            const double t56 = t55 + 2.0;
-            const double t57 = 6.0 * t44;
-            const double t58 = fabs(t12);
-            const double t59 = 3.0 * t58;
-            const double t60 = t59 + t5;
-            const double t61 = fabs(t18);
-            const double t62 = 3.0 * t61;
-            const double t63 = t62 + t5;
-            const double t64 = t60 + t63;
-            const double t65 = t20 ? 0.0 : t64;
-            const double t66 = t64 - t23;
-            const double t67 = t24 * t66;
-            const double t68 = t67 + UNDERFLOW;
-            const double t69 = 1.0 + t24;
-            const double t70 = 1.0 / t69;
-            const double t71 = t68 * t70;
-            const double t72 = t65 + t71;
-            const double t73 = t72 / theta_;
-            const double t74 = t73 + UNDERFLOW;
-            const double t75 = t57 + t74;
-            const double t76 = t56 + t75;
-            const double t77 = t53 + t76;
-            const double t78 = t46 * t77;
-            const double t79 = t78 + UNDERFLOW;
-            const double t80 = t52 + t79;
-            const double t81 = t47 * t80;
-            const double t82 = t81 + UNDERFLOW;
-            const double t83 = t51 * t82;
-            const double t84 = EPSILON * t82;
-            const double t85 = t47 + t84;
-            const double t86 = fabs(t29);
-            const double t87 = fabs(t17);
-            const double t88 = fabs(t16);
-            const double t89 = 4.0 * t88;
-            const double t90 = t89 + t7;
-            const double t91 = t60 + t90;
-            const double t92 = t87 + t91;
-            const double t93 = 9.0 * t28;
-            const double t94 = t2 * t72;
-            const double t95 = t94 + UNDERFLOW;
-            const double t96 = t95 / theta_;
-            const double t97 = t96 + UNDERFLOW;
-            const double t98 = t93 + t97;
-            const double t99 = t92 + t98;
-            const double t100 = t86 + t99;
-            const double t101 = t30 * t100;
-            const double t102 = t101 + UNDERFLOW;
-            const double t103 = t0 * t102;
-            const double t104 = UNDERFLOW - t103;
-            const double t105 = 4.0 * t31;
-            const double t106 = t104 - t105;
-            const double t107 = fabs(t42);
-            const double t108 = 12.0 * t107;
-            const double t109 = fabs(t41);
-            const double t110 = 2.0 * t40;
-            const double t111 = fabs(t39);
-            const double t112 = 4.0 * t111;
-            const double t113 = fabs(t19);
-            const double t114 = t113 + t64;
-            const double t115 = 5.0 * t26;
-            const double t116 = t115 + t72;
-            const double t117 = t114 + t116;
-            const double t118 = t3 * t117;
-            const double t119 = t118 + UNDERFLOW;
-            const double t120 = t119 / theta_;
-            const double t121 = t120 + UNDERFLOW;
-            const double t122 = t112 + t121;
-            const double t123 = t40 * t122;
-            const double t124 = t123 + UNDERFLOW;
-            const double t125 = t110 + t124;
-            const double t126 = EPSILON * t125;
-            const double t127 = t109 + t126;
-            const double t128 = t3 * t72;
-            const double t129 = t128 + UNDERFLOW;
-            const double t130 = t129 / theta_;
-            const double t131 = t130 + UNDERFLOW;
-            const double t132 = t36 + 1.0;
-            const double t133 = t132 + EPSILON;
-            const double t134 = t131 * t133;
-            const double t135 = t127 * t134;
-            const double t136 = t36 * t125;
-            const double t137 = t135 - t136;
-            const double t138 = t137 + UNDERFLOW;
-            const double t139 = t108 + t138;
-            const double t140 = t106 + t139;
-            const double t141 = t85 * t140;
-            const double t142 = t83 + t141;
-            const double t143 = t142 + UNDERFLOW;
-            const double t144 = t50 + t143;
-            const int t145 = t49 < 1e-300;
-            const double t146 = t145 ? 1e-300 : t49;
-            const double t147 = t8 * t146;
-            const double t148 = t144 - t147;
-            const int t149 = t148 <= 0.0;
-            const double t150 = t149 ? t48 : NAN;
-            out[0 * plane + i] = t150;
-            doubtful += t150 != t150;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t9 = log(u_[i]);
+                    t9s[i] = t9;
+                }
+                EACH(i) {
+                    const double t10 = -t9s[i];
+                    const double t11 = log(t10);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = log(v_[i]);
+                    t12s[i] = t12;
+                }
+                EACH(i) {
+                    const double t13 = -t12s[i];
+                    const double t14 = log(t13);
+                    t14s[i] = t14;
+                }
+            }
+            EACH(i) {
+                const double t15 = theta_ * t11s[i];
+                const double t16 = theta_ * t14s[i];
+                const double t17 = t15 - t16;
+                const int t18 = t17 < 0.0;
+                const double t19 = -t17;
+                const double t20 = t18 ? t17 : t19;
+                const double t21 = exp(t20);
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t17s[i] = t17;
+                t20s[i] = t20;
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const double t22 = log1p(t21s[i]);
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = t0 * t14s[i];
+                const double t24 = t15s[i] + t23;
+                const int t25 = t17s[i] < 0.0;
+                const double t26 = t25 ? 0.0 : t17s[i];
+                const double t27 = t26 + t22s[i];
+                const double t28 = t2 * t27;
+                const double t29 = t28 / theta_;
+                const double t30 = t24 - t29;
+                const double t31 = exp(t30);
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t27s[i] = t27;
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = t3 * t27s[i];
+                const double t33 = t32 / theta_;
+                const double t34 = -t33;
+                const double t35 = expm1(t34);
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const double t36 = t17s[i] - t27s[i];
+                const double t37 = t3 * t36;
+                const double t38 = t37 / theta_;
+                const double t39 = exp(t38);
+                t38s[i] = t38;
+                t39s[i] = t39;
+            }
+            EACH(i) {
+                const double t40 = t27s[i] / theta_;
+                const double t41 = t11s[i] - t40;
+                const double t42 = exp(t41);
+                t40s[i] = t40;
+                t41s[i] = t41;
+                t42s[i] = t42;
+            }
+            EACH(i) {
+                const double t43 = exp(t42s[i]);
+                t43s[i] = t43;
+            }
+            EACH(i) {
+                const double t44 = t0 * t31s[i];
+                const double t45 = -t44;
+                const double t46 = 1.0 - t39s[i];
+                const double t47 = t35s[i] * t46;
+                const double t48 = t45 - t47;
+                const double t49 = t48 * t43s[i];
+                const double t50 = fabs(t49);
+                const double t51 = 4.0 * t50;
+                const double t52 = fabs(t48);
+                const double t53 = 2.0 * t42s[i];
+                const double t54 = fabs(t41s[i]);
+                const double t55 = fabs(t11s[i]);
+                const double t56 = 2.0 * t55;
+                const double t57 = t56 + 2.0;
+                const double t58 = 6.0 * t40s[i];
+                const int t59 = t17s[i] < 0.0;
+                const double t60 = fabs(t15s[i]);
+                const double t61 = 3.0 * t60;
+                const double t62 = t61 + t5;
+                const double t63 = fabs(t16s[i]);
+                const double t64 = 3.0 * t63;
+                const double t65 = t64 + t5;
+                const double t66 = t62 + t65;
+                const double t67 = t59 ? 0.0 : t66;
+                const double t68 = t66 - t20s[i];
+                const double t69 = t21s[i] * t68;
+                const double t70 = t69 + UNDERFLOW;
+                const double t71 = 1.0 + t21s[i];
+                const double t72 = 1.0 / t71;
+                const double t73 = t70 * t72;
+                const double t74 = t67 + t73;
+                const double t75 = t74 / theta_;
+                const double t76 = t75 + UNDERFLOW;
+                const double t77 = t58 + t76;
+                const double t78 = t57 + t77;
+                const double t79 = t54 + t78;
+                const double t80 = t42s[i] * t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t53 + t81;
+                const double t83 = t43s[i] * t82;
+                const double t84 = t83 + UNDERFLOW;
+                const double t85 = t52 * t84;
+                const double t86 = EPSILON * t84;
+                const double t87 = t43s[i] + t86;
+                const double t88 = fabs(t30s[i]);
+                const double t89 = fabs(t24s[i]);
+                const double t90 = fabs(t23s[i]);
+                const double t91 = 4.0 * t90;
+                const double t92 = t91 + t7;
+                const double t93 = t62 + t92;
+                const double t94 = t89 + t93;
+                const double t95 = 9.0 * t29s[i];
+                const double t96 = t2 * t74;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t97 / theta_;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t95 + t99;
+                const double t101 = t94 + t100;
+                const double t102 = t88 + t101;
+                const double t103 = t31s[i] * t102;
+                const double t104 = t103 + UNDERFLOW;
+                const double t105 = t0 * t104;
+                const double t106 = UNDERFLOW - t105;
+                const double t107 = 4.0 * t44;
+                const double t108 = t106 - t107;
+                const double t109 = fabs(t47);
+                const double t110 = 12.0 * t109;
+                const double t111 = fabs(t46);
+                const double t112 = 2.0 * t39s[i];
+                const double t113 = fabs(t38s[i]);
+                const double t114 = 4.0 * t113;
+                const double t115 = fabs(t17s[i]);
+                const double t116 = t115 + t66;
+                const double t117 = 5.0 * t27s[i];
+                const double t118 = t117 + t74;
+                const double t119 = t116 + t118;
+                const double t120 = t3 * t119;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = t121 / theta_;
+                const double t123 = t122 + UNDERFLOW;
+                const double t124 = t114 + t123;
+                const double t125 = t39s[i] * t124;
+                const double t126 = t125 + UNDERFLOW;
+                const double t127 = t112 + t126;
+                const double t128 = EPSILON * t127;
+                const double t129 = t111 + t128;
+                const double t130 = t3 * t74;
+                const double t131 = t130 + UNDERFLOW;
+                const double t132 = t131 / theta_;
+                const double t133 = t132 + UNDERFLOW;
+                const double t134 = t35s[i] + 1.0;
+                const double t135 = t134 + EPSILON;
+                const double t136 = t133 * t135;
+                const double t137 = t129 * t136;
+                const double t138 = t35s[i] * t127;
+                const double t139 = t137 - t138;
+                const double t140 = t139 + UNDERFLOW;
+                const double t141 = t110 + t140;
+                const double t142 = t108 + t141;
+                const double t143 = t87 * t142;
+                const double t144 = t85 + t143;
+                const double t145 = t144 + UNDERFLOW;
+                const double t146 = t51 + t145;
+                const int t147 = t50 < 1e-300;
+                const double t148 = t147 ? 1e-300 : t50;
+                const double t149 = t8 * t148;
+                const double t150 = t146 - t149;
+                const int t151 = t150 <= 0.0;
+                const double t152 = t151 ? t49 : NAN;
+                out0[i] = t152;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -179,10 +234,15 @@ ptrdiff_t galambos_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t14s[BLOCK],
+    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t25s[BLOCK],
+    t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t32s[BLOCK], t33s[BLOCK],
+    t34s[BLOCK], t38s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK],
+    t48s[BLOCK], t49s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = (-1.0) - theta_;
         const double t1 = 2.0 * theta_;
@@ -193,151 +253,206 @@ ptrdiff_t galambos_logpdf_loop(
         const double t6 = t0 * 2.0;
         const double t7 = UNDERFLOW - t6;
         const double t8 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t9 = log(u_);
-            const double t10 = -t9;
-            const double t11 = log(t10);
-            const double t12 = theta_ * t11;
-            const double t13 = log(v_);
-            const double t14 = -t13;
-            const double t15 = log(t14);
-            const double t16 = theta_ * t15;
-            const double t17 = t12 - t16;
-            const int t18 = t17 < 0.0;
-            const double t19 = t18 ? 0.0 : t17;
-            const double t20 = -t17;
-            const double t21 = t18 ? t17 : t20;
-            const double t22 = exp(t21);
-            const double t23 = log1p(t22);
-            const double t24 = t19 + t23;
-            const double t25 = t24 / theta_;
-            const double t26 = t11 - t25;
-            const double t27 = exp(t26);
-            const double t28 = t0 * t15;
-            const double t29 = t12 + t28;
-            const double t30 = t2 * t24;
-            const double t31 = t30 / theta_;
-            const double t32 = t29 - t31;
-            const double t33 = exp(t32);
-            const double t34 = t0 * t33;
-            const double t35 = -t34;
-            const double t36 = t3 * t24;
-            const double t37 = t36 / theta_;
-            const double t38 = -t37;
-            const double t39 = expm1(t38);
-            const double t40 = t17 - t24;
-            const double t41 = t3 * t40;
-            const double t42 = t41 / theta_;
-            const double t43 = exp(t42);
-            const double t44 = 1.0 - t43;
-            const double t45 = t39 * t44;
-            const double t46 = t35 - t45;
-            const double t47 = fabs(t46);
-            const double t48 = log(t47);
-            const double t49 = t27 + t48;
-            const double t50 = fabs(t49);
-            const double t51 = 2.0 * t27;
-            const double t52 = fabs(t26);
-            const double t53 = fabs(t11);
-            const double t54 = 2.0 * t53;
-            const double t55 = t54 + 2.0;
-            const double t56 = 6.0 * t25;
-            const double t57 = fabs(t12);
-            const double t58 = 3.0 * t57;
-            const double t59 = t58 + t5;
-            const double t60 = fabs(t16);
-            const double t61 = 3.0 * t60;
-            const double t62 = t61 + t5;
-            const double t63 = t59 + t62;
-            const double t64 = t18 ? 0.0 : t63;
-            const double t65 = t63 - t21;
-            const double t66 = t22 * t65;
-            const double t67 = t66 + UNDERFLOW;
-            const double t68 = 1.0 + t22;
-            const double t69 = 1.0 / t68;
-            const double t70 = t67 * t69;
-            const double t71 = t64 + t70;
-            const double t72 = t71 / theta_;
-            const double t73 = t72 + UNDERFLOW;
-            const double t74 = t56 + t73;
-            const double t75 = t55 + t74;
-            const double t76 = t52 + t75;
-            const double t77 = t27 * t76;
-            const double t78 = t77 + UNDERFLOW;
-            const double t79 = t51 + t78;
-            const double t80 = fabs(t48);
-            const double t81 = 2.0 * t80;
-            const double t82 = fabs(t32);
-            const double t83 = fabs(t29);
-            const double t84 = fabs(t28);
-            const double t85 = 4.0 * t84;
-            const double t86 = t85 + t7;
-            const double t87 = t59 + t86;
-            const double t88 = t83 + t87;
-            const double t89 = 9.0 * t31;
-            const double t90 = t2 * t71;
-            const double t91 = t90 + UNDERFLOW;
-            const double t92 = t91 / theta_;
-            const double t93 = t92 + UNDERFLOW;
-            const double t94 = t89 + t93;
-            const double t95 = t88 + t94;
-            const double t96 = t82 + t95;
-            const double t97 = t33 * t96;
-            const double t98 = t97 + UNDERFLOW;
-            const double t99 = t0 * t98;
-            const double t100 = UNDERFLOW - t99;
-            const double t101 = 4.0 * t34;
-            const double t102 = t100 - t101;
-            const double t103 = fabs(t45);
-            const double t104 = 12.0 * t103;
-            const double t105 = fabs(t44);
-            const double t106 = 2.0 * t43;
-            const double t107 = fabs(t42);
-            const double t108 = 4.0 * t107;
-            const double t109 = fabs(t17);
-            const double t110 = t109 + t63;
-            const double t111 = 5.0 * t24;
-            const double t112 = t111 + t71;
-            const double t113 = t110 + t112;
-            const double t114 = t3 * t113;
-            const double t115 = t114 + UNDERFLOW;
-            const double t116 = t115 / theta_;
-            const double t117 = t116 + UNDERFLOW;
-            const double t118 = t108 + t117;
-            const double t119 = t43 * t118;
-            const double t120 = t119 + UNDERFLOW;
-            const double t121 = t106 + t120;
-            const double t122 = EPSILON * t121;
-            const double t123 = t105 + t122;
-            const double t124 = t3 * t71;
-            const double t125 = t124 + UNDERFLOW;
-            const double t126 = t125 / theta_;
-            const double t127 = t126 + UNDERFLOW;
-            const double t128 = t39 + 1.0;
-            const double t129 = t128 + EPSILON;
-            const double t130 = t127 * t129;
-            const double t131 = t123 * t130;
-            const double t132 = t39 * t121;
-            const double t133 = t131 - t132;
-            const double t134 = t133 + UNDERFLOW;
-            const double t135 = t104 + t134;
-            const double t136 = t102 + t135;
-            const double t137 = t136 / t47;
-            const double t138 = 1.0 + t137;
-            const double t139 = t81 + t138;
-            const double t140 = t79 + t139;
-            const double t141 = t50 + t140;
-            const int t142 = t50 < 1.0;
-            const double t143 = t142 ? 1.0 : t50;
-            const double t144 = t8 * t143;
-            const double t145 = t141 - t144;
-            const int t146 = t145 <= 0.0;
-            const double t147 = t146 ? t49 : NAN;
-            out[0 * plane + i] = t147;
-            doubtful += t147 != t147;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t9 = log(u_[i]);
+                    t9s[i] = t9;
+                }
+                EACH(i) {
+                    const double t10 = -t9s[i];
+                    const double t11 = log(t10);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = log(v_[i]);
+                    t12s[i] = t12;
+                }
+                EACH(i) {
+                    const double t13 = -t12s[i];
+                    const double t14 = log(t13);
+                    t14s[i] = t14;
+                }
+            }
+            EACH(i) {
+                const double t15 = theta_ * t11s[i];
+                const double t16 = theta_ * t14s[i];
+                const double t17 = t15 - t16;
+                const int t18 = t17 < 0.0;
+                const double t19 = -t17;
+                const double t20 = t18 ? t17 : t19;
+                const double t21 = exp(t20);
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t17s[i] = t17;
+                t20s[i] = t20;
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const double t22 = log1p(t21s[i]);
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const int t23 = t17s[i] < 0.0;
+                const double t24 = t23 ? 0.0 : t17s[i];
+                const double t25 = t24 + t22s[i];
+                const double t26 = t25 / theta_;
+                const double t27 = t11s[i] - t26;
+                const double t28 = exp(t27);
+                t25s[i] = t25;
+                t26s[i] = t26;
+                t27s[i] = t27;
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = t0 * t14s[i];
+                const double t30 = t15s[i] + t29;
+                const double t31 = t2 * t25s[i];
+                const double t32 = t31 / theta_;
+                const double t33 = t30 - t32;
+                const double t34 = exp(t33);
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t32s[i] = t32;
+                t33s[i] = t33;
+                t34s[i] = t34;
+            }
+            EACH(i) {
+                const double t35 = t3 * t25s[i];
+                const double t36 = t35 / theta_;
+                const double t37 = -t36;
+                const double t38 = expm1(t37);
+                t38s[i] = t38;
+            }
+            EACH(i) {
+                const double t39 = t17s[i] - t25s[i];
+                const double t40 = t3 * t39;
+                const double t41 = t40 / theta_;
+                const double t42 = exp(t41);
+                t41s[i] = t41;
+                t42s[i] = t42;
+            }
+            EACH(i) {
+                const double t43 = t0 * t34s[i];
+                const double t44 = -t43;
+                const double t45 = 1.0 - t42s[i];
+                const double t46 = t38s[i] * t45;
+                const double t47 = t44 - t46;
+                const double t48 = fabs(t47);
+                const double t49 = log(t48);
+                t43s[i] = t43;
+                t45s[i] = t45;
+                t46s[i] = t46;
+                t48s[i] = t48;
+                t49s[i] = t49;
+            }
+            EACH(i) {
+                const double t50 = t28s[i] + t49s[i];
+                const double t51 = fabs(t50);
+                const double t52 = 2.0 * t28s[i];
+                const double t53 = fabs(t27s[i]);
+                const double t54 = fabs(t11s[i]);
+                const double t55 = 2.0 * t54;
+                const double t56 = t55 + 2.0;
+                const double t57 = 6.0 * t26s[i];
+                const int t58 = t17s[i] < 0.0;
+                const double t59 = fabs(t15s[i]);
+                const double t60 = 3.0 * t59;
+                const double t61 = t60 + t5;
+                const double t62 = fabs(t16s[i]);
+                const double t63 = 3.0 * t62;
+                const double t64 = t63 + t5;
+                const double t65 = t61 + t64;
+                const double t66 = t58 ? 0.0 : t65;
+                const double t67 = t65 - t20s[i];
+                const double t68 = t21s[i] * t67;
+                const double t69 = t68 + UNDERFLOW;
+                const double t70 = 1.0 + t21s[i];
+                const double t71 = 1.0 / t70;
+                const double t72 = t69 * t71;
+                const double t73 = t66 + t72;
+                const double t74 = t73 / theta_;
+                const double t75 = t74 + UNDERFLOW;
+                const double t76 = t57 + t75;
+                const double t77 = t56 + t76;
+                const double t78 = t53 + t77;
+                const double t79 = t28s[i] * t78;
+                const double t80 = t79 + UNDERFLOW;
+                const double t81 = t52 + t80;
+                const double t82 = fabs(t49s[i]);
+                const double t83 = 2.0 * t82;
+                const double t84 = fabs(t33s[i]);
+                const double t85 = fabs(t30s[i]);
+                const double t86 = fabs(t29s[i]);
+                const double t87 = 4.0 * t86;
+                const double t88 = t87 + t7;
+                const double t89 = t61 + t88;
+                const double t90 = t85 + t89;
+                const double t91 = 9.0 * t32s[i];
+                const double t92 = t2 * t73;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = t93 / theta_;
+                const double t95 = t94 + UNDERFLOW;
+                const double t96 = t91 + t95;
+                const double t97 = t90 + t96;
+                const double t98 = t84 + t97;
+                const double t99 = t34s[i] * t98;
+                const double t100 = t99 + UNDERFLOW;
+                const double t101 = t0 * t100;
+                const double t102 = UNDERFLOW - t101;
+                const double t103 = 4.0 * t43s[i];
+                const double t104 = t102 - t103;
+                const double t105 = fabs(t46s[i]);
+                const double t106 = 12.0 * t105;
+                const double t107 = fabs(t45s[i]);
+                const double t108 = 2.0 * t42s[i];
+                const double t109 = fabs(t41s[i]);
+                const double t110 = 4.0 * t109;
+                const double t111 = fabs(t17s[i]);
+                const double t112 = t111 + t65;
+                const double t113 = 5.0 * t25s[i];
+                const double t114 = t113 + t73;
+                const double t115 = t112 + t114;
+                const double t116 = t3 * t115;
+                const double t117 = t116 + UNDERFLOW;
+                const double t118 = t117 / theta_;
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = t110 + t119;
+                const double t121 = t42s[i] * t120;
+                const double t122 = t121 + UNDERFLOW;
+                const double t123 = t108 + t122;
+                const double t124 = EPSILON * t123;
+                const double t125 = t107 + t124;
+                const double t126 = t3 * t73;
+                const double t127 = t126 + UNDERFLOW;
+                const double t128 = t127 / theta_;
+                const double t129 = t128 + UNDERFLOW;
+                const double t130 = t38s[i] + 1.0;
+                const double t131 = t130 + EPSILON;
+                const double t132 = t129 * t131;
+                const double t133 = t125 * t132;
+                const double t134 = t38s[i] * t123;
+                const double t135 = t133 - t134;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = t106 + t136;
+                const double t138 = t104 + t137;
+                const double t139 = t138 / t48s[i];
+                const double t140 = 1.0 + t139;
+                const double t141 = t83 + t140;
+                const double t142 = t81 + t141;
+                const double t143 = t51 + t142;
+                const int t144 = t51 < 1.0;
+                const double t145 = t144 ? 1.0 : t51;
+                const double t146 = t8 * t145;
+                const double t147 = t143 - t146;
+                const int t148 = t147 <= 0.0;
+                const double t149 = t148 ? t50 : NAN;
+                out0[i] = t149;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -348,108 +463,151 @@ ptrdiff_t galambos_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t7s[BLOCK], t9s[BLOCK], t10s[BLOCK],
+    t11s[BLOCK], t12s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t24s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ + 1.0;
         const double t1 = theta_ * 2.0;
         const double t2 = t1 + UNDERFLOW;
         const double t3 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t4 = v_ <= 0.0;
-            const int t5 = 1.0 <= v_;
-            const double t6 = log(u_);
-            const double t7 = -t6;
-            const double t8 = log(t7);
-            const double t9 = theta_ * t8;
-            const double t10 = log(v_);
-            const double t11 = -t10;
-            const double t12 = log(t11);
-            const double t13 = theta_ * t12;
-            const double t14 = t9 - t13;
-            const int t15 = t14 < 0.0;
-            const double t16 = t15 ? 0.0 : t14;
-            const double t17 = -t14;
-            const double t18 = t15 ? t14 : t17;
-            const double t19 = exp(t18);
-            const double t20 = log1p(t19);
-            const double t21 = t16 + t20;
-            const double t22 = t0 * t21;
-            const double t23 = t22 / theta_;
-            const double t24 = -t23;
-            const double t25 = expm1(t24);
-            const double t26 = v_ * t25;
-            const double t27 = t21 / theta_;
-            const double t28 = t8 - t27;
-            const double t29 = exp(t28);
-            const double t30 = exp(t29);
-            const double t31 = t26 * t30;
-            const double t32 = -t31;
-            const double t33 = t5 ? 1.0 : t32;
-            const double t34 = t4 ? 0.0 : t33;
-            const double t35 = 14.0 * t34;
-            const double t36 = 2.0 * t29;
-            const double t37 = fabs(t28);
-            const double t38 = fabs(t8);
-            const double t39 = 2.0 * t38;
-            const double t40 = t39 + 2.0;
-            const double t41 = 6.0 * t27;
-            const double t42 = fabs(t9);
-            const double t43 = 3.0 * t42;
-            const double t44 = t43 + t2;
-            const double t45 = fabs(t13);
-            const double t46 = 3.0 * t45;
-            const double t47 = t46 + t2;
-            const double t48 = t44 + t47;
-            const double t49 = t15 ? 0.0 : t48;
-            const double t50 = t48 - t18;
-            const double t51 = t19 * t50;
-            const double t52 = t51 + UNDERFLOW;
-            const double t53 = 1.0 + t19;
-            const double t54 = 1.0 / t53;
-            const double t55 = t52 * t54;
-            const double t56 = t49 + t55;
-            const double t57 = t56 / theta_;
-            const double t58 = t57 + UNDERFLOW;
-            const double t59 = t41 + t58;
-            const double t60 = t40 + t59;
-            const double t61 = t37 + t60;
-            const double t62 = t29 * t61;
-            const double t63 = t62 + UNDERFLOW;
-            const double t64 = t36 + t63;
-            const double t65 = t30 * t64;
-            const double t66 = t65 + UNDERFLOW;
-            const double t67 = EPSILON * t66;
-            const double t68 = t30 + t67;
-            const double t69 = t0 * t56;
-            const double t70 = t69 + UNDERFLOW;
-            const double t71 = t70 / theta_;
-            const double t72 = t71 + UNDERFLOW;
-            const double t73 = t25 + 1.0;
-            const double t74 = t73 + EPSILON;
-            const double t75 = t72 * t74;
-            const double t76 = v_ * t75;
-            const double t77 = t76 + UNDERFLOW;
-            const double t78 = t68 * t77;
-            const double t79 = t26 * t66;
-            const double t80 = t78 - t79;
-            const double t81 = t80 + UNDERFLOW;
-            const double t82 = t5 ? 0.0 : t81;
-            const double t83 = t4 ? 0.0 : t82;
-            const double t84 = t35 + t83;
-            const int t85 = t34 < 1e-300;
-            const double t86 = t85 ? 1e-300 : t34;
-            const double t87 = t3 * t86;
-            const double t88 = t84 - t87;
-            const int t89 = t88 <= 0.0;
-            const double t90 = t89 ? t34 : NAN;
-            out[0 * plane + i] = t90;
-            doubtful += t90 != t90;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t4 = log(u_[i]);
+                    t4s[i] = t4;
+                }
+                EACH(i) {
+                    const double t5 = -t4s[i];
+                    const double t6 = log(t5);
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const double t7 = log(v_[i]);
+                    t7s[i] = t7;
+                }
+                EACH(i) {
+                    const double t8 = -t7s[i];
+                    const double t9 = log(t8);
+                    t9s[i] = t9;
+                }
+            }
+            EACH(i) {
+                const double t10 = theta_ * t6s[i];
+                const double t11 = theta_ * t9s[i];
+                const double t12 = t10 - t11;
+                const int t13 = t12 < 0.0;
+                const double t14 = -t12;
+                const double t15 = t13 ? t12 : t14;
+                const double t16 = exp(t15);
+                t10s[i] = t10;
+                t11s[i] = t11;
+                t12s[i] = t12;
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = log1p(t16s[i]);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const int t18 = t12s[i] < 0.0;
+                const double t19 = t18 ? 0.0 : t12s[i];
+                const double t20 = t19 + t17s[i];
+                const double t21 = t0 * t20;
+                const double t22 = t21 / theta_;
+                const double t23 = -t22;
+                const double t24 = expm1(t23);
+                t20s[i] = t20;
+                t24s[i] = t24;
+            }
+            EACH(i) {
+                const double t25 = t20s[i] / theta_;
+                const double t26 = t6s[i] - t25;
+                const double t27 = exp(t26);
+                t25s[i] = t25;
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = exp(t27s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const int t29 = v_[i] <= 0.0;
+                const int t30 = 1.0 <= v_[i];
+                const double t31 = v_[i] * t24s[i];
+                const double t32 = t31 * t28s[i];
+                const double t33 = -t32;
+                const double t34 = t30 ? 1.0 : t33;
+                const double t35 = t29 ? 0.0 : t34;
+                const double t36 = 14.0 * t35;
+                const double t37 = 2.0 * t27s[i];
+                const double t38 = fabs(t26s[i]);
+                const double t39 = fabs(t6s[i]);
+                const double t40 = 2.0 * t39;
+                const double t41 = t40 + 2.0;
+                const double t42 = 6.0 * t25s[i];
+                const int t43 = t12s[i] < 0.0;
+                const double t44 = fabs(t10s[i]);
+                const double t45 = 3.0 * t44;
+                const double t46 = t45 + t2;
+                const double t47 = fabs(t11s[i]);
+                const double t48 = 3.0 * t47;
+                const double t49 = t48 + t2;
+                const double t50 = t46 + t49;
+                const double t51 = t43 ? 0.0 : t50;
+                const double t52 = t50 - t15s[i];
+                const double t53 = t16s[i] * t52;
+                const double t54 = t53 + UNDERFLOW;
+                const double t55 = 1.0 + t16s[i];
+                const double t56 = 1.0 / t55;
+                const double t57 = t54 * t56;
+                const double t58 = t51 + t57;
+                const double t59 = t58 / theta_;
+                const double t60 = t59 + UNDERFLOW;
+                const double t61 = t42 + t60;
+                const double t62 = t41 + t61;
+                const double t63 = t38 + t62;
+                const double t64 = t27s[i] * t63;
+                const double t65 = t64 + UNDERFLOW;
+                const double t66 = t37 + t65;
+                const double t67 = t28s[i] * t66;
+                const double t68 = t67 + UNDERFLOW;
+                const double t69 = EPSILON * t68;
+                const double t70 = t28s[i] + t69;
+                const double t71 = t0 * t58;
+                const double t72 = t71 + UNDERFLOW;
+                const double t73 = t72 / theta_;
+                const double t74 = t73 + UNDERFLOW;
+                const double t75 = t24s[i] + 1.0;
+                const double t76 = t75 + EPSILON;
+                const double t77 = t74 * t76;
+                const double t78 = v_[i] * t77;
+                const double t79 = t78 + UNDERFLOW;
+                const double t80 = t70 * t79;
+                const double t81 = t31 * t68;
+                const double t82 = t80 - t81;
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = t30 ? 0.0 : t83;
+                const double t85 = t29 ? 0.0 : t84;
+                const double t86 = t36 + t85;
+                const int t87 = t35 < 1e-300;
+                const double t88 = t87 ? 1e-300 : t35;
+                const double t89 = t3 * t88;
+                const double t90 = t86 - t89;
+                const int t91 = t90 <= 0.0;
+                const double t92 = t91 ? t35 : NAN;
+                out0[i] = t92;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

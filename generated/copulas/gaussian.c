@@ -7,10 +7,14 @@ ptrdiff_t gaussian_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t20s[BLOCK], t22s[BLOCK], t24s[BLOCK], t26s[BLOCK],
+    t27s[BLOCK], t28s[BLOCK], t30s[BLOCK], t32s[BLOCK], t34s[BLOCK], t35s[BLOCK], t38s[BLOCK],
+    t41s[BLOCK], t44s[BLOCK], t46s[BLOCK], t50s[BLOCK], t51s[BLOCK], t54s[BLOCK], t55s[BLOCK],
+    t56s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double rho_ = parameters[row * 1 + 0];
         const double t0 = rho_ - 1.0;
         const double t1 = rho_ + 1.0;
@@ -32,114 +36,157 @@ ptrdiff_t gaussian_pdf_loop(
         const double t17 = t5 * t16;
         const double t18 = t17 / t4;
         const double t19 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t20 = log(v_);
-            const int t21 = v_ < 1.0;
-            const double t22 = -v_;
-            const double t23 = log1p(t22);
-            const double t24 = t21 ? t23 : t6;
-            const int t25 = t20 < t24;
-            const double t26 = t25 ? t20 : t24;
-            const double t27 = normal_lower_quantile(t26);
-            const double t28 = -t27;
-            const double t29 = t25 ? t27 : t28;
-            const double t30 = t29 * t29;
-            const double t31 = 0.5 * t30;
-            const double t32 = log(u_);
-            const int t33 = u_ < 1.0;
-            const double t34 = -u_;
-            const double t35 = log1p(t34);
-            const double t36 = t33 ? t35 : t6;
-            const int t37 = t32 < t36;
-            const double t38 = t37 ? t32 : t36;
-            const double t39 = normal_lower_quantile(t38);
-            const double t40 = -t39;
-            const double t41 = t37 ? t39 : t40;
-            const double t42 = rho_ * t41;
-            const double t43 = t29 - t42;
-            const double t44 = t43 * t43;
-            const double t45 = 0.5 * t44;
-            const double t46 = t45 / t2;
-            const double t47 = t31 + t46;
-            const double t48 = exp(t47);
-            const double t49 = t5 * t48;
-            const double t50 = 8.0 * t49;
-            const double t51 = fabs(t47);
-            const double t52 = 2.0 * t31;
-            const double t53 = fabs(t29);
-            const double t54 = t27 / t7;
-            const double t55 = -t54;
-            const double t56 = scaled_erfc(t55);
-            const double t57 = t56 * t11;
-            const double t58 = 2.0 * t26;
-            const double t59 = -t58;
-            const double t60 = DOUBLE_ULP * t26;
-            const double t61 = t59 - t60;
-            const double t62 = t57 * t61;
-            const double t63 = 8.0 * t27;
-            const double t64 = 2.2250738585072014e-308 - t63;
-            const double t65 = DOUBLE_ULP * t64;
-            const double t66 = t62 + t65;
-            const double t67 = t53 * t66;
-            const double t68 = EPSILON * t66;
-            const double t69 = t53 + t68;
-            const double t70 = t69 * t66;
-            const double t71 = t67 + t70;
-            const double t72 = t71 + UNDERFLOW;
-            const double t73 = 0.5 * t72;
-            const double t74 = t52 + t73;
-            const double t75 = fabs(t43);
-            const double t76 = fabs(t42);
-            const double t77 = t39 / t7;
-            const double t78 = -t77;
-            const double t79 = scaled_erfc(t78);
-            const double t80 = t79 * t11;
-            const double t81 = 2.0 * t38;
-            const double t82 = -t81;
-            const double t83 = DOUBLE_ULP * t38;
-            const double t84 = t82 - t83;
-            const double t85 = t80 * t84;
-            const double t86 = 8.0 * t39;
-            const double t87 = 2.2250738585072014e-308 - t86;
-            const double t88 = DOUBLE_ULP * t87;
-            const double t89 = t85 + t88;
-            const double t90 = t12 * t89;
-            const double t91 = t90 + UNDERFLOW;
-            const double t92 = t76 + t91;
-            const double t93 = t66 + t92;
-            const double t94 = t75 * t93;
-            const double t95 = EPSILON * t93;
-            const double t96 = t75 + t95;
-            const double t97 = t96 * t93;
-            const double t98 = t94 + t97;
-            const double t99 = t98 + UNDERFLOW;
-            const double t100 = 0.5 * t99;
-            const double t101 = t46 * t14;
-            const double t102 = t100 - t101;
-            const double t103 = t102 / t2;
-            const double t104 = UNDERFLOW - t103;
-            const double t105 = 8.0 * t46;
-            const double t106 = t104 - t105;
-            const double t107 = t74 + t106;
-            const double t108 = t51 + t107;
-            const double t109 = t48 * t108;
-            const double t110 = t109 + UNDERFLOW;
-            const double t111 = t5 * t110;
-            const double t112 = t48 * t18;
-            const double t113 = t111 + t112;
-            const double t114 = t113 + UNDERFLOW;
-            const double t115 = t50 + t114;
-            const int t116 = t49 < 1e-300;
-            const double t117 = t116 ? 1e-300 : t49;
-            const double t118 = t19 * t117;
-            const double t119 = t115 - t118;
-            const int t120 = t119 <= 0.0;
-            const double t121 = t120 ? t49 : NAN;
-            out[0 * plane + i] = t121;
-            doubtful += t121 != t121;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t20 = log(v_[i]);
+                    t20s[i] = t20;
+                }
+                EACH(i) {
+                    const double t21 = -v_[i];
+                    const double t22 = log1p(t21);
+                    t22s[i] = t22;
+                }
+                EACH(i) {
+                    const int t23 = v_[i] < 1.0;
+                    const double t24 = t23 ? t22s[i] : t6;
+                    const int t25 = t20s[i] < t24;
+                    const double t26 = t25 ? t20s[i] : t24;
+                    const double t27 = normal_lower_quantile(t26);
+                    t24s[i] = t24;
+                    t26s[i] = t26;
+                    t27s[i] = t27;
+                }
+                EACH(i) {
+                    const double t28 = log(u_[i]);
+                    t28s[i] = t28;
+                }
+                EACH(i) {
+                    const double t29 = -u_[i];
+                    const double t30 = log1p(t29);
+                    t30s[i] = t30;
+                }
+                EACH(i) {
+                    const int t31 = u_[i] < 1.0;
+                    const double t32 = t31 ? t30s[i] : t6;
+                    const int t33 = t28s[i] < t32;
+                    const double t34 = t33 ? t28s[i] : t32;
+                    const double t35 = normal_lower_quantile(t34);
+                    t32s[i] = t32;
+                    t34s[i] = t34;
+                    t35s[i] = t35;
+                }
+                EACH(i) {
+                    const double t36 = t27s[i] / t7;
+                    const double t37 = -t36;
+                    const double t38 = scaled_erfc(t37);
+                    t38s[i] = t38;
+                }
+                EACH(i) {
+                    const double t39 = t35s[i] / t7;
+                    const double t40 = -t39;
+                    const double t41 = scaled_erfc(t40);
+                    t41s[i] = t41;
+                }
+            }
+            EACH(i) {
+                const int t42 = t20s[i] < t24s[i];
+                const double t43 = -t27s[i];
+                const double t44 = t42 ? t27s[i] : t43;
+                const double t45 = t44 * t44;
+                const double t46 = 0.5 * t45;
+                const int t47 = t28s[i] < t32s[i];
+                const double t48 = -t35s[i];
+                const double t49 = t47 ? t35s[i] : t48;
+                const double t50 = rho_ * t49;
+                const double t51 = t44 - t50;
+                const double t52 = t51 * t51;
+                const double t53 = 0.5 * t52;
+                const double t54 = t53 / t2;
+                const double t55 = t46 + t54;
+                const double t56 = exp(t55);
+                t44s[i] = t44;
+                t46s[i] = t46;
+                t50s[i] = t50;
+                t51s[i] = t51;
+                t54s[i] = t54;
+                t55s[i] = t55;
+                t56s[i] = t56;
+            }
+            EACH(i) {
+                const double t57 = t5 * t56s[i];
+                const double t58 = 8.0 * t57;
+                const double t59 = fabs(t55s[i]);
+                const double t60 = 2.0 * t46s[i];
+                const double t61 = fabs(t44s[i]);
+                const double t62 = t38s[i] * t11;
+                const double t63 = 2.0 * t26s[i];
+                const double t64 = -t63;
+                const double t65 = DOUBLE_ULP * t26s[i];
+                const double t66 = t64 - t65;
+                const double t67 = t62 * t66;
+                const double t68 = 8.0 * t27s[i];
+                const double t69 = 2.2250738585072014e-308 - t68;
+                const double t70 = DOUBLE_ULP * t69;
+                const double t71 = t67 + t70;
+                const double t72 = t61 * t71;
+                const double t73 = EPSILON * t71;
+                const double t74 = t61 + t73;
+                const double t75 = t74 * t71;
+                const double t76 = t72 + t75;
+                const double t77 = t76 + UNDERFLOW;
+                const double t78 = 0.5 * t77;
+                const double t79 = t60 + t78;
+                const double t80 = fabs(t51s[i]);
+                const double t81 = fabs(t50s[i]);
+                const double t82 = t41s[i] * t11;
+                const double t83 = 2.0 * t34s[i];
+                const double t84 = -t83;
+                const double t85 = DOUBLE_ULP * t34s[i];
+                const double t86 = t84 - t85;
+                const double t87 = t82 * t86;
+                const double t88 = 8.0 * t35s[i];
+                const double t89 = 2.2250738585072014e-308 - t88;
+                const double t90 = DOUBLE_ULP * t89;
+                const double t91 = t87 + t90;
+                const double t92 = t12 * t91;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = t81 + t93;
+                const double t95 = t71 + t94;
+                const double t96 = t80 * t95;
+                const double t97 = EPSILON * t95;
+                const double t98 = t80 + t97;
+                const double t99 = t98 * t95;
+                const double t100 = t96 + t99;
+                const double t101 = t100 + UNDERFLOW;
+                const double t102 = 0.5 * t101;
+                const double t103 = t54s[i] * t14;
+                const double t104 = t102 - t103;
+                const double t105 = t104 / t2;
+                const double t106 = UNDERFLOW - t105;
+                const double t107 = 8.0 * t54s[i];
+                const double t108 = t106 - t107;
+                const double t109 = t79 + t108;
+                const double t110 = t59 + t109;
+                const double t111 = t56s[i] * t110;
+                const double t112 = t111 + UNDERFLOW;
+                const double t113 = t5 * t112;
+                const double t114 = t56s[i] * t18;
+                const double t115 = t113 + t114;
+                const double t116 = t115 + UNDERFLOW;
+                const double t117 = t58 + t116;
+                const int t118 = t57 < 1e-300;
+                const double t119 = t118 ? 1e-300 : t57;
+                const double t120 = t19 * t119;
+                const double t121 = t117 - t120;
+                const int t122 = t121 <= 0.0;
+                const double t123 = t122 ? t57 : NAN;
+                out0[i] = t123;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -150,10 +197,13 @@ ptrdiff_t gaussian_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t35s[BLOCK],
+    t36s[BLOCK], t37s[BLOCK], t39s[BLOCK], t41s[BLOCK], t43s[BLOCK], t44s[BLOCK], t47s[BLOCK],
+    t50s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double rho_ = parameters[row * 1 + 0];
         const double t0 = rho_ - 1.0;
         const double t1 = -t0;
@@ -184,108 +234,142 @@ ptrdiff_t gaussian_logpdf_loop(
         const int t26 = t25 < UNDERFLOW;
         const double t27 = t26 ? UNDERFLOW : 0.0;
         const double t28 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t29 = log(v_);
-            const int t30 = v_ < 1.0;
-            const double t31 = -v_;
-            const double t32 = log1p(t31);
-            const double t33 = t30 ? t32 : t8;
-            const int t34 = t29 < t33;
-            const double t35 = t34 ? t29 : t33;
-            const double t36 = normal_lower_quantile(t35);
-            const double t37 = -t36;
-            const double t38 = t34 ? t36 : t37;
-            const double t39 = t38 * t38;
-            const double t40 = 0.5 * t39;
-            const double t41 = t7 + t40;
-            const double t42 = log(u_);
-            const int t43 = u_ < 1.0;
-            const double t44 = -u_;
-            const double t45 = log1p(t44);
-            const double t46 = t43 ? t45 : t8;
-            const int t47 = t42 < t46;
-            const double t48 = t47 ? t42 : t46;
-            const double t49 = normal_lower_quantile(t48);
-            const double t50 = -t49;
-            const double t51 = t47 ? t49 : t50;
-            const double t52 = rho_ * t51;
-            const double t53 = t38 - t52;
-            const double t54 = t53 * t53;
-            const double t55 = 0.5 * t54;
-            const double t56 = t55 / t9;
-            const double t57 = t41 + t56;
-            const double t58 = fabs(t57);
-            const double t59 = fabs(t41);
-            const double t60 = 2.0 * t40;
-            const double t61 = fabs(t38);
-            const double t62 = t36 / t19;
-            const double t63 = -t62;
-            const double t64 = scaled_erfc(t63);
-            const double t65 = t64 * t23;
-            const double t66 = 2.0 * t35;
-            const double t67 = -t66;
-            const double t68 = DOUBLE_ULP * t35;
-            const double t69 = t67 - t68;
-            const double t70 = t65 * t69;
-            const double t71 = 8.0 * t36;
-            const double t72 = 2.2250738585072014e-308 - t71;
-            const double t73 = DOUBLE_ULP * t72;
-            const double t74 = t70 + t73;
-            const double t75 = t61 * t74;
-            const double t76 = EPSILON * t74;
-            const double t77 = t61 + t76;
-            const double t78 = t77 * t74;
-            const double t79 = t75 + t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = 0.5 * t80;
-            const double t82 = t60 + t81;
-            const double t83 = t18 + t82;
-            const double t84 = t59 + t83;
-            const double t85 = fabs(t53);
-            const double t86 = fabs(t52);
-            const double t87 = t49 / t19;
-            const double t88 = -t87;
-            const double t89 = scaled_erfc(t88);
-            const double t90 = t89 * t23;
-            const double t91 = 2.0 * t48;
-            const double t92 = -t91;
-            const double t93 = DOUBLE_ULP * t48;
-            const double t94 = t92 - t93;
-            const double t95 = t90 * t94;
-            const double t96 = 8.0 * t49;
-            const double t97 = 2.2250738585072014e-308 - t96;
-            const double t98 = DOUBLE_ULP * t97;
-            const double t99 = t95 + t98;
-            const double t100 = t24 * t99;
-            const double t101 = t100 + UNDERFLOW;
-            const double t102 = t86 + t101;
-            const double t103 = t74 + t102;
-            const double t104 = t85 * t103;
-            const double t105 = EPSILON * t103;
-            const double t106 = t85 + t105;
-            const double t107 = t106 * t103;
-            const double t108 = t104 + t107;
-            const double t109 = t108 + UNDERFLOW;
-            const double t110 = 0.5 * t109;
-            const double t111 = t56 * t27;
-            const double t112 = t110 - t111;
-            const double t113 = t112 / t9;
-            const double t114 = UNDERFLOW - t113;
-            const double t115 = 8.0 * t56;
-            const double t116 = t114 - t115;
-            const double t117 = t84 + t116;
-            const double t118 = t58 + t117;
-            const int t119 = t58 < 1.0;
-            const double t120 = t119 ? 1.0 : t58;
-            const double t121 = t28 * t120;
-            const double t122 = t118 - t121;
-            const int t123 = t122 <= 0.0;
-            const double t124 = t123 ? t57 : NAN;
-            out[0 * plane + i] = t124;
-            doubtful += t124 != t124;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t29 = log(v_[i]);
+                    t29s[i] = t29;
+                }
+                EACH(i) {
+                    const double t30 = -v_[i];
+                    const double t31 = log1p(t30);
+                    t31s[i] = t31;
+                }
+                EACH(i) {
+                    const int t32 = v_[i] < 1.0;
+                    const double t33 = t32 ? t31s[i] : t8;
+                    const int t34 = t29s[i] < t33;
+                    const double t35 = t34 ? t29s[i] : t33;
+                    const double t36 = normal_lower_quantile(t35);
+                    t33s[i] = t33;
+                    t35s[i] = t35;
+                    t36s[i] = t36;
+                }
+                EACH(i) {
+                    const double t37 = log(u_[i]);
+                    t37s[i] = t37;
+                }
+                EACH(i) {
+                    const double t38 = -u_[i];
+                    const double t39 = log1p(t38);
+                    t39s[i] = t39;
+                }
+                EACH(i) {
+                    const int t40 = u_[i] < 1.0;
+                    const double t41 = t40 ? t39s[i] : t8;
+                    const int t42 = t37s[i] < t41;
+                    const double t43 = t42 ? t37s[i] : t41;
+                    const double t44 = normal_lower_quantile(t43);
+                    t41s[i] = t41;
+                    t43s[i] = t43;
+                    t44s[i] = t44;
+                }
+                EACH(i) {
+                    const double t45 = t36s[i] / t19;
+                    const double t46 = -t45;
+                    const double t47 = scaled_erfc(t46);
+                    t47s[i] = t47;
+                }
+                EACH(i) {
+                    const double t48 = t44s[i] / t19;
+                    const double t49 = -t48;
+                    const double t50 = scaled_erfc(t49);
+                    t50s[i] = t50;
+                }
+            }
+            EACH(i) {
+                const int t51 = t29s[i] < t33s[i];
+                const double t52 = -t36s[i];
+                const double t53 = t51 ? t36s[i] : t52;
+                const double t54 = t53 * t53;
+                const double t55 = 0.5 * t54;
+                const double t56 = t7 + t55;
+                const int t57 = t37s[i] < t41s[i];
+                const double t58 = -t44s[i];
+                const double t59 = t57 ? t44s[i] : t58;
+                const double t60 = rho_ * t59;
+                const double t61 = t53 - t60;
+                const double t62 = t61 * t61;
+                const double t63 = 0.5 * t62;
+                const double t64 = t63 / t9;
+                const double t65 = t56 + t64;
+                const double t66 = fabs(t65);
+                const double t67 = fabs(t56);
+                const double t68 = 2.0 * t55;
+                const double t69 = fabs(t53);
+                const double t70 = t47s[i] * t23;
+                const double t71 = 2.0 * t35s[i];
+                const double t72 = -t71;
+                const double t73 = DOUBLE_ULP * t35s[i];
+                const double t74 = t72 - t73;
+                const double t75 = t70 * t74;
+                const double t76 = 8.0 * t36s[i];
+                const double t77 = 2.2250738585072014e-308 - t76;
+                const double t78 = DOUBLE_ULP * t77;
+                const double t79 = t75 + t78;
+                const double t80 = t69 * t79;
+                const double t81 = EPSILON * t79;
+                const double t82 = t69 + t81;
+                const double t83 = t82 * t79;
+                const double t84 = t80 + t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = 0.5 * t85;
+                const double t87 = t68 + t86;
+                const double t88 = t18 + t87;
+                const double t89 = t67 + t88;
+                const double t90 = fabs(t61);
+                const double t91 = fabs(t60);
+                const double t92 = t50s[i] * t23;
+                const double t93 = 2.0 * t43s[i];
+                const double t94 = -t93;
+                const double t95 = DOUBLE_ULP * t43s[i];
+                const double t96 = t94 - t95;
+                const double t97 = t92 * t96;
+                const double t98 = 8.0 * t44s[i];
+                const double t99 = 2.2250738585072014e-308 - t98;
+                const double t100 = DOUBLE_ULP * t99;
+                const double t101 = t97 + t100;
+                const double t102 = t24 * t101;
+                const double t103 = t102 + UNDERFLOW;
+                const double t104 = t91 + t103;
+                const double t105 = t79 + t104;
+                const double t106 = t90 * t105;
+                const double t107 = EPSILON * t105;
+                const double t108 = t90 + t107;
+                const double t109 = t108 * t105;
+                const double t110 = t106 + t109;
+                const double t111 = t110 + UNDERFLOW;
+                const double t112 = 0.5 * t111;
+                const double t113 = t64 * t27;
+                const double t114 = t112 - t113;
+                const double t115 = t114 / t9;
+                const double t116 = UNDERFLOW - t115;
+                const double t117 = 8.0 * t64;
+                const double t118 = t116 - t117;
+                const double t119 = t89 + t118;
+                const double t120 = t66 + t119;
+                const int t121 = t66 < 1.0;
+                const double t122 = t121 ? 1.0 : t66;
+                const double t123 = t28 * t122;
+                const double t124 = t120 - t123;
+                const int t125 = t124 <= 0.0;
+                const double t126 = t125 ? t65 : NAN;
+                out0[i] = t126;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -296,10 +380,14 @@ ptrdiff_t gaussian_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t18s[BLOCK], t20s[BLOCK], t22s[BLOCK], t24s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t28s[BLOCK], t30s[BLOCK], t32s[BLOCK], t33s[BLOCK], t36s[BLOCK],
+    t39s[BLOCK], t46s[BLOCK], t48s[BLOCK], t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t54s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double rho_ = parameters[row * 1 + 0];
         const double t0 = log(0.0);
         const double t1 = rho_ - 1.0;
@@ -319,106 +407,150 @@ ptrdiff_t gaussian_conditional_cdf_loop(
         const double t15 = t5 + UNDERFLOW;
         const double t16 = t14 / t15;
         const double t17 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t18 = v_ <= 0.0;
-            const int t19 = 1.0 <= v_;
-            const double t20 = log(v_);
-            const int t21 = v_ < 1.0;
-            const double t22 = -v_;
-            const double t23 = log1p(t22);
-            const double t24 = t21 ? t23 : t0;
-            const int t25 = t20 < t24;
-            const double t26 = t25 ? t20 : t24;
-            const double t27 = normal_lower_quantile(t26);
-            const double t28 = -t27;
-            const double t29 = t25 ? t27 : t28;
-            const double t30 = log(u_);
-            const int t31 = u_ < 1.0;
-            const double t32 = -u_;
-            const double t33 = log1p(t32);
-            const double t34 = t31 ? t33 : t0;
-            const int t35 = t30 < t34;
-            const double t36 = t35 ? t30 : t34;
-            const double t37 = normal_lower_quantile(t36);
-            const double t38 = -t37;
-            const double t39 = t35 ? t37 : t38;
-            const double t40 = rho_ * t39;
-            const double t41 = t29 - t40;
-            const double t42 = t41 / t5;
-            const double t43 = t42 / t6;
-            const double t44 = -t43;
-            const double t45 = erfc(t44);
-            const double t46 = t45 / 2.0;
-            const double t47 = t19 ? 1.0 : t46;
-            const double t48 = t18 ? 0.0 : t47;
-            const double t49 = 4.0 * t45;
-            const double t50 = t49 + 2.2250738585072014e-308;
-            const double t51 = DOUBLE_ULP * t50;
-            const double t52 = t43 * t43;
-            const double t53 = -t52;
-            const double t54 = exp(t53);
-            const double t55 = (-2.0) * t54;
-            const double t56 = t55 / t9;
-            const double t57 = fabs(t44);
-            const double t58 = 8.0 * t57;
-            const double t59 = t27 / t6;
-            const double t60 = -t59;
-            const double t61 = scaled_erfc(t60);
-            const double t62 = t61 * t11;
-            const double t63 = 2.0 * t26;
-            const double t64 = -t63;
-            const double t65 = DOUBLE_ULP * t26;
-            const double t66 = t64 - t65;
-            const double t67 = t62 * t66;
-            const double t68 = 8.0 * t27;
-            const double t69 = 2.2250738585072014e-308 - t68;
-            const double t70 = DOUBLE_ULP * t69;
-            const double t71 = t67 + t70;
-            const double t72 = fabs(t40);
-            const double t73 = t37 / t6;
-            const double t74 = -t73;
-            const double t75 = scaled_erfc(t74);
-            const double t76 = t75 * t11;
-            const double t77 = 2.0 * t36;
-            const double t78 = -t77;
-            const double t79 = DOUBLE_ULP * t36;
-            const double t80 = t78 - t79;
-            const double t81 = t76 * t80;
-            const double t82 = 8.0 * t37;
-            const double t83 = 2.2250738585072014e-308 - t82;
-            const double t84 = DOUBLE_ULP * t83;
-            const double t85 = t81 + t84;
-            const double t86 = t12 * t85;
-            const double t87 = t86 + UNDERFLOW;
-            const double t88 = t72 + t87;
-            const double t89 = t71 + t88;
-            const double t90 = fabs(t42);
-            const double t91 = t90 * t16;
-            const double t92 = t89 + t91;
-            const double t93 = t92 / t5;
-            const double t94 = t93 + UNDERFLOW;
-            const double t95 = t94 / t6;
-            const double t96 = t95 + UNDERFLOW;
-            const double t97 = t58 + t96;
-            const double t98 = DOUBLE_ULP * t57;
-            const double t99 = t97 + t98;
-            const double t100 = t56 * t99;
-            const double t101 = t51 - t100;
-            const double t102 = t101 / 2.0;
-            const double t103 = t19 ? 0.0 : t102;
-            const double t104 = t18 ? 0.0 : t103;
-            const double t105 = t48 + t104;
-            const int t106 = t48 < 1e-300;
-            const double t107 = t106 ? 1e-300 : t48;
-            const double t108 = t17 * t107;
-            const double t109 = t105 - t108;
-            const int t110 = t109 <= 0.0;
-            const double t111 = t110 ? t48 : NAN;
-            out[0 * plane + i] = t111;
-            doubtful += t111 != t111;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t18 = log(v_[i]);
+                    t18s[i] = t18;
+                }
+                EACH(i) {
+                    const double t19 = -v_[i];
+                    const double t20 = log1p(t19);
+                    t20s[i] = t20;
+                }
+                EACH(i) {
+                    const int t21 = v_[i] < 1.0;
+                    const double t22 = t21 ? t20s[i] : t0;
+                    const int t23 = t18s[i] < t22;
+                    const double t24 = t23 ? t18s[i] : t22;
+                    const double t25 = normal_lower_quantile(t24);
+                    t22s[i] = t22;
+                    t24s[i] = t24;
+                    t25s[i] = t25;
+                }
+                EACH(i) {
+                    const double t26 = log(u_[i]);
+                    t26s[i] = t26;
+                }
+                EACH(i) {
+                    const double t27 = -u_[i];
+                    const double t28 = log1p(t27);
+                    t28s[i] = t28;
+                }
+                EACH(i) {
+                    const int t29 = u_[i] < 1.0;
+                    const double t30 = t29 ? t28s[i] : t0;
+                    const int t31 = t26s[i] < t30;
+                    const double t32 = t31 ? t26s[i] : t30;
+                    const double t33 = normal_lower_quantile(t32);
+                    t30s[i] = t30;
+                    t32s[i] = t32;
+                    t33s[i] = t33;
+                }
+                EACH(i) {
+                    const double t34 = t25s[i] / t6;
+                    const double t35 = -t34;
+                    const double t36 = scaled_erfc(t35);
+                    t36s[i] = t36;
+                }
+                EACH(i) {
+                    const double t37 = t33s[i] / t6;
+                    const double t38 = -t37;
+                    const double t39 = scaled_erfc(t38);
+                    t39s[i] = t39;
+                }
+            }
+            EACH(i) {
+                const int t40 = t18s[i] < t22s[i];
+                const double t41 = -t25s[i];
+                const double t42 = t40 ? t25s[i] : t41;
+                const int t43 = t26s[i] < t30s[i];
+                const double t44 = -t33s[i];
+                const double t45 = t43 ? t33s[i] : t44;
+                const double t46 = rho_ * t45;
+                const double t47 = t42 - t46;
+                const double t48 = t47 / t5;
+                const double t49 = t48 / t6;
+                const double t50 = -t49;
+                const double t51 = erfc(t50);
+                t46s[i] = t46;
+                t48s[i] = t48;
+                t49s[i] = t49;
+                t50s[i] = t50;
+                t51s[i] = t51;
+            }
+            EACH(i) {
+                const double t52 = t49s[i] * t49s[i];
+                const double t53 = -t52;
+                const double t54 = exp(t53);
+                t54s[i] = t54;
+            }
+            EACH(i) {
+                const int t55 = v_[i] <= 0.0;
+                const int t56 = 1.0 <= v_[i];
+                const double t57 = t51s[i] / 2.0;
+                const double t58 = t56 ? 1.0 : t57;
+                const double t59 = t55 ? 0.0 : t58;
+                const double t60 = 4.0 * t51s[i];
+                const double t61 = t60 + 2.2250738585072014e-308;
+                const double t62 = DOUBLE_ULP * t61;
+                const double t63 = (-2.0) * t54s[i];
+                const double t64 = t63 / t9;
+                const double t65 = fabs(t50s[i]);
+                const double t66 = 8.0 * t65;
+                const double t67 = t36s[i] * t11;
+                const double t68 = 2.0 * t24s[i];
+                const double t69 = -t68;
+                const double t70 = DOUBLE_ULP * t24s[i];
+                const double t71 = t69 - t70;
+                const double t72 = t67 * t71;
+                const double t73 = 8.0 * t25s[i];
+                const double t74 = 2.2250738585072014e-308 - t73;
+                const double t75 = DOUBLE_ULP * t74;
+                const double t76 = t72 + t75;
+                const double t77 = fabs(t46s[i]);
+                const double t78 = t39s[i] * t11;
+                const double t79 = 2.0 * t32s[i];
+                const double t80 = -t79;
+                const double t81 = DOUBLE_ULP * t32s[i];
+                const double t82 = t80 - t81;
+                const double t83 = t78 * t82;
+                const double t84 = 8.0 * t33s[i];
+                const double t85 = 2.2250738585072014e-308 - t84;
+                const double t86 = DOUBLE_ULP * t85;
+                const double t87 = t83 + t86;
+                const double t88 = t12 * t87;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = t77 + t89;
+                const double t91 = t76 + t90;
+                const double t92 = fabs(t48s[i]);
+                const double t93 = t92 * t16;
+                const double t94 = t91 + t93;
+                const double t95 = t94 / t5;
+                const double t96 = t95 + UNDERFLOW;
+                const double t97 = t96 / t6;
+                const double t98 = t97 + UNDERFLOW;
+                const double t99 = t66 + t98;
+                const double t100 = DOUBLE_ULP * t65;
+                const double t101 = t99 + t100;
+                const double t102 = t64 * t101;
+                const double t103 = t62 - t102;
+                const double t104 = t103 / 2.0;
+                const double t105 = t56 ? 0.0 : t104;
+                const double t106 = t55 ? 0.0 : t105;
+                const double t107 = t59 + t106;
+                const int t108 = t59 < 1e-300;
+                const double t109 = t108 ? 1e-300 : t59;
+                const double t110 = t17 * t109;
+                const double t111 = t107 - t110;
+                const int t112 = t111 <= 0.0;
+                const double t113 = t112 ? t59 : NAN;
+                out0[i] = t113;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

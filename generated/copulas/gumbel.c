@@ -7,10 +7,14 @@ ptrdiff_t gumbel_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
+    t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK],
+    t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t34s[BLOCK], t35s[BLOCK], t36s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ - 1.0;
         const double t1 = 2.0 * theta_;
@@ -20,117 +24,162 @@ ptrdiff_t gumbel_pdf_loop(
         const double t5 = theta_ * 2.0;
         const double t6 = t5 + UNDERFLOW;
         const double t7 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t8 = log(u_);
-            const double t9 = -t8;
-            const double t10 = log(t9);
-            const double t11 = theta_ * t10;
-            const double t12 = log(v_);
-            const double t13 = -t12;
-            const double t14 = log(t13);
-            const double t15 = theta_ * t14;
-            const double t16 = t11 - t15;
-            const int t17 = t16 < 0.0;
-            const double t18 = t17 ? t15 : t11;
-            const double t19 = -t16;
-            const double t20 = t17 ? t16 : t19;
-            const double t21 = exp(t20);
-            const double t22 = log1p(t21);
-            const double t23 = t18 + t22;
-            const double t24 = t23 / theta_;
-            const double t25 = exp(t24);
-            const double t26 = t0 + t25;
-            const double t27 = t9 - t12;
-            const double t28 = t0 * t10;
-            const double t29 = t27 + t28;
-            const double t30 = t0 * t14;
-            const double t31 = t29 + t30;
-            const double t32 = t31 - t25;
-            const double t33 = t2 * t23;
-            const double t34 = t33 / theta_;
-            const double t35 = t32 - t34;
-            const double t36 = exp(t35);
-            const double t37 = t26 * t36;
-            const double t38 = 6.0 * t37;
-            const double t39 = fabs(t35);
-            const double t40 = fabs(t32);
-            const double t41 = fabs(t31);
-            const double t42 = fabs(t29);
-            const double t43 = 3.0 * t27;
-            const double t44 = fabs(t28);
-            const double t45 = 4.0 * t44;
-            const double t46 = t45 + t4;
-            const double t47 = t43 + t46;
-            const double t48 = t42 + t47;
-            const double t49 = fabs(t30);
-            const double t50 = 4.0 * t49;
-            const double t51 = t50 + t4;
-            const double t52 = t48 + t51;
-            const double t53 = t41 + t52;
-            const double t54 = 2.0 * t25;
-            const double t55 = fabs(t24);
-            const double t56 = 2.0 * t55;
-            const double t57 = fabs(t18);
-            const double t58 = 3.0 * t57;
-            const double t59 = t58 + t6;
-            const double t60 = 4.0 * t22;
-            const double t61 = fabs(t11);
-            const double t62 = 3.0 * t61;
-            const double t63 = t62 + t6;
-            const double t64 = fabs(t15);
-            const double t65 = 3.0 * t64;
-            const double t66 = t65 + t6;
-            const double t67 = t63 + t66;
-            const double t68 = t67 - t20;
-            const double t69 = t21 * t68;
-            const double t70 = t69 + UNDERFLOW;
-            const double t71 = 1.0 + t21;
-            const double t72 = 1.0 / t71;
-            const double t73 = t70 * t72;
-            const double t74 = t60 + t73;
-            const double t75 = t59 + t74;
-            const double t76 = t75 / theta_;
-            const double t77 = t76 + UNDERFLOW;
-            const double t78 = t56 + t77;
-            const double t79 = t25 * t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = t54 + t80;
-            const double t82 = t53 + t81;
-            const double t83 = t40 + t82;
-            const double t84 = fabs(t34);
-            const double t85 = 4.0 * t84;
-            const double t86 = t2 * t75;
-            const double t87 = fabs(t23);
-            const double t88 = EPSILON * t75;
-            const double t89 = t87 + t88;
-            const double t90 = t89 * t1;
-            const double t91 = t86 + t90;
-            const double t92 = t91 + UNDERFLOW;
-            const double t93 = t92 / theta_;
-            const double t94 = t93 + UNDERFLOW;
-            const double t95 = t85 + t94;
-            const double t96 = t83 + t95;
-            const double t97 = t39 + t96;
-            const double t98 = t36 * t97;
-            const double t99 = t98 + UNDERFLOW;
-            const double t100 = t26 * t99;
-            const double t101 = EPSILON * t99;
-            const double t102 = t36 + t101;
-            const double t103 = t102 * t80;
-            const double t104 = t100 + t103;
-            const double t105 = t104 + UNDERFLOW;
-            const double t106 = t38 + t105;
-            const int t107 = t37 < 1e-300;
-            const double t108 = t107 ? 1e-300 : t37;
-            const double t109 = t7 * t108;
-            const double t110 = t106 - t109;
-            const int t111 = t110 <= 0.0;
-            const double t112 = t111 ? t37 : NAN;
-            out[0 * plane + i] = t112;
-            doubtful += t112 != t112;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t8 = log(u_[i]);
+                    t8s[i] = t8;
+                }
+                EACH(i) {
+                    const double t9 = -t8s[i];
+                    const double t10 = log(t9);
+                    t9s[i] = t9;
+                    t10s[i] = t10;
+                }
+                EACH(i) {
+                    const double t11 = log(v_[i]);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = -t11s[i];
+                    const double t13 = log(t12);
+                    t13s[i] = t13;
+                }
+            }
+            EACH(i) {
+                const double t14 = theta_ * t10s[i];
+                const double t15 = theta_ * t13s[i];
+                const double t16 = t14 - t15;
+                const int t17 = t16 < 0.0;
+                const double t18 = -t16;
+                const double t19 = t17 ? t16 : t18;
+                const double t20 = exp(t19);
+                t14s[i] = t14;
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = log1p(t20s[i]);
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const int t22 = t16s[i] < 0.0;
+                const double t23 = t22 ? t15s[i] : t14s[i];
+                const double t24 = t23 + t21s[i];
+                const double t25 = t24 / theta_;
+                const double t26 = exp(t25);
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t25s[i] = t25;
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const double t27 = t9s[i] - t11s[i];
+                const double t28 = t0 * t10s[i];
+                const double t29 = t27 + t28;
+                const double t30 = t0 * t13s[i];
+                const double t31 = t29 + t30;
+                const double t32 = t31 - t26s[i];
+                const double t33 = t2 * t24s[i];
+                const double t34 = t33 / theta_;
+                const double t35 = t32 - t34;
+                const double t36 = exp(t35);
+                t27s[i] = t27;
+                t28s[i] = t28;
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t31s[i] = t31;
+                t32s[i] = t32;
+                t34s[i] = t34;
+                t35s[i] = t35;
+                t36s[i] = t36;
+            }
+            EACH(i) {
+                const double t37 = t0 + t26s[i];
+                const double t38 = t37 * t36s[i];
+                const double t39 = 6.0 * t38;
+                const double t40 = fabs(t35s[i]);
+                const double t41 = fabs(t32s[i]);
+                const double t42 = fabs(t31s[i]);
+                const double t43 = fabs(t29s[i]);
+                const double t44 = 3.0 * t27s[i];
+                const double t45 = fabs(t28s[i]);
+                const double t46 = 4.0 * t45;
+                const double t47 = t46 + t4;
+                const double t48 = t44 + t47;
+                const double t49 = t43 + t48;
+                const double t50 = fabs(t30s[i]);
+                const double t51 = 4.0 * t50;
+                const double t52 = t51 + t4;
+                const double t53 = t49 + t52;
+                const double t54 = t42 + t53;
+                const double t55 = 2.0 * t26s[i];
+                const double t56 = fabs(t25s[i]);
+                const double t57 = 2.0 * t56;
+                const double t58 = fabs(t23s[i]);
+                const double t59 = 3.0 * t58;
+                const double t60 = t59 + t6;
+                const double t61 = 4.0 * t21s[i];
+                const double t62 = fabs(t14s[i]);
+                const double t63 = 3.0 * t62;
+                const double t64 = t63 + t6;
+                const double t65 = fabs(t15s[i]);
+                const double t66 = 3.0 * t65;
+                const double t67 = t66 + t6;
+                const double t68 = t64 + t67;
+                const double t69 = t68 - t19s[i];
+                const double t70 = t20s[i] * t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = 1.0 + t20s[i];
+                const double t73 = 1.0 / t72;
+                const double t74 = t71 * t73;
+                const double t75 = t61 + t74;
+                const double t76 = t60 + t75;
+                const double t77 = t76 / theta_;
+                const double t78 = t77 + UNDERFLOW;
+                const double t79 = t57 + t78;
+                const double t80 = t26s[i] * t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t55 + t81;
+                const double t83 = t54 + t82;
+                const double t84 = t41 + t83;
+                const double t85 = fabs(t34s[i]);
+                const double t86 = 4.0 * t85;
+                const double t87 = t2 * t76;
+                const double t88 = fabs(t24s[i]);
+                const double t89 = EPSILON * t76;
+                const double t90 = t88 + t89;
+                const double t91 = t90 * t1;
+                const double t92 = t87 + t91;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = t93 / theta_;
+                const double t95 = t94 + UNDERFLOW;
+                const double t96 = t86 + t95;
+                const double t97 = t84 + t96;
+                const double t98 = t40 + t97;
+                const double t99 = t36s[i] * t98;
+                const double t100 = t99 + UNDERFLOW;
+                const double t101 = t37 * t100;
+                const double t102 = EPSILON * t100;
+                const double t103 = t36s[i] + t102;
+                const double t104 = t103 * t81;
+                const double t105 = t101 + t104;
+                const double t106 = t105 + UNDERFLOW;
+                const double t107 = t39 + t106;
+                const int t108 = t38 < 1e-300;
+                const double t109 = t108 ? 1e-300 : t38;
+                const double t110 = t7 * t109;
+                const double t111 = t107 - t110;
+                const int t112 = t111 <= 0.0;
+                const double t113 = t112 ? t38 : NAN;
+                out0[i] = t113;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -141,10 +190,13 @@ ptrdiff_t gumbel_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
+    t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ - 1.0;
         const double t1 = 2.0 * theta_;
@@ -154,115 +206,153 @@ ptrdiff_t gumbel_logpdf_loop(
         const double t5 = theta_ * 2.0;
         const double t6 = t5 + UNDERFLOW;
         const double t7 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t8 = log(u_);
-            const double t9 = -t8;
-            const double t10 = log(v_);
-            const double t11 = t9 - t10;
-            const double t12 = log(t9);
-            const double t13 = t0 * t12;
-            const double t14 = t11 + t13;
-            const double t15 = -t10;
-            const double t16 = log(t15);
-            const double t17 = t0 * t16;
-            const double t18 = t14 + t17;
-            const double t19 = theta_ * t12;
-            const double t20 = theta_ * t16;
-            const double t21 = t19 - t20;
-            const int t22 = t21 < 0.0;
-            const double t23 = t22 ? t20 : t19;
-            const double t24 = -t21;
-            const double t25 = t22 ? t21 : t24;
-            const double t26 = exp(t25);
-            const double t27 = log1p(t26);
-            const double t28 = t23 + t27;
-            const double t29 = t28 / theta_;
-            const double t30 = exp(t29);
-            const double t31 = t18 - t30;
-            const double t32 = t0 + t30;
-            const double t33 = log(t32);
-            const double t34 = t31 + t33;
-            const double t35 = t2 * t28;
-            const double t36 = t35 / theta_;
-            const double t37 = t34 - t36;
-            const double t38 = fabs(t37);
-            const double t39 = fabs(t34);
-            const double t40 = fabs(t31);
-            const double t41 = fabs(t18);
-            const double t42 = fabs(t14);
-            const double t43 = 3.0 * t11;
-            const double t44 = fabs(t13);
-            const double t45 = 4.0 * t44;
-            const double t46 = t45 + t4;
-            const double t47 = t43 + t46;
-            const double t48 = t42 + t47;
-            const double t49 = fabs(t17);
-            const double t50 = 4.0 * t49;
-            const double t51 = t50 + t4;
-            const double t52 = t48 + t51;
-            const double t53 = t41 + t52;
-            const double t54 = 2.0 * t30;
-            const double t55 = fabs(t29);
-            const double t56 = 2.0 * t55;
-            const double t57 = fabs(t23);
-            const double t58 = 3.0 * t57;
-            const double t59 = t58 + t6;
-            const double t60 = 4.0 * t27;
-            const double t61 = fabs(t19);
-            const double t62 = 3.0 * t61;
-            const double t63 = t62 + t6;
-            const double t64 = fabs(t20);
-            const double t65 = 3.0 * t64;
-            const double t66 = t65 + t6;
-            const double t67 = t63 + t66;
-            const double t68 = t67 - t25;
-            const double t69 = t26 * t68;
-            const double t70 = t69 + UNDERFLOW;
-            const double t71 = 1.0 + t26;
-            const double t72 = 1.0 / t71;
-            const double t73 = t70 * t72;
-            const double t74 = t60 + t73;
-            const double t75 = t59 + t74;
-            const double t76 = t75 / theta_;
-            const double t77 = t76 + UNDERFLOW;
-            const double t78 = t56 + t77;
-            const double t79 = t30 * t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = t54 + t80;
-            const double t82 = t53 + t81;
-            const double t83 = t40 + t82;
-            const double t84 = fabs(t33);
-            const double t85 = 2.0 * t84;
-            const double t86 = t80 / t32;
-            const double t87 = 3.0 + t86;
-            const double t88 = t85 + t87;
-            const double t89 = t83 + t88;
-            const double t90 = t39 + t89;
-            const double t91 = fabs(t36);
-            const double t92 = 4.0 * t91;
-            const double t93 = t2 * t75;
-            const double t94 = fabs(t28);
-            const double t95 = EPSILON * t75;
-            const double t96 = t94 + t95;
-            const double t97 = t96 * t1;
-            const double t98 = t93 + t97;
-            const double t99 = t98 + UNDERFLOW;
-            const double t100 = t99 / theta_;
-            const double t101 = t100 + UNDERFLOW;
-            const double t102 = t92 + t101;
-            const double t103 = t90 + t102;
-            const double t104 = t38 + t103;
-            const int t105 = t38 < 1.0;
-            const double t106 = t105 ? 1.0 : t38;
-            const double t107 = t7 * t106;
-            const double t108 = t104 - t107;
-            const int t109 = t108 <= 0.0;
-            const double t110 = t109 ? t37 : NAN;
-            out[0 * plane + i] = t110;
-            doubtful += t110 != t110;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t8 = log(u_[i]);
+                    t8s[i] = t8;
+                }
+                EACH(i) {
+                    const double t9 = log(v_[i]);
+                    t9s[i] = t9;
+                }
+                EACH(i) {
+                    const double t10 = -t8s[i];
+                    const double t11 = log(t10);
+                    t10s[i] = t10;
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = -t9s[i];
+                    const double t13 = log(t12);
+                    t13s[i] = t13;
+                }
+            }
+            EACH(i) {
+                const double t14 = theta_ * t11s[i];
+                const double t15 = theta_ * t13s[i];
+                const double t16 = t14 - t15;
+                const int t17 = t16 < 0.0;
+                const double t18 = -t16;
+                const double t19 = t17 ? t16 : t18;
+                const double t20 = exp(t19);
+                t14s[i] = t14;
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = log1p(t20s[i]);
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const int t22 = t16s[i] < 0.0;
+                const double t23 = t22 ? t15s[i] : t14s[i];
+                const double t24 = t23 + t21s[i];
+                const double t25 = t24 / theta_;
+                const double t26 = exp(t25);
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t25s[i] = t25;
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const double t27 = t0 + t26s[i];
+                const double t28 = log(t27);
+                t27s[i] = t27;
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = t10s[i] - t9s[i];
+                const double t30 = t0 * t11s[i];
+                const double t31 = t29 + t30;
+                const double t32 = t0 * t13s[i];
+                const double t33 = t31 + t32;
+                const double t34 = t33 - t26s[i];
+                const double t35 = t34 + t28s[i];
+                const double t36 = t2 * t24s[i];
+                const double t37 = t36 / theta_;
+                const double t38 = t35 - t37;
+                const double t39 = fabs(t38);
+                const double t40 = fabs(t35);
+                const double t41 = fabs(t34);
+                const double t42 = fabs(t33);
+                const double t43 = fabs(t31);
+                const double t44 = 3.0 * t29;
+                const double t45 = fabs(t30);
+                const double t46 = 4.0 * t45;
+                const double t47 = t46 + t4;
+                const double t48 = t44 + t47;
+                const double t49 = t43 + t48;
+                const double t50 = fabs(t32);
+                const double t51 = 4.0 * t50;
+                const double t52 = t51 + t4;
+                const double t53 = t49 + t52;
+                const double t54 = t42 + t53;
+                const double t55 = 2.0 * t26s[i];
+                const double t56 = fabs(t25s[i]);
+                const double t57 = 2.0 * t56;
+                const double t58 = fabs(t23s[i]);
+                const double t59 = 3.0 * t58;
+                const double t60 = t59 + t6;
+                const double t61 = 4.0 * t21s[i];
+                const double t62 = fabs(t14s[i]);
+                const double t63 = 3.0 * t62;
+                const double t64 = t63 + t6;
+                const double t65 = fabs(t15s[i]);
+                const double t66 = 3.0 * t65;
+                const double t67 = t66 + t6;
+                const double t68 = t64 + t67;
+                const double t69 = t68 - t19s[i];
+                const double t70 = t20s[i] * t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = 1.0 + t20s[i];
+                const double t73 = 1.0 / t72;
+                const double t74 = t71 * t73;
+                const double t75 = t61 + t74;
+                const double t76 = t60 + t75;
+                const double t77 = t76 / theta_;
+                const double t78 = t77 + UNDERFLOW;
+                const double t79 = t57 + t78;
+                const double t80 = t26s[i] * t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t55 + t81;
+                const double t83 = t54 + t82;
+                const double t84 = t41 + t83;
+                const double t85 = fabs(t28s[i]);
+                const double t86 = 2.0 * t85;
+                const double t87 = t81 / t27s[i];
+                const double t88 = 3.0 + t87;
+                const double t89 = t86 + t88;
+                const double t90 = t84 + t89;
+                const double t91 = t40 + t90;
+                const double t92 = fabs(t37);
+                const double t93 = 4.0 * t92;
+                const double t94 = t2 * t76;
+                const double t95 = fabs(t24s[i]);
+                const double t96 = EPSILON * t76;
+                const double t97 = t95 + t96;
+                const double t98 = t97 * t1;
+                const double t99 = t94 + t98;
+                const double t100 = t99 + UNDERFLOW;
+                const double t101 = t100 / theta_;
+                const double t102 = t101 + UNDERFLOW;
+                const double t103 = t93 + t102;
+                const double t104 = t91 + t103;
+                const double t105 = t39 + t104;
+                const int t106 = t39 < 1.0;
+                const double t107 = t106 ? 1.0 : t39;
+                const double t108 = t7 * t107;
+                const double t109 = t105 - t108;
+                const int t110 = t109 <= 0.0;
+                const double t111 = t110 ? t38 : NAN;
+                out0[i] = t111;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -273,91 +363,131 @@ ptrdiff_t gumbel_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t4s[BLOCK], t5s[BLOCK], t7s[BLOCK], t9s[BLOCK], t10s[BLOCK],
+    t11s[BLOCK], t12s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t21s[BLOCK],
+    t22s[BLOCK], t26s[BLOCK], t27s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ - 1.0;
         const double t1 = theta_ * 2.0;
         const double t2 = t1 + UNDERFLOW;
         const double t3 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t4 = v_ <= 0.0;
-            const int t5 = 1.0 <= v_;
-            const double t6 = log(u_);
-            const double t7 = log(v_);
-            const double t8 = -t7;
-            const double t9 = log(t8);
-            const double t10 = theta_ * t9;
-            const double t11 = -t6;
-            const double t12 = log(t11);
-            const double t13 = theta_ * t12;
-            const double t14 = t10 - t13;
-            const int t15 = t14 < 0.0;
-            const double t16 = t15 ? 0.0 : t14;
-            const double t17 = -t14;
-            const double t18 = t15 ? t14 : t17;
-            const double t19 = exp(t18);
-            const double t20 = log1p(t19);
-            const double t21 = t16 + t20;
-            const double t22 = t21 / theta_;
-            const double t23 = expm1(t22);
-            const double t24 = t6 * t23;
-            const double t25 = t0 * t21;
-            const double t26 = t25 / theta_;
-            const double t27 = t24 - t26;
-            const double t28 = exp(t27);
-            const double t29 = t5 ? 1.0 : t28;
-            const double t30 = t4 ? 0.0 : t29;
-            const double t31 = 2.0 * t30;
-            const double t32 = t23 + 1.0;
-            const double t33 = t32 + EPSILON;
-            const double t34 = 6.0 * t22;
-            const double t35 = fabs(t10);
-            const double t36 = 3.0 * t35;
-            const double t37 = t36 + t2;
-            const double t38 = fabs(t13);
-            const double t39 = 3.0 * t38;
-            const double t40 = t39 + t2;
-            const double t41 = t37 + t40;
-            const double t42 = t15 ? 0.0 : t41;
-            const double t43 = t41 - t18;
-            const double t44 = t19 * t43;
-            const double t45 = t44 + UNDERFLOW;
-            const double t46 = 1.0 + t19;
-            const double t47 = 1.0 / t46;
-            const double t48 = t45 * t47;
-            const double t49 = t42 + t48;
-            const double t50 = t49 / theta_;
-            const double t51 = t50 + UNDERFLOW;
-            const double t52 = t34 + t51;
-            const double t53 = t33 * t52;
-            const double t54 = t6 * t53;
-            const double t55 = UNDERFLOW - t54;
-            const double t56 = t0 * t49;
-            const double t57 = t56 + UNDERFLOW;
-            const double t58 = t57 / theta_;
-            const double t59 = t58 + UNDERFLOW;
-            const double t60 = t55 + t59;
-            const double t61 = 9.0 * t27;
-            const double t62 = t60 - t61;
-            const double t63 = t28 * t62;
-            const double t64 = t63 + UNDERFLOW;
-            const double t65 = t5 ? 0.0 : t64;
-            const double t66 = t4 ? 0.0 : t65;
-            const double t67 = t31 + t66;
-            const int t68 = t30 < 1e-300;
-            const double t69 = t68 ? 1e-300 : t30;
-            const double t70 = t3 * t69;
-            const double t71 = t67 - t70;
-            const int t72 = t71 <= 0.0;
-            const double t73 = t72 ? t30 : NAN;
-            out[0 * plane + i] = t73;
-            doubtful += t73 != t73;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t4 = log(u_[i]);
+                    t4s[i] = t4;
+                }
+                EACH(i) {
+                    const double t5 = log(v_[i]);
+                    t5s[i] = t5;
+                }
+                EACH(i) {
+                    const double t6 = -t5s[i];
+                    const double t7 = log(t6);
+                    t7s[i] = t7;
+                }
+                EACH(i) {
+                    const double t8 = -t4s[i];
+                    const double t9 = log(t8);
+                    t9s[i] = t9;
+                }
+            }
+            EACH(i) {
+                const double t10 = theta_ * t7s[i];
+                const double t11 = theta_ * t9s[i];
+                const double t12 = t10 - t11;
+                const int t13 = t12 < 0.0;
+                const double t14 = -t12;
+                const double t15 = t13 ? t12 : t14;
+                const double t16 = exp(t15);
+                t10s[i] = t10;
+                t11s[i] = t11;
+                t12s[i] = t12;
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = log1p(t16s[i]);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const int t18 = t12s[i] < 0.0;
+                const double t19 = t18 ? 0.0 : t12s[i];
+                const double t20 = t19 + t17s[i];
+                const double t21 = t20 / theta_;
+                const double t22 = expm1(t21);
+                t20s[i] = t20;
+                t21s[i] = t21;
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = t4s[i] * t22s[i];
+                const double t24 = t0 * t20s[i];
+                const double t25 = t24 / theta_;
+                const double t26 = t23 - t25;
+                const double t27 = exp(t26);
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const int t28 = v_[i] <= 0.0;
+                const int t29 = 1.0 <= v_[i];
+                const double t30 = t29 ? 1.0 : t27s[i];
+                const double t31 = t28 ? 0.0 : t30;
+                const double t32 = 2.0 * t31;
+                const double t33 = t22s[i] + 1.0;
+                const double t34 = t33 + EPSILON;
+                const double t35 = 6.0 * t21s[i];
+                const int t36 = t12s[i] < 0.0;
+                const double t37 = fabs(t10s[i]);
+                const double t38 = 3.0 * t37;
+                const double t39 = t38 + t2;
+                const double t40 = fabs(t11s[i]);
+                const double t41 = 3.0 * t40;
+                const double t42 = t41 + t2;
+                const double t43 = t39 + t42;
+                const double t44 = t36 ? 0.0 : t43;
+                const double t45 = t43 - t15s[i];
+                const double t46 = t16s[i] * t45;
+                const double t47 = t46 + UNDERFLOW;
+                const double t48 = 1.0 + t16s[i];
+                const double t49 = 1.0 / t48;
+                const double t50 = t47 * t49;
+                const double t51 = t44 + t50;
+                const double t52 = t51 / theta_;
+                const double t53 = t52 + UNDERFLOW;
+                const double t54 = t35 + t53;
+                const double t55 = t34 * t54;
+                const double t56 = t4s[i] * t55;
+                const double t57 = UNDERFLOW - t56;
+                const double t58 = t0 * t51;
+                const double t59 = t58 + UNDERFLOW;
+                const double t60 = t59 / theta_;
+                const double t61 = t60 + UNDERFLOW;
+                const double t62 = t57 + t61;
+                const double t63 = 9.0 * t26s[i];
+                const double t64 = t62 - t63;
+                const double t65 = t27s[i] * t64;
+                const double t66 = t65 + UNDERFLOW;
+                const double t67 = t29 ? 0.0 : t66;
+                const double t68 = t28 ? 0.0 : t67;
+                const double t69 = t32 + t68;
+                const int t70 = t31 < 1e-300;
+                const double t71 = t70 ? 1e-300 : t31;
+                const double t72 = t3 * t71;
+                const double t73 = t69 - t72;
+                const int t74 = t73 <= 0.0;
+                const double t75 = t74 ? t31 : NAN;
+                out0[i] = t75;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

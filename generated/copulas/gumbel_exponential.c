@@ -7,10 +7,12 @@ ptrdiff_t gumbel_exponential_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t7s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t17s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1.0 - theta_;
         const double t1 = log(0.0);
@@ -18,55 +20,72 @@ ptrdiff_t gumbel_exponential_pdf_loop(
         const int t3 = t2 < UNDERFLOW;
         const double t4 = t3 ? UNDERFLOW : 0.0;
         const double t5 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t6 = u_ < 1.0;
-            const double t7 = -u_;
-            const double t8 = log1p(t7);
-            const double t9 = t6 ? t8 : t1;
-            const double t10 = theta_ * t9;
-            const double t11 = t0 - t10;
-            const int t12 = v_ < 1.0;
-            const double t13 = -v_;
-            const double t14 = log1p(t13);
-            const double t15 = t12 ? t14 : t1;
-            const double t16 = t2 * t9;
-            const double t17 = t16 - theta_;
-            const double t18 = t15 * t17;
-            const double t19 = t11 + t18;
-            const double t20 = t10 * t15;
-            const double t21 = -t20;
-            const double t22 = exp(t21);
-            const double t23 = t19 * t22;
-            const double t24 = 12.0 * t23;
-            const double t25 = 6.0 * t20;
-            const double t26 = t15 * UNDERFLOW;
-            const double t27 = UNDERFLOW - t26;
-            const double t28 = t25 + t27;
-            const double t29 = t22 * t28;
-            const double t30 = t29 + UNDERFLOW;
-            const double t31 = t19 * t30;
-            const double t32 = EPSILON * t30;
-            const double t33 = t22 + t32;
-            const double t34 = t9 * t4;
-            const double t35 = UNDERFLOW - t34;
-            const double t36 = t15 * t35;
-            const double t37 = UNDERFLOW - t36;
-            const double t38 = UNDERFLOW + t37;
-            const double t39 = t33 * t38;
-            const double t40 = t31 + t39;
-            const double t41 = t40 + UNDERFLOW;
-            const double t42 = t24 + t41;
-            const int t43 = t23 < 1e-300;
-            const double t44 = t43 ? 1e-300 : t23;
-            const double t45 = t5 * t44;
-            const double t46 = t42 - t45;
-            const int t47 = t46 <= 0.0;
-            const double t48 = t47 ? t23 : NAN;
-            out[0 * plane + i] = t48;
-            doubtful += t48 != t48;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t6 = -u_[i];
+                    const double t7 = log1p(t6);
+                    t7s[i] = t7;
+                }
+                EACH(i) {
+                    const double t8 = -v_[i];
+                    const double t9 = log1p(t8);
+                    t9s[i] = t9;
+                }
+            }
+            EACH(i) {
+                const int t10 = u_[i] < 1.0;
+                const double t11 = t10 ? t7s[i] : t1;
+                const double t12 = theta_ * t11;
+                const int t13 = v_[i] < 1.0;
+                const double t14 = t13 ? t9s[i] : t1;
+                const double t15 = t12 * t14;
+                const double t16 = -t15;
+                const double t17 = exp(t16);
+                t11s[i] = t11;
+                t12s[i] = t12;
+                t14s[i] = t14;
+                t15s[i] = t15;
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = t0 - t12s[i];
+                const double t19 = t2 * t11s[i];
+                const double t20 = t19 - theta_;
+                const double t21 = t14s[i] * t20;
+                const double t22 = t18 + t21;
+                const double t23 = t22 * t17s[i];
+                const double t24 = 12.0 * t23;
+                const double t25 = 6.0 * t15s[i];
+                const double t26 = t14s[i] * UNDERFLOW;
+                const double t27 = UNDERFLOW - t26;
+                const double t28 = t25 + t27;
+                const double t29 = t17s[i] * t28;
+                const double t30 = t29 + UNDERFLOW;
+                const double t31 = t22 * t30;
+                const double t32 = EPSILON * t30;
+                const double t33 = t17s[i] + t32;
+                const double t34 = t11s[i] * t4;
+                const double t35 = UNDERFLOW - t34;
+                const double t36 = t14s[i] * t35;
+                const double t37 = UNDERFLOW - t36;
+                const double t38 = UNDERFLOW + t37;
+                const double t39 = t33 * t38;
+                const double t40 = t31 + t39;
+                const double t41 = t40 + UNDERFLOW;
+                const double t42 = t24 + t41;
+                const int t43 = t23 < 1e-300;
+                const double t44 = t43 ? 1e-300 : t23;
+                const double t45 = t5 * t44;
+                const double t46 = t42 - t45;
+                const int t47 = t46 <= 0.0;
+                const double t48 = t47 ? t23 : NAN;
+                out0[i] = t48;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -77,10 +96,12 @@ ptrdiff_t gumbel_exponential_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t7s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t15s[BLOCK], t19s[BLOCK], t20s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1.0 - theta_;
         const double t1 = log(0.0);
@@ -88,52 +109,69 @@ ptrdiff_t gumbel_exponential_logpdf_loop(
         const int t3 = t2 < UNDERFLOW;
         const double t4 = t3 ? UNDERFLOW : 0.0;
         const double t5 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t6 = u_ < 1.0;
-            const double t7 = -u_;
-            const double t8 = log1p(t7);
-            const double t9 = t6 ? t8 : t1;
-            const double t10 = theta_ * t9;
-            const double t11 = t0 - t10;
-            const int t12 = v_ < 1.0;
-            const double t13 = -v_;
-            const double t14 = log1p(t13);
-            const double t15 = t12 ? t14 : t1;
-            const double t16 = t2 * t9;
-            const double t17 = t16 - theta_;
-            const double t18 = t15 * t17;
-            const double t19 = t11 + t18;
-            const double t20 = log(t19);
-            const double t21 = t10 * t15;
-            const double t22 = t20 - t21;
-            const double t23 = fabs(t22);
-            const double t24 = fabs(t20);
-            const double t25 = 2.0 * t24;
-            const double t26 = t9 * t4;
-            const double t27 = UNDERFLOW - t26;
-            const double t28 = t15 * t27;
-            const double t29 = UNDERFLOW - t28;
-            const double t30 = UNDERFLOW + t29;
-            const double t31 = t30 / t19;
-            const double t32 = 9.0 + t31;
-            const double t33 = t25 + t32;
-            const double t34 = 6.0 * t21;
-            const double t35 = t15 * UNDERFLOW;
-            const double t36 = UNDERFLOW - t35;
-            const double t37 = t34 + t36;
-            const double t38 = t33 + t37;
-            const double t39 = t23 + t38;
-            const int t40 = t23 < 1.0;
-            const double t41 = t40 ? 1.0 : t23;
-            const double t42 = t5 * t41;
-            const double t43 = t39 - t42;
-            const int t44 = t43 <= 0.0;
-            const double t45 = t44 ? t22 : NAN;
-            out[0 * plane + i] = t45;
-            doubtful += t45 != t45;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t6 = -u_[i];
+                    const double t7 = log1p(t6);
+                    t7s[i] = t7;
+                }
+                EACH(i) {
+                    const double t8 = -v_[i];
+                    const double t9 = log1p(t8);
+                    t9s[i] = t9;
+                }
+            }
+            EACH(i) {
+                const int t10 = u_[i] < 1.0;
+                const double t11 = t10 ? t7s[i] : t1;
+                const double t12 = theta_ * t11;
+                const double t13 = t0 - t12;
+                const int t14 = v_[i] < 1.0;
+                const double t15 = t14 ? t9s[i] : t1;
+                const double t16 = t2 * t11;
+                const double t17 = t16 - theta_;
+                const double t18 = t15 * t17;
+                const double t19 = t13 + t18;
+                const double t20 = log(t19);
+                t11s[i] = t11;
+                t12s[i] = t12;
+                t15s[i] = t15;
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = t12s[i] * t15s[i];
+                const double t22 = t20s[i] - t21;
+                const double t23 = fabs(t22);
+                const double t24 = fabs(t20s[i]);
+                const double t25 = 2.0 * t24;
+                const double t26 = t11s[i] * t4;
+                const double t27 = UNDERFLOW - t26;
+                const double t28 = t15s[i] * t27;
+                const double t29 = UNDERFLOW - t28;
+                const double t30 = UNDERFLOW + t29;
+                const double t31 = t30 / t19s[i];
+                const double t32 = 9.0 + t31;
+                const double t33 = t25 + t32;
+                const double t34 = 6.0 * t21;
+                const double t35 = t15s[i] * UNDERFLOW;
+                const double t36 = UNDERFLOW - t35;
+                const double t37 = t34 + t36;
+                const double t38 = t33 + t37;
+                const double t39 = t23 + t38;
+                const int t40 = t23 < 1.0;
+                const double t41 = t40 ? 1.0 : t23;
+                const double t42 = t5 * t41;
+                const double t43 = t39 - t42;
+                const int t44 = t43 <= 0.0;
+                const double t45 = t44 ? t22 : NAN;
+                out0[i] = t45;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -144,66 +182,88 @@ ptrdiff_t gumbel_exponential_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t5s[BLOCK], t7s[BLOCK], t8s[BLOCK], t10s[BLOCK],
+    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = log(0.0);
         const double t1 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t2 = v_ <= 0.0;
-            const int t3 = 1.0 <= v_;
-            const int t4 = v_ < 1.0;
-            const double t5 = -v_;
-            const double t6 = log1p(t5);
-            const double t7 = t4 ? t6 : t0;
-            const int t8 = u_ < 1.0;
-            const double t9 = -u_;
-            const double t10 = log1p(t9);
-            const double t11 = t8 ? t10 : t0;
-            const double t12 = theta_ * t11;
-            const double t13 = t12 * t7;
-            const double t14 = t7 - t13;
-            const double t15 = theta_ * t7;
-            const double t16 = -t15;
-            const double t17 = log1p(t16);
-            const double t18 = t14 + t17;
-            const double t19 = expm1(t18);
-            const double t20 = -t19;
-            const double t21 = t3 ? 1.0 : t20;
-            const double t22 = t2 ? 0.0 : t21;
-            const double t23 = fabs(t22);
-            const double t24 = 2.0 * t23;
-            const double t25 = t19 + 1.0;
-            const double t26 = t25 + EPSILON;
-            const double t27 = fabs(t18);
-            const double t28 = t7 * UNDERFLOW;
-            const double t29 = UNDERFLOW - t28;
-            const double t30 = 7.0 * t14;
-            const double t31 = t29 - t30;
-            const double t32 = 5.0 * t17;
-            const double t33 = 1.0 - t15;
-            const double t34 = 1.0 / t33;
-            const double t35 = UNDERFLOW * t34;
-            const double t36 = t32 + t35;
-            const double t37 = t31 + t36;
-            const double t38 = t27 + t37;
-            const double t39 = t26 * t38;
-            const double t40 = t3 ? 0.0 : t39;
-            const double t41 = t2 ? 0.0 : t40;
-            const double t42 = t24 + t41;
-            const int t43 = t23 < 1e-300;
-            const double t44 = t43 ? 1e-300 : t23;
-            const double t45 = t1 * t44;
-            const double t46 = t42 - t45;
-            const int t47 = t46 <= 0.0;
-            const double t48 = t47 ? t22 : NAN;
-            out[0 * plane + i] = t48;
-            doubtful += t48 != t48;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t2 = -v_[i];
+                    const double t3 = log1p(t2);
+                    t3s[i] = t3;
+                }
+                EACH(i) {
+                    const double t4 = -u_[i];
+                    const double t5 = log1p(t4);
+                    t5s[i] = t5;
+                }
+            }
+            EACH(i) {
+                const int t6 = v_[i] < 1.0;
+                const double t7 = t6 ? t3s[i] : t0;
+                const double t8 = theta_ * t7;
+                const double t9 = -t8;
+                const double t10 = log1p(t9);
+                t7s[i] = t7;
+                t8s[i] = t8;
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const int t11 = u_[i] < 1.0;
+                const double t12 = t11 ? t5s[i] : t0;
+                const double t13 = theta_ * t12;
+                const double t14 = t13 * t7s[i];
+                const double t15 = t7s[i] - t14;
+                const double t16 = t15 + t10s[i];
+                const double t17 = expm1(t16);
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const int t18 = v_[i] <= 0.0;
+                const int t19 = 1.0 <= v_[i];
+                const double t20 = -t17s[i];
+                const double t21 = t19 ? 1.0 : t20;
+                const double t22 = t18 ? 0.0 : t21;
+                const double t23 = fabs(t22);
+                const double t24 = 2.0 * t23;
+                const double t25 = t17s[i] + 1.0;
+                const double t26 = t25 + EPSILON;
+                const double t27 = fabs(t16s[i]);
+                const double t28 = t7s[i] * UNDERFLOW;
+                const double t29 = UNDERFLOW - t28;
+                const double t30 = 7.0 * t15s[i];
+                const double t31 = t29 - t30;
+                const double t32 = 5.0 * t10s[i];
+                const double t33 = 1.0 - t8s[i];
+                const double t34 = 1.0 / t33;
+                const double t35 = UNDERFLOW * t34;
+                const double t36 = t32 + t35;
+                const double t37 = t31 + t36;
+                const double t38 = t27 + t37;
+                const double t39 = t26 * t38;
+                const double t40 = t19 ? 0.0 : t39;
+                const double t41 = t18 ? 0.0 : t40;
+                const double t42 = t24 + t41;
+                const int t43 = t23 < 1e-300;
+                const double t44 = t43 ? 1e-300 : t23;
+                const double t45 = t1 * t44;
+                const double t46 = t42 - t45;
+                const int t47 = t46 <= 0.0;
+                const double t48 = t47 ? t22 : NAN;
+                out0[i] = t48;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,58 +7,63 @@ ptrdiff_t huang_kotz_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = fabs(theta_);
         const double t1 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t2 = u_ * u_;
-            const double t3 = (-3.0) * t2;
-            const double t4 = 1.0 + t3;
-            const double t5 = theta_ * t4;
-            const double t6 = v_ * v_;
-            const double t7 = (-3.0) * t6;
-            const double t8 = 1.0 + t7;
-            const double t9 = t5 * t8;
-            const double t10 = 1.0 + t9;
-            const double t11 = fabs(t9);
-            const double t12 = 4.0 * t11;
-            const double t13 = fabs(t5);
-            const int t14 = t6 < UNDERFLOW;
-            const double t15 = t14 ? UNDERFLOW : 0.0;
-            const double t16 = 3.0 * t15;
-            const double t17 = 2.0 * t7;
-            const double t18 = t16 - t17;
-            const double t19 = t13 * t18;
-            const double t20 = fabs(t8);
-            const double t21 = EPSILON * t18;
-            const double t22 = t20 + t21;
-            const int t23 = t2 < UNDERFLOW;
-            const double t24 = t23 ? UNDERFLOW : 0.0;
-            const double t25 = 3.0 * t24;
-            const double t26 = 2.0 * t3;
-            const double t27 = t25 - t26;
-            const double t28 = t0 * t27;
-            const double t29 = t28 + UNDERFLOW;
-            const double t30 = t22 * t29;
-            const double t31 = t19 + t30;
-            const double t32 = t31 + UNDERFLOW;
-            const double t33 = t12 + t32;
-            const double t34 = t10 + t33;
-            const int t35 = t10 < 1e-300;
-            const double t36 = t35 ? 1e-300 : t10;
-            const double t37 = t1 * t36;
-            const double t38 = t34 - t37;
-            const int t39 = t38 <= 0.0;
-            const double t40 = t39 ? t10 : NAN;
-            out[0 * plane + i] = t40;
-            doubtful += t40 != t40;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t2 = u_[i] * u_[i];
+                const double t3 = (-3.0) * t2;
+                const double t4 = 1.0 + t3;
+                const double t5 = theta_ * t4;
+                const double t6 = v_[i] * v_[i];
+                const double t7 = (-3.0) * t6;
+                const double t8 = 1.0 + t7;
+                const double t9 = t5 * t8;
+                const double t10 = 1.0 + t9;
+                const double t11 = fabs(t9);
+                const double t12 = 4.0 * t11;
+                const double t13 = fabs(t5);
+                const int t14 = t6 < UNDERFLOW;
+                const double t15 = t14 ? UNDERFLOW : 0.0;
+                const double t16 = 3.0 * t15;
+                const double t17 = 2.0 * t7;
+                const double t18 = t16 - t17;
+                const double t19 = t13 * t18;
+                const double t20 = fabs(t8);
+                const double t21 = EPSILON * t18;
+                const double t22 = t20 + t21;
+                const int t23 = t2 < UNDERFLOW;
+                const double t24 = t23 ? UNDERFLOW : 0.0;
+                const double t25 = 3.0 * t24;
+                const double t26 = 2.0 * t3;
+                const double t27 = t25 - t26;
+                const double t28 = t0 * t27;
+                const double t29 = t28 + UNDERFLOW;
+                const double t30 = t22 * t29;
+                const double t31 = t19 + t30;
+                const double t32 = t31 + UNDERFLOW;
+                const double t33 = t12 + t32;
+                const double t34 = t10 + t33;
+                const int t35 = t10 < 1e-300;
+                const double t36 = t35 ? 1e-300 : t10;
+                const double t37 = t1 * t36;
+                const double t38 = t34 - t37;
+                const int t39 = t38 <= 0.0;
+                const double t40 = t39 ? t10 : NAN;
+                out0[i] = t40;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -69,63 +74,80 @@ ptrdiff_t huang_kotz_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t2s[BLOCK], t3s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK],
+    t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = fabs(theta_);
         const double t1 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t2 = u_ * u_;
-            const double t3 = (-3.0) * t2;
-            const double t4 = 1.0 + t3;
-            const double t5 = theta_ * t4;
-            const double t6 = v_ * v_;
-            const double t7 = (-3.0) * t6;
-            const double t8 = 1.0 + t7;
-            const double t9 = t5 * t8;
-            const double t10 = 1.0 + t9;
-            const double t11 = log(t10);
-            const double t12 = fabs(t11);
-            const double t13 = 2.0 * t12;
-            const double t14 = fabs(t9);
-            const double t15 = 4.0 * t14;
-            const double t16 = fabs(t5);
-            const int t17 = t6 < UNDERFLOW;
-            const double t18 = t17 ? UNDERFLOW : 0.0;
-            const double t19 = 3.0 * t18;
-            const double t20 = 2.0 * t7;
-            const double t21 = t19 - t20;
-            const double t22 = t16 * t21;
-            const double t23 = fabs(t8);
-            const double t24 = EPSILON * t21;
-            const double t25 = t23 + t24;
-            const int t26 = t2 < UNDERFLOW;
-            const double t27 = t26 ? UNDERFLOW : 0.0;
-            const double t28 = 3.0 * t27;
-            const double t29 = 2.0 * t3;
-            const double t30 = t28 - t29;
-            const double t31 = t0 * t30;
-            const double t32 = t31 + UNDERFLOW;
-            const double t33 = t25 * t32;
-            const double t34 = t22 + t33;
-            const double t35 = t34 + UNDERFLOW;
-            const double t36 = t15 + t35;
-            const double t37 = t36 / t10;
-            const double t38 = 1.0 + t37;
-            const double t39 = t13 + t38;
-            const int t40 = t12 < 1.0;
-            const double t41 = t40 ? 1.0 : t12;
-            const double t42 = t1 * t41;
-            const double t43 = t39 - t42;
-            const int t44 = t43 <= 0.0;
-            const double t45 = t44 ? t11 : NAN;
-            out[0 * plane + i] = t45;
-            doubtful += t45 != t45;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t2 = u_[i] * u_[i];
+                const double t3 = (-3.0) * t2;
+                const double t4 = 1.0 + t3;
+                const double t5 = theta_ * t4;
+                const double t6 = v_[i] * v_[i];
+                const double t7 = (-3.0) * t6;
+                const double t8 = 1.0 + t7;
+                const double t9 = t5 * t8;
+                const double t10 = 1.0 + t9;
+                const double t11 = log(t10);
+                t2s[i] = t2;
+                t3s[i] = t3;
+                t5s[i] = t5;
+                t6s[i] = t6;
+                t7s[i] = t7;
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t10s[i] = t10;
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = fabs(t11s[i]);
+                const double t13 = 2.0 * t12;
+                const double t14 = fabs(t9s[i]);
+                const double t15 = 4.0 * t14;
+                const double t16 = fabs(t5s[i]);
+                const int t17 = t6s[i] < UNDERFLOW;
+                const double t18 = t17 ? UNDERFLOW : 0.0;
+                const double t19 = 3.0 * t18;
+                const double t20 = 2.0 * t7s[i];
+                const double t21 = t19 - t20;
+                const double t22 = t16 * t21;
+                const double t23 = fabs(t8s[i]);
+                const double t24 = EPSILON * t21;
+                const double t25 = t23 + t24;
+                const int t26 = t2s[i] < UNDERFLOW;
+                const double t27 = t26 ? UNDERFLOW : 0.0;
+                const double t28 = 3.0 * t27;
+                const double t29 = 2.0 * t3s[i];
+                const double t30 = t28 - t29;
+                const double t31 = t0 * t30;
+                const double t32 = t31 + UNDERFLOW;
+                const double t33 = t25 * t32;
+                const double t34 = t22 + t33;
+                const double t35 = t34 + UNDERFLOW;
+                const double t36 = t15 + t35;
+                const double t37 = t36 / t10s[i];
+                const double t38 = 1.0 + t37;
+                const double t39 = t13 + t38;
+                const int t40 = t12 < 1.0;
+                const double t41 = t40 ? 1.0 : t12;
+                const double t42 = t1 * t41;
+                const double t43 = t39 - t42;
+                const int t44 = t43 <= 0.0;
+                const double t45 = t44 ? t11s[i] : NAN;
+                out0[i] = t45;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -136,63 +158,68 @@ ptrdiff_t huang_kotz_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t1 = v_ <= 0.0;
-            const int t2 = 1.0 <= v_;
-            const double t3 = 1.0 - v_;
-            const double t4 = theta_ * t3;
-            const double t5 = u_ * u_;
-            const double t6 = (-3.0) * t5;
-            const double t7 = 1.0 + t6;
-            const double t8 = t4 * t7;
-            const double t9 = 1.0 + v_;
-            const double t10 = t8 * t9;
-            const double t11 = 1.0 + t10;
-            const double t12 = v_ * t11;
-            const double t13 = t2 ? 1.0 : t12;
-            const double t14 = t1 ? 0.0 : t13;
-            const double t15 = fabs(t14);
-            const double t16 = 2.0 * t15;
-            const double t17 = fabs(t10);
-            const double t18 = 6.0 * t17;
-            const double t19 = fabs(t4);
-            const int t20 = t5 < UNDERFLOW;
-            const double t21 = t20 ? UNDERFLOW : 0.0;
-            const double t22 = 3.0 * t21;
-            const double t23 = 2.0 * t6;
-            const double t24 = t22 - t23;
-            const double t25 = t19 * t24;
-            const double t26 = fabs(t7);
-            const int t27 = t19 < UNDERFLOW;
-            const double t28 = t27 ? UNDERFLOW : 0.0;
-            const double t29 = t26 * t28;
-            const double t30 = t25 + t29;
-            const double t31 = t30 + UNDERFLOW;
-            const double t32 = t9 * t31;
-            const double t33 = t32 + UNDERFLOW;
-            const double t34 = t18 + t33;
-            const double t35 = v_ * t34;
-            const double t36 = t35 + UNDERFLOW;
-            const double t37 = t2 ? 0.0 : t36;
-            const double t38 = t1 ? 0.0 : t37;
-            const double t39 = t16 + t38;
-            const int t40 = t15 < 1e-300;
-            const double t41 = t40 ? 1e-300 : t15;
-            const double t42 = t0 * t41;
-            const double t43 = t39 - t42;
-            const int t44 = t43 <= 0.0;
-            const double t45 = t44 ? t14 : NAN;
-            out[0 * plane + i] = t45;
-            doubtful += t45 != t45;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const int t1 = v_[i] <= 0.0;
+                const int t2 = 1.0 <= v_[i];
+                const double t3 = 1.0 - v_[i];
+                const double t4 = theta_ * t3;
+                const double t5 = u_[i] * u_[i];
+                const double t6 = (-3.0) * t5;
+                const double t7 = 1.0 + t6;
+                const double t8 = t4 * t7;
+                const double t9 = 1.0 + v_[i];
+                const double t10 = t8 * t9;
+                const double t11 = 1.0 + t10;
+                const double t12 = v_[i] * t11;
+                const double t13 = t2 ? 1.0 : t12;
+                const double t14 = t1 ? 0.0 : t13;
+                const double t15 = fabs(t14);
+                const double t16 = 2.0 * t15;
+                const double t17 = fabs(t10);
+                const double t18 = 6.0 * t17;
+                const double t19 = fabs(t4);
+                const int t20 = t5 < UNDERFLOW;
+                const double t21 = t20 ? UNDERFLOW : 0.0;
+                const double t22 = 3.0 * t21;
+                const double t23 = 2.0 * t6;
+                const double t24 = t22 - t23;
+                const double t25 = t19 * t24;
+                const double t26 = fabs(t7);
+                const int t27 = t19 < UNDERFLOW;
+                const double t28 = t27 ? UNDERFLOW : 0.0;
+                const double t29 = t26 * t28;
+                const double t30 = t25 + t29;
+                const double t31 = t30 + UNDERFLOW;
+                const double t32 = t9 * t31;
+                const double t33 = t32 + UNDERFLOW;
+                const double t34 = t18 + t33;
+                const double t35 = v_[i] * t34;
+                const double t36 = t35 + UNDERFLOW;
+                const double t37 = t2 ? 0.0 : t36;
+                const double t38 = t1 ? 0.0 : t37;
+                const double t39 = t16 + t38;
+                const int t40 = t15 < 1e-300;
+                const double t41 = t40 ? 1e-300 : t15;
+                const double t42 = t0 * t41;
+                const double t43 = t39 - t42;
+                const int t44 = t43 <= 0.0;
+                const double t45 = t44 ? t14 : NAN;
+                out0[i] = t45;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

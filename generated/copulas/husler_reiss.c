@@ -7,10 +7,15 @@ ptrdiff_t husler_reiss_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK],
+    t22s[BLOCK], t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK], t29s[BLOCK],
+    t30s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK],
+    t38s[BLOCK], t39s[BLOCK], t41s[BLOCK], t43s[BLOCK], t44s[BLOCK], t47s[BLOCK], t50s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = sqrt(2.0);
         const double t1 = 0.25 * t0;
@@ -29,162 +34,213 @@ ptrdiff_t husler_reiss_pdf_loop(
         const double t14 = t13 / t5;
         const double t15 = t14 + UNDERFLOW;
         const double t16 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t17 = log(u_);
-            const double t18 = log(v_);
-            const double t19 = t17 / t18;
-            const double t20 = log(t19);
-            const double t21 = t8 * t20;
-            const double t22 = t7 + t21;
-            const double t23 = t22 * t22;
-            const double t24 = (-0.5) * t23;
-            const double t25 = -t18;
-            const double t26 = log(t25);
-            const double t27 = t24 - t26;
-            const double t28 = exp(t27);
-            const double t29 = t6 * t28;
-            const double t30 = t18 / t17;
-            const double t31 = log(t30);
-            const double t32 = t8 * t31;
-            const double t33 = t7 + t32;
-            const double t34 = t33 / t0;
-            const double t35 = -t34;
-            const double t36 = erfc(t35);
-            const double t37 = t36 / 2.0;
-            const double t38 = t22 / t0;
-            const double t39 = -t38;
-            const double t40 = erfc(t39);
-            const double t41 = t40 / 2.0;
-            const double t42 = t37 * t41;
-            const double t43 = t29 + t42;
-            const double t44 = u_ * v_;
-            const double t45 = t43 / t44;
-            const double t46 = t17 * t41;
-            const double t47 = t18 * t37;
-            const double t48 = t46 + t47;
-            const double t49 = exp(t48);
-            const double t50 = t45 * t49;
-            const double t51 = 17.0 * t50;
-            const double t52 = 4.0 * t40;
-            const double t53 = t52 + 2.2250738585072014e-308;
-            const double t54 = DOUBLE_ULP * t53;
-            const double t55 = t38 * t38;
-            const double t56 = -t55;
-            const double t57 = exp(t56);
-            const double t58 = (-2.0) * t57;
-            const double t59 = t58 / t5;
-            const double t60 = fabs(t39);
-            const double t61 = 3.0 * t60;
-            const double t62 = fabs(t21);
-            const double t63 = 4.0 * t62;
-            const int t64 = t19 < UNDERFLOW;
-            const double t65 = t64 ? UNDERFLOW : 0.0;
-            const double t66 = t65 / t19;
-            const double t67 = 5.0 + t66;
-            const double t68 = t8 * t67;
-            const double t69 = t68 + UNDERFLOW;
-            const double t70 = t63 + t69;
-            const double t71 = t11 + t70;
-            const double t72 = t71 / t0;
-            const double t73 = t72 + UNDERFLOW;
-            const double t74 = t61 + t73;
-            const double t75 = DOUBLE_ULP * t60;
-            const double t76 = t74 + t75;
-            const double t77 = t59 * t76;
-            const double t78 = t54 - t77;
-            const double t79 = t78 / 2.0;
-            const double t80 = t17 * t79;
-            const double t81 = UNDERFLOW - t80;
-            const double t82 = 4.0 * t36;
-            const double t83 = t82 + 2.2250738585072014e-308;
-            const double t84 = DOUBLE_ULP * t83;
-            const double t85 = t34 * t34;
-            const double t86 = -t85;
-            const double t87 = exp(t86);
-            const double t88 = (-2.0) * t87;
-            const double t89 = t88 / t5;
-            const double t90 = fabs(t35);
-            const double t91 = 3.0 * t90;
-            const double t92 = fabs(t32);
-            const double t93 = 4.0 * t92;
-            const int t94 = t30 < UNDERFLOW;
-            const double t95 = t94 ? UNDERFLOW : 0.0;
-            const double t96 = t95 / t30;
-            const double t97 = 5.0 + t96;
-            const double t98 = t8 * t97;
-            const double t99 = t98 + UNDERFLOW;
-            const double t100 = t93 + t99;
-            const double t101 = t11 + t100;
-            const double t102 = t101 / t0;
-            const double t103 = t102 + UNDERFLOW;
-            const double t104 = t91 + t103;
-            const double t105 = DOUBLE_ULP * t90;
-            const double t106 = t104 + t105;
-            const double t107 = t89 * t106;
-            const double t108 = t84 - t107;
-            const double t109 = t108 / 2.0;
-            const double t110 = t18 * t109;
-            const double t111 = UNDERFLOW - t110;
-            const double t112 = t81 + t111;
-            const double t113 = 5.0 * t48;
-            const double t114 = t112 - t113;
-            const double t115 = t49 * t114;
-            const double t116 = t115 + UNDERFLOW;
-            const double t117 = t45 * t116;
-            const double t118 = EPSILON * t116;
-            const double t119 = t49 + t118;
-            const double t120 = fabs(t27);
-            const double t121 = fabs(t22);
-            const double t122 = t121 * t71;
-            const double t123 = EPSILON * t71;
-            const double t124 = t121 + t123;
-            const double t125 = t124 * t71;
-            const double t126 = t122 + t125;
-            const double t127 = t126 + UNDERFLOW;
-            const double t128 = 0.5 * t127;
-            const double t129 = 4.0 * t24;
-            const double t130 = t128 - t129;
-            const double t131 = fabs(t26);
-            const double t132 = 2.0 * t131;
-            const double t133 = t132 + 2.0;
-            const double t134 = t130 + t133;
-            const double t135 = t120 + t134;
-            const double t136 = t28 * t135;
-            const double t137 = t136 + UNDERFLOW;
-            const double t138 = t6 * t137;
-            const double t139 = EPSILON * t137;
-            const double t140 = t28 + t139;
-            const double t141 = t140 * t15;
-            const double t142 = t138 + t141;
-            const double t143 = t142 + UNDERFLOW;
-            const double t144 = t37 * t79;
-            const double t145 = EPSILON * t79;
-            const double t146 = t41 + t145;
-            const double t147 = t146 * t109;
-            const double t148 = t144 + t147;
-            const double t149 = t148 + UNDERFLOW;
-            const double t150 = t143 + t149;
-            const int t151 = t44 < UNDERFLOW;
-            const double t152 = t151 ? UNDERFLOW : 0.0;
-            const double t153 = t45 * t152;
-            const double t154 = t150 + t153;
-            const double t155 = t154 / t44;
-            const double t156 = t155 + UNDERFLOW;
-            const double t157 = t119 * t156;
-            const double t158 = t117 + t157;
-            const double t159 = t158 + UNDERFLOW;
-            const double t160 = t51 + t159;
-            const int t161 = t50 < 1e-300;
-            const double t162 = t161 ? 1e-300 : t50;
-            const double t163 = t16 * t162;
-            const double t164 = t160 - t163;
-            const int t165 = t164 <= 0.0;
-            const double t166 = t165 ? t50 : NAN;
-            out[0 * plane + i] = t166;
-            doubtful += t166 != t166;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t17 = log(u_[i]);
+                    t17s[i] = t17;
+                }
+                EACH(i) {
+                    const double t18 = log(v_[i]);
+                    t18s[i] = t18;
+                }
+                EACH(i) {
+                    const double t19 = t17s[i] / t18s[i];
+                    const double t20 = log(t19);
+                    t19s[i] = t19;
+                    t20s[i] = t20;
+                }
+                EACH(i) {
+                    const double t21 = -t18s[i];
+                    const double t22 = log(t21);
+                    t22s[i] = t22;
+                }
+                EACH(i) {
+                    const double t23 = t18s[i] / t17s[i];
+                    const double t24 = log(t23);
+                    t23s[i] = t23;
+                    t24s[i] = t24;
+                }
+            }
+            EACH(i) {
+                const double t25 = t8 * t20s[i];
+                const double t26 = t7 + t25;
+                const double t27 = t26 * t26;
+                const double t28 = (-0.5) * t27;
+                const double t29 = t28 - t22s[i];
+                const double t30 = exp(t29);
+                t25s[i] = t25;
+                t26s[i] = t26;
+                t28s[i] = t28;
+                t29s[i] = t29;
+                t30s[i] = t30;
+            }
+            EACH(i) {
+                const double t31 = t8 * t24s[i];
+                const double t32 = t7 + t31;
+                const double t33 = t32 / t0;
+                const double t34 = -t33;
+                const double t35 = erfc(t34);
+                t31s[i] = t31;
+                t33s[i] = t33;
+                t34s[i] = t34;
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const double t36 = t26s[i] / t0;
+                const double t37 = -t36;
+                const double t38 = erfc(t37);
+                t36s[i] = t36;
+                t37s[i] = t37;
+                t38s[i] = t38;
+            }
+            EACH(i) {
+                const double t39 = t38s[i] / 2.0;
+                const double t40 = t17s[i] * t39;
+                const double t41 = t35s[i] / 2.0;
+                const double t42 = t18s[i] * t41;
+                const double t43 = t40 + t42;
+                const double t44 = exp(t43);
+                t39s[i] = t39;
+                t41s[i] = t41;
+                t43s[i] = t43;
+                t44s[i] = t44;
+            }
+            EACH(i) {
+                const double t45 = t36s[i] * t36s[i];
+                const double t46 = -t45;
+                const double t47 = exp(t46);
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const double t48 = t33s[i] * t33s[i];
+                const double t49 = -t48;
+                const double t50 = exp(t49);
+                t50s[i] = t50;
+            }
+            EACH(i) {
+                const double t51 = t6 * t30s[i];
+                const double t52 = t41s[i] * t39s[i];
+                const double t53 = t51 + t52;
+                const double t54 = u_[i] * v_[i];
+                const double t55 = t53 / t54;
+                const double t56 = t55 * t44s[i];
+                const double t57 = 17.0 * t56;
+                const double t58 = 4.0 * t38s[i];
+                const double t59 = t58 + 2.2250738585072014e-308;
+                const double t60 = DOUBLE_ULP * t59;
+                const double t61 = (-2.0) * t47s[i];
+                const double t62 = t61 / t5;
+                const double t63 = fabs(t37s[i]);
+                const double t64 = 3.0 * t63;
+                const double t65 = fabs(t25s[i]);
+                const double t66 = 4.0 * t65;
+                const int t67 = t19s[i] < UNDERFLOW;
+                const double t68 = t67 ? UNDERFLOW : 0.0;
+                const double t69 = t68 / t19s[i];
+                const double t70 = 5.0 + t69;
+                const double t71 = t8 * t70;
+                const double t72 = t71 + UNDERFLOW;
+                const double t73 = t66 + t72;
+                const double t74 = t11 + t73;
+                const double t75 = t74 / t0;
+                const double t76 = t75 + UNDERFLOW;
+                const double t77 = t64 + t76;
+                const double t78 = DOUBLE_ULP * t63;
+                const double t79 = t77 + t78;
+                const double t80 = t62 * t79;
+                const double t81 = t60 - t80;
+                const double t82 = t81 / 2.0;
+                const double t83 = t17s[i] * t82;
+                const double t84 = UNDERFLOW - t83;
+                const double t85 = 4.0 * t35s[i];
+                const double t86 = t85 + 2.2250738585072014e-308;
+                const double t87 = DOUBLE_ULP * t86;
+                const double t88 = (-2.0) * t50s[i];
+                const double t89 = t88 / t5;
+                const double t90 = fabs(t34s[i]);
+                const double t91 = 3.0 * t90;
+                const double t92 = fabs(t31s[i]);
+                const double t93 = 4.0 * t92;
+                const int t94 = t23s[i] < UNDERFLOW;
+                const double t95 = t94 ? UNDERFLOW : 0.0;
+                const double t96 = t95 / t23s[i];
+                const double t97 = 5.0 + t96;
+                const double t98 = t8 * t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t93 + t99;
+                const double t101 = t11 + t100;
+                const double t102 = t101 / t0;
+                const double t103 = t102 + UNDERFLOW;
+                const double t104 = t91 + t103;
+                const double t105 = DOUBLE_ULP * t90;
+                const double t106 = t104 + t105;
+                const double t107 = t89 * t106;
+                const double t108 = t87 - t107;
+                const double t109 = t108 / 2.0;
+                const double t110 = t18s[i] * t109;
+                const double t111 = UNDERFLOW - t110;
+                const double t112 = t84 + t111;
+                const double t113 = 5.0 * t43s[i];
+                const double t114 = t112 - t113;
+                const double t115 = t44s[i] * t114;
+                const double t116 = t115 + UNDERFLOW;
+                const double t117 = t55 * t116;
+                const double t118 = EPSILON * t116;
+                const double t119 = t44s[i] + t118;
+                const double t120 = fabs(t29s[i]);
+                const double t121 = fabs(t26s[i]);
+                const double t122 = t121 * t74;
+                const double t123 = EPSILON * t74;
+                const double t124 = t121 + t123;
+                const double t125 = t124 * t74;
+                const double t126 = t122 + t125;
+                const double t127 = t126 + UNDERFLOW;
+                const double t128 = 0.5 * t127;
+                const double t129 = 4.0 * t28s[i];
+                const double t130 = t128 - t129;
+                const double t131 = fabs(t22s[i]);
+                const double t132 = 2.0 * t131;
+                const double t133 = t132 + 2.0;
+                const double t134 = t130 + t133;
+                const double t135 = t120 + t134;
+                const double t136 = t30s[i] * t135;
+                const double t137 = t136 + UNDERFLOW;
+                const double t138 = t6 * t137;
+                const double t139 = EPSILON * t137;
+                const double t140 = t30s[i] + t139;
+                const double t141 = t140 * t15;
+                const double t142 = t138 + t141;
+                const double t143 = t142 + UNDERFLOW;
+                const double t144 = t41s[i] * t82;
+                const double t145 = EPSILON * t82;
+                const double t146 = t39s[i] + t145;
+                const double t147 = t146 * t109;
+                const double t148 = t144 + t147;
+                const double t149 = t148 + UNDERFLOW;
+                const double t150 = t143 + t149;
+                const int t151 = t54 < UNDERFLOW;
+                const double t152 = t151 ? UNDERFLOW : 0.0;
+                const double t153 = t55 * t152;
+                const double t154 = t150 + t153;
+                const double t155 = t154 / t54;
+                const double t156 = t155 + UNDERFLOW;
+                const double t157 = t119 * t156;
+                const double t158 = t117 + t157;
+                const double t159 = t158 + UNDERFLOW;
+                const double t160 = t57 + t159;
+                const int t161 = t56 < 1e-300;
+                const double t162 = t161 ? 1e-300 : t56;
+                const double t163 = t16 * t162;
+                const double t164 = t160 - t163;
+                const int t165 = t164 <= 0.0;
+                const double t166 = t165 ? t56 : NAN;
+                out0[i] = t166;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -195,10 +251,17 @@ ptrdiff_t husler_reiss_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK], t38s[BLOCK],
+    t39s[BLOCK], t40s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t45s[BLOCK], t46s[BLOCK],
+    t47s[BLOCK], t48s[BLOCK], t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], t55s[BLOCK],
+    t56s[BLOCK], t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], t63s[BLOCK], t64s[BLOCK], t66s[BLOCK],
+    t69s[BLOCK], t70s[BLOCK], t72s[BLOCK], t73s[BLOCK], t74s[BLOCK], t77s[BLOCK], t78s[BLOCK],
+    t80s[BLOCK], t82s[BLOCK], t83s[BLOCK], t84s[BLOCK], t89s[BLOCK], t90s[BLOCK], t93s[BLOCK],
+    t94s[BLOCK], t95s[BLOCK], t98s[BLOCK], t101s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1.0 / theta_;
         const double t1 = 0.5 * theta_;
@@ -235,272 +298,362 @@ ptrdiff_t husler_reiss_logpdf_loop(
         const double t32 = t29 + t31;
         const double t33 = t19 + t32;
         const double t34 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t35 = log(u_);
-            const double t36 = log(v_);
-            const double t37 = t35 / t36;
-            const double t38 = log(t37);
-            const double t39 = t1 * t38;
-            const double t40 = t0 + t39;
-            const double t41 = t40 / t2;
-            const double t42 = -t41;
-            const double t43 = erfc(t42);
-            const double t44 = t43 / 2.0;
-            const double t45 = t35 * t44;
-            const double t46 = t45 - t35;
-            const double t47 = t36 / t35;
-            const double t48 = log(t47);
-            const double t49 = t1 * t48;
-            const double t50 = t0 + t49;
-            const double t51 = t50 / t2;
-            const double t52 = -t51;
-            const double t53 = erfc(t52);
-            const double t54 = t53 / 2.0;
-            const double t55 = t36 * t54;
-            const double t56 = t46 + t55;
-            const double t57 = t56 - t36;
-            const double t58 = t40 * t40;
-            const double t59 = (-0.5) * t58;
-            const double t60 = t13 + t59;
-            const double t61 = -t36;
-            const double t62 = log(t61);
-            const double t63 = t60 - t62;
-            const int t64 = t50 < 0.0;
-            const double t65 = -t50;
-            const double t66 = t64 ? t50 : t65;
-            const double t67 = t66 / t2;
-            const double t68 = -t67;
-            const double t69 = scaled_erfc(t68);
-            const double t70 = t69 / 2.0;
-            const double t71 = log(t70);
-            const double t72 = t66 * t66;
-            const double t73 = t72 / 2.0;
-            const double t74 = t71 - t73;
-            const double t75 = exp(t74);
-            const double t76 = -t75;
-            const double t77 = log1p(t76);
-            const double t78 = t64 ? t74 : t77;
-            const int t79 = t40 < 0.0;
-            const double t80 = -t40;
-            const double t81 = t79 ? t40 : t80;
-            const double t82 = t81 / t2;
-            const double t83 = -t82;
-            const double t84 = scaled_erfc(t83);
-            const double t85 = t84 / 2.0;
-            const double t86 = log(t85);
-            const double t87 = t81 * t81;
-            const double t88 = t87 / 2.0;
-            const double t89 = t86 - t88;
-            const double t90 = exp(t89);
-            const double t91 = -t90;
-            const double t92 = log1p(t91);
-            const double t93 = t79 ? t89 : t92;
-            const double t94 = t78 + t93;
-            const double t95 = t63 - t94;
-            const int t96 = t95 < 0.0;
-            const double t97 = t96 ? t94 : t63;
-            const double t98 = -t95;
-            const double t99 = t96 ? t95 : t98;
-            const double t100 = exp(t99);
-            const double t101 = log1p(t100);
-            const double t102 = t97 + t101;
-            const double t103 = t57 + t102;
-            const double t104 = fabs(t103);
-            const double t105 = fabs(t57);
-            const double t106 = fabs(t56);
-            const double t107 = fabs(t46);
-            const double t108 = 4.0 * t43;
-            const double t109 = t108 + 2.2250738585072014e-308;
-            const double t110 = DOUBLE_ULP * t109;
-            const double t111 = t41 * t41;
-            const double t112 = -t111;
-            const double t113 = exp(t112);
-            const double t114 = (-2.0) * t113;
-            const double t115 = t114 / t14;
-            const double t116 = fabs(t42);
-            const double t117 = 3.0 * t116;
-            const double t118 = fabs(t39);
-            const double t119 = 4.0 * t118;
-            const int t120 = t37 < UNDERFLOW;
-            const double t121 = t120 ? UNDERFLOW : 0.0;
-            const double t122 = t121 / t37;
-            const double t123 = 5.0 + t122;
-            const double t124 = t1 * t123;
-            const double t125 = t124 + UNDERFLOW;
-            const double t126 = t119 + t125;
-            const double t127 = t17 + t126;
-            const double t128 = t127 / t2;
-            const double t129 = t128 + UNDERFLOW;
-            const double t130 = t117 + t129;
-            const double t131 = DOUBLE_ULP * t116;
-            const double t132 = t130 + t131;
-            const double t133 = t115 * t132;
-            const double t134 = t110 - t133;
-            const double t135 = t134 / 2.0;
-            const double t136 = t35 * t135;
-            const double t137 = UNDERFLOW - t136;
-            const double t138 = 4.0 * t45;
-            const double t139 = t137 - t138;
-            const double t140 = 2.0 * t35;
-            const double t141 = t139 - t140;
-            const double t142 = t107 + t141;
-            const double t143 = 4.0 * t53;
-            const double t144 = t143 + 2.2250738585072014e-308;
-            const double t145 = DOUBLE_ULP * t144;
-            const double t146 = t51 * t51;
-            const double t147 = -t146;
-            const double t148 = exp(t147);
-            const double t149 = (-2.0) * t148;
-            const double t150 = t149 / t14;
-            const double t151 = fabs(t52);
-            const double t152 = 3.0 * t151;
-            const double t153 = fabs(t49);
-            const double t154 = 4.0 * t153;
-            const int t155 = t47 < UNDERFLOW;
-            const double t156 = t155 ? UNDERFLOW : 0.0;
-            const double t157 = t156 / t47;
-            const double t158 = 5.0 + t157;
-            const double t159 = t1 * t158;
-            const double t160 = t159 + UNDERFLOW;
-            const double t161 = t154 + t160;
-            const double t162 = t17 + t161;
-            const double t163 = t162 / t2;
-            const double t164 = t163 + UNDERFLOW;
-            const double t165 = t152 + t164;
-            const double t166 = DOUBLE_ULP * t151;
-            const double t167 = t165 + t166;
-            const double t168 = t150 * t167;
-            const double t169 = t145 - t168;
-            const double t170 = t169 / 2.0;
-            const double t171 = t36 * t170;
-            const double t172 = UNDERFLOW - t171;
-            const double t173 = 4.0 * t55;
-            const double t174 = t172 - t173;
-            const double t175 = t142 + t174;
-            const double t176 = t106 + t175;
-            const double t177 = 2.0 * t36;
-            const double t178 = t176 - t177;
-            const double t179 = t105 + t178;
-            const double t180 = fabs(t102);
-            const double t181 = fabs(t97);
-            const double t182 = 6.0 * t181;
-            const double t183 = t67 * t69;
-            const double t184 = -t183;
-            const double t185 = t184 - t18;
-            const double t186 = 2.0 * t185;
-            const double t187 = fabs(t186);
-            const double t188 = 3.0 * t67;
-            const double t189 = t164 - t188;
-            const double t190 = DOUBLE_ULP * t67;
-            const double t191 = t189 - t190;
-            const double t192 = t187 * t191;
-            const double t193 = 8.0 * t69;
-            const double t194 = t193 + 2.2250738585072014e-308;
-            const double t195 = DOUBLE_ULP * t194;
-            const double t196 = t192 + t195;
-            const double t197 = t196 / 2.0;
-            const double t198 = t197 / t70;
-            const double t199 = 1.0 + t198;
-            const double t200 = EPSILON * t162;
-            const double t201 = t200 - t66;
-            const double t202 = t201 * t162;
-            const double t203 = t66 * t162;
-            const double t204 = t202 - t203;
-            const double t205 = t204 + UNDERFLOW;
-            const double t206 = t205 / 2.0;
-            const double t207 = t199 + t206;
-            const double t208 = 1.0 - t75;
-            const double t209 = 1.0 / t208;
-            const double t210 = 2.0 * t75;
-            const double t211 = 5.0 * t74;
-            const double t212 = t207 - t211;
-            const double t213 = t75 * t212;
-            const double t214 = t213 + UNDERFLOW;
-            const double t215 = t210 + t214;
-            const double t216 = t209 * t215;
-            const double t217 = t64 ? t207 : t216;
-            const double t218 = t82 * t84;
-            const double t219 = -t218;
-            const double t220 = t219 - t18;
-            const double t221 = 2.0 * t220;
-            const double t222 = fabs(t221);
-            const double t223 = 3.0 * t82;
-            const double t224 = t129 - t223;
-            const double t225 = DOUBLE_ULP * t82;
-            const double t226 = t224 - t225;
-            const double t227 = t222 * t226;
-            const double t228 = 8.0 * t84;
-            const double t229 = t228 + 2.2250738585072014e-308;
-            const double t230 = DOUBLE_ULP * t229;
-            const double t231 = t227 + t230;
-            const double t232 = t231 / 2.0;
-            const double t233 = t232 / t85;
-            const double t234 = 1.0 + t233;
-            const double t235 = EPSILON * t127;
-            const double t236 = t235 - t81;
-            const double t237 = t236 * t127;
-            const double t238 = t81 * t127;
-            const double t239 = t237 - t238;
-            const double t240 = t239 + UNDERFLOW;
-            const double t241 = t240 / 2.0;
-            const double t242 = t234 + t241;
-            const double t243 = 1.0 - t90;
-            const double t244 = 1.0 / t243;
-            const double t245 = 2.0 * t90;
-            const double t246 = 5.0 * t89;
-            const double t247 = t242 - t246;
-            const double t248 = t90 * t247;
-            const double t249 = t248 + UNDERFLOW;
-            const double t250 = t245 + t249;
-            const double t251 = t244 * t250;
-            const double t252 = t79 ? t242 : t251;
-            const double t253 = t217 + t252;
-            const double t254 = fabs(t60);
-            const double t255 = fabs(t40);
-            const double t256 = t255 * t127;
-            const double t257 = t255 + t235;
-            const double t258 = t257 * t127;
-            const double t259 = t256 + t258;
-            const double t260 = t259 + UNDERFLOW;
-            const double t261 = 0.5 * t260;
-            const double t262 = 4.0 * t59;
-            const double t263 = t261 - t262;
-            const double t264 = t33 + t263;
-            const double t265 = t254 + t264;
-            const double t266 = fabs(t62);
-            const double t267 = 2.0 * t266;
-            const double t268 = t267 + 2.0;
-            const double t269 = t265 + t268;
-            const double t270 = t96 ? t253 : t269;
-            const double t271 = t182 + t270;
-            const double t272 = 4.0 * t101;
-            const double t273 = fabs(t63);
-            const double t274 = t273 + t269;
-            const double t275 = 6.0 * t94;
-            const double t276 = t253 - t275;
-            const double t277 = t274 + t276;
-            const double t278 = t277 - t99;
-            const double t279 = t100 * t278;
-            const double t280 = t279 + UNDERFLOW;
-            const double t281 = 1.0 + t100;
-            const double t282 = 1.0 / t281;
-            const double t283 = t280 * t282;
-            const double t284 = t272 + t283;
-            const double t285 = t271 + t284;
-            const double t286 = t180 + t285;
-            const double t287 = t179 + t286;
-            const double t288 = t104 + t287;
-            const int t289 = t104 < 1.0;
-            const double t290 = t289 ? 1.0 : t104;
-            const double t291 = t34 * t290;
-            const double t292 = t288 - t291;
-            const int t293 = t292 <= 0.0;
-            const double t294 = t293 ? t103 : NAN;
-            out[0 * plane + i] = t294;
-            doubtful += t294 != t294;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t35 = log(u_[i]);
+                    t35s[i] = t35;
+                }
+                EACH(i) {
+                    const double t36 = log(v_[i]);
+                    t36s[i] = t36;
+                }
+                EACH(i) {
+                    const double t37 = t35s[i] / t36s[i];
+                    const double t38 = log(t37);
+                    t37s[i] = t37;
+                    t38s[i] = t38;
+                }
+                EACH(i) {
+                    const double t39 = t36s[i] / t35s[i];
+                    const double t40 = log(t39);
+                    t39s[i] = t39;
+                    t40s[i] = t40;
+                }
+                EACH(i) {
+                    const double t41 = -t36s[i];
+                    const double t42 = log(t41);
+                    t42s[i] = t42;
+                }
+            }
+            EACH(i) {
+                const double t43 = t1 * t38s[i];
+                const double t44 = t0 + t43;
+                const double t45 = t44 / t2;
+                const double t46 = -t45;
+                const double t47 = erfc(t46);
+                t43s[i] = t43;
+                t44s[i] = t44;
+                t45s[i] = t45;
+                t46s[i] = t46;
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const double t48 = t1 * t40s[i];
+                const double t49 = t0 + t48;
+                const double t50 = t49 / t2;
+                const double t51 = -t50;
+                const double t52 = erfc(t51);
+                t48s[i] = t48;
+                t49s[i] = t49;
+                t50s[i] = t50;
+                t51s[i] = t51;
+                t52s[i] = t52;
+            }
+            EACH(i) {
+                const int t53 = t49s[i] < 0.0;
+                const double t54 = -t49s[i];
+                const double t55 = t53 ? t49s[i] : t54;
+                const double t56 = t55 / t2;
+                const double t57 = -t56;
+                const double t58 = scaled_erfc(t57);
+                t55s[i] = t55;
+                t56s[i] = t56;
+                t58s[i] = t58;
+            }
+            EACH(i) {
+                const double t59 = t58s[i] / 2.0;
+                const double t60 = log(t59);
+                t59s[i] = t59;
+                t60s[i] = t60;
+            }
+            EACH(i) {
+                const double t61 = t55s[i] * t55s[i];
+                const double t62 = t61 / 2.0;
+                const double t63 = t60s[i] - t62;
+                const double t64 = exp(t63);
+                t63s[i] = t63;
+                t64s[i] = t64;
+            }
+            EACH(i) {
+                const double t65 = -t64s[i];
+                const double t66 = log1p(t65);
+                t66s[i] = t66;
+            }
+            EACH(i) {
+                const int t67 = t44s[i] < 0.0;
+                const double t68 = -t44s[i];
+                const double t69 = t67 ? t44s[i] : t68;
+                const double t70 = t69 / t2;
+                const double t71 = -t70;
+                const double t72 = scaled_erfc(t71);
+                t69s[i] = t69;
+                t70s[i] = t70;
+                t72s[i] = t72;
+            }
+            EACH(i) {
+                const double t73 = t72s[i] / 2.0;
+                const double t74 = log(t73);
+                t73s[i] = t73;
+                t74s[i] = t74;
+            }
+            EACH(i) {
+                const double t75 = t69s[i] * t69s[i];
+                const double t76 = t75 / 2.0;
+                const double t77 = t74s[i] - t76;
+                const double t78 = exp(t77);
+                t77s[i] = t77;
+                t78s[i] = t78;
+            }
+            EACH(i) {
+                const double t79 = -t78s[i];
+                const double t80 = log1p(t79);
+                t80s[i] = t80;
+            }
+            EACH(i) {
+                const double t81 = t44s[i] * t44s[i];
+                const double t82 = (-0.5) * t81;
+                const double t83 = t13 + t82;
+                const double t84 = t83 - t42s[i];
+                const int t85 = t49s[i] < 0.0;
+                const double t86 = t85 ? t63s[i] : t66s[i];
+                const int t87 = t44s[i] < 0.0;
+                const double t88 = t87 ? t77s[i] : t80s[i];
+                const double t89 = t86 + t88;
+                const double t90 = t84 - t89;
+                const int t91 = t90 < 0.0;
+                const double t92 = -t90;
+                const double t93 = t91 ? t90 : t92;
+                const double t94 = exp(t93);
+                t82s[i] = t82;
+                t83s[i] = t83;
+                t84s[i] = t84;
+                t89s[i] = t89;
+                t90s[i] = t90;
+                t93s[i] = t93;
+                t94s[i] = t94;
+            }
+            EACH(i) {
+                const double t95 = log1p(t94s[i]);
+                t95s[i] = t95;
+            }
+            EACH(i) {
+                const double t96 = t45s[i] * t45s[i];
+                const double t97 = -t96;
+                const double t98 = exp(t97);
+                t98s[i] = t98;
+            }
+            EACH(i) {
+                const double t99 = t50s[i] * t50s[i];
+                const double t100 = -t99;
+                const double t101 = exp(t100);
+                t101s[i] = t101;
+            }
+            EACH(i) {
+                const double t102 = t47s[i] / 2.0;
+                const double t103 = t35s[i] * t102;
+                const double t104 = t103 - t35s[i];
+                const double t105 = t52s[i] / 2.0;
+                const double t106 = t36s[i] * t105;
+                const double t107 = t104 + t106;
+                const double t108 = t107 - t36s[i];
+                const int t109 = t90s[i] < 0.0;
+                const double t110 = t109 ? t89s[i] : t84s[i];
+                const double t111 = t110 + t95s[i];
+                const double t112 = t108 + t111;
+                const double t113 = fabs(t112);
+                const double t114 = fabs(t108);
+                const double t115 = fabs(t107);
+                const double t116 = fabs(t104);
+                const double t117 = 4.0 * t47s[i];
+                const double t118 = t117 + 2.2250738585072014e-308;
+                const double t119 = DOUBLE_ULP * t118;
+                const double t120 = (-2.0) * t98s[i];
+                const double t121 = t120 / t14;
+                const double t122 = fabs(t46s[i]);
+                const double t123 = 3.0 * t122;
+                const double t124 = fabs(t43s[i]);
+                const double t125 = 4.0 * t124;
+                const int t126 = t37s[i] < UNDERFLOW;
+                const double t127 = t126 ? UNDERFLOW : 0.0;
+                const double t128 = t127 / t37s[i];
+                const double t129 = 5.0 + t128;
+                const double t130 = t1 * t129;
+                const double t131 = t130 + UNDERFLOW;
+                const double t132 = t125 + t131;
+                const double t133 = t17 + t132;
+                const double t134 = t133 / t2;
+                const double t135 = t134 + UNDERFLOW;
+                const double t136 = t123 + t135;
+                const double t137 = DOUBLE_ULP * t122;
+                const double t138 = t136 + t137;
+                const double t139 = t121 * t138;
+                const double t140 = t119 - t139;
+                const double t141 = t140 / 2.0;
+                const double t142 = t35s[i] * t141;
+                const double t143 = UNDERFLOW - t142;
+                const double t144 = 4.0 * t103;
+                const double t145 = t143 - t144;
+                const double t146 = 2.0 * t35s[i];
+                const double t147 = t145 - t146;
+                const double t148 = t116 + t147;
+                const double t149 = 4.0 * t52s[i];
+                const double t150 = t149 + 2.2250738585072014e-308;
+                const double t151 = DOUBLE_ULP * t150;
+                const double t152 = (-2.0) * t101s[i];
+                const double t153 = t152 / t14;
+                const double t154 = fabs(t51s[i]);
+                const double t155 = 3.0 * t154;
+                const double t156 = fabs(t48s[i]);
+                const double t157 = 4.0 * t156;
+                const int t158 = t39s[i] < UNDERFLOW;
+                const double t159 = t158 ? UNDERFLOW : 0.0;
+                const double t160 = t159 / t39s[i];
+                const double t161 = 5.0 + t160;
+                const double t162 = t1 * t161;
+                const double t163 = t162 + UNDERFLOW;
+                const double t164 = t157 + t163;
+                const double t165 = t17 + t164;
+                const double t166 = t165 / t2;
+                const double t167 = t166 + UNDERFLOW;
+                const double t168 = t155 + t167;
+                const double t169 = DOUBLE_ULP * t154;
+                const double t170 = t168 + t169;
+                const double t171 = t153 * t170;
+                const double t172 = t151 - t171;
+                const double t173 = t172 / 2.0;
+                const double t174 = t36s[i] * t173;
+                const double t175 = UNDERFLOW - t174;
+                const double t176 = 4.0 * t106;
+                const double t177 = t175 - t176;
+                const double t178 = t148 + t177;
+                const double t179 = t115 + t178;
+                const double t180 = 2.0 * t36s[i];
+                const double t181 = t179 - t180;
+                const double t182 = t114 + t181;
+                const double t183 = fabs(t111);
+                const double t184 = fabs(t110);
+                const double t185 = 6.0 * t184;
+                const int t186 = t49s[i] < 0.0;
+                const double t187 = t56s[i] * t58s[i];
+                const double t188 = -t187;
+                const double t189 = t188 - t18;
+                const double t190 = 2.0 * t189;
+                const double t191 = fabs(t190);
+                const double t192 = 3.0 * t56s[i];
+                const double t193 = t167 - t192;
+                const double t194 = DOUBLE_ULP * t56s[i];
+                const double t195 = t193 - t194;
+                const double t196 = t191 * t195;
+                const double t197 = 8.0 * t58s[i];
+                const double t198 = t197 + 2.2250738585072014e-308;
+                const double t199 = DOUBLE_ULP * t198;
+                const double t200 = t196 + t199;
+                const double t201 = t200 / 2.0;
+                const double t202 = t201 / t59s[i];
+                const double t203 = 1.0 + t202;
+                const double t204 = EPSILON * t165;
+                const double t205 = t204 - t55s[i];
+                const double t206 = t205 * t165;
+                const double t207 = t55s[i] * t165;
+                const double t208 = t206 - t207;
+                const double t209 = t208 + UNDERFLOW;
+                const double t210 = t209 / 2.0;
+                const double t211 = t203 + t210;
+                const double t212 = 1.0 - t64s[i];
+                const double t213 = 1.0 / t212;
+                const double t214 = 2.0 * t64s[i];
+                const double t215 = 5.0 * t63s[i];
+                const double t216 = t211 - t215;
+                const double t217 = t64s[i] * t216;
+                const double t218 = t217 + UNDERFLOW;
+                const double t219 = t214 + t218;
+                const double t220 = t213 * t219;
+                const double t221 = t186 ? t211 : t220;
+                const int t222 = t44s[i] < 0.0;
+                const double t223 = t70s[i] * t72s[i];
+                const double t224 = -t223;
+                const double t225 = t224 - t18;
+                const double t226 = 2.0 * t225;
+                const double t227 = fabs(t226);
+                const double t228 = 3.0 * t70s[i];
+                const double t229 = t135 - t228;
+                const double t230 = DOUBLE_ULP * t70s[i];
+                const double t231 = t229 - t230;
+                const double t232 = t227 * t231;
+                const double t233 = 8.0 * t72s[i];
+                const double t234 = t233 + 2.2250738585072014e-308;
+                const double t235 = DOUBLE_ULP * t234;
+                const double t236 = t232 + t235;
+                const double t237 = t236 / 2.0;
+                const double t238 = t237 / t73s[i];
+                const double t239 = 1.0 + t238;
+                const double t240 = EPSILON * t133;
+                const double t241 = t240 - t69s[i];
+                const double t242 = t241 * t133;
+                const double t243 = t69s[i] * t133;
+                const double t244 = t242 - t243;
+                const double t245 = t244 + UNDERFLOW;
+                const double t246 = t245 / 2.0;
+                const double t247 = t239 + t246;
+                const double t248 = 1.0 - t78s[i];
+                const double t249 = 1.0 / t248;
+                const double t250 = 2.0 * t78s[i];
+                const double t251 = 5.0 * t77s[i];
+                const double t252 = t247 - t251;
+                const double t253 = t78s[i] * t252;
+                const double t254 = t253 + UNDERFLOW;
+                const double t255 = t250 + t254;
+                const double t256 = t249 * t255;
+                const double t257 = t222 ? t247 : t256;
+                const double t258 = t221 + t257;
+                const double t259 = fabs(t83s[i]);
+                const double t260 = fabs(t44s[i]);
+                const double t261 = t260 * t133;
+                const double t262 = t260 + t240;
+                const double t263 = t262 * t133;
+                const double t264 = t261 + t263;
+                const double t265 = t264 + UNDERFLOW;
+                const double t266 = 0.5 * t265;
+                const double t267 = 4.0 * t82s[i];
+                const double t268 = t266 - t267;
+                const double t269 = t33 + t268;
+                const double t270 = t259 + t269;
+                const double t271 = fabs(t42s[i]);
+                const double t272 = 2.0 * t271;
+                const double t273 = t272 + 2.0;
+                const double t274 = t270 + t273;
+                const double t275 = t109 ? t258 : t274;
+                const double t276 = t185 + t275;
+                const double t277 = 4.0 * t95s[i];
+                const double t278 = fabs(t84s[i]);
+                const double t279 = t278 + t274;
+                const double t280 = 6.0 * t89s[i];
+                const double t281 = t258 - t280;
+                const double t282 = t279 + t281;
+                const double t283 = t282 - t93s[i];
+                const double t284 = t94s[i] * t283;
+                const double t285 = t284 + UNDERFLOW;
+                const double t286 = 1.0 + t94s[i];
+                const double t287 = 1.0 / t286;
+                const double t288 = t285 * t287;
+                const double t289 = t277 + t288;
+                const double t290 = t276 + t289;
+                const double t291 = t183 + t290;
+                const double t292 = t182 + t291;
+                const double t293 = t113 + t292;
+                const int t294 = t113 < 1.0;
+                const double t295 = t294 ? 1.0 : t113;
+                const double t296 = t34 * t295;
+                const double t297 = t293 - t296;
+                const int t298 = t297 <= 0.0;
+                const double t299 = t298 ? t112 : NAN;
+                out0[i] = t299;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -511,10 +664,14 @@ ptrdiff_t husler_reiss_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
+    t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t30s[BLOCK], t31s[BLOCK], t34s[BLOCK],
+    t37s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1.0 / theta_;
         const double t1 = 0.5 * theta_;
@@ -526,123 +683,164 @@ ptrdiff_t husler_reiss_conditional_cdf_loop(
         const double t7 = t6 ? UNDERFLOW : 0.0;
         const double t8 = t0 + t7;
         const double t9 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t10 = v_ <= 0.0;
-            const int t11 = 1.0 <= v_;
-            const double t12 = log(u_);
-            const double t13 = log(v_);
-            const double t14 = t12 / t13;
-            const double t15 = log(t14);
-            const double t16 = t1 * t15;
-            const double t17 = t0 + t16;
-            const double t18 = t17 / t2;
-            const double t19 = -t18;
-            const double t20 = erfc(t19);
-            const double t21 = t20 / 2.0;
-            const double t22 = t21 / u_;
-            const double t23 = t12 * t21;
-            const double t24 = t13 / t12;
-            const double t25 = log(t24);
-            const double t26 = t1 * t25;
-            const double t27 = t0 + t26;
-            const double t28 = t27 / t2;
-            const double t29 = -t28;
-            const double t30 = erfc(t29);
-            const double t31 = t30 / 2.0;
-            const double t32 = t13 * t31;
-            const double t33 = t23 + t32;
-            const double t34 = exp(t33);
-            const double t35 = t22 * t34;
-            const double t36 = t11 ? 1.0 : t35;
-            const double t37 = t10 ? 0.0 : t36;
-            const double t38 = 5.0 * t37;
-            const double t39 = 4.0 * t20;
-            const double t40 = t39 + 2.2250738585072014e-308;
-            const double t41 = DOUBLE_ULP * t40;
-            const double t42 = t18 * t18;
-            const double t43 = -t42;
-            const double t44 = exp(t43);
-            const double t45 = (-2.0) * t44;
-            const double t46 = t45 / t5;
-            const double t47 = fabs(t19);
-            const double t48 = 3.0 * t47;
-            const double t49 = fabs(t16);
-            const double t50 = 4.0 * t49;
-            const int t51 = t14 < UNDERFLOW;
-            const double t52 = t51 ? UNDERFLOW : 0.0;
-            const double t53 = t52 / t14;
-            const double t54 = 5.0 + t53;
-            const double t55 = t1 * t54;
-            const double t56 = t55 + UNDERFLOW;
-            const double t57 = t50 + t56;
-            const double t58 = t8 + t57;
-            const double t59 = t58 / t2;
-            const double t60 = t59 + UNDERFLOW;
-            const double t61 = t48 + t60;
-            const double t62 = DOUBLE_ULP * t47;
-            const double t63 = t61 + t62;
-            const double t64 = t46 * t63;
-            const double t65 = t41 - t64;
-            const double t66 = t65 / 2.0;
-            const double t67 = t12 * t66;
-            const double t68 = UNDERFLOW - t67;
-            const double t69 = 4.0 * t30;
-            const double t70 = t69 + 2.2250738585072014e-308;
-            const double t71 = DOUBLE_ULP * t70;
-            const double t72 = t28 * t28;
-            const double t73 = -t72;
-            const double t74 = exp(t73);
-            const double t75 = (-2.0) * t74;
-            const double t76 = t75 / t5;
-            const double t77 = fabs(t29);
-            const double t78 = 3.0 * t77;
-            const double t79 = fabs(t26);
-            const double t80 = 4.0 * t79;
-            const int t81 = t24 < UNDERFLOW;
-            const double t82 = t81 ? UNDERFLOW : 0.0;
-            const double t83 = t82 / t24;
-            const double t84 = 5.0 + t83;
-            const double t85 = t1 * t84;
-            const double t86 = t85 + UNDERFLOW;
-            const double t87 = t80 + t86;
-            const double t88 = t8 + t87;
-            const double t89 = t88 / t2;
-            const double t90 = t89 + UNDERFLOW;
-            const double t91 = t78 + t90;
-            const double t92 = DOUBLE_ULP * t77;
-            const double t93 = t91 + t92;
-            const double t94 = t76 * t93;
-            const double t95 = t71 - t94;
-            const double t96 = t95 / 2.0;
-            const double t97 = t13 * t96;
-            const double t98 = UNDERFLOW - t97;
-            const double t99 = t68 + t98;
-            const double t100 = 5.0 * t33;
-            const double t101 = t99 - t100;
-            const double t102 = t34 * t101;
-            const double t103 = t102 + UNDERFLOW;
-            const double t104 = t22 * t103;
-            const double t105 = EPSILON * t103;
-            const double t106 = t34 + t105;
-            const double t107 = t66 / u_;
-            const double t108 = t107 + UNDERFLOW;
-            const double t109 = t106 * t108;
-            const double t110 = t104 + t109;
-            const double t111 = t110 + UNDERFLOW;
-            const double t112 = t11 ? 0.0 : t111;
-            const double t113 = t10 ? 0.0 : t112;
-            const double t114 = t38 + t113;
-            const int t115 = t37 < 1e-300;
-            const double t116 = t115 ? 1e-300 : t37;
-            const double t117 = t9 * t116;
-            const double t118 = t114 - t117;
-            const int t119 = t118 <= 0.0;
-            const double t120 = t119 ? t37 : NAN;
-            out[0 * plane + i] = t120;
-            doubtful += t120 != t120;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t10 = log(u_[i]);
+                    t10s[i] = t10;
+                }
+                EACH(i) {
+                    const double t11 = log(v_[i]);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const double t12 = t10s[i] / t11s[i];
+                    const double t13 = log(t12);
+                    t12s[i] = t12;
+                    t13s[i] = t13;
+                }
+                EACH(i) {
+                    const double t14 = t11s[i] / t10s[i];
+                    const double t15 = log(t14);
+                    t14s[i] = t14;
+                    t15s[i] = t15;
+                }
+            }
+            EACH(i) {
+                const double t16 = t1 * t13s[i];
+                const double t17 = t0 + t16;
+                const double t18 = t17 / t2;
+                const double t19 = -t18;
+                const double t20 = erfc(t19);
+                t16s[i] = t16;
+                t18s[i] = t18;
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = t1 * t15s[i];
+                const double t22 = t0 + t21;
+                const double t23 = t22 / t2;
+                const double t24 = -t23;
+                const double t25 = erfc(t24);
+                t21s[i] = t21;
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t25s[i] = t25;
+            }
+            EACH(i) {
+                const double t26 = t20s[i] / 2.0;
+                const double t27 = t10s[i] * t26;
+                const double t28 = t25s[i] / 2.0;
+                const double t29 = t11s[i] * t28;
+                const double t30 = t27 + t29;
+                const double t31 = exp(t30);
+                t26s[i] = t26;
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = t18s[i] * t18s[i];
+                const double t33 = -t32;
+                const double t34 = exp(t33);
+                t34s[i] = t34;
+            }
+            EACH(i) {
+                const double t35 = t23s[i] * t23s[i];
+                const double t36 = -t35;
+                const double t37 = exp(t36);
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const int t38 = v_[i] <= 0.0;
+                const int t39 = 1.0 <= v_[i];
+                const double t40 = t26s[i] / u_[i];
+                const double t41 = t40 * t31s[i];
+                const double t42 = t39 ? 1.0 : t41;
+                const double t43 = t38 ? 0.0 : t42;
+                const double t44 = 5.0 * t43;
+                const double t45 = 4.0 * t20s[i];
+                const double t46 = t45 + 2.2250738585072014e-308;
+                const double t47 = DOUBLE_ULP * t46;
+                const double t48 = (-2.0) * t34s[i];
+                const double t49 = t48 / t5;
+                const double t50 = fabs(t19s[i]);
+                const double t51 = 3.0 * t50;
+                const double t52 = fabs(t16s[i]);
+                const double t53 = 4.0 * t52;
+                const int t54 = t12s[i] < UNDERFLOW;
+                const double t55 = t54 ? UNDERFLOW : 0.0;
+                const double t56 = t55 / t12s[i];
+                const double t57 = 5.0 + t56;
+                const double t58 = t1 * t57;
+                const double t59 = t58 + UNDERFLOW;
+                const double t60 = t53 + t59;
+                const double t61 = t8 + t60;
+                const double t62 = t61 / t2;
+                const double t63 = t62 + UNDERFLOW;
+                const double t64 = t51 + t63;
+                const double t65 = DOUBLE_ULP * t50;
+                const double t66 = t64 + t65;
+                const double t67 = t49 * t66;
+                const double t68 = t47 - t67;
+                const double t69 = t68 / 2.0;
+                const double t70 = t10s[i] * t69;
+                const double t71 = UNDERFLOW - t70;
+                const double t72 = 4.0 * t25s[i];
+                const double t73 = t72 + 2.2250738585072014e-308;
+                const double t74 = DOUBLE_ULP * t73;
+                const double t75 = (-2.0) * t37s[i];
+                const double t76 = t75 / t5;
+                const double t77 = fabs(t24s[i]);
+                const double t78 = 3.0 * t77;
+                const double t79 = fabs(t21s[i]);
+                const double t80 = 4.0 * t79;
+                const int t81 = t14s[i] < UNDERFLOW;
+                const double t82 = t81 ? UNDERFLOW : 0.0;
+                const double t83 = t82 / t14s[i];
+                const double t84 = 5.0 + t83;
+                const double t85 = t1 * t84;
+                const double t86 = t85 + UNDERFLOW;
+                const double t87 = t80 + t86;
+                const double t88 = t8 + t87;
+                const double t89 = t88 / t2;
+                const double t90 = t89 + UNDERFLOW;
+                const double t91 = t78 + t90;
+                const double t92 = DOUBLE_ULP * t77;
+                const double t93 = t91 + t92;
+                const double t94 = t76 * t93;
+                const double t95 = t74 - t94;
+                const double t96 = t95 / 2.0;
+                const double t97 = t11s[i] * t96;
+                const double t98 = UNDERFLOW - t97;
+                const double t99 = t71 + t98;
+                const double t100 = 5.0 * t30s[i];
+                const double t101 = t99 - t100;
+                const double t102 = t31s[i] * t101;
+                const double t103 = t102 + UNDERFLOW;
+                const double t104 = t40 * t103;
+                const double t105 = EPSILON * t103;
+                const double t106 = t31s[i] + t105;
+                const double t107 = t69 / u_[i];
+                const double t108 = t107 + UNDERFLOW;
+                const double t109 = t106 * t108;
+                const double t110 = t104 + t109;
+                const double t111 = t110 + UNDERFLOW;
+                const double t112 = t39 ? 0.0 : t111;
+                const double t113 = t38 ? 0.0 : t112;
+                const double t114 = t44 + t113;
+                const int t115 = t43 < 1e-300;
+                const double t116 = t115 ? 1e-300 : t43;
+                const double t117 = t9 * t116;
+                const double t118 = t114 - t117;
+                const int t119 = t118 <= 0.0;
+                const double t120 = t119 ? t43 : NAN;
+                out0[i] = t120;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,16 +7,22 @@ ptrdiff_t independence_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
         const double t1 = -t0;
         const int t2 = t1 <= 0.0;
         const double t3 = t2 ? 1.0 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t3;
-            doubtful += t3 != t3;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t3;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -27,16 +33,22 @@ ptrdiff_t independence_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
         const double t1 = -t0;
         const int t2 = t1 <= 0.0;
         const double t3 = t2 ? 0.0 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t3;
-            doubtful += t3 != t3;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t3;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -47,25 +59,30 @@ ptrdiff_t independence_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *v_ = NULL;
+    double v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *v_row = points[1] + row * strides[1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double v_ = v_row[i];
-            const int t1 = v_ <= 0.0;
-            const int t2 = 1.0 <= v_;
-            const double t3 = t2 ? 1.0 : v_;
-            const double t4 = t1 ? 0.0 : t3;
-            const int t5 = t4 < 1e-300;
-            const double t6 = t5 ? 1e-300 : t4;
-            const double t7 = t0 * t6;
-            const double t8 = -t7;
-            const int t9 = t8 <= 0.0;
-            const double t10 = t9 ? t4 : NAN;
-            out[0 * plane + i] = t10;
-            doubtful += t10 != t10;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const int t1 = v_[i] <= 0.0;
+                const int t2 = 1.0 <= v_[i];
+                const double t3 = t2 ? 1.0 : v_[i];
+                const double t4 = t1 ? 0.0 : t3;
+                const int t5 = t4 < 1e-300;
+                const double t6 = t5 ? 1e-300 : t4;
+                const double t7 = t0 * t6;
+                const double t8 = -t7;
+                const int t9 = t8 <= 0.0;
+                const double t10 = t9 ? t4 : NAN;
+                out0[i] = t10;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

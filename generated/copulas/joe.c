@@ -7,136 +7,189 @@ ptrdiff_t joe_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t6s[BLOCK], t8s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t21s[BLOCK], t22s[BLOCK],
+    t24s[BLOCK], t25s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t32s[BLOCK], t33s[BLOCK],
+    t36s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = log(0.0);
         const double t1 = 1.0 - theta_;
         const double t2 = 2.0 * theta_;
         const double t3 = t2 - 1.0;
         const double t4 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t5 = u_ < 1.0;
-            const double t6 = -u_;
-            const double t7 = log1p(t6);
-            const double t8 = t5 ? t7 : t0;
-            const double t9 = theta_ * t8;
-            const double t10 = expm1(t9);
-            const int t11 = v_ < 1.0;
-            const double t12 = -v_;
-            const double t13 = log1p(t12);
-            const double t14 = t11 ? t13 : t0;
-            const double t15 = theta_ * t14;
-            const double t16 = expm1(t15);
-            const double t17 = t10 * t16;
-            const double t18 = theta_ - t17;
-            const double t19 = -t9;
-            const double t20 = t1 * t14;
-            const double t21 = t19 - t20;
-            const double t22 = t15 - t9;
-            const int t23 = t9 < (-0.75);
-            const double t24 = exp(t9);
-            const double t25 = -t24;
-            const double t26 = log1p(t25);
-            const double t27 = -t10;
-            const double t28 = log(t27);
-            const double t29 = t23 ? t26 : t28;
-            const double t30 = t22 + t29;
-            const int t31 = t30 < 0.0;
-            const double t32 = t31 ? 0.0 : t30;
-            const double t33 = -t30;
-            const double t34 = t31 ? t30 : t33;
-            const double t35 = exp(t34);
-            const double t36 = log1p(t35);
-            const double t37 = t32 + t36;
-            const double t38 = t3 * t37;
-            const double t39 = t38 / theta_;
-            const double t40 = t21 - t39;
-            const double t41 = exp(t40);
-            const double t42 = t18 * t41;
-            const double t43 = 4.0 * t42;
-            const double t44 = fabs(t40);
-            const double t45 = fabs(t21);
-            const double t46 = 3.0 * t9;
-            const double t47 = UNDERFLOW - t46;
-            const double t48 = 4.0 * t20;
-            const double t49 = t48 + UNDERFLOW;
-            const double t50 = t47 + t49;
-            const double t51 = t45 + t50;
-            const double t52 = 8.0 * t39;
-            const double t53 = fabs(t22);
-            const double t54 = 3.0 * t15;
-            const double t55 = UNDERFLOW - t54;
-            const double t56 = t55 + t47;
-            const double t57 = t53 + t56;
-            const double t58 = 1.0 - t24;
-            const double t59 = 1.0 / t58;
-            const double t60 = 2.0 * t24;
-            const double t61 = t24 * t47;
-            const double t62 = t61 + UNDERFLOW;
-            const double t63 = t60 + t62;
-            const double t64 = t59 * t63;
-            const double t65 = t10 + 1.0;
-            const double t66 = t65 + EPSILON;
-            const double t67 = UNDERFLOW * t66;
-            const double t68 = t67 / t10;
-            const double t69 = 5.0 - t68;
-            const double t70 = t23 ? t64 : t69;
-            const double t71 = 2.0 * t29;
-            const double t72 = t70 - t71;
-            const double t73 = t57 + t72;
-            const double t74 = t31 ? 0.0 : t73;
-            const double t75 = t73 - t34;
-            const double t76 = t35 * t75;
-            const double t77 = t76 + UNDERFLOW;
-            const double t78 = 1.0 + t35;
-            const double t79 = 1.0 / t78;
-            const double t80 = t77 * t79;
-            const double t81 = t74 + t80;
-            const double t82 = t3 * t81;
-            const double t83 = EPSILON * t81;
-            const double t84 = t37 + t83;
-            const double t85 = t84 * t2;
-            const double t86 = t82 + t85;
-            const double t87 = t86 + UNDERFLOW;
-            const double t88 = t87 / theta_;
-            const double t89 = t88 + UNDERFLOW;
-            const double t90 = t52 + t89;
-            const double t91 = t51 + t90;
-            const double t92 = t44 + t91;
-            const double t93 = t41 * t92;
-            const double t94 = t93 + UNDERFLOW;
-            const double t95 = t18 * t94;
-            const double t96 = EPSILON * t94;
-            const double t97 = t41 + t96;
-            const double t98 = 11.0 * t17;
-            const double t99 = t16 + 1.0;
-            const double t100 = t99 + EPSILON;
-            const double t101 = UNDERFLOW * t100;
-            const double t102 = EPSILON * t101;
-            const double t103 = t102 - t16;
-            const double t104 = t103 * t67;
-            const double t105 = t10 * t101;
-            const double t106 = t104 - t105;
-            const double t107 = t106 + UNDERFLOW;
-            const double t108 = t98 + t107;
-            const double t109 = t97 * t108;
-            const double t110 = t95 + t109;
-            const double t111 = t110 + UNDERFLOW;
-            const double t112 = t43 + t111;
-            const int t113 = t42 < 1e-300;
-            const double t114 = t113 ? 1e-300 : t42;
-            const double t115 = t4 * t114;
-            const double t116 = t112 - t115;
-            const int t117 = t116 <= 0.0;
-            const double t118 = t117 ? t42 : NAN;
-            out[0 * plane + i] = t118;
-            doubtful += t118 != t118;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t5 = -u_[i];
+                    const double t6 = log1p(t5);
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const double t7 = -v_[i];
+                    const double t8 = log1p(t7);
+                    t8s[i] = t8;
+                }
+            }
+            EACH(i) {
+                const int t9 = u_[i] < 1.0;
+                const double t10 = t9 ? t6s[i] : t0;
+                const double t11 = theta_ * t10;
+                const double t12 = expm1(t11);
+                t11s[i] = t11;
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const int t13 = v_[i] < 1.0;
+                const double t14 = t13 ? t8s[i] : t0;
+                const double t15 = theta_ * t14;
+                const double t16 = expm1(t15);
+                t14s[i] = t14;
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = exp(t11s[i]);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = -t17s[i];
+                const double t19 = log1p(t18);
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const double t20 = -t12s[i];
+                const double t21 = log(t20);
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const double t22 = t15s[i] - t11s[i];
+                const int t23 = t11s[i] < (-0.75);
+                const double t24 = t23 ? t19s[i] : t21s[i];
+                const double t25 = t22 + t24;
+                const int t26 = t25 < 0.0;
+                const double t27 = -t25;
+                const double t28 = t26 ? t25 : t27;
+                const double t29 = exp(t28);
+                t22s[i] = t22;
+                t24s[i] = t24;
+                t25s[i] = t25;
+                t28s[i] = t28;
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const double t30 = log1p(t29s[i]);
+                t30s[i] = t30;
+            }
+            EACH(i) {
+                const double t31 = -t11s[i];
+                const double t32 = t1 * t14s[i];
+                const double t33 = t31 - t32;
+                const int t34 = t25s[i] < 0.0;
+                const double t35 = t34 ? 0.0 : t25s[i];
+                const double t36 = t35 + t30s[i];
+                const double t37 = t3 * t36;
+                const double t38 = t37 / theta_;
+                const double t39 = t33 - t38;
+                const double t40 = exp(t39);
+                t32s[i] = t32;
+                t33s[i] = t33;
+                t36s[i] = t36;
+                t38s[i] = t38;
+                t39s[i] = t39;
+                t40s[i] = t40;
+            }
+            EACH(i) {
+                const double t41 = t12s[i] * t16s[i];
+                const double t42 = theta_ - t41;
+                const double t43 = t42 * t40s[i];
+                const double t44 = 4.0 * t43;
+                const double t45 = fabs(t39s[i]);
+                const double t46 = fabs(t33s[i]);
+                const double t47 = 3.0 * t11s[i];
+                const double t48 = UNDERFLOW - t47;
+                const double t49 = 4.0 * t32s[i];
+                const double t50 = t49 + UNDERFLOW;
+                const double t51 = t48 + t50;
+                const double t52 = t46 + t51;
+                const double t53 = 8.0 * t38s[i];
+                const int t54 = t25s[i] < 0.0;
+                const double t55 = fabs(t22s[i]);
+                const double t56 = 3.0 * t15s[i];
+                const double t57 = UNDERFLOW - t56;
+                const double t58 = t57 + t48;
+                const double t59 = t55 + t58;
+                const int t60 = t11s[i] < (-0.75);
+                const double t61 = 1.0 - t17s[i];
+                const double t62 = 1.0 / t61;
+                const double t63 = 2.0 * t17s[i];
+                const double t64 = t17s[i] * t48;
+                const double t65 = t64 + UNDERFLOW;
+                const double t66 = t63 + t65;
+                const double t67 = t62 * t66;
+                const double t68 = t12s[i] + 1.0;
+                const double t69 = t68 + EPSILON;
+                const double t70 = UNDERFLOW * t69;
+                const double t71 = t70 / t12s[i];
+                const double t72 = 5.0 - t71;
+                const double t73 = t60 ? t67 : t72;
+                const double t74 = 2.0 * t24s[i];
+                const double t75 = t73 - t74;
+                const double t76 = t59 + t75;
+                const double t77 = t54 ? 0.0 : t76;
+                const double t78 = t76 - t28s[i];
+                const double t79 = t29s[i] * t78;
+                const double t80 = t79 + UNDERFLOW;
+                const double t81 = 1.0 + t29s[i];
+                const double t82 = 1.0 / t81;
+                const double t83 = t80 * t82;
+                const double t84 = t77 + t83;
+                const double t85 = t3 * t84;
+                const double t86 = EPSILON * t84;
+                const double t87 = t36s[i] + t86;
+                const double t88 = t87 * t2;
+                const double t89 = t85 + t88;
+                const double t90 = t89 + UNDERFLOW;
+                const double t91 = t90 / theta_;
+                const double t92 = t91 + UNDERFLOW;
+                const double t93 = t53 + t92;
+                const double t94 = t52 + t93;
+                const double t95 = t45 + t94;
+                const double t96 = t40s[i] * t95;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t42 * t97;
+                const double t99 = EPSILON * t97;
+                const double t100 = t40s[i] + t99;
+                const double t101 = 11.0 * t41;
+                const double t102 = t16s[i] + 1.0;
+                const double t103 = t102 + EPSILON;
+                const double t104 = UNDERFLOW * t103;
+                const double t105 = EPSILON * t104;
+                const double t106 = t105 - t16s[i];
+                const double t107 = t106 * t70;
+                const double t108 = t12s[i] * t104;
+                const double t109 = t107 - t108;
+                const double t110 = t109 + UNDERFLOW;
+                const double t111 = t101 + t110;
+                const double t112 = t100 * t111;
+                const double t113 = t98 + t112;
+                const double t114 = t113 + UNDERFLOW;
+                const double t115 = t44 + t114;
+                const int t116 = t43 < 1e-300;
+                const double t117 = t116 ? 1e-300 : t43;
+                const double t118 = t4 * t117;
+                const double t119 = t115 - t118;
+                const int t120 = t119 <= 0.0;
+                const double t121 = t120 ? t43 : NAN;
+                out0[i] = t121;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -147,121 +200,161 @@ ptrdiff_t joe_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t6s[BLOCK], t8s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t12s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t21s[BLOCK],
+    t22s[BLOCK], t23s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = log(0.0);
         const double t1 = 1.0 - theta_;
         const double t2 = 2.0 * theta_;
         const double t3 = t2 - 1.0;
         const double t4 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t5 = v_ < 1.0;
-            const double t6 = -v_;
-            const double t7 = log1p(t6);
-            const double t8 = t5 ? t7 : t0;
-            const double t9 = theta_ * t8;
-            const double t10 = -t9;
-            const int t11 = u_ < 1.0;
-            const double t12 = -u_;
-            const double t13 = log1p(t12);
-            const double t14 = t11 ? t13 : t0;
-            const double t15 = t1 * t14;
-            const double t16 = t10 - t15;
-            const double t17 = theta_ * t14;
-            const double t18 = expm1(t17);
-            const double t19 = expm1(t9);
-            const double t20 = t18 * t19;
-            const double t21 = theta_ - t20;
-            const double t22 = log(t21);
-            const double t23 = t16 + t22;
-            const double t24 = t17 - t9;
-            const double t25 = -t19;
-            const double t26 = log(t25);
-            const double t27 = t24 + t26;
-            const int t28 = t27 < 0.0;
-            const double t29 = t28 ? 0.0 : t27;
-            const double t30 = -t27;
-            const double t31 = t28 ? t27 : t30;
-            const double t32 = exp(t31);
-            const double t33 = log1p(t32);
-            const double t34 = t29 + t33;
-            const double t35 = t3 * t34;
-            const double t36 = t35 / theta_;
-            const double t37 = t23 - t36;
-            const double t38 = fabs(t37);
-            const double t39 = fabs(t23);
-            const double t40 = fabs(t16);
-            const double t41 = 3.0 * t9;
-            const double t42 = UNDERFLOW - t41;
-            const double t43 = 4.0 * t15;
-            const double t44 = t43 + UNDERFLOW;
-            const double t45 = t42 + t44;
-            const double t46 = t40 + t45;
-            const double t47 = fabs(t22);
-            const double t48 = 2.0 * t47;
-            const double t49 = 11.0 * t20;
-            const double t50 = t19 + 1.0;
-            const double t51 = t50 + EPSILON;
-            const double t52 = UNDERFLOW * t51;
-            const double t53 = EPSILON * t52;
-            const double t54 = t53 - t19;
-            const double t55 = t18 + 1.0;
-            const double t56 = t55 + EPSILON;
-            const double t57 = UNDERFLOW * t56;
-            const double t58 = t54 * t57;
-            const double t59 = t18 * t52;
-            const double t60 = t58 - t59;
-            const double t61 = t60 + UNDERFLOW;
-            const double t62 = t49 + t61;
-            const double t63 = t62 / t21;
-            const double t64 = 1.0 + t63;
-            const double t65 = t48 + t64;
-            const double t66 = t46 + t65;
-            const double t67 = t39 + t66;
-            const double t68 = 8.0 * t36;
-            const double t69 = fabs(t24);
-            const double t70 = 3.0 * t17;
-            const double t71 = UNDERFLOW - t70;
-            const double t72 = t71 + t42;
-            const double t73 = t69 + t72;
-            const double t74 = t52 / t19;
-            const double t75 = 5.0 - t74;
-            const double t76 = 2.0 * t26;
-            const double t77 = t75 - t76;
-            const double t78 = t73 + t77;
-            const double t79 = t28 ? 0.0 : t78;
-            const double t80 = t78 - t31;
-            const double t81 = t32 * t80;
-            const double t82 = t81 + UNDERFLOW;
-            const double t83 = 1.0 + t32;
-            const double t84 = 1.0 / t83;
-            const double t85 = t82 * t84;
-            const double t86 = t79 + t85;
-            const double t87 = t3 * t86;
-            const double t88 = EPSILON * t86;
-            const double t89 = t34 + t88;
-            const double t90 = t89 * t2;
-            const double t91 = t87 + t90;
-            const double t92 = t91 + UNDERFLOW;
-            const double t93 = t92 / theta_;
-            const double t94 = t93 + UNDERFLOW;
-            const double t95 = t68 + t94;
-            const double t96 = t67 + t95;
-            const double t97 = t38 + t96;
-            const int t98 = t38 < 1.0;
-            const double t99 = t98 ? 1.0 : t38;
-            const double t100 = t4 * t99;
-            const double t101 = t97 - t100;
-            const int t102 = t101 <= 0.0;
-            const double t103 = t102 ? t37 : NAN;
-            out[0 * plane + i] = t103;
-            doubtful += t103 != t103;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t5 = -v_[i];
+                    const double t6 = log1p(t5);
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const double t7 = -u_[i];
+                    const double t8 = log1p(t7);
+                    t8s[i] = t8;
+                }
+            }
+            EACH(i) {
+                const int t9 = u_[i] < 1.0;
+                const double t10 = t9 ? t8s[i] : t0;
+                const double t11 = theta_ * t10;
+                const double t12 = expm1(t11);
+                t10s[i] = t10;
+                t11s[i] = t11;
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const int t13 = v_[i] < 1.0;
+                const double t14 = t13 ? t6s[i] : t0;
+                const double t15 = theta_ * t14;
+                const double t16 = expm1(t15);
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = t12s[i] * t16s[i];
+                const double t18 = theta_ - t17;
+                const double t19 = log(t18);
+                t17s[i] = t17;
+                t18s[i] = t18;
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const double t20 = -t16s[i];
+                const double t21 = log(t20);
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const double t22 = t11s[i] - t15s[i];
+                const double t23 = t22 + t21s[i];
+                const int t24 = t23 < 0.0;
+                const double t25 = -t23;
+                const double t26 = t24 ? t23 : t25;
+                const double t27 = exp(t26);
+                t22s[i] = t22;
+                t23s[i] = t23;
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = log1p(t27s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = -t15s[i];
+                const double t30 = t1 * t10s[i];
+                const double t31 = t29 - t30;
+                const double t32 = t31 + t19s[i];
+                const int t33 = t23s[i] < 0.0;
+                const double t34 = t33 ? 0.0 : t23s[i];
+                const double t35 = t34 + t28s[i];
+                const double t36 = t3 * t35;
+                const double t37 = t36 / theta_;
+                const double t38 = t32 - t37;
+                const double t39 = fabs(t38);
+                const double t40 = fabs(t32);
+                const double t41 = fabs(t31);
+                const double t42 = 3.0 * t15s[i];
+                const double t43 = UNDERFLOW - t42;
+                const double t44 = 4.0 * t30;
+                const double t45 = t44 + UNDERFLOW;
+                const double t46 = t43 + t45;
+                const double t47 = t41 + t46;
+                const double t48 = fabs(t19s[i]);
+                const double t49 = 2.0 * t48;
+                const double t50 = 11.0 * t17s[i];
+                const double t51 = t16s[i] + 1.0;
+                const double t52 = t51 + EPSILON;
+                const double t53 = UNDERFLOW * t52;
+                const double t54 = EPSILON * t53;
+                const double t55 = t54 - t16s[i];
+                const double t56 = t12s[i] + 1.0;
+                const double t57 = t56 + EPSILON;
+                const double t58 = UNDERFLOW * t57;
+                const double t59 = t55 * t58;
+                const double t60 = t12s[i] * t53;
+                const double t61 = t59 - t60;
+                const double t62 = t61 + UNDERFLOW;
+                const double t63 = t50 + t62;
+                const double t64 = t63 / t18s[i];
+                const double t65 = 1.0 + t64;
+                const double t66 = t49 + t65;
+                const double t67 = t47 + t66;
+                const double t68 = t40 + t67;
+                const double t69 = 8.0 * t37;
+                const double t70 = fabs(t22s[i]);
+                const double t71 = 3.0 * t11s[i];
+                const double t72 = UNDERFLOW - t71;
+                const double t73 = t72 + t43;
+                const double t74 = t70 + t73;
+                const double t75 = t53 / t16s[i];
+                const double t76 = 5.0 - t75;
+                const double t77 = 2.0 * t21s[i];
+                const double t78 = t76 - t77;
+                const double t79 = t74 + t78;
+                const double t80 = t33 ? 0.0 : t79;
+                const double t81 = t79 - t26s[i];
+                const double t82 = t27s[i] * t81;
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = 1.0 + t27s[i];
+                const double t85 = 1.0 / t84;
+                const double t86 = t83 * t85;
+                const double t87 = t80 + t86;
+                const double t88 = t3 * t87;
+                const double t89 = EPSILON * t87;
+                const double t90 = t35 + t89;
+                const double t91 = t90 * t2;
+                const double t92 = t88 + t91;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = t93 / theta_;
+                const double t95 = t94 + UNDERFLOW;
+                const double t96 = t69 + t95;
+                const double t97 = t68 + t96;
+                const double t98 = t39 + t97;
+                const int t99 = t39 < 1.0;
+                const double t100 = t99 ? 1.0 : t39;
+                const double t101 = t4 * t100;
+                const double t102 = t98 - t101;
+                const int t103 = t102 <= 0.0;
+                const double t104 = t103 ? t38 : NAN;
+                out0[i] = t104;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -272,116 +365,163 @@ ptrdiff_t joe_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t9s[BLOCK], t10s[BLOCK], t13s[BLOCK],
+    t14s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t23s[BLOCK],
+    t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t33s[BLOCK], t35s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = log(0.0);
         const double t1 = theta_ - 1.0;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t3 = v_ <= 0.0;
-            const int t4 = 1.0 <= v_;
-            const int t5 = v_ < 1.0;
-            const double t6 = -v_;
-            const double t7 = log1p(t6);
-            const double t8 = t5 ? t7 : t0;
-            const double t9 = theta_ * t8;
-            const double t10 = expm1(t9);
-            const int t11 = u_ < 1.0;
-            const double t12 = -u_;
-            const double t13 = log1p(t12);
-            const double t14 = t11 ? t13 : t0;
-            const double t15 = theta_ * t14;
-            const double t16 = t9 - t15;
-            const int t17 = t15 < (-0.75);
-            const double t18 = exp(t15);
-            const double t19 = -t18;
-            const double t20 = log1p(t19);
-            const double t21 = expm1(t15);
-            const double t22 = -t21;
-            const double t23 = log(t22);
-            const double t24 = t17 ? t20 : t23;
-            const double t25 = t16 + t24;
-            const int t26 = t25 < 0.0;
-            const double t27 = t26 ? 0.0 : t25;
-            const double t28 = -t25;
-            const double t29 = t26 ? t25 : t28;
-            const double t30 = exp(t29);
-            const double t31 = log1p(t30);
-            const double t32 = t27 + t31;
-            const double t33 = t1 * t32;
-            const double t34 = t33 / theta_;
-            const double t35 = -t34;
-            const double t36 = exp(t35);
-            const double t37 = t10 * t36;
-            const double t38 = -t37;
-            const double t39 = t4 ? 1.0 : t38;
-            const double t40 = t3 ? 0.0 : t39;
-            const double t41 = 8.0 * t40;
-            const double t42 = 8.0 * t34;
-            const double t43 = fabs(t16);
-            const double t44 = 3.0 * t9;
-            const double t45 = UNDERFLOW - t44;
-            const double t46 = 3.0 * t15;
-            const double t47 = UNDERFLOW - t46;
-            const double t48 = t45 + t47;
-            const double t49 = t43 + t48;
-            const double t50 = 1.0 - t18;
-            const double t51 = 1.0 / t50;
-            const double t52 = 2.0 * t18;
-            const double t53 = t18 * t47;
-            const double t54 = t53 + UNDERFLOW;
-            const double t55 = t52 + t54;
-            const double t56 = t51 * t55;
-            const double t57 = t21 + 1.0;
-            const double t58 = t57 + EPSILON;
-            const double t59 = UNDERFLOW * t58;
-            const double t60 = t59 / t21;
-            const double t61 = 5.0 - t60;
-            const double t62 = t17 ? t56 : t61;
-            const double t63 = 2.0 * t24;
-            const double t64 = t62 - t63;
-            const double t65 = t49 + t64;
-            const double t66 = t26 ? 0.0 : t65;
-            const double t67 = t65 - t29;
-            const double t68 = t30 * t67;
-            const double t69 = t68 + UNDERFLOW;
-            const double t70 = 1.0 + t30;
-            const double t71 = 1.0 / t70;
-            const double t72 = t69 * t71;
-            const double t73 = t66 + t72;
-            const double t74 = t1 * t73;
-            const double t75 = t74 + UNDERFLOW;
-            const double t76 = t75 / theta_;
-            const double t77 = t76 + UNDERFLOW;
-            const double t78 = t42 + t77;
-            const double t79 = t36 * t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = EPSILON * t80;
-            const double t82 = t36 + t81;
-            const double t83 = t10 + 1.0;
-            const double t84 = t83 + EPSILON;
-            const double t85 = UNDERFLOW * t84;
-            const double t86 = t82 * t85;
-            const double t87 = t10 * t80;
-            const double t88 = t86 - t87;
-            const double t89 = t88 + UNDERFLOW;
-            const double t90 = t4 ? 0.0 : t89;
-            const double t91 = t3 ? 0.0 : t90;
-            const double t92 = t41 + t91;
-            const int t93 = t40 < 1e-300;
-            const double t94 = t93 ? 1e-300 : t40;
-            const double t95 = t2 * t94;
-            const double t96 = t92 - t95;
-            const int t97 = t96 <= 0.0;
-            const double t98 = t97 ? t40 : NAN;
-            out[0 * plane + i] = t98;
-            doubtful += t98 != t98;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t3 = -v_[i];
+                    const double t4 = log1p(t3);
+                    t4s[i] = t4;
+                }
+                EACH(i) {
+                    const double t5 = -u_[i];
+                    const double t6 = log1p(t5);
+                    t6s[i] = t6;
+                }
+            }
+            EACH(i) {
+                const int t7 = v_[i] < 1.0;
+                const double t8 = t7 ? t4s[i] : t0;
+                const double t9 = theta_ * t8;
+                const double t10 = expm1(t9);
+                t9s[i] = t9;
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const int t11 = u_[i] < 1.0;
+                const double t12 = t11 ? t6s[i] : t0;
+                const double t13 = theta_ * t12;
+                const double t14 = exp(t13);
+                t13s[i] = t13;
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = -t14s[i];
+                const double t16 = log1p(t15);
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = expm1(t13s[i]);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = -t17s[i];
+                const double t19 = log(t18);
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const double t20 = t9s[i] - t13s[i];
+                const int t21 = t13s[i] < (-0.75);
+                const double t22 = t21 ? t16s[i] : t19s[i];
+                const double t23 = t20 + t22;
+                const int t24 = t23 < 0.0;
+                const double t25 = -t23;
+                const double t26 = t24 ? t23 : t25;
+                const double t27 = exp(t26);
+                t20s[i] = t20;
+                t22s[i] = t22;
+                t23s[i] = t23;
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = log1p(t27s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const int t29 = t23s[i] < 0.0;
+                const double t30 = t29 ? 0.0 : t23s[i];
+                const double t31 = t30 + t28s[i];
+                const double t32 = t1 * t31;
+                const double t33 = t32 / theta_;
+                const double t34 = -t33;
+                const double t35 = exp(t34);
+                t33s[i] = t33;
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const int t36 = v_[i] <= 0.0;
+                const int t37 = 1.0 <= v_[i];
+                const double t38 = t10s[i] * t35s[i];
+                const double t39 = -t38;
+                const double t40 = t37 ? 1.0 : t39;
+                const double t41 = t36 ? 0.0 : t40;
+                const double t42 = 8.0 * t41;
+                const double t43 = 8.0 * t33s[i];
+                const int t44 = t23s[i] < 0.0;
+                const double t45 = fabs(t20s[i]);
+                const double t46 = 3.0 * t9s[i];
+                const double t47 = UNDERFLOW - t46;
+                const double t48 = 3.0 * t13s[i];
+                const double t49 = UNDERFLOW - t48;
+                const double t50 = t47 + t49;
+                const double t51 = t45 + t50;
+                const int t52 = t13s[i] < (-0.75);
+                const double t53 = 1.0 - t14s[i];
+                const double t54 = 1.0 / t53;
+                const double t55 = 2.0 * t14s[i];
+                const double t56 = t14s[i] * t49;
+                const double t57 = t56 + UNDERFLOW;
+                const double t58 = t55 + t57;
+                const double t59 = t54 * t58;
+                const double t60 = t17s[i] + 1.0;
+                const double t61 = t60 + EPSILON;
+                const double t62 = UNDERFLOW * t61;
+                const double t63 = t62 / t17s[i];
+                const double t64 = 5.0 - t63;
+                const double t65 = t52 ? t59 : t64;
+                const double t66 = 2.0 * t22s[i];
+                const double t67 = t65 - t66;
+                const double t68 = t51 + t67;
+                const double t69 = t44 ? 0.0 : t68;
+                const double t70 = t68 - t26s[i];
+                const double t71 = t27s[i] * t70;
+                const double t72 = t71 + UNDERFLOW;
+                const double t73 = 1.0 + t27s[i];
+                const double t74 = 1.0 / t73;
+                const double t75 = t72 * t74;
+                const double t76 = t69 + t75;
+                const double t77 = t1 * t76;
+                const double t78 = t77 + UNDERFLOW;
+                const double t79 = t78 / theta_;
+                const double t80 = t79 + UNDERFLOW;
+                const double t81 = t43 + t80;
+                const double t82 = t35s[i] * t81;
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = EPSILON * t83;
+                const double t85 = t35s[i] + t84;
+                const double t86 = t10s[i] + 1.0;
+                const double t87 = t86 + EPSILON;
+                const double t88 = UNDERFLOW * t87;
+                const double t89 = t85 * t88;
+                const double t90 = t10s[i] * t83;
+                const double t91 = t89 - t90;
+                const double t92 = t91 + UNDERFLOW;
+                const double t93 = t37 ? 0.0 : t92;
+                const double t94 = t36 ? 0.0 : t93;
+                const double t95 = t42 + t94;
+                const int t96 = t41 < 1e-300;
+                const double t97 = t96 ? 1e-300 : t41;
+                const double t98 = t2 * t97;
+                const double t99 = t95 - t98;
+                const int t100 = t99 <= 0.0;
+                const double t101 = t100 ? t41 : NAN;
+                out0[i] = t101;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,61 +7,66 @@ ptrdiff_t lai_xie_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t1 = 1.0 - u_;
-            const double t2 = theta_ * t1;
-            const double t3 = 1.0 - v_;
-            const double t4 = t2 * t3;
-            const double t5 = (-3.0) * u_;
-            const double t6 = 1.0 + t5;
-            const double t7 = t4 * t6;
-            const double t8 = (-3.0) * v_;
-            const double t9 = 1.0 + t8;
-            const double t10 = t7 * t9;
-            const double t11 = 1.0 + t10;
-            const double t12 = fabs(t11);
-            const double t13 = fabs(t10);
-            const double t14 = 8.0 * t13;
-            const double t15 = fabs(t9);
-            const double t16 = EPSILON * t8;
-            const double t17 = t15 - t16;
-            const double t18 = fabs(t6);
-            const double t19 = fabs(t2);
-            const int t20 = t19 < UNDERFLOW;
-            const double t21 = t20 ? UNDERFLOW : 0.0;
-            const double t22 = t3 * t21;
-            const double t23 = fabs(t4);
-            const int t24 = t23 < UNDERFLOW;
-            const double t25 = t24 ? UNDERFLOW : 0.0;
-            const double t26 = t22 + t25;
-            const double t27 = t18 * t26;
-            const double t28 = t23 * t5;
-            const double t29 = t27 - t28;
-            const double t30 = t29 + UNDERFLOW;
-            const double t31 = t17 * t30;
-            const double t32 = fabs(t7);
-            const double t33 = t32 * t8;
-            const double t34 = t31 - t33;
-            const double t35 = t34 + UNDERFLOW;
-            const double t36 = t14 + t35;
-            const double t37 = t12 + t36;
-            const int t38 = t12 < 1e-300;
-            const double t39 = t38 ? 1e-300 : t12;
-            const double t40 = t0 * t39;
-            const double t41 = t37 - t40;
-            const int t42 = t41 <= 0.0;
-            const double t43 = t42 ? t11 : NAN;
-            out[0 * plane + i] = t43;
-            doubtful += t43 != t43;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t1 = 1.0 - u_[i];
+                const double t2 = theta_ * t1;
+                const double t3 = 1.0 - v_[i];
+                const double t4 = t2 * t3;
+                const double t5 = (-3.0) * u_[i];
+                const double t6 = 1.0 + t5;
+                const double t7 = t4 * t6;
+                const double t8 = (-3.0) * v_[i];
+                const double t9 = 1.0 + t8;
+                const double t10 = t7 * t9;
+                const double t11 = 1.0 + t10;
+                const double t12 = fabs(t11);
+                const double t13 = fabs(t10);
+                const double t14 = 8.0 * t13;
+                const double t15 = fabs(t9);
+                const double t16 = EPSILON * t8;
+                const double t17 = t15 - t16;
+                const double t18 = fabs(t6);
+                const double t19 = fabs(t2);
+                const int t20 = t19 < UNDERFLOW;
+                const double t21 = t20 ? UNDERFLOW : 0.0;
+                const double t22 = t3 * t21;
+                const double t23 = fabs(t4);
+                const int t24 = t23 < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t22 + t25;
+                const double t27 = t18 * t26;
+                const double t28 = t23 * t5;
+                const double t29 = t27 - t28;
+                const double t30 = t29 + UNDERFLOW;
+                const double t31 = t17 * t30;
+                const double t32 = fabs(t7);
+                const double t33 = t32 * t8;
+                const double t34 = t31 - t33;
+                const double t35 = t34 + UNDERFLOW;
+                const double t36 = t14 + t35;
+                const double t37 = t12 + t36;
+                const int t38 = t12 < 1e-300;
+                const double t39 = t38 ? 1e-300 : t12;
+                const double t40 = t0 * t39;
+                const double t41 = t37 - t40;
+                const int t42 = t41 <= 0.0;
+                const double t43 = t42 ? t11 : NAN;
+                out0[i] = t43;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -72,66 +77,84 @@ ptrdiff_t lai_xie_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t2s[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK],
+    t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t1 = 1.0 - u_;
-            const double t2 = theta_ * t1;
-            const double t3 = 1.0 - v_;
-            const double t4 = t2 * t3;
-            const double t5 = (-3.0) * u_;
-            const double t6 = 1.0 + t5;
-            const double t7 = t4 * t6;
-            const double t8 = (-3.0) * v_;
-            const double t9 = 1.0 + t8;
-            const double t10 = t7 * t9;
-            const double t11 = log1p(t10);
-            const double t12 = fabs(t11);
-            const double t13 = 2.0 * t12;
-            const double t14 = 1.0 + t10;
-            const double t15 = 1.0 / t14;
-            const double t16 = fabs(t15);
-            const double t17 = fabs(t10);
-            const double t18 = 8.0 * t17;
-            const double t19 = fabs(t9);
-            const double t20 = EPSILON * t8;
-            const double t21 = t19 - t20;
-            const double t22 = fabs(t6);
-            const double t23 = fabs(t2);
-            const int t24 = t23 < UNDERFLOW;
-            const double t25 = t24 ? UNDERFLOW : 0.0;
-            const double t26 = t3 * t25;
-            const double t27 = fabs(t4);
-            const int t28 = t27 < UNDERFLOW;
-            const double t29 = t28 ? UNDERFLOW : 0.0;
-            const double t30 = t26 + t29;
-            const double t31 = t22 * t30;
-            const double t32 = t27 * t5;
-            const double t33 = t31 - t32;
-            const double t34 = t33 + UNDERFLOW;
-            const double t35 = t21 * t34;
-            const double t36 = fabs(t7);
-            const double t37 = t36 * t8;
-            const double t38 = t35 - t37;
-            const double t39 = t38 + UNDERFLOW;
-            const double t40 = t18 + t39;
-            const double t41 = t16 * t40;
-            const double t42 = t13 + t41;
-            const int t43 = t12 < 1.0;
-            const double t44 = t43 ? 1.0 : t12;
-            const double t45 = t0 * t44;
-            const double t46 = t42 - t45;
-            const int t47 = t46 <= 0.0;
-            const double t48 = t47 ? t11 : NAN;
-            out[0 * plane + i] = t48;
-            doubtful += t48 != t48;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const double t1 = 1.0 - u_[i];
+                const double t2 = theta_ * t1;
+                const double t3 = 1.0 - v_[i];
+                const double t4 = t2 * t3;
+                const double t5 = (-3.0) * u_[i];
+                const double t6 = 1.0 + t5;
+                const double t7 = t4 * t6;
+                const double t8 = (-3.0) * v_[i];
+                const double t9 = 1.0 + t8;
+                const double t10 = t7 * t9;
+                const double t11 = log1p(t10);
+                t2s[i] = t2;
+                t3s[i] = t3;
+                t4s[i] = t4;
+                t5s[i] = t5;
+                t6s[i] = t6;
+                t7s[i] = t7;
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t10s[i] = t10;
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = fabs(t11s[i]);
+                const double t13 = 2.0 * t12;
+                const double t14 = 1.0 + t10s[i];
+                const double t15 = 1.0 / t14;
+                const double t16 = fabs(t15);
+                const double t17 = fabs(t10s[i]);
+                const double t18 = 8.0 * t17;
+                const double t19 = fabs(t9s[i]);
+                const double t20 = EPSILON * t8s[i];
+                const double t21 = t19 - t20;
+                const double t22 = fabs(t6s[i]);
+                const double t23 = fabs(t2s[i]);
+                const int t24 = t23 < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t3s[i] * t25;
+                const double t27 = fabs(t4s[i]);
+                const int t28 = t27 < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = t26 + t29;
+                const double t31 = t22 * t30;
+                const double t32 = t27 * t5s[i];
+                const double t33 = t31 - t32;
+                const double t34 = t33 + UNDERFLOW;
+                const double t35 = t21 * t34;
+                const double t36 = fabs(t7s[i]);
+                const double t37 = t36 * t8s[i];
+                const double t38 = t35 - t37;
+                const double t39 = t38 + UNDERFLOW;
+                const double t40 = t18 + t39;
+                const double t41 = t16 * t40;
+                const double t42 = t13 + t41;
+                const int t43 = t12 < 1.0;
+                const double t44 = t43 ? 1.0 : t12;
+                const double t45 = t0 * t44;
+                const double t46 = t42 - t45;
+                const int t47 = t46 <= 0.0;
+                const double t48 = t47 ? t11s[i] : NAN;
+                out0[i] = t48;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -142,65 +165,70 @@ ptrdiff_t lai_xie_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t1 = v_ <= 0.0;
-            const int t2 = 1.0 <= v_;
-            const double t3 = 1.0 - u_;
-            const double t4 = theta_ * t3;
-            const double t5 = 1.0 - v_;
-            const double t6 = t5 * t5;
-            const double t7 = t4 * t6;
-            const double t8 = (-3.0) * u_;
-            const double t9 = 1.0 + t8;
-            const double t10 = t7 * t9;
-            const double t11 = 1.0 + t10;
-            const double t12 = v_ * t11;
-            const double t13 = t2 ? 1.0 : t12;
-            const double t14 = t1 ? 0.0 : t13;
-            const double t15 = fabs(t14);
-            const double t16 = 2.0 * t15;
-            const double t17 = fabs(t10);
-            const double t18 = 8.0 * t17;
-            const double t19 = fabs(t9);
-            const double t20 = fabs(t4);
-            const int t21 = t6 < UNDERFLOW;
-            const double t22 = t21 ? UNDERFLOW : 0.0;
-            const double t23 = t20 * t22;
-            const int t24 = t20 < UNDERFLOW;
-            const double t25 = t24 ? UNDERFLOW : 0.0;
-            const double t26 = t6 * t25;
-            const double t27 = t23 + t26;
-            const double t28 = fabs(t7);
-            const int t29 = t28 < UNDERFLOW;
-            const double t30 = t29 ? UNDERFLOW : 0.0;
-            const double t31 = t27 + t30;
-            const double t32 = t19 * t31;
-            const double t33 = t28 * t8;
-            const double t34 = t32 - t33;
-            const double t35 = t34 + UNDERFLOW;
-            const double t36 = t18 + t35;
-            const double t37 = v_ * t36;
-            const double t38 = t37 + UNDERFLOW;
-            const double t39 = t2 ? 0.0 : t38;
-            const double t40 = t1 ? 0.0 : t39;
-            const double t41 = t16 + t40;
-            const int t42 = t15 < 1e-300;
-            const double t43 = t42 ? 1e-300 : t15;
-            const double t44 = t0 * t43;
-            const double t45 = t41 - t44;
-            const int t46 = t45 <= 0.0;
-            const double t47 = t46 ? t14 : NAN;
-            out[0 * plane + i] = t47;
-            doubtful += t47 != t47;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+            }
+            EACH(i) {
+                const int t1 = v_[i] <= 0.0;
+                const int t2 = 1.0 <= v_[i];
+                const double t3 = 1.0 - u_[i];
+                const double t4 = theta_ * t3;
+                const double t5 = 1.0 - v_[i];
+                const double t6 = t5 * t5;
+                const double t7 = t4 * t6;
+                const double t8 = (-3.0) * u_[i];
+                const double t9 = 1.0 + t8;
+                const double t10 = t7 * t9;
+                const double t11 = 1.0 + t10;
+                const double t12 = v_[i] * t11;
+                const double t13 = t2 ? 1.0 : t12;
+                const double t14 = t1 ? 0.0 : t13;
+                const double t15 = fabs(t14);
+                const double t16 = 2.0 * t15;
+                const double t17 = fabs(t10);
+                const double t18 = 8.0 * t17;
+                const double t19 = fabs(t9);
+                const double t20 = fabs(t4);
+                const int t21 = t6 < UNDERFLOW;
+                const double t22 = t21 ? UNDERFLOW : 0.0;
+                const double t23 = t20 * t22;
+                const int t24 = t20 < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t6 * t25;
+                const double t27 = t23 + t26;
+                const double t28 = fabs(t7);
+                const int t29 = t28 < UNDERFLOW;
+                const double t30 = t29 ? UNDERFLOW : 0.0;
+                const double t31 = t27 + t30;
+                const double t32 = t19 * t31;
+                const double t33 = t28 * t8;
+                const double t34 = t32 - t33;
+                const double t35 = t34 + UNDERFLOW;
+                const double t36 = t18 + t35;
+                const double t37 = v_[i] * t36;
+                const double t38 = t37 + UNDERFLOW;
+                const double t39 = t2 ? 0.0 : t38;
+                const double t40 = t1 ? 0.0 : t39;
+                const double t41 = t16 + t40;
+                const int t42 = t15 < 1e-300;
+                const double t43 = t42 ? 1e-300 : t15;
+                const double t44 = t0 * t43;
+                const double t45 = t41 - t44;
+                const int t46 = t45 <= 0.0;
+                const double t47 = t46 ? t14 : NAN;
+                out0[i] = t47;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

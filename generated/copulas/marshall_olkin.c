@@ -7,58 +7,80 @@ ptrdiff_t marshall_olkin_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK],
+    t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double alpha_ = parameters[row * 2 + 0];
         const double beta_ = parameters[row * 2 + 1];
         const double t0 = 1.0 - alpha_;
         const double t1 = 1.0 - beta_;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t3 = log(u_);
-            const double t4 = alpha_ * t3;
-            const double t5 = -t4;
-            const double t6 = log(v_);
-            const double t7 = beta_ * t6;
-            const double t8 = -t7;
-            const int t9 = t5 < t8;
-            const double t10 = exp(t5);
-            const double t11 = t0 * t10;
-            const double t12 = exp(t8);
-            const double t13 = t1 * t12;
-            const double t14 = t9 ? t11 : t13;
-            const double t15 = 4.0 * t14;
-            const int t16 = t5 < UNDERFLOW;
-            const double t17 = t16 ? UNDERFLOW : 0.0;
-            const double t18 = 3.0 * t4;
-            const double t19 = t17 - t18;
-            const double t20 = t10 * t19;
-            const double t21 = t20 + UNDERFLOW;
-            const double t22 = t0 * t21;
-            const double t23 = t22 + UNDERFLOW;
-            const int t24 = t8 < UNDERFLOW;
-            const double t25 = t24 ? UNDERFLOW : 0.0;
-            const double t26 = 3.0 * t7;
-            const double t27 = t25 - t26;
-            const double t28 = t12 * t27;
-            const double t29 = t28 + UNDERFLOW;
-            const double t30 = t1 * t29;
-            const double t31 = t30 + UNDERFLOW;
-            const double t32 = t9 ? t23 : t31;
-            const double t33 = t15 + t32;
-            const int t34 = t14 < 1e-300;
-            const double t35 = t34 ? 1e-300 : t14;
-            const double t36 = t2 * t35;
-            const double t37 = t33 - t36;
-            const int t38 = t37 <= 0.0;
-            const double t39 = t38 ? t14 : NAN;
-            out[0 * plane + i] = t39;
-            doubtful += t39 != t39;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t3 = log(u_[i]);
+                    t3s[i] = t3;
+                }
+                EACH(i) {
+                    const double t4 = log(v_[i]);
+                    t4s[i] = t4;
+                }
+            }
+            EACH(i) {
+                const double t5 = alpha_ * t3s[i];
+                const double t6 = -t5;
+                const double t7 = exp(t6);
+                t5s[i] = t5;
+                t6s[i] = t6;
+                t7s[i] = t7;
+            }
+            EACH(i) {
+                const double t8 = beta_ * t4s[i];
+                const double t9 = -t8;
+                const double t10 = exp(t9);
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const int t11 = t6s[i] < t9s[i];
+                const double t12 = t0 * t7s[i];
+                const double t13 = t1 * t10s[i];
+                const double t14 = t11 ? t12 : t13;
+                const double t15 = 4.0 * t14;
+                const int t16 = t6s[i] < UNDERFLOW;
+                const double t17 = t16 ? UNDERFLOW : 0.0;
+                const double t18 = 3.0 * t5s[i];
+                const double t19 = t17 - t18;
+                const double t20 = t7s[i] * t19;
+                const double t21 = t20 + UNDERFLOW;
+                const double t22 = t0 * t21;
+                const double t23 = t22 + UNDERFLOW;
+                const int t24 = t9s[i] < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = 3.0 * t8s[i];
+                const double t27 = t25 - t26;
+                const double t28 = t10s[i] * t27;
+                const double t29 = t28 + UNDERFLOW;
+                const double t30 = t1 * t29;
+                const double t31 = t30 + UNDERFLOW;
+                const double t32 = t11 ? t23 : t31;
+                const double t33 = t15 + t32;
+                const int t34 = t14 < 1e-300;
+                const double t35 = t34 ? 1e-300 : t14;
+                const double t36 = t2 * t35;
+                const double t37 = t33 - t36;
+                const int t38 = t37 <= 0.0;
+                const double t39 = t38 ? t14 : NAN;
+                out0[i] = t39;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -69,10 +91,11 @@ ptrdiff_t marshall_olkin_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t10s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double alpha_ = parameters[row * 2 + 0];
         const double beta_ = parameters[row * 2 + 1];
         const double t0 = 1.0 - alpha_;
@@ -84,41 +107,51 @@ ptrdiff_t marshall_olkin_logpdf_loop(
         const double t6 = 2.0 * t3;
         const double t7 = 1.0 - t6;
         const double t8 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t9 = log(u_);
-            const double t10 = alpha_ * t9;
-            const double t11 = -t10;
-            const double t12 = log(v_);
-            const double t13 = beta_ * t12;
-            const double t14 = -t13;
-            const int t15 = t11 < t14;
-            const double t16 = t1 - t10;
-            const double t17 = t3 - t13;
-            const double t18 = t15 ? t16 : t17;
-            const double t19 = fabs(t18);
-            const int t20 = t11 < UNDERFLOW;
-            const double t21 = t20 ? UNDERFLOW : 0.0;
-            const double t22 = 3.0 * t10;
-            const double t23 = t21 - t22;
-            const double t24 = t5 + t23;
-            const int t25 = t14 < UNDERFLOW;
-            const double t26 = t25 ? UNDERFLOW : 0.0;
-            const double t27 = 3.0 * t13;
-            const double t28 = t26 - t27;
-            const double t29 = t7 + t28;
-            const double t30 = t15 ? t24 : t29;
-            const double t31 = t19 + t30;
-            const int t32 = t19 < 1.0;
-            const double t33 = t32 ? 1.0 : t19;
-            const double t34 = t8 * t33;
-            const double t35 = t31 - t34;
-            const int t36 = t35 <= 0.0;
-            const double t37 = t36 ? t18 : NAN;
-            out[0 * plane + i] = t37;
-            doubtful += t37 != t37;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t9 = log(u_[i]);
+                    t9s[i] = t9;
+                }
+                EACH(i) {
+                    const double t10 = log(v_[i]);
+                    t10s[i] = t10;
+                }
+            }
+            EACH(i) {
+                const double t11 = alpha_ * t9s[i];
+                const double t12 = -t11;
+                const double t13 = beta_ * t10s[i];
+                const double t14 = -t13;
+                const int t15 = t12 < t14;
+                const double t16 = t1 - t11;
+                const double t17 = t3 - t13;
+                const double t18 = t15 ? t16 : t17;
+                const double t19 = fabs(t18);
+                const int t20 = t12 < UNDERFLOW;
+                const double t21 = t20 ? UNDERFLOW : 0.0;
+                const double t22 = 3.0 * t11;
+                const double t23 = t21 - t22;
+                const double t24 = t5 + t23;
+                const int t25 = t14 < UNDERFLOW;
+                const double t26 = t25 ? UNDERFLOW : 0.0;
+                const double t27 = 3.0 * t13;
+                const double t28 = t26 - t27;
+                const double t29 = t7 + t28;
+                const double t30 = t15 ? t24 : t29;
+                const double t31 = t19 + t30;
+                const int t32 = t19 < 1.0;
+                const double t33 = t32 ? 1.0 : t19;
+                const double t34 = t8 * t33;
+                const double t35 = t31 - t34;
+                const int t36 = t35 <= 0.0;
+                const double t37 = t36 ? t18 : NAN;
+                out0[i] = t37;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -129,107 +162,128 @@ ptrdiff_t marshall_olkin_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK],
+    t8s[BLOCK], t10s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double alpha_ = parameters[row * 2 + 0];
         const double beta_ = parameters[row * 2 + 1];
         const double t0 = 1.0 - alpha_;
         const double t1 = beta_ - 1.0;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t3 = v_ <= 0.0;
-            const int t4 = 1.0 <= v_;
-            const double t5 = log(v_);
-            const double t6 = beta_ * t5;
-            const double t7 = -t6;
-            const double t8 = log(u_);
-            const double t9 = alpha_ * t8;
-            const double t10 = t7 - t9;
-            const double t11 = 2.2737367544323206e-13 * t10;
-            const double t12 = t9 - t6;
-            const int t13 = t11 < t12;
-            const double t14 = t0 * v_;
-            const double t15 = -t9;
-            const double t16 = exp(t15);
-            const double t17 = t14 * t16;
-            const double t18 = t1 * t5;
-            const double t19 = -t18;
-            const double t20 = exp(t19);
-            const double t21 = t13 ? t17 : t20;
-            const double t22 = t4 ? 1.0 : t21;
-            const double t23 = t3 ? 0.0 : t22;
-            const double t24 = (-2.2737367544323206e-13) * t10;
-            const int t25 = t24 < t12;
-            const double t26 = t25 ? t17 : t20;
-            const double t27 = t4 ? 1.0 : t26;
-            const double t28 = t3 ? 0.0 : t27;
-            const int t29 = t23 < t28;
-            const double t30 = t29 ? t28 : t23;
-            const double t31 = 5.0 * t30;
-            const int t32 = t7 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const int t34 = t15 < UNDERFLOW;
-            const double t35 = t34 ? UNDERFLOW : 0.0;
-            const double t36 = t33 + t35;
-            const double t37 = 2.2737367544323206e-13 * t36;
-            const double t38 = 5.0 * t24;
-            const double t39 = t37 - t38;
-            const double t40 = fabs(t12);
-            const double t41 = 3.0 * t9;
-            const double t42 = t35 - t41;
-            const double t43 = 3.0 * t6;
-            const double t44 = t33 - t43;
-            const double t45 = t42 + t44;
-            const double t46 = t40 + t45;
-            const double t47 = t39 + t46;
-            const double t48 = t24 - t12;
-            const double t49 = fabs(t48);
-            const double t50 = t49 / EPSILON;
-            const int t51 = t47 <= t50;
-            const double t52 = t16 * t42;
-            const double t53 = t52 + UNDERFLOW;
-            const double t54 = t14 * t53;
-            const int t55 = t14 < UNDERFLOW;
-            const double t56 = t55 ? UNDERFLOW : 0.0;
-            const double t57 = t16 * t56;
-            const double t58 = t54 + t57;
-            const double t59 = t58 + UNDERFLOW;
-            const double t60 = 4.0 * t18;
-            const int t61 = t18 < UNDERFLOW;
-            const double t62 = t61 ? UNDERFLOW : 0.0;
-            const double t63 = t60 + t62;
-            const double t64 = t20 * t63;
-            const double t65 = t64 + UNDERFLOW;
-            const double t66 = t25 ? t59 : t65;
-            const double t67 = t51 ? t66 : INFINITY;
-            const double t68 = t4 ? 0.0 : t67;
-            const double t69 = t3 ? 0.0 : t68;
-            const double t70 = 5.0 * t11;
-            const double t71 = t70 + t37;
-            const double t72 = t71 + t46;
-            const double t73 = t11 - t12;
-            const double t74 = fabs(t73);
-            const double t75 = t74 / EPSILON;
-            const int t76 = t72 <= t75;
-            const double t77 = t13 ? t59 : t65;
-            const double t78 = t76 ? t77 : INFINITY;
-            const double t79 = t4 ? 0.0 : t78;
-            const double t80 = t3 ? 0.0 : t79;
-            const double t81 = t29 ? t69 : t80;
-            const double t82 = t31 + t81;
-            const int t83 = t30 < 1e-300;
-            const double t84 = t83 ? 1e-300 : t30;
-            const double t85 = t2 * t84;
-            const double t86 = t82 - t85;
-            const int t87 = t86 <= 0.0;
-            const double t88 = t87 ? t30 : NAN;
-            out[0 * plane + i] = t88;
-            doubtful += t88 != t88;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t3 = log(v_[i]);
+                    t3s[i] = t3;
+                }
+                EACH(i) {
+                    const double t4 = log(u_[i]);
+                    t4s[i] = t4;
+                }
+            }
+            EACH(i) {
+                const double t5 = alpha_ * t4s[i];
+                const double t6 = -t5;
+                const double t7 = exp(t6);
+                t5s[i] = t5;
+                t6s[i] = t6;
+                t7s[i] = t7;
+            }
+            EACH(i) {
+                const double t8 = t1 * t3s[i];
+                const double t9 = -t8;
+                const double t10 = exp(t9);
+                t8s[i] = t8;
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const int t11 = v_[i] <= 0.0;
+                const int t12 = 1.0 <= v_[i];
+                const double t13 = beta_ * t3s[i];
+                const double t14 = -t13;
+                const double t15 = t14 - t5s[i];
+                const double t16 = 2.2737367544323206e-13 * t15;
+                const double t17 = t5s[i] - t13;
+                const int t18 = t16 < t17;
+                const double t19 = t0 * v_[i];
+                const double t20 = t19 * t7s[i];
+                const double t21 = t18 ? t20 : t10s[i];
+                const double t22 = t12 ? 1.0 : t21;
+                const double t23 = t11 ? 0.0 : t22;
+                const double t24 = (-2.2737367544323206e-13) * t15;
+                const int t25 = t24 < t17;
+                const double t26 = t25 ? t20 : t10s[i];
+                const double t27 = t12 ? 1.0 : t26;
+                const double t28 = t11 ? 0.0 : t27;
+                const int t29 = t23 < t28;
+                const double t30 = t29 ? t28 : t23;
+                const double t31 = 5.0 * t30;
+                const int t32 = t14 < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const int t34 = t6s[i] < UNDERFLOW;
+                const double t35 = t34 ? UNDERFLOW : 0.0;
+                const double t36 = t33 + t35;
+                const double t37 = 2.2737367544323206e-13 * t36;
+                const double t38 = 5.0 * t24;
+                const double t39 = t37 - t38;
+                const double t40 = fabs(t17);
+                const double t41 = 3.0 * t5s[i];
+                const double t42 = t35 - t41;
+                const double t43 = 3.0 * t13;
+                const double t44 = t33 - t43;
+                const double t45 = t42 + t44;
+                const double t46 = t40 + t45;
+                const double t47 = t39 + t46;
+                const double t48 = t24 - t17;
+                const double t49 = fabs(t48);
+                const double t50 = t49 / EPSILON;
+                const int t51 = t47 <= t50;
+                const double t52 = t7s[i] * t42;
+                const double t53 = t52 + UNDERFLOW;
+                const double t54 = t19 * t53;
+                const int t55 = t19 < UNDERFLOW;
+                const double t56 = t55 ? UNDERFLOW : 0.0;
+                const double t57 = t7s[i] * t56;
+                const double t58 = t54 + t57;
+                const double t59 = t58 + UNDERFLOW;
+                const double t60 = 4.0 * t8s[i];
+                const int t61 = t8s[i] < UNDERFLOW;
+                const double t62 = t61 ? UNDERFLOW : 0.0;
+                const double t63 = t60 + t62;
+                const double t64 = t10s[i] * t63;
+                const double t65 = t64 + UNDERFLOW;
+                const double t66 = t25 ? t59 : t65;
+                const double t67 = t51 ? t66 : INFINITY;
+                const double t68 = t12 ? 0.0 : t67;
+                const double t69 = t11 ? 0.0 : t68;
+                const double t70 = 5.0 * t16;
+                const double t71 = t70 + t37;
+                const double t72 = t71 + t46;
+                const double t73 = t16 - t17;
+                const double t74 = fabs(t73);
+                const double t75 = t74 / EPSILON;
+                const int t76 = t72 <= t75;
+                const double t77 = t18 ? t59 : t65;
+                const double t78 = t76 ? t77 : INFINITY;
+                const double t79 = t12 ? 0.0 : t78;
+                const double t80 = t11 ? 0.0 : t79;
+                const double t81 = t29 ? t69 : t80;
+                const double t82 = t31 + t81;
+                const int t83 = t30 < 1e-300;
+                const double t84 = t83 ? 1e-300 : t30;
+                const double t85 = t2 * t84;
+                const double t86 = t82 - t85;
+                const int t87 = t86 <= 0.0;
+                const double t88 = t87 ? t30 : NAN;
+                out0[i] = t88;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,10 +7,16 @@ ptrdiff_t tawn_pdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t46s[BLOCK], t48s[BLOCK], t49s[BLOCK], t51s[BLOCK],
+    t52s[BLOCK], t53s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK], t59s[BLOCK], t60s[BLOCK],
+    t61s[BLOCK], t63s[BLOCK], t64s[BLOCK], t65s[BLOCK], t67s[BLOCK], t68s[BLOCK], t69s[BLOCK],
+    t71s[BLOCK], t72s[BLOCK], t73s[BLOCK], t74s[BLOCK], t75s[BLOCK], t76s[BLOCK], t77s[BLOCK],
+    t79s[BLOCK], t80s[BLOCK], t81s[BLOCK], t82s[BLOCK], t84s[BLOCK], t85s[BLOCK], t86s[BLOCK],
+    t87s[BLOCK], t88s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 3 + 0];
         const double alpha_ = parameters[row * 3 + 1];
         const double beta_ = parameters[row * 3 + 2];
@@ -60,189 +66,251 @@ ptrdiff_t tawn_pdf_loop(
         const double t43 = t3 * 2.0;
         const double t44 = t43 + UNDERFLOW;
         const double t45 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t46 = log(u_);
-            const double t47 = -t46;
-            const double t48 = log(t47);
-            const double t49 = theta_ * t48;
-            const double t50 = t2 + t49;
-            const double t51 = log(v_);
-            const double t52 = -t51;
-            const double t53 = log(t52);
-            const double t54 = theta_ * t53;
-            const double t55 = t5 + t54;
-            const double t56 = t50 - t55;
-            const int t57 = t56 < 0.0;
-            const double t58 = t57 ? t55 : t50;
-            const double t59 = -t56;
-            const double t60 = t57 ? t56 : t59;
-            const double t61 = exp(t60);
-            const double t62 = log1p(t61);
-            const double t63 = t58 + t62;
-            const double t64 = t63 / theta_;
-            const double t65 = t48 - t64;
-            const double t66 = t3 * t65;
-            const double t67 = t2 + t66;
-            const double t68 = exp(t67);
-            const double t69 = t0 + t68;
-            const double t70 = t53 - t64;
-            const double t71 = t3 * t70;
-            const double t72 = t5 + t71;
-            const double t73 = exp(t72);
-            const double t74 = t6 + t73;
-            const double t75 = t69 * t74;
-            const double t76 = t3 * t48;
-            const double t77 = t12 + t76;
-            const double t78 = t3 * t53;
-            const double t79 = t77 + t78;
-            const double t80 = t14 * t63;
-            const double t81 = t80 / theta_;
-            const double t82 = t79 - t81;
-            const double t83 = exp(t82);
-            const double t84 = t9 * t83;
-            const double t85 = t75 - t84;
-            const double t86 = alpha_ * t46;
-            const double t87 = -t86;
-            const double t88 = beta_ * t51;
-            const double t89 = t87 - t88;
-            const double t90 = exp(t64);
-            const double t91 = t89 - t90;
-            const double t92 = exp(t91);
-            const double t93 = t85 * t92;
-            const double t94 = 11.0 * t93;
-            const double t95 = fabs(t91);
-            const double t96 = 4.0 * t89;
-            const int t97 = t87 < UNDERFLOW;
-            const double t98 = t97 ? UNDERFLOW : 0.0;
-            const double t99 = -t88;
-            const int t100 = t99 < UNDERFLOW;
-            const double t101 = t100 ? UNDERFLOW : 0.0;
-            const double t102 = t98 + t101;
-            const double t103 = t96 + t102;
-            const double t104 = 2.0 * t90;
-            const double t105 = fabs(t64);
-            const double t106 = 2.0 * t105;
-            const double t107 = fabs(t58);
-            const double t108 = fabs(t54);
-            const double t109 = 3.0 * t108;
-            const double t110 = t109 + t21;
-            const double t111 = t19 + t110;
-            const double t112 = fabs(t49);
-            const double t113 = 3.0 * t112;
-            const double t114 = t113 + t21;
-            const double t115 = t26 + t114;
-            const double t116 = t57 ? t111 : t115;
-            const double t117 = t107 + t116;
-            const double t118 = 4.0 * t62;
-            const double t119 = fabs(t50);
-            const double t120 = t119 + t115;
-            const double t121 = fabs(t55);
-            const double t122 = t121 + t111;
-            const double t123 = t120 + t122;
-            const double t124 = t123 - t60;
-            const double t125 = t61 * t124;
-            const double t126 = t125 + UNDERFLOW;
-            const double t127 = 1.0 + t61;
-            const double t128 = 1.0 / t127;
-            const double t129 = t126 * t128;
-            const double t130 = t118 + t129;
-            const double t131 = t117 + t130;
-            const double t132 = t131 / theta_;
-            const double t133 = t132 + UNDERFLOW;
-            const double t134 = t106 + t133;
-            const double t135 = t90 * t134;
-            const double t136 = t135 + UNDERFLOW;
-            const double t137 = t104 + t136;
-            const double t138 = t103 + t137;
-            const double t139 = t95 + t138;
-            const double t140 = t92 * t139;
-            const double t141 = t140 + UNDERFLOW;
-            const double t142 = t85 * t141;
-            const double t143 = EPSILON * t141;
-            const double t144 = t92 + t143;
-            const double t145 = fabs(t72);
-            const double t146 = fabs(t71);
-            const double t147 = 3.0 * t146;
-            const double t148 = fabs(t53);
-            const double t149 = 2.0 * t148;
-            const double t150 = t149 + 2.0;
-            const double t151 = t150 + t134;
-            const double t152 = t3 * t151;
-            const double t153 = t152 + UNDERFLOW;
-            const double t154 = t147 + t153;
-            const double t155 = t19 + t154;
-            const double t156 = t145 + t155;
-            const double t157 = t73 * t156;
-            const double t158 = t157 + UNDERFLOW;
-            const double t159 = t69 * t158;
-            const double t160 = EPSILON * t158;
-            const double t161 = t74 + t160;
-            const double t162 = fabs(t67);
-            const double t163 = fabs(t66);
-            const double t164 = 3.0 * t163;
-            const double t165 = fabs(t48);
-            const double t166 = 2.0 * t165;
-            const double t167 = t166 + 2.0;
-            const double t168 = t167 + t134;
-            const double t169 = t3 * t168;
-            const double t170 = t169 + UNDERFLOW;
-            const double t171 = t164 + t170;
-            const double t172 = t26 + t171;
-            const double t173 = t162 + t172;
-            const double t174 = t68 * t173;
-            const double t175 = t174 + UNDERFLOW;
-            const double t176 = t161 * t175;
-            const double t177 = t159 + t176;
-            const double t178 = t177 + UNDERFLOW;
-            const double t179 = t83 * t33;
-            const double t180 = fabs(t82);
-            const double t181 = fabs(t79);
-            const double t182 = fabs(t77);
-            const double t183 = fabs(t76);
-            const double t184 = 4.0 * t183;
-            const double t185 = t184 + t44;
-            const double t186 = t42 + t185;
-            const double t187 = t182 + t186;
-            const double t188 = fabs(t78);
-            const double t189 = 4.0 * t188;
-            const double t190 = t189 + t44;
-            const double t191 = t187 + t190;
-            const double t192 = t181 + t191;
-            const double t193 = fabs(t81);
-            const double t194 = 4.0 * t193;
-            const double t195 = t14 * t131;
-            const double t196 = fabs(t63);
-            const double t197 = EPSILON * t131;
-            const double t198 = t196 + t197;
-            const double t199 = t198 * t13;
-            const double t200 = t195 + t199;
-            const double t201 = t200 + UNDERFLOW;
-            const double t202 = t201 / theta_;
-            const double t203 = t202 + UNDERFLOW;
-            const double t204 = t194 + t203;
-            const double t205 = t192 + t204;
-            const double t206 = t180 + t205;
-            const double t207 = t83 * t206;
-            const double t208 = t207 + UNDERFLOW;
-            const double t209 = t9 * t208;
-            const double t210 = t179 - t209;
-            const double t211 = t210 + UNDERFLOW;
-            const double t212 = t178 + t211;
-            const double t213 = t144 * t212;
-            const double t214 = t142 + t213;
-            const double t215 = t214 + UNDERFLOW;
-            const double t216 = t94 + t215;
-            const int t217 = t93 < 1e-300;
-            const double t218 = t217 ? 1e-300 : t93;
-            const double t219 = t45 * t218;
-            const double t220 = t216 - t219;
-            const int t221 = t220 <= 0.0;
-            const double t222 = t221 ? t93 : NAN;
-            out[0 * plane + i] = t222;
-            doubtful += t222 != t222;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t46 = log(u_[i]);
+                    t46s[i] = t46;
+                }
+                EACH(i) {
+                    const double t47 = -t46s[i];
+                    const double t48 = log(t47);
+                    t48s[i] = t48;
+                }
+                EACH(i) {
+                    const double t49 = log(v_[i]);
+                    t49s[i] = t49;
+                }
+                EACH(i) {
+                    const double t50 = -t49s[i];
+                    const double t51 = log(t50);
+                    t51s[i] = t51;
+                }
+            }
+            EACH(i) {
+                const double t52 = theta_ * t48s[i];
+                const double t53 = t2 + t52;
+                const double t54 = theta_ * t51s[i];
+                const double t55 = t5 + t54;
+                const double t56 = t53 - t55;
+                const int t57 = t56 < 0.0;
+                const double t58 = -t56;
+                const double t59 = t57 ? t56 : t58;
+                const double t60 = exp(t59);
+                t52s[i] = t52;
+                t53s[i] = t53;
+                t54s[i] = t54;
+                t55s[i] = t55;
+                t56s[i] = t56;
+                t59s[i] = t59;
+                t60s[i] = t60;
+            }
+            EACH(i) {
+                const double t61 = log1p(t60s[i]);
+                t61s[i] = t61;
+            }
+            EACH(i) {
+                const int t62 = t56s[i] < 0.0;
+                const double t63 = t62 ? t55s[i] : t53s[i];
+                const double t64 = t63 + t61s[i];
+                const double t65 = t64 / theta_;
+                const double t66 = t48s[i] - t65;
+                const double t67 = t3 * t66;
+                const double t68 = t2 + t67;
+                const double t69 = exp(t68);
+                t63s[i] = t63;
+                t64s[i] = t64;
+                t65s[i] = t65;
+                t67s[i] = t67;
+                t68s[i] = t68;
+                t69s[i] = t69;
+            }
+            EACH(i) {
+                const double t70 = t51s[i] - t65s[i];
+                const double t71 = t3 * t70;
+                const double t72 = t5 + t71;
+                const double t73 = exp(t72);
+                t71s[i] = t71;
+                t72s[i] = t72;
+                t73s[i] = t73;
+            }
+            EACH(i) {
+                const double t74 = t3 * t48s[i];
+                const double t75 = t12 + t74;
+                const double t76 = t3 * t51s[i];
+                const double t77 = t75 + t76;
+                const double t78 = t14 * t64s[i];
+                const double t79 = t78 / theta_;
+                const double t80 = t77 - t79;
+                const double t81 = exp(t80);
+                t74s[i] = t74;
+                t75s[i] = t75;
+                t76s[i] = t76;
+                t77s[i] = t77;
+                t79s[i] = t79;
+                t80s[i] = t80;
+                t81s[i] = t81;
+            }
+            EACH(i) {
+                const double t82 = exp(t65s[i]);
+                t82s[i] = t82;
+            }
+            EACH(i) {
+                const double t83 = alpha_ * t46s[i];
+                const double t84 = -t83;
+                const double t85 = beta_ * t49s[i];
+                const double t86 = t84 - t85;
+                const double t87 = t86 - t82s[i];
+                const double t88 = exp(t87);
+                t84s[i] = t84;
+                t85s[i] = t85;
+                t86s[i] = t86;
+                t87s[i] = t87;
+                t88s[i] = t88;
+            }
+            EACH(i) {
+                const double t89 = t0 + t69s[i];
+                const double t90 = t6 + t73s[i];
+                const double t91 = t89 * t90;
+                const double t92 = t9 * t81s[i];
+                const double t93 = t91 - t92;
+                const double t94 = t93 * t88s[i];
+                const double t95 = 11.0 * t94;
+                const double t96 = fabs(t87s[i]);
+                const double t97 = 4.0 * t86s[i];
+                const int t98 = t84s[i] < UNDERFLOW;
+                const double t99 = t98 ? UNDERFLOW : 0.0;
+                const double t100 = -t85s[i];
+                const int t101 = t100 < UNDERFLOW;
+                const double t102 = t101 ? UNDERFLOW : 0.0;
+                const double t103 = t99 + t102;
+                const double t104 = t97 + t103;
+                const double t105 = 2.0 * t82s[i];
+                const double t106 = fabs(t65s[i]);
+                const double t107 = 2.0 * t106;
+                const double t108 = fabs(t63s[i]);
+                const int t109 = t56s[i] < 0.0;
+                const double t110 = fabs(t54s[i]);
+                const double t111 = 3.0 * t110;
+                const double t112 = t111 + t21;
+                const double t113 = t19 + t112;
+                const double t114 = fabs(t52s[i]);
+                const double t115 = 3.0 * t114;
+                const double t116 = t115 + t21;
+                const double t117 = t26 + t116;
+                const double t118 = t109 ? t113 : t117;
+                const double t119 = t108 + t118;
+                const double t120 = 4.0 * t61s[i];
+                const double t121 = fabs(t53s[i]);
+                const double t122 = t121 + t117;
+                const double t123 = fabs(t55s[i]);
+                const double t124 = t123 + t113;
+                const double t125 = t122 + t124;
+                const double t126 = t125 - t59s[i];
+                const double t127 = t60s[i] * t126;
+                const double t128 = t127 + UNDERFLOW;
+                const double t129 = 1.0 + t60s[i];
+                const double t130 = 1.0 / t129;
+                const double t131 = t128 * t130;
+                const double t132 = t120 + t131;
+                const double t133 = t119 + t132;
+                const double t134 = t133 / theta_;
+                const double t135 = t134 + UNDERFLOW;
+                const double t136 = t107 + t135;
+                const double t137 = t82s[i] * t136;
+                const double t138 = t137 + UNDERFLOW;
+                const double t139 = t105 + t138;
+                const double t140 = t104 + t139;
+                const double t141 = t96 + t140;
+                const double t142 = t88s[i] * t141;
+                const double t143 = t142 + UNDERFLOW;
+                const double t144 = t93 * t143;
+                const double t145 = EPSILON * t143;
+                const double t146 = t88s[i] + t145;
+                const double t147 = fabs(t72s[i]);
+                const double t148 = fabs(t71s[i]);
+                const double t149 = 3.0 * t148;
+                const double t150 = fabs(t51s[i]);
+                const double t151 = 2.0 * t150;
+                const double t152 = t151 + 2.0;
+                const double t153 = t152 + t136;
+                const double t154 = t3 * t153;
+                const double t155 = t154 + UNDERFLOW;
+                const double t156 = t149 + t155;
+                const double t157 = t19 + t156;
+                const double t158 = t147 + t157;
+                const double t159 = t73s[i] * t158;
+                const double t160 = t159 + UNDERFLOW;
+                const double t161 = t89 * t160;
+                const double t162 = EPSILON * t160;
+                const double t163 = t90 + t162;
+                const double t164 = fabs(t68s[i]);
+                const double t165 = fabs(t67s[i]);
+                const double t166 = 3.0 * t165;
+                const double t167 = fabs(t48s[i]);
+                const double t168 = 2.0 * t167;
+                const double t169 = t168 + 2.0;
+                const double t170 = t169 + t136;
+                const double t171 = t3 * t170;
+                const double t172 = t171 + UNDERFLOW;
+                const double t173 = t166 + t172;
+                const double t174 = t26 + t173;
+                const double t175 = t164 + t174;
+                const double t176 = t69s[i] * t175;
+                const double t177 = t176 + UNDERFLOW;
+                const double t178 = t163 * t177;
+                const double t179 = t161 + t178;
+                const double t180 = t179 + UNDERFLOW;
+                const double t181 = t81s[i] * t33;
+                const double t182 = fabs(t80s[i]);
+                const double t183 = fabs(t77s[i]);
+                const double t184 = fabs(t75s[i]);
+                const double t185 = fabs(t74s[i]);
+                const double t186 = 4.0 * t185;
+                const double t187 = t186 + t44;
+                const double t188 = t42 + t187;
+                const double t189 = t184 + t188;
+                const double t190 = fabs(t76s[i]);
+                const double t191 = 4.0 * t190;
+                const double t192 = t191 + t44;
+                const double t193 = t189 + t192;
+                const double t194 = t183 + t193;
+                const double t195 = fabs(t79s[i]);
+                const double t196 = 4.0 * t195;
+                const double t197 = t14 * t133;
+                const double t198 = fabs(t64s[i]);
+                const double t199 = EPSILON * t133;
+                const double t200 = t198 + t199;
+                const double t201 = t200 * t13;
+                const double t202 = t197 + t201;
+                const double t203 = t202 + UNDERFLOW;
+                const double t204 = t203 / theta_;
+                const double t205 = t204 + UNDERFLOW;
+                const double t206 = t196 + t205;
+                const double t207 = t194 + t206;
+                const double t208 = t182 + t207;
+                const double t209 = t81s[i] * t208;
+                const double t210 = t209 + UNDERFLOW;
+                const double t211 = t9 * t210;
+                const double t212 = t181 - t211;
+                const double t213 = t212 + UNDERFLOW;
+                const double t214 = t180 + t213;
+                const double t215 = t146 * t214;
+                const double t216 = t144 + t215;
+                const double t217 = t216 + UNDERFLOW;
+                const double t218 = t95 + t217;
+                const int t219 = t94 < 1e-300;
+                const double t220 = t219 ? 1e-300 : t94;
+                const double t221 = t45 * t220;
+                const double t222 = t218 - t221;
+                const int t223 = t222 <= 0.0;
+                const double t224 = t223 ? t94 : NAN;
+                out0[i] = t224;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -253,10 +321,16 @@ ptrdiff_t tawn_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t47s[BLOCK], t49s[BLOCK], t50s[BLOCK], t52s[BLOCK],
+    t53s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK], t57s[BLOCK], t60s[BLOCK], t61s[BLOCK],
+    t62s[BLOCK], t63s[BLOCK], t65s[BLOCK], t66s[BLOCK], t67s[BLOCK], t68s[BLOCK], t69s[BLOCK],
+    t70s[BLOCK], t72s[BLOCK], t73s[BLOCK], t74s[BLOCK], t76s[BLOCK], t77s[BLOCK], t78s[BLOCK],
+    t79s[BLOCK], t80s[BLOCK], t81s[BLOCK], t82s[BLOCK], t84s[BLOCK], t85s[BLOCK], t86s[BLOCK],
+    t87s[BLOCK], t88s[BLOCK], t91s[BLOCK], t92s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 3 + 0];
         const double alpha_ = parameters[row * 3 + 1];
         const double beta_ = parameters[row * 3 + 2];
@@ -307,202 +381,268 @@ ptrdiff_t tawn_logpdf_loop(
         const double t44 = t5 * 2.0;
         const double t45 = t44 + UNDERFLOW;
         const double t46 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const double t47 = log(u_);
-            const double t48 = -t47;
-            const double t49 = log(t48);
-            const double t50 = t0 + t49;
-            const double t51 = theta_ * t49;
-            const double t52 = t1 + t51;
-            const double t53 = log(v_);
-            const double t54 = -t53;
-            const double t55 = log(t54);
-            const double t56 = theta_ * t55;
-            const double t57 = t3 + t56;
-            const double t58 = t52 - t57;
-            const int t59 = t58 < 0.0;
-            const double t60 = t59 ? t57 : t52;
-            const double t61 = -t58;
-            const double t62 = t59 ? t58 : t61;
-            const double t63 = exp(t62);
-            const double t64 = log1p(t63);
-            const double t65 = t60 + t64;
-            const double t66 = t65 / theta_;
-            const double t67 = t50 - t66;
-            const double t68 = expm1(t67);
-            const double t69 = exp(t66);
-            const double t70 = t68 * t69;
-            const double t71 = beta_ * t53;
-            const double t72 = t70 - t71;
-            const double t73 = t49 - t66;
-            const double t74 = t5 * t73;
-            const double t75 = t1 + t74;
-            const double t76 = exp(t75);
-            const double t77 = t4 + t76;
-            const double t78 = t55 - t66;
-            const double t79 = t5 * t78;
-            const double t80 = t3 + t79;
-            const double t81 = exp(t80);
-            const double t82 = t6 + t81;
-            const double t83 = t77 * t82;
-            const double t84 = t5 * t49;
-            const double t85 = t12 + t84;
-            const double t86 = t5 * t55;
-            const double t87 = t85 + t86;
-            const double t88 = t14 * t65;
-            const double t89 = t88 / theta_;
-            const double t90 = t87 - t89;
-            const double t91 = exp(t90);
-            const double t92 = t9 * t91;
-            const double t93 = t83 - t92;
-            const double t94 = log(t93);
-            const double t95 = t72 + t94;
-            const double t96 = fabs(t95);
-            const double t97 = fabs(t72);
-            const double t98 = fabs(t70);
-            const double t99 = 5.0 * t98;
-            const double t100 = fabs(t68);
-            const double t101 = fabs(t66);
-            const double t102 = 2.0 * t101;
-            const double t103 = fabs(t60);
-            const double t104 = fabs(t56);
-            const double t105 = 3.0 * t104;
-            const double t106 = t105 + t21;
-            const double t107 = t19 + t106;
-            const double t108 = fabs(t51);
-            const double t109 = 3.0 * t108;
-            const double t110 = t109 + t21;
-            const double t111 = t26 + t110;
-            const double t112 = t59 ? t107 : t111;
-            const double t113 = t103 + t112;
-            const double t114 = 4.0 * t64;
-            const double t115 = fabs(t52);
-            const double t116 = t115 + t111;
-            const double t117 = fabs(t57);
-            const double t118 = t117 + t107;
-            const double t119 = t116 + t118;
-            const double t120 = t119 - t62;
-            const double t121 = t63 * t120;
-            const double t122 = t121 + UNDERFLOW;
-            const double t123 = 1.0 + t63;
-            const double t124 = 1.0 / t123;
-            const double t125 = t122 * t124;
-            const double t126 = t114 + t125;
-            const double t127 = t113 + t126;
-            const double t128 = t127 / theta_;
-            const double t129 = t128 + UNDERFLOW;
-            const double t130 = t102 + t129;
-            const double t131 = t69 * t130;
-            const double t132 = t131 + UNDERFLOW;
-            const double t133 = t100 * t132;
-            const double t134 = EPSILON * t132;
-            const double t135 = t69 + t134;
-            const double t136 = t68 + 1.0;
-            const double t137 = t136 + EPSILON;
-            const double t138 = fabs(t67);
-            const double t139 = fabs(t50);
-            const double t140 = fabs(t49);
-            const double t141 = 2.0 * t140;
-            const double t142 = t141 + 2.0;
-            const double t143 = t142 - t27;
-            const double t144 = t139 + t143;
-            const double t145 = t144 + t130;
-            const double t146 = t138 + t145;
-            const double t147 = t137 * t146;
-            const double t148 = t135 * t147;
-            const double t149 = t133 + t148;
-            const double t150 = t149 + UNDERFLOW;
-            const double t151 = t99 + t150;
-            const double t152 = -t71;
-            const int t153 = t152 < UNDERFLOW;
-            const double t154 = t153 ? UNDERFLOW : 0.0;
-            const double t155 = 3.0 * t71;
-            const double t156 = t154 - t155;
-            const double t157 = t151 + t156;
-            const double t158 = t97 + t157;
-            const double t159 = fabs(t94);
-            const double t160 = 2.0 * t159;
-            const double t161 = fabs(t80);
-            const double t162 = fabs(t79);
-            const double t163 = 3.0 * t162;
-            const double t164 = fabs(t55);
-            const double t165 = 2.0 * t164;
-            const double t166 = t165 + 2.0;
-            const double t167 = t166 + t130;
-            const double t168 = t5 * t167;
-            const double t169 = t168 + UNDERFLOW;
-            const double t170 = t163 + t169;
-            const double t171 = t19 + t170;
-            const double t172 = t161 + t171;
-            const double t173 = t81 * t172;
-            const double t174 = t173 + UNDERFLOW;
-            const double t175 = t77 * t174;
-            const double t176 = EPSILON * t174;
-            const double t177 = t82 + t176;
-            const double t178 = fabs(t75);
-            const double t179 = fabs(t74);
-            const double t180 = 3.0 * t179;
-            const double t181 = t142 + t130;
-            const double t182 = t5 * t181;
-            const double t183 = t182 + UNDERFLOW;
-            const double t184 = t180 + t183;
-            const double t185 = t26 + t184;
-            const double t186 = t178 + t185;
-            const double t187 = t76 * t186;
-            const double t188 = t187 + UNDERFLOW;
-            const double t189 = t177 * t188;
-            const double t190 = t175 + t189;
-            const double t191 = t190 + UNDERFLOW;
-            const double t192 = t91 * t34;
-            const double t193 = fabs(t90);
-            const double t194 = fabs(t87);
-            const double t195 = fabs(t85);
-            const double t196 = fabs(t84);
-            const double t197 = 4.0 * t196;
-            const double t198 = t197 + t45;
-            const double t199 = t43 + t198;
-            const double t200 = t195 + t199;
-            const double t201 = fabs(t86);
-            const double t202 = 4.0 * t201;
-            const double t203 = t202 + t45;
-            const double t204 = t200 + t203;
-            const double t205 = t194 + t204;
-            const double t206 = fabs(t89);
-            const double t207 = 4.0 * t206;
-            const double t208 = t14 * t127;
-            const double t209 = fabs(t65);
-            const double t210 = EPSILON * t127;
-            const double t211 = t209 + t210;
-            const double t212 = t211 * t13;
-            const double t213 = t208 + t212;
-            const double t214 = t213 + UNDERFLOW;
-            const double t215 = t214 / theta_;
-            const double t216 = t215 + UNDERFLOW;
-            const double t217 = t207 + t216;
-            const double t218 = t205 + t217;
-            const double t219 = t193 + t218;
-            const double t220 = t91 * t219;
-            const double t221 = t220 + UNDERFLOW;
-            const double t222 = t9 * t221;
-            const double t223 = t192 - t222;
-            const double t224 = t223 + UNDERFLOW;
-            const double t225 = t191 + t224;
-            const double t226 = t225 / t93;
-            const double t227 = 8.0 + t226;
-            const double t228 = t160 + t227;
-            const double t229 = t158 + t228;
-            const double t230 = t96 + t229;
-            const int t231 = t96 < 1.0;
-            const double t232 = t231 ? 1.0 : t96;
-            const double t233 = t46 * t232;
-            const double t234 = t230 - t233;
-            const int t235 = t234 <= 0.0;
-            const double t236 = t235 ? t95 : NAN;
-            out[0 * plane + i] = t236;
-            doubtful += t236 != t236;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t47 = log(u_[i]);
+                    t47s[i] = t47;
+                }
+                EACH(i) {
+                    const double t48 = -t47s[i];
+                    const double t49 = log(t48);
+                    t49s[i] = t49;
+                }
+                EACH(i) {
+                    const double t50 = log(v_[i]);
+                    t50s[i] = t50;
+                }
+                EACH(i) {
+                    const double t51 = -t50s[i];
+                    const double t52 = log(t51);
+                    t52s[i] = t52;
+                }
+            }
+            EACH(i) {
+                const double t53 = theta_ * t49s[i];
+                const double t54 = t1 + t53;
+                const double t55 = theta_ * t52s[i];
+                const double t56 = t3 + t55;
+                const double t57 = t54 - t56;
+                const int t58 = t57 < 0.0;
+                const double t59 = -t57;
+                const double t60 = t58 ? t57 : t59;
+                const double t61 = exp(t60);
+                t53s[i] = t53;
+                t54s[i] = t54;
+                t55s[i] = t55;
+                t56s[i] = t56;
+                t57s[i] = t57;
+                t60s[i] = t60;
+                t61s[i] = t61;
+            }
+            EACH(i) {
+                const double t62 = log1p(t61s[i]);
+                t62s[i] = t62;
+            }
+            EACH(i) {
+                const double t63 = t0 + t49s[i];
+                const int t64 = t57s[i] < 0.0;
+                const double t65 = t64 ? t56s[i] : t54s[i];
+                const double t66 = t65 + t62s[i];
+                const double t67 = t66 / theta_;
+                const double t68 = t63 - t67;
+                const double t69 = expm1(t68);
+                t63s[i] = t63;
+                t65s[i] = t65;
+                t66s[i] = t66;
+                t67s[i] = t67;
+                t68s[i] = t68;
+                t69s[i] = t69;
+            }
+            EACH(i) {
+                const double t70 = exp(t67s[i]);
+                t70s[i] = t70;
+            }
+            EACH(i) {
+                const double t71 = t49s[i] - t67s[i];
+                const double t72 = t5 * t71;
+                const double t73 = t1 + t72;
+                const double t74 = exp(t73);
+                t72s[i] = t72;
+                t73s[i] = t73;
+                t74s[i] = t74;
+            }
+            EACH(i) {
+                const double t75 = t52s[i] - t67s[i];
+                const double t76 = t5 * t75;
+                const double t77 = t3 + t76;
+                const double t78 = exp(t77);
+                t76s[i] = t76;
+                t77s[i] = t77;
+                t78s[i] = t78;
+            }
+            EACH(i) {
+                const double t79 = t5 * t49s[i];
+                const double t80 = t12 + t79;
+                const double t81 = t5 * t52s[i];
+                const double t82 = t80 + t81;
+                const double t83 = t14 * t66s[i];
+                const double t84 = t83 / theta_;
+                const double t85 = t82 - t84;
+                const double t86 = exp(t85);
+                t79s[i] = t79;
+                t80s[i] = t80;
+                t81s[i] = t81;
+                t82s[i] = t82;
+                t84s[i] = t84;
+                t85s[i] = t85;
+                t86s[i] = t86;
+            }
+            EACH(i) {
+                const double t87 = t4 + t74s[i];
+                const double t88 = t6 + t78s[i];
+                const double t89 = t87 * t88;
+                const double t90 = t9 * t86s[i];
+                const double t91 = t89 - t90;
+                const double t92 = log(t91);
+                t87s[i] = t87;
+                t88s[i] = t88;
+                t91s[i] = t91;
+                t92s[i] = t92;
+            }
+            EACH(i) {
+                const double t93 = t69s[i] * t70s[i];
+                const double t94 = beta_ * t50s[i];
+                const double t95 = t93 - t94;
+                const double t96 = t95 + t92s[i];
+                const double t97 = fabs(t96);
+                const double t98 = fabs(t95);
+                const double t99 = fabs(t93);
+                const double t100 = 5.0 * t99;
+                const double t101 = fabs(t69s[i]);
+                const double t102 = fabs(t67s[i]);
+                const double t103 = 2.0 * t102;
+                const double t104 = fabs(t65s[i]);
+                const int t105 = t57s[i] < 0.0;
+                const double t106 = fabs(t55s[i]);
+                const double t107 = 3.0 * t106;
+                const double t108 = t107 + t21;
+                const double t109 = t19 + t108;
+                const double t110 = fabs(t53s[i]);
+                const double t111 = 3.0 * t110;
+                const double t112 = t111 + t21;
+                const double t113 = t26 + t112;
+                const double t114 = t105 ? t109 : t113;
+                const double t115 = t104 + t114;
+                const double t116 = 4.0 * t62s[i];
+                const double t117 = fabs(t54s[i]);
+                const double t118 = t117 + t113;
+                const double t119 = fabs(t56s[i]);
+                const double t120 = t119 + t109;
+                const double t121 = t118 + t120;
+                const double t122 = t121 - t60s[i];
+                const double t123 = t61s[i] * t122;
+                const double t124 = t123 + UNDERFLOW;
+                const double t125 = 1.0 + t61s[i];
+                const double t126 = 1.0 / t125;
+                const double t127 = t124 * t126;
+                const double t128 = t116 + t127;
+                const double t129 = t115 + t128;
+                const double t130 = t129 / theta_;
+                const double t131 = t130 + UNDERFLOW;
+                const double t132 = t103 + t131;
+                const double t133 = t70s[i] * t132;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = t101 * t134;
+                const double t136 = EPSILON * t134;
+                const double t137 = t70s[i] + t136;
+                const double t138 = t69s[i] + 1.0;
+                const double t139 = t138 + EPSILON;
+                const double t140 = fabs(t68s[i]);
+                const double t141 = fabs(t63s[i]);
+                const double t142 = fabs(t49s[i]);
+                const double t143 = 2.0 * t142;
+                const double t144 = t143 + 2.0;
+                const double t145 = t144 - t27;
+                const double t146 = t141 + t145;
+                const double t147 = t146 + t132;
+                const double t148 = t140 + t147;
+                const double t149 = t139 * t148;
+                const double t150 = t137 * t149;
+                const double t151 = t135 + t150;
+                const double t152 = t151 + UNDERFLOW;
+                const double t153 = t100 + t152;
+                const double t154 = -t94;
+                const int t155 = t154 < UNDERFLOW;
+                const double t156 = t155 ? UNDERFLOW : 0.0;
+                const double t157 = 3.0 * t94;
+                const double t158 = t156 - t157;
+                const double t159 = t153 + t158;
+                const double t160 = t98 + t159;
+                const double t161 = fabs(t92s[i]);
+                const double t162 = 2.0 * t161;
+                const double t163 = fabs(t77s[i]);
+                const double t164 = fabs(t76s[i]);
+                const double t165 = 3.0 * t164;
+                const double t166 = fabs(t52s[i]);
+                const double t167 = 2.0 * t166;
+                const double t168 = t167 + 2.0;
+                const double t169 = t168 + t132;
+                const double t170 = t5 * t169;
+                const double t171 = t170 + UNDERFLOW;
+                const double t172 = t165 + t171;
+                const double t173 = t19 + t172;
+                const double t174 = t163 + t173;
+                const double t175 = t78s[i] * t174;
+                const double t176 = t175 + UNDERFLOW;
+                const double t177 = t87s[i] * t176;
+                const double t178 = EPSILON * t176;
+                const double t179 = t88s[i] + t178;
+                const double t180 = fabs(t73s[i]);
+                const double t181 = fabs(t72s[i]);
+                const double t182 = 3.0 * t181;
+                const double t183 = t144 + t132;
+                const double t184 = t5 * t183;
+                const double t185 = t184 + UNDERFLOW;
+                const double t186 = t182 + t185;
+                const double t187 = t26 + t186;
+                const double t188 = t180 + t187;
+                const double t189 = t74s[i] * t188;
+                const double t190 = t189 + UNDERFLOW;
+                const double t191 = t179 * t190;
+                const double t192 = t177 + t191;
+                const double t193 = t192 + UNDERFLOW;
+                const double t194 = t86s[i] * t34;
+                const double t195 = fabs(t85s[i]);
+                const double t196 = fabs(t82s[i]);
+                const double t197 = fabs(t80s[i]);
+                const double t198 = fabs(t79s[i]);
+                const double t199 = 4.0 * t198;
+                const double t200 = t199 + t45;
+                const double t201 = t43 + t200;
+                const double t202 = t197 + t201;
+                const double t203 = fabs(t81s[i]);
+                const double t204 = 4.0 * t203;
+                const double t205 = t204 + t45;
+                const double t206 = t202 + t205;
+                const double t207 = t196 + t206;
+                const double t208 = fabs(t84s[i]);
+                const double t209 = 4.0 * t208;
+                const double t210 = t14 * t129;
+                const double t211 = fabs(t66s[i]);
+                const double t212 = EPSILON * t129;
+                const double t213 = t211 + t212;
+                const double t214 = t213 * t13;
+                const double t215 = t210 + t214;
+                const double t216 = t215 + UNDERFLOW;
+                const double t217 = t216 / theta_;
+                const double t218 = t217 + UNDERFLOW;
+                const double t219 = t209 + t218;
+                const double t220 = t207 + t219;
+                const double t221 = t195 + t220;
+                const double t222 = t86s[i] * t221;
+                const double t223 = t222 + UNDERFLOW;
+                const double t224 = t9 * t223;
+                const double t225 = t194 - t224;
+                const double t226 = t225 + UNDERFLOW;
+                const double t227 = t193 + t226;
+                const double t228 = t227 / t91s[i];
+                const double t229 = 8.0 + t228;
+                const double t230 = t162 + t229;
+                const double t231 = t160 + t230;
+                const double t232 = t97 + t231;
+                const int t233 = t97 < 1.0;
+                const double t234 = t233 ? 1.0 : t97;
+                const double t235 = t46 * t234;
+                const double t236 = t232 - t235;
+                const int t237 = t236 <= 0.0;
+                const double t238 = t237 ? t96 : NAN;
+                out0[i] = t238;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -513,10 +653,14 @@ ptrdiff_t tawn_conditional_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t24s[BLOCK], t26s[BLOCK], t27s[BLOCK], t29s[BLOCK],
+    t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t33s[BLOCK], t36s[BLOCK], t37s[BLOCK], t38s[BLOCK],
+    t41s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK], t47s[BLOCK], t48s[BLOCK], t50s[BLOCK],
+    t51s[BLOCK], t52s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *u_row = points[0] + row * strides[0];
-        const double *v_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 3 + 0];
         const double alpha_ = parameters[row * 3 + 1];
         const double beta_ = parameters[row * 3 + 2];
@@ -544,112 +688,156 @@ ptrdiff_t tawn_conditional_cdf_loop(
         const double t21 = theta_ * 2.0;
         const double t22 = t21 + UNDERFLOW;
         const double t23 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double u_ = u_row[i];
-            const double v_ = v_row[i];
-            const int t24 = v_ <= 0.0;
-            const int t25 = 1.0 <= v_;
-            const double t26 = log(u_);
-            const double t27 = -t26;
-            const double t28 = log(t27);
-            const double t29 = theta_ * t28;
-            const double t30 = t6 - t29;
-            const double t31 = log(v_);
-            const double t32 = -t31;
-            const double t33 = log(t32);
-            const double t34 = theta_ * t33;
-            const double t35 = t30 + t34;
-            const int t36 = t35 < 0.0;
-            const double t37 = t36 ? 0.0 : t35;
-            const double t38 = -t35;
-            const double t39 = t36 ? t35 : t38;
-            const double t40 = exp(t39);
-            const double t41 = log1p(t40);
-            const double t42 = t37 + t41;
-            const double t43 = t1 * t42;
-            const double t44 = t43 / theta_;
-            const double t45 = -t44;
-            const double t46 = exp(t45);
-            const double t47 = alpha_ * t46;
-            const double t48 = t0 + t47;
-            const double t49 = alpha_ * t26;
-            const double t50 = t42 / theta_;
-            const double t51 = expm1(t50);
-            const double t52 = t49 * t51;
-            const double t53 = t7 * t31;
-            const double t54 = t52 - t53;
-            const double t55 = exp(t54);
-            const double t56 = t48 * t55;
-            const double t57 = t25 ? 1.0 : t56;
-            const double t58 = t24 ? 0.0 : t57;
-            const double t59 = 7.0 * t58;
-            const double t60 = -t49;
-            const int t61 = t60 < UNDERFLOW;
-            const double t62 = t61 ? UNDERFLOW : 0.0;
-            const double t63 = t51 * t62;
-            const double t64 = t51 + 1.0;
-            const double t65 = t64 + EPSILON;
-            const double t66 = 6.0 * t50;
-            const double t67 = fabs(t30);
-            const double t68 = fabs(t29);
-            const double t69 = 3.0 * t68;
-            const double t70 = t69 + t22;
-            const double t71 = t20 + t70;
-            const double t72 = t67 + t71;
-            const double t73 = fabs(t34);
-            const double t74 = 3.0 * t73;
-            const double t75 = t74 + t22;
-            const double t76 = t72 + t75;
-            const double t77 = t36 ? 0.0 : t76;
-            const double t78 = t76 - t39;
-            const double t79 = t40 * t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = 1.0 + t40;
-            const double t82 = 1.0 / t81;
-            const double t83 = t80 * t82;
-            const double t84 = t77 + t83;
-            const double t85 = t84 / theta_;
-            const double t86 = t85 + UNDERFLOW;
-            const double t87 = t66 + t86;
-            const double t88 = t65 * t87;
-            const double t89 = t49 * t88;
-            const double t90 = t63 - t89;
-            const double t91 = t90 + UNDERFLOW;
-            const int t92 = t53 < UNDERFLOW;
-            const double t93 = t92 ? UNDERFLOW : 0.0;
-            const double t94 = t91 + t93;
-            const double t95 = 7.0 * t54;
-            const double t96 = t94 - t95;
-            const double t97 = t55 * t96;
-            const double t98 = t97 + UNDERFLOW;
-            const double t99 = t48 * t98;
-            const double t100 = EPSILON * t98;
-            const double t101 = t55 + t100;
-            const double t102 = 8.0 * t44;
-            const double t103 = t1 * t84;
-            const double t104 = t103 + UNDERFLOW;
-            const double t105 = t104 / theta_;
-            const double t106 = t105 + UNDERFLOW;
-            const double t107 = t102 + t106;
-            const double t108 = t46 * t107;
-            const double t109 = t108 + UNDERFLOW;
-            const double t110 = alpha_ * t109;
-            const double t111 = t110 + UNDERFLOW;
-            const double t112 = t101 * t111;
-            const double t113 = t99 + t112;
-            const double t114 = t113 + UNDERFLOW;
-            const double t115 = t25 ? 0.0 : t114;
-            const double t116 = t24 ? 0.0 : t115;
-            const double t117 = t59 + t116;
-            const int t118 = t58 < 1e-300;
-            const double t119 = t118 ? 1e-300 : t58;
-            const double t120 = t23 * t119;
-            const double t121 = t117 - t120;
-            const int t122 = t121 <= 0.0;
-            const double t123 = t122 ? t58 : NAN;
-            out[0 * plane + i] = t123;
-            doubtful += t123 != t123;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t24 = log(u_[i]);
+                    t24s[i] = t24;
+                }
+                EACH(i) {
+                    const double t25 = -t24s[i];
+                    const double t26 = log(t25);
+                    t26s[i] = t26;
+                }
+                EACH(i) {
+                    const double t27 = log(v_[i]);
+                    t27s[i] = t27;
+                }
+                EACH(i) {
+                    const double t28 = -t27s[i];
+                    const double t29 = log(t28);
+                    t29s[i] = t29;
+                }
+            }
+            EACH(i) {
+                const double t30 = theta_ * t26s[i];
+                const double t31 = t6 - t30;
+                const double t32 = theta_ * t29s[i];
+                const double t33 = t31 + t32;
+                const int t34 = t33 < 0.0;
+                const double t35 = -t33;
+                const double t36 = t34 ? t33 : t35;
+                const double t37 = exp(t36);
+                t30s[i] = t30;
+                t31s[i] = t31;
+                t32s[i] = t32;
+                t33s[i] = t33;
+                t36s[i] = t36;
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const double t38 = log1p(t37s[i]);
+                t38s[i] = t38;
+            }
+            EACH(i) {
+                const int t39 = t33s[i] < 0.0;
+                const double t40 = t39 ? 0.0 : t33s[i];
+                const double t41 = t40 + t38s[i];
+                const double t42 = t1 * t41;
+                const double t43 = t42 / theta_;
+                const double t44 = -t43;
+                const double t45 = exp(t44);
+                t41s[i] = t41;
+                t43s[i] = t43;
+                t45s[i] = t45;
+            }
+            EACH(i) {
+                const double t46 = t41s[i] / theta_;
+                const double t47 = expm1(t46);
+                t46s[i] = t46;
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const double t48 = alpha_ * t24s[i];
+                const double t49 = t48 * t47s[i];
+                const double t50 = t7 * t27s[i];
+                const double t51 = t49 - t50;
+                const double t52 = exp(t51);
+                t48s[i] = t48;
+                t50s[i] = t50;
+                t51s[i] = t51;
+                t52s[i] = t52;
+            }
+            EACH(i) {
+                const int t53 = v_[i] <= 0.0;
+                const int t54 = 1.0 <= v_[i];
+                const double t55 = alpha_ * t45s[i];
+                const double t56 = t0 + t55;
+                const double t57 = t56 * t52s[i];
+                const double t58 = t54 ? 1.0 : t57;
+                const double t59 = t53 ? 0.0 : t58;
+                const double t60 = 7.0 * t59;
+                const double t61 = -t48s[i];
+                const int t62 = t61 < UNDERFLOW;
+                const double t63 = t62 ? UNDERFLOW : 0.0;
+                const double t64 = t47s[i] * t63;
+                const double t65 = t47s[i] + 1.0;
+                const double t66 = t65 + EPSILON;
+                const double t67 = 6.0 * t46s[i];
+                const int t68 = t33s[i] < 0.0;
+                const double t69 = fabs(t31s[i]);
+                const double t70 = fabs(t30s[i]);
+                const double t71 = 3.0 * t70;
+                const double t72 = t71 + t22;
+                const double t73 = t20 + t72;
+                const double t74 = t69 + t73;
+                const double t75 = fabs(t32s[i]);
+                const double t76 = 3.0 * t75;
+                const double t77 = t76 + t22;
+                const double t78 = t74 + t77;
+                const double t79 = t68 ? 0.0 : t78;
+                const double t80 = t78 - t36s[i];
+                const double t81 = t37s[i] * t80;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = 1.0 + t37s[i];
+                const double t84 = 1.0 / t83;
+                const double t85 = t82 * t84;
+                const double t86 = t79 + t85;
+                const double t87 = t86 / theta_;
+                const double t88 = t87 + UNDERFLOW;
+                const double t89 = t67 + t88;
+                const double t90 = t66 * t89;
+                const double t91 = t48s[i] * t90;
+                const double t92 = t64 - t91;
+                const double t93 = t92 + UNDERFLOW;
+                const int t94 = t50s[i] < UNDERFLOW;
+                const double t95 = t94 ? UNDERFLOW : 0.0;
+                const double t96 = t93 + t95;
+                const double t97 = 7.0 * t51s[i];
+                const double t98 = t96 - t97;
+                const double t99 = t52s[i] * t98;
+                const double t100 = t99 + UNDERFLOW;
+                const double t101 = t56 * t100;
+                const double t102 = EPSILON * t100;
+                const double t103 = t52s[i] + t102;
+                const double t104 = 8.0 * t43s[i];
+                const double t105 = t1 * t86;
+                const double t106 = t105 + UNDERFLOW;
+                const double t107 = t106 / theta_;
+                const double t108 = t107 + UNDERFLOW;
+                const double t109 = t104 + t108;
+                const double t110 = t45s[i] * t109;
+                const double t111 = t110 + UNDERFLOW;
+                const double t112 = alpha_ * t111;
+                const double t113 = t112 + UNDERFLOW;
+                const double t114 = t103 * t113;
+                const double t115 = t101 + t114;
+                const double t116 = t115 + UNDERFLOW;
+                const double t117 = t54 ? 0.0 : t116;
+                const double t118 = t53 ? 0.0 : t117;
+                const double t119 = t60 + t118;
+                const int t120 = t59 < 1e-300;
+                const double t121 = t120 ? 1e-300 : t59;
+                const double t122 = t23 * t121;
+                const double t123 = t119 - t122;
+                const int t124 = t123 <= 0.0;
+                const double t125 = t124 ? t59 : NAN;
+                out0[i] = t125;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

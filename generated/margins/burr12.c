@@ -7,9 +7,11 @@ ptrdiff_t burr12_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double power_ = parameters[row * 3 + 0];
         const double shape_ = parameters[row * 3 + 1];
         const double scale_ = parameters[row * 3 + 2];
@@ -34,68 +36,85 @@ ptrdiff_t burr12_logpdf_loop(
         const double t18 = t7 + t17;
         const double t19 = fabs(t5);
         const double t20 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t21 = x_ < 0.0;
-            const int t22 = INFINITY <= x_;
-            const double t23 = x_ / scale_;
-            const double t24 = log(t23);
-            const double t25 = t5 * t24;
-            const double t26 = t4 + t25;
-            const double t27 = power_ * t24;
-            const int t28 = t27 < 0.0;
-            const double t29 = t28 ? 0.0 : t27;
-            const double t30 = -t27;
-            const double t31 = t28 ? t27 : t30;
-            const double t32 = exp(t31);
-            const double t33 = log1p(t32);
-            const double t34 = t29 + t33;
-            const double t35 = t6 * t34;
-            const double t36 = t26 + t35;
-            const double t37 = fabs(t36);
-            const double t38 = fabs(t26);
-            const double t39 = fabs(t25);
-            const double t40 = 4.0 * t39;
-            const int t41 = t23 < UNDERFLOW;
-            const double t42 = t41 ? UNDERFLOW : 0.0;
-            const double t43 = t42 / t23;
-            const double t44 = 1.0 + t43;
-            const double t45 = t19 * t44;
-            const double t46 = t45 + UNDERFLOW;
-            const double t47 = t40 + t46;
-            const double t48 = t18 + t47;
-            const double t49 = t38 + t48;
-            const double t50 = power_ * t44;
-            const double t51 = t50 + UNDERFLOW;
-            const double t52 = t28 ? 0.0 : t51;
-            const double t53 = 3.0 * t31;
-            const double t54 = t51 - t53;
-            const double t55 = t32 * t54;
-            const double t56 = t55 + UNDERFLOW;
-            const double t57 = 1.0 + t32;
-            const double t58 = 1.0 / t57;
-            const double t59 = t56 * t58;
-            const double t60 = t52 + t59;
-            const double t61 = t6 * t60;
-            const double t62 = UNDERFLOW - t61;
-            const double t63 = 7.0 * t35;
-            const double t64 = t62 - t63;
-            const double t65 = t49 + t64;
-            const double t66 = t37 + t65;
-            const double t67 = t22 ? 0.0 : t66;
-            const double t68 = t21 ? 0.0 : t67;
-            const double t69 = t22 ? (-INFINITY) : t36;
-            const double t70 = t21 ? (-INFINITY) : t69;
-            const double t71 = fabs(t70);
-            const int t72 = t71 < 1.0;
-            const double t73 = t72 ? 1.0 : t71;
-            const double t74 = t20 * t73;
-            const double t75 = t68 - t74;
-            const int t76 = t75 <= 0.0;
-            const double t77 = t76 ? t70 : NAN;
-            out[0 * plane + i] = t77;
-            doubtful += t77 != t77;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t21 = x_[i] / scale_;
+                const double t22 = log(t21);
+                t21s[i] = t21;
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = power_ * t22s[i];
+                const int t24 = t23 < 0.0;
+                const double t25 = -t23;
+                const double t26 = t24 ? t23 : t25;
+                const double t27 = exp(t26);
+                t23s[i] = t23;
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = log1p(t27s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const int t29 = x_[i] < 0.0;
+                const int t30 = INFINITY <= x_[i];
+                const double t31 = t5 * t22s[i];
+                const double t32 = t4 + t31;
+                const int t33 = t23s[i] < 0.0;
+                const double t34 = t33 ? 0.0 : t23s[i];
+                const double t35 = t34 + t28s[i];
+                const double t36 = t6 * t35;
+                const double t37 = t32 + t36;
+                const double t38 = fabs(t37);
+                const double t39 = fabs(t32);
+                const double t40 = fabs(t31);
+                const double t41 = 4.0 * t40;
+                const int t42 = t21s[i] < UNDERFLOW;
+                const double t43 = t42 ? UNDERFLOW : 0.0;
+                const double t44 = t43 / t21s[i];
+                const double t45 = 1.0 + t44;
+                const double t46 = t19 * t45;
+                const double t47 = t46 + UNDERFLOW;
+                const double t48 = t41 + t47;
+                const double t49 = t18 + t48;
+                const double t50 = t39 + t49;
+                const double t51 = power_ * t45;
+                const double t52 = t51 + UNDERFLOW;
+                const double t53 = t33 ? 0.0 : t52;
+                const double t54 = 3.0 * t26s[i];
+                const double t55 = t52 - t54;
+                const double t56 = t27s[i] * t55;
+                const double t57 = t56 + UNDERFLOW;
+                const double t58 = 1.0 + t27s[i];
+                const double t59 = 1.0 / t58;
+                const double t60 = t57 * t59;
+                const double t61 = t53 + t60;
+                const double t62 = t6 * t61;
+                const double t63 = UNDERFLOW - t62;
+                const double t64 = 7.0 * t36;
+                const double t65 = t63 - t64;
+                const double t66 = t50 + t65;
+                const double t67 = t38 + t66;
+                const double t68 = t30 ? 0.0 : t67;
+                const double t69 = t29 ? 0.0 : t68;
+                const double t70 = t30 ? (-INFINITY) : t37;
+                const double t71 = t29 ? (-INFINITY) : t70;
+                const double t72 = fabs(t71);
+                const int t73 = t72 < 1.0;
+                const double t74 = t73 ? 1.0 : t72;
+                const double t75 = t20 * t74;
+                const double t76 = t69 - t75;
+                const int t77 = t76 <= 0.0;
+                const double t78 = t77 ? t71 : NAN;
+                out0[i] = t78;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -106,70 +125,93 @@ ptrdiff_t burr12_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t3s[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK],
+    t14s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double power_ = parameters[row * 3 + 0];
         const double shape_ = parameters[row * 3 + 1];
         const double scale_ = parameters[row * 3 + 2];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= 0.0;
-            const int t2 = INFINITY <= x_;
-            const double t3 = x_ / scale_;
-            const double t4 = log(t3);
-            const double t5 = power_ * t4;
-            const int t6 = t5 < 0.0;
-            const double t7 = t6 ? 0.0 : t5;
-            const double t8 = -t5;
-            const double t9 = t6 ? t5 : t8;
-            const double t10 = exp(t9);
-            const double t11 = log1p(t10);
-            const double t12 = t7 + t11;
-            const double t13 = shape_ * t12;
-            const double t14 = -t13;
-            const double t15 = expm1(t14);
-            const double t16 = -t15;
-            const double t17 = t2 ? 1.0 : t16;
-            const double t18 = t1 ? 0.0 : t17;
-            const double t19 = t2 ? 1.0 : t18;
-            const double t20 = t1 ? 0.0 : t19;
-            const double t21 = 8.0 * t20;
-            const int t22 = t3 < UNDERFLOW;
-            const double t23 = t22 ? UNDERFLOW : 0.0;
-            const double t24 = t23 / t3;
-            const double t25 = 1.0 + t24;
-            const double t26 = power_ * t25;
-            const double t27 = t26 + UNDERFLOW;
-            const double t28 = t6 ? 0.0 : t27;
-            const double t29 = 3.0 * t9;
-            const double t30 = t27 - t29;
-            const double t31 = t10 * t30;
-            const double t32 = t31 + UNDERFLOW;
-            const double t33 = 1.0 + t10;
-            const double t34 = 1.0 / t33;
-            const double t35 = t32 * t34;
-            const double t36 = t28 + t35;
-            const double t37 = shape_ * t36;
-            const double t38 = t37 + UNDERFLOW;
-            const double t39 = t15 + 1.0;
-            const double t40 = t39 + EPSILON;
-            const double t41 = t38 * t40;
-            const double t42 = t2 ? 0.0 : t41;
-            const double t43 = t1 ? 0.0 : t42;
-            const double t44 = t2 ? 0.0 : t43;
-            const double t45 = t1 ? 0.0 : t44;
-            const double t46 = t21 + t45;
-            const int t47 = t20 < 1e-300;
-            const double t48 = t47 ? 1e-300 : t20;
-            const double t49 = t0 * t48;
-            const double t50 = t46 - t49;
-            const int t51 = t50 <= 0.0;
-            const double t52 = t51 ? t20 : NAN;
-            out[0 * plane + i] = t52;
-            doubtful += t52 != t52;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = x_[i] / scale_;
+                const double t2 = log(t1);
+                t1s[i] = t1;
+                t2s[i] = t2;
+            }
+            EACH(i) {
+                const double t3 = power_ * t2s[i];
+                const int t4 = t3 < 0.0;
+                const double t5 = -t3;
+                const double t6 = t4 ? t3 : t5;
+                const double t7 = exp(t6);
+                t3s[i] = t3;
+                t6s[i] = t6;
+                t7s[i] = t7;
+            }
+            EACH(i) {
+                const double t8 = log1p(t7s[i]);
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const int t9 = t3s[i] < 0.0;
+                const double t10 = t9 ? 0.0 : t3s[i];
+                const double t11 = t10 + t8s[i];
+                const double t12 = shape_ * t11;
+                const double t13 = -t12;
+                const double t14 = expm1(t13);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const int t15 = x_[i] <= 0.0;
+                const int t16 = INFINITY <= x_[i];
+                const double t17 = -t14s[i];
+                const double t18 = t16 ? 1.0 : t17;
+                const double t19 = t15 ? 0.0 : t18;
+                const double t20 = t16 ? 1.0 : t19;
+                const double t21 = t15 ? 0.0 : t20;
+                const double t22 = 8.0 * t21;
+                const int t23 = t3s[i] < 0.0;
+                const int t24 = t1s[i] < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t25 / t1s[i];
+                const double t27 = 1.0 + t26;
+                const double t28 = power_ * t27;
+                const double t29 = t28 + UNDERFLOW;
+                const double t30 = t23 ? 0.0 : t29;
+                const double t31 = 3.0 * t6s[i];
+                const double t32 = t29 - t31;
+                const double t33 = t7s[i] * t32;
+                const double t34 = t33 + UNDERFLOW;
+                const double t35 = 1.0 + t7s[i];
+                const double t36 = 1.0 / t35;
+                const double t37 = t34 * t36;
+                const double t38 = t30 + t37;
+                const double t39 = shape_ * t38;
+                const double t40 = t39 + UNDERFLOW;
+                const double t41 = t14s[i] + 1.0;
+                const double t42 = t41 + EPSILON;
+                const double t43 = t40 * t42;
+                const double t44 = t16 ? 0.0 : t43;
+                const double t45 = t15 ? 0.0 : t44;
+                const double t46 = t16 ? 0.0 : t45;
+                const double t47 = t15 ? 0.0 : t46;
+                const double t48 = t22 + t47;
+                const int t49 = t21 < 1e-300;
+                const double t50 = t49 ? 1e-300 : t21;
+                const double t51 = t0 * t50;
+                const double t52 = t48 - t51;
+                const int t53 = t52 <= 0.0;
+                const double t54 = t53 ? t21 : NAN;
+                out0[i] = t54;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

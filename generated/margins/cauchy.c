@@ -7,9 +7,10 @@ ptrdiff_t cauchy_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = atan2(1.0, 1.0);
@@ -30,45 +31,54 @@ ptrdiff_t cauchy_logpdf_loop(
         const int t15 = t6 < UNDERFLOW;
         const double t16 = t15 ? UNDERFLOW : 0.0;
         const double t17 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t18 = x_ <= (-INFINITY);
-            const int t19 = INFINITY <= x_;
-            const double t20 = x_ - loc_;
-            const double t21 = t20 * t20;
-            const double t22 = t21 / t6;
-            const double t23 = log1p(t22);
-            const double t24 = t5 - t23;
-            const double t25 = fabs(t24);
-            const double t26 = 7.0 * t23;
-            const int t27 = t21 < UNDERFLOW;
-            const double t28 = t27 ? UNDERFLOW : 0.0;
-            const double t29 = t22 * t16;
-            const double t30 = t28 + t29;
-            const double t31 = t30 / t6;
-            const int t32 = t22 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const double t34 = t31 + t33;
-            const double t35 = 1.0 + t22;
-            const double t36 = 1.0 / t35;
-            const double t37 = t34 * t36;
-            const double t38 = t26 + t37;
-            const double t39 = t14 + t38;
-            const double t40 = t25 + t39;
-            const double t41 = t19 ? 0.0 : t40;
-            const double t42 = t18 ? 0.0 : t41;
-            const double t43 = t19 ? (-INFINITY) : t24;
-            const double t44 = t18 ? (-INFINITY) : t43;
-            const double t45 = fabs(t44);
-            const int t46 = t45 < 1.0;
-            const double t47 = t46 ? 1.0 : t45;
-            const double t48 = t17 * t47;
-            const double t49 = t42 - t48;
-            const int t50 = t49 <= 0.0;
-            const double t51 = t50 ? t44 : NAN;
-            out[0 * plane + i] = t51;
-            doubtful += t51 != t51;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t18 = x_[i] - loc_;
+                const double t19 = t18 * t18;
+                const double t20 = t19 / t6;
+                const double t21 = log1p(t20);
+                t19s[i] = t19;
+                t20s[i] = t20;
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const int t22 = x_[i] <= (-INFINITY);
+                const int t23 = INFINITY <= x_[i];
+                const double t24 = t5 - t21s[i];
+                const double t25 = fabs(t24);
+                const double t26 = 7.0 * t21s[i];
+                const int t27 = t19s[i] < UNDERFLOW;
+                const double t28 = t27 ? UNDERFLOW : 0.0;
+                const double t29 = t20s[i] * t16;
+                const double t30 = t28 + t29;
+                const double t31 = t30 / t6;
+                const int t32 = t20s[i] < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t31 + t33;
+                const double t35 = 1.0 + t20s[i];
+                const double t36 = 1.0 / t35;
+                const double t37 = t34 * t36;
+                const double t38 = t26 + t37;
+                const double t39 = t14 + t38;
+                const double t40 = t25 + t39;
+                const double t41 = t23 ? 0.0 : t40;
+                const double t42 = t22 ? 0.0 : t41;
+                const double t43 = t23 ? (-INFINITY) : t24;
+                const double t44 = t22 ? (-INFINITY) : t43;
+                const double t45 = fabs(t44);
+                const int t46 = t45 < 1.0;
+                const double t47 = t46 ? 1.0 : t45;
+                const double t48 = t17 * t47;
+                const double t49 = t42 - t48;
+                const int t50 = t49 <= 0.0;
+                const double t51 = t50 ? t44 : NAN;
+                out0[i] = t51;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -79,58 +89,68 @@ ptrdiff_t cauchy_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = atan2(1.0, 1.0);
         const double t1 = 4.0 * t0;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t3 = x_ <= (-INFINITY);
-            const int t4 = INFINITY <= x_;
-            const double t5 = x_ - loc_;
-            const double t6 = t5 / scale_;
-            const double t7 = -t6;
-            const double t8 = atan2(1.0, t7);
-            const double t9 = 2.0 * t8;
-            const double t10 = 0.5 * t9;
-            const double t11 = t10 / t1;
-            const double t12 = t4 ? 1.0 : t11;
-            const double t13 = t3 ? 0.0 : t12;
-            const double t14 = t4 ? 1.0 : t13;
-            const double t15 = t3 ? 0.0 : t14;
-            const double t16 = 8.0 * t15;
-            const double t17 = t6 * t6;
-            const double t18 = t17 + 1.0;
-            const double t19 = (-1.0) / t18;
-            const double t20 = fabs(t7);
-            const double t21 = 2.0 * t20;
-            const double t22 = fabs(t6);
-            const int t23 = t22 < UNDERFLOW;
-            const double t24 = t23 ? UNDERFLOW : 0.0;
-            const double t25 = t21 + t24;
-            const double t26 = t19 * t25;
-            const double t27 = 2.0 * t26;
-            const double t28 = 0.5 * t27;
-            const double t29 = t28 / t1;
-            const double t30 = UNDERFLOW - t29;
-            const double t31 = t4 ? 0.0 : t30;
-            const double t32 = t3 ? 0.0 : t31;
-            const double t33 = t4 ? 0.0 : t32;
-            const double t34 = t3 ? 0.0 : t33;
-            const double t35 = t16 + t34;
-            const int t36 = t15 < 1e-300;
-            const double t37 = t36 ? 1e-300 : t15;
-            const double t38 = t2 * t37;
-            const double t39 = t35 - t38;
-            const int t40 = t39 <= 0.0;
-            const double t41 = t40 ? t15 : NAN;
-            out[0 * plane + i] = t41;
-            doubtful += t41 != t41;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t3 = x_[i] - loc_;
+                const double t4 = t3 / scale_;
+                const double t5 = -t4;
+                const double t6 = atan2(1.0, t5);
+                t4s[i] = t4;
+                t5s[i] = t5;
+                t6s[i] = t6;
+            }
+            EACH(i) {
+                const int t7 = x_[i] <= (-INFINITY);
+                const int t8 = INFINITY <= x_[i];
+                const double t9 = 2.0 * t6s[i];
+                const double t10 = 0.5 * t9;
+                const double t11 = t10 / t1;
+                const double t12 = t8 ? 1.0 : t11;
+                const double t13 = t7 ? 0.0 : t12;
+                const double t14 = t8 ? 1.0 : t13;
+                const double t15 = t7 ? 0.0 : t14;
+                const double t16 = 8.0 * t15;
+                const double t17 = t4s[i] * t4s[i];
+                const double t18 = t17 + 1.0;
+                const double t19 = (-1.0) / t18;
+                const double t20 = fabs(t5s[i]);
+                const double t21 = 2.0 * t20;
+                const double t22 = fabs(t4s[i]);
+                const int t23 = t22 < UNDERFLOW;
+                const double t24 = t23 ? UNDERFLOW : 0.0;
+                const double t25 = t21 + t24;
+                const double t26 = t19 * t25;
+                const double t27 = 2.0 * t26;
+                const double t28 = 0.5 * t27;
+                const double t29 = t28 / t1;
+                const double t30 = UNDERFLOW - t29;
+                const double t31 = t8 ? 0.0 : t30;
+                const double t32 = t7 ? 0.0 : t31;
+                const double t33 = t8 ? 0.0 : t32;
+                const double t34 = t7 ? 0.0 : t33;
+                const double t35 = t16 + t34;
+                const int t36 = t15 < 1e-300;
+                const double t37 = t36 ? 1e-300 : t15;
+                const double t38 = t2 * t37;
+                const double t39 = t35 - t38;
+                const int t40 = t39 <= 0.0;
+                const double t41 = t40 ? t15 : NAN;
+                out0[i] = t41;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

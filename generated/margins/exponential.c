@@ -7,40 +7,45 @@ ptrdiff_t exponential_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double rate_ = parameters[row * 1 + 0];
         const double t0 = log(rate_);
         const double t1 = fabs(t0);
         const double t2 = 2.0 * t1;
         const double t3 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t4 = x_ < 0.0;
-            const int t5 = INFINITY <= x_;
-            const double t6 = rate_ * x_;
-            const double t7 = t0 - t6;
-            const double t8 = fabs(t7);
-            const int t9 = t6 < UNDERFLOW;
-            const double t10 = t9 ? UNDERFLOW : 0.0;
-            const double t11 = t6 + t10;
-            const double t12 = t2 + t11;
-            const double t13 = t8 + t12;
-            const double t14 = t5 ? 0.0 : t13;
-            const double t15 = t4 ? 0.0 : t14;
-            const double t16 = t5 ? (-INFINITY) : t7;
-            const double t17 = t4 ? (-INFINITY) : t16;
-            const double t18 = fabs(t17);
-            const int t19 = t18 < 1.0;
-            const double t20 = t19 ? 1.0 : t18;
-            const double t21 = t3 * t20;
-            const double t22 = t15 - t21;
-            const int t23 = t22 <= 0.0;
-            const double t24 = t23 ? t17 : NAN;
-            out[0 * plane + i] = t24;
-            doubtful += t24 != t24;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const int t4 = x_[i] < 0.0;
+                const int t5 = INFINITY <= x_[i];
+                const double t6 = rate_ * x_[i];
+                const double t7 = t0 - t6;
+                const double t8 = fabs(t7);
+                const int t9 = t6 < UNDERFLOW;
+                const double t10 = t9 ? UNDERFLOW : 0.0;
+                const double t11 = t6 + t10;
+                const double t12 = t2 + t11;
+                const double t13 = t8 + t12;
+                const double t14 = t5 ? 0.0 : t13;
+                const double t15 = t4 ? 0.0 : t14;
+                const double t16 = t5 ? (-INFINITY) : t7;
+                const double t17 = t4 ? (-INFINITY) : t16;
+                const double t18 = fabs(t17);
+                const int t19 = t18 < 1.0;
+                const double t20 = t19 ? 1.0 : t18;
+                const double t21 = t3 * t20;
+                const double t22 = t15 - t21;
+                const int t23 = t22 <= 0.0;
+                const double t24 = t23 ? t17 : NAN;
+                out0[i] = t24;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -51,43 +56,52 @@ ptrdiff_t exponential_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t3s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double rate_ = parameters[row * 1 + 0];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= 0.0;
-            const int t2 = INFINITY <= x_;
-            const double t3 = rate_ * x_;
-            const double t4 = -t3;
-            const double t5 = expm1(t4);
-            const double t6 = -t5;
-            const double t7 = t2 ? 1.0 : t6;
-            const double t8 = t1 ? 0.0 : t7;
-            const double t9 = t2 ? 1.0 : t8;
-            const double t10 = t1 ? 0.0 : t9;
-            const double t11 = 3.0 * t10;
-            const int t12 = t3 < UNDERFLOW;
-            const double t13 = t12 ? UNDERFLOW : 0.0;
-            const double t14 = t5 + 1.0;
-            const double t15 = t14 + EPSILON;
-            const double t16 = t13 * t15;
-            const double t17 = t2 ? 0.0 : t16;
-            const double t18 = t1 ? 0.0 : t17;
-            const double t19 = t2 ? 0.0 : t18;
-            const double t20 = t1 ? 0.0 : t19;
-            const double t21 = t11 + t20;
-            const int t22 = t10 < 1e-300;
-            const double t23 = t22 ? 1e-300 : t10;
-            const double t24 = t0 * t23;
-            const double t25 = t21 - t24;
-            const int t26 = t25 <= 0.0;
-            const double t27 = t26 ? t10 : NAN;
-            out[0 * plane + i] = t27;
-            doubtful += t27 != t27;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = rate_ * x_[i];
+                const double t2 = -t1;
+                const double t3 = expm1(t2);
+                t1s[i] = t1;
+                t3s[i] = t3;
+            }
+            EACH(i) {
+                const int t4 = x_[i] <= 0.0;
+                const int t5 = INFINITY <= x_[i];
+                const double t6 = -t3s[i];
+                const double t7 = t5 ? 1.0 : t6;
+                const double t8 = t4 ? 0.0 : t7;
+                const double t9 = t5 ? 1.0 : t8;
+                const double t10 = t4 ? 0.0 : t9;
+                const double t11 = 3.0 * t10;
+                const int t12 = t1s[i] < UNDERFLOW;
+                const double t13 = t12 ? UNDERFLOW : 0.0;
+                const double t14 = t3s[i] + 1.0;
+                const double t15 = t14 + EPSILON;
+                const double t16 = t13 * t15;
+                const double t17 = t5 ? 0.0 : t16;
+                const double t18 = t4 ? 0.0 : t17;
+                const double t19 = t5 ? 0.0 : t18;
+                const double t20 = t4 ? 0.0 : t19;
+                const double t21 = t11 + t20;
+                const int t22 = t10 < 1e-300;
+                const double t23 = t22 ? 1e-300 : t10;
+                const double t24 = t0 * t23;
+                const double t25 = t21 - t24;
+                const int t26 = t25 <= 0.0;
+                const double t27 = t26 ? t10 : NAN;
+                out0[i] = t27;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,9 +7,10 @@ ptrdiff_t frechet_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t12s[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = log(shape_);
@@ -24,56 +25,68 @@ ptrdiff_t frechet_logpdf_loop(
         const double t9 = t6 + t8;
         const double t10 = t4 + t9;
         const double t11 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t12 = x_ < 0.0;
-            const int t13 = INFINITY <= x_;
-            const double t14 = x_ / scale_;
-            const double t15 = log(t14);
-            const double t16 = t3 * t15;
-            const double t17 = t2 + t16;
-            const double t18 = shape_ * t15;
-            const double t19 = -t18;
-            const double t20 = exp(t19);
-            const double t21 = t17 - t20;
-            const double t22 = fabs(t21);
-            const double t23 = fabs(t17);
-            const double t24 = fabs(t16);
-            const double t25 = 4.0 * t24;
-            const int t26 = t14 < UNDERFLOW;
-            const double t27 = t26 ? UNDERFLOW : 0.0;
-            const double t28 = t27 / t14;
-            const double t29 = 1.0 + t28;
-            const double t30 = t3 * t29;
-            const double t31 = UNDERFLOW - t30;
-            const double t32 = t25 + t31;
-            const double t33 = t10 + t32;
-            const double t34 = t23 + t33;
-            const double t35 = 2.0 * t20;
-            const double t36 = fabs(t19);
-            const double t37 = 3.0 * t36;
-            const double t38 = shape_ * t29;
-            const double t39 = t38 + UNDERFLOW;
-            const double t40 = t37 + t39;
-            const double t41 = t20 * t40;
-            const double t42 = t41 + UNDERFLOW;
-            const double t43 = t35 + t42;
-            const double t44 = t34 + t43;
-            const double t45 = t22 + t44;
-            const double t46 = t13 ? 0.0 : t45;
-            const double t47 = t12 ? 0.0 : t46;
-            const double t48 = t13 ? (-INFINITY) : t21;
-            const double t49 = t12 ? (-INFINITY) : t48;
-            const double t50 = fabs(t49);
-            const int t51 = t50 < 1.0;
-            const double t52 = t51 ? 1.0 : t50;
-            const double t53 = t11 * t52;
-            const double t54 = t47 - t53;
-            const int t55 = t54 <= 0.0;
-            const double t56 = t55 ? t49 : NAN;
-            out[0 * plane + i] = t56;
-            doubtful += t56 != t56;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t12 = x_[i] / scale_;
+                const double t13 = log(t12);
+                t12s[i] = t12;
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = shape_ * t13s[i];
+                const double t15 = -t14;
+                const double t16 = exp(t15);
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const int t17 = x_[i] < 0.0;
+                const int t18 = INFINITY <= x_[i];
+                const double t19 = t3 * t13s[i];
+                const double t20 = t2 + t19;
+                const double t21 = t20 - t16s[i];
+                const double t22 = fabs(t21);
+                const double t23 = fabs(t20);
+                const double t24 = fabs(t19);
+                const double t25 = 4.0 * t24;
+                const int t26 = t12s[i] < UNDERFLOW;
+                const double t27 = t26 ? UNDERFLOW : 0.0;
+                const double t28 = t27 / t12s[i];
+                const double t29 = 1.0 + t28;
+                const double t30 = t3 * t29;
+                const double t31 = UNDERFLOW - t30;
+                const double t32 = t25 + t31;
+                const double t33 = t10 + t32;
+                const double t34 = t23 + t33;
+                const double t35 = 2.0 * t16s[i];
+                const double t36 = fabs(t15s[i]);
+                const double t37 = 3.0 * t36;
+                const double t38 = shape_ * t29;
+                const double t39 = t38 + UNDERFLOW;
+                const double t40 = t37 + t39;
+                const double t41 = t16s[i] * t40;
+                const double t42 = t41 + UNDERFLOW;
+                const double t43 = t35 + t42;
+                const double t44 = t34 + t43;
+                const double t45 = t22 + t44;
+                const double t46 = t18 ? 0.0 : t45;
+                const double t47 = t17 ? 0.0 : t46;
+                const double t48 = t18 ? (-INFINITY) : t21;
+                const double t49 = t17 ? (-INFINITY) : t48;
+                const double t50 = fabs(t49);
+                const int t51 = t50 < 1.0;
+                const double t52 = t51 ? 1.0 : t50;
+                const double t53 = t11 * t52;
+                const double t54 = t47 - t53;
+                const int t55 = t54 <= 0.0;
+                const double t56 = t55 ? t49 : NAN;
+                out0[i] = t56;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -84,57 +97,73 @@ ptrdiff_t frechet_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t4s[BLOCK], t5s[BLOCK], t7s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= 0.0;
-            const int t2 = INFINITY <= x_;
-            const double t3 = x_ / scale_;
-            const double t4 = log(t3);
-            const double t5 = shape_ * t4;
-            const double t6 = -t5;
-            const double t7 = exp(t6);
-            const double t8 = -t7;
-            const double t9 = exp(t8);
-            const double t10 = t2 ? 1.0 : t9;
-            const double t11 = t1 ? 0.0 : t10;
-            const double t12 = t2 ? 1.0 : t11;
-            const double t13 = t1 ? 0.0 : t12;
-            const double t14 = 2.0 * t13;
-            const double t15 = 2.0 * t7;
-            const double t16 = fabs(t6);
-            const double t17 = 3.0 * t16;
-            const int t18 = t3 < UNDERFLOW;
-            const double t19 = t18 ? UNDERFLOW : 0.0;
-            const double t20 = t19 / t3;
-            const double t21 = 1.0 + t20;
-            const double t22 = shape_ * t21;
-            const double t23 = t22 + UNDERFLOW;
-            const double t24 = t17 + t23;
-            const double t25 = t7 * t24;
-            const double t26 = t25 + UNDERFLOW;
-            const double t27 = t15 + t26;
-            const double t28 = t9 * t27;
-            const double t29 = t28 + UNDERFLOW;
-            const double t30 = t2 ? 0.0 : t29;
-            const double t31 = t1 ? 0.0 : t30;
-            const double t32 = t2 ? 0.0 : t31;
-            const double t33 = t1 ? 0.0 : t32;
-            const double t34 = t14 + t33;
-            const int t35 = t13 < 1e-300;
-            const double t36 = t35 ? 1e-300 : t13;
-            const double t37 = t0 * t36;
-            const double t38 = t34 - t37;
-            const int t39 = t38 <= 0.0;
-            const double t40 = t39 ? t13 : NAN;
-            out[0 * plane + i] = t40;
-            doubtful += t40 != t40;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = x_[i] / scale_;
+                const double t2 = log(t1);
+                t1s[i] = t1;
+                t2s[i] = t2;
+            }
+            EACH(i) {
+                const double t3 = shape_ * t2s[i];
+                const double t4 = -t3;
+                const double t5 = exp(t4);
+                t4s[i] = t4;
+                t5s[i] = t5;
+            }
+            EACH(i) {
+                const double t6 = -t5s[i];
+                const double t7 = exp(t6);
+                t7s[i] = t7;
+            }
+            EACH(i) {
+                const int t8 = x_[i] <= 0.0;
+                const int t9 = INFINITY <= x_[i];
+                const double t10 = t9 ? 1.0 : t7s[i];
+                const double t11 = t8 ? 0.0 : t10;
+                const double t12 = t9 ? 1.0 : t11;
+                const double t13 = t8 ? 0.0 : t12;
+                const double t14 = 2.0 * t13;
+                const double t15 = 2.0 * t5s[i];
+                const double t16 = fabs(t4s[i]);
+                const double t17 = 3.0 * t16;
+                const int t18 = t1s[i] < UNDERFLOW;
+                const double t19 = t18 ? UNDERFLOW : 0.0;
+                const double t20 = t19 / t1s[i];
+                const double t21 = 1.0 + t20;
+                const double t22 = shape_ * t21;
+                const double t23 = t22 + UNDERFLOW;
+                const double t24 = t17 + t23;
+                const double t25 = t5s[i] * t24;
+                const double t26 = t25 + UNDERFLOW;
+                const double t27 = t15 + t26;
+                const double t28 = t7s[i] * t27;
+                const double t29 = t28 + UNDERFLOW;
+                const double t30 = t9 ? 0.0 : t29;
+                const double t31 = t8 ? 0.0 : t30;
+                const double t32 = t9 ? 0.0 : t31;
+                const double t33 = t8 ? 0.0 : t32;
+                const double t34 = t14 + t33;
+                const int t35 = t13 < 1e-300;
+                const double t36 = t35 ? 1e-300 : t13;
+                const double t37 = t0 * t36;
+                const double t38 = t34 - t37;
+                const int t39 = t38 <= 0.0;
+                const double t40 = t39 ? t13 : NAN;
+                out0[i] = t40;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

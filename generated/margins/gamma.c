@@ -7,9 +7,10 @@ ptrdiff_t gamma_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t19s[BLOCK], t20s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double rate_ = parameters[row * 2 + 1];
         const double t0 = log(rate_);
@@ -31,45 +32,53 @@ ptrdiff_t gamma_logpdf_loop(
         const double t16 = t4 + t15;
         const double t17 = fabs(t3);
         const double t18 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t19 = x_ < 0.0;
-            const int t20 = INFINITY <= x_;
-            const double t21 = rate_ * x_;
-            const double t22 = t2 - t21;
-            const double t23 = log(t21);
-            const double t24 = t3 * t23;
-            const double t25 = t22 + t24;
-            const double t26 = fabs(t25);
-            const double t27 = fabs(t22);
-            const int t28 = t21 < UNDERFLOW;
-            const double t29 = t28 ? UNDERFLOW : 0.0;
-            const double t30 = t21 + t29;
-            const double t31 = t16 + t30;
-            const double t32 = t27 + t31;
-            const double t33 = fabs(t24);
-            const double t34 = 4.0 * t33;
-            const double t35 = t29 / t21;
-            const double t36 = 1.0 + t35;
-            const double t37 = t17 * t36;
-            const double t38 = t37 + UNDERFLOW;
-            const double t39 = t34 + t38;
-            const double t40 = t32 + t39;
-            const double t41 = t26 + t40;
-            const double t42 = t20 ? 0.0 : t41;
-            const double t43 = t19 ? 0.0 : t42;
-            const double t44 = t20 ? (-INFINITY) : t25;
-            const double t45 = t19 ? (-INFINITY) : t44;
-            const double t46 = fabs(t45);
-            const int t47 = t46 < 1.0;
-            const double t48 = t47 ? 1.0 : t46;
-            const double t49 = t18 * t48;
-            const double t50 = t43 - t49;
-            const int t51 = t50 <= 0.0;
-            const double t52 = t51 ? t45 : NAN;
-            out[0 * plane + i] = t52;
-            doubtful += t52 != t52;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t19 = rate_ * x_[i];
+                const double t20 = log(t19);
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const int t21 = x_[i] < 0.0;
+                const int t22 = INFINITY <= x_[i];
+                const double t23 = t2 - t19s[i];
+                const double t24 = t3 * t20s[i];
+                const double t25 = t23 + t24;
+                const double t26 = fabs(t25);
+                const double t27 = fabs(t23);
+                const int t28 = t19s[i] < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = t19s[i] + t29;
+                const double t31 = t16 + t30;
+                const double t32 = t27 + t31;
+                const double t33 = fabs(t24);
+                const double t34 = 4.0 * t33;
+                const double t35 = t29 / t19s[i];
+                const double t36 = 1.0 + t35;
+                const double t37 = t17 * t36;
+                const double t38 = t37 + UNDERFLOW;
+                const double t39 = t34 + t38;
+                const double t40 = t32 + t39;
+                const double t41 = t26 + t40;
+                const double t42 = t22 ? 0.0 : t41;
+                const double t43 = t21 ? 0.0 : t42;
+                const double t44 = t22 ? (-INFINITY) : t25;
+                const double t45 = t21 ? (-INFINITY) : t44;
+                const double t46 = fabs(t45);
+                const int t47 = t46 < 1.0;
+                const double t48 = t47 ? 1.0 : t46;
+                const double t49 = t18 * t48;
+                const double t50 = t43 - t49;
+                const int t51 = t50 <= 0.0;
+                const double t52 = t51 ? t45 : NAN;
+                out0[i] = t52;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

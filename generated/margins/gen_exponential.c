@@ -7,9 +7,10 @@ ptrdiff_t gen_exponential_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t13s[BLOCK], t15s[BLOCK], t17s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double rate_ = parameters[row * 2 + 1];
         const double t0 = log(rate_);
@@ -25,51 +26,62 @@ ptrdiff_t gen_exponential_logpdf_loop(
         const double t10 = t4 + t9;
         const double t11 = fabs(t3);
         const double t12 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t13 = x_ < 0.0;
-            const int t14 = INFINITY <= x_;
-            const double t15 = rate_ * x_;
-            const double t16 = t2 - t15;
-            const double t17 = -t15;
-            const double t18 = expm1(t17);
-            const double t19 = -t18;
-            const double t20 = log(t19);
-            const double t21 = t3 * t20;
-            const double t22 = t16 + t21;
-            const double t23 = fabs(t22);
-            const double t24 = fabs(t16);
-            const int t25 = t15 < UNDERFLOW;
-            const double t26 = t25 ? UNDERFLOW : 0.0;
-            const double t27 = t15 + t26;
-            const double t28 = t10 + t27;
-            const double t29 = t24 + t28;
-            const double t30 = fabs(t21);
-            const double t31 = 4.0 * t30;
-            const double t32 = t18 + 1.0;
-            const double t33 = t32 + EPSILON;
-            const double t34 = t26 * t33;
-            const double t35 = t34 / t18;
-            const double t36 = 3.0 - t35;
-            const double t37 = t11 * t36;
-            const double t38 = t37 + UNDERFLOW;
-            const double t39 = t31 + t38;
-            const double t40 = t29 + t39;
-            const double t41 = t23 + t40;
-            const double t42 = t14 ? 0.0 : t41;
-            const double t43 = t13 ? 0.0 : t42;
-            const double t44 = t14 ? (-INFINITY) : t22;
-            const double t45 = t13 ? (-INFINITY) : t44;
-            const double t46 = fabs(t45);
-            const int t47 = t46 < 1.0;
-            const double t48 = t47 ? 1.0 : t46;
-            const double t49 = t12 * t48;
-            const double t50 = t43 - t49;
-            const int t51 = t50 <= 0.0;
-            const double t52 = t51 ? t45 : NAN;
-            out[0 * plane + i] = t52;
-            doubtful += t52 != t52;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t13 = rate_ * x_[i];
+                const double t14 = -t13;
+                const double t15 = expm1(t14);
+                t13s[i] = t13;
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = -t15s[i];
+                const double t17 = log(t16);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const int t18 = x_[i] < 0.0;
+                const int t19 = INFINITY <= x_[i];
+                const double t20 = t2 - t13s[i];
+                const double t21 = t3 * t17s[i];
+                const double t22 = t20 + t21;
+                const double t23 = fabs(t22);
+                const double t24 = fabs(t20);
+                const int t25 = t13s[i] < UNDERFLOW;
+                const double t26 = t25 ? UNDERFLOW : 0.0;
+                const double t27 = t13s[i] + t26;
+                const double t28 = t10 + t27;
+                const double t29 = t24 + t28;
+                const double t30 = fabs(t21);
+                const double t31 = 4.0 * t30;
+                const double t32 = t15s[i] + 1.0;
+                const double t33 = t32 + EPSILON;
+                const double t34 = t26 * t33;
+                const double t35 = t34 / t15s[i];
+                const double t36 = 3.0 - t35;
+                const double t37 = t11 * t36;
+                const double t38 = t37 + UNDERFLOW;
+                const double t39 = t31 + t38;
+                const double t40 = t29 + t39;
+                const double t41 = t23 + t40;
+                const double t42 = t19 ? 0.0 : t41;
+                const double t43 = t18 ? 0.0 : t42;
+                const double t44 = t19 ? (-INFINITY) : t22;
+                const double t45 = t18 ? (-INFINITY) : t44;
+                const double t46 = fabs(t45);
+                const int t47 = t46 < 1.0;
+                const double t48 = t47 ? 1.0 : t46;
+                const double t49 = t12 * t48;
+                const double t50 = t43 - t49;
+                const int t51 = t50 <= 0.0;
+                const double t52 = t51 ? t45 : NAN;
+                out0[i] = t52;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -80,69 +92,94 @@ ptrdiff_t gen_exponential_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t3s[BLOCK], t5s[BLOCK], t6s[BLOCK], t8s[BLOCK],
+    t11s[BLOCK], t12s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double rate_ = parameters[row * 2 + 1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= 0.0;
-            const int t2 = INFINITY <= x_;
-            const double t3 = rate_ * x_;
-            const double t4 = -t3;
-            const int t5 = t4 < (-0.75);
-            const double t6 = exp(t4);
-            const double t7 = -t6;
-            const double t8 = log1p(t7);
-            const double t9 = expm1(t4);
-            const double t10 = -t9;
-            const double t11 = log(t10);
-            const double t12 = t5 ? t8 : t11;
-            const double t13 = shape_ * t12;
-            const double t14 = exp(t13);
-            const double t15 = t2 ? 1.0 : t14;
-            const double t16 = t1 ? 0.0 : t15;
-            const double t17 = t2 ? 1.0 : t16;
-            const double t18 = t1 ? 0.0 : t17;
-            const double t19 = 2.0 * t18;
-            const double t20 = 1.0 - t6;
-            const double t21 = 1.0 / t20;
-            const double t22 = 2.0 * t6;
-            const int t23 = t3 < UNDERFLOW;
-            const double t24 = t23 ? UNDERFLOW : 0.0;
-            const double t25 = t3 + t24;
-            const double t26 = t6 * t25;
-            const double t27 = t26 + UNDERFLOW;
-            const double t28 = t22 + t27;
-            const double t29 = t21 * t28;
-            const double t30 = t9 + 1.0;
-            const double t31 = t30 + EPSILON;
-            const double t32 = t24 * t31;
-            const double t33 = t32 / t9;
-            const double t34 = 3.0 - t33;
-            const double t35 = t5 ? t29 : t34;
-            const double t36 = shape_ * t35;
-            const double t37 = t36 + UNDERFLOW;
-            const double t38 = 3.0 * t13;
-            const double t39 = t37 - t38;
-            const double t40 = t14 * t39;
-            const double t41 = t40 + UNDERFLOW;
-            const double t42 = t2 ? 0.0 : t41;
-            const double t43 = t1 ? 0.0 : t42;
-            const double t44 = t2 ? 0.0 : t43;
-            const double t45 = t1 ? 0.0 : t44;
-            const double t46 = t19 + t45;
-            const int t47 = t18 < 1e-300;
-            const double t48 = t47 ? 1e-300 : t18;
-            const double t49 = t0 * t48;
-            const double t50 = t46 - t49;
-            const int t51 = t50 <= 0.0;
-            const double t52 = t51 ? t18 : NAN;
-            out[0 * plane + i] = t52;
-            doubtful += t52 != t52;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = rate_ * x_[i];
+                const double t2 = -t1;
+                const double t3 = exp(t2);
+                t1s[i] = t1;
+                t2s[i] = t2;
+                t3s[i] = t3;
+            }
+            EACH(i) {
+                const double t4 = -t3s[i];
+                const double t5 = log1p(t4);
+                t5s[i] = t5;
+            }
+            EACH(i) {
+                const double t6 = expm1(t2s[i]);
+                t6s[i] = t6;
+            }
+            EACH(i) {
+                const double t7 = -t6s[i];
+                const double t8 = log(t7);
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const int t9 = t2s[i] < (-0.75);
+                const double t10 = t9 ? t5s[i] : t8s[i];
+                const double t11 = shape_ * t10;
+                const double t12 = exp(t11);
+                t11s[i] = t11;
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const int t13 = x_[i] <= 0.0;
+                const int t14 = INFINITY <= x_[i];
+                const double t15 = t14 ? 1.0 : t12s[i];
+                const double t16 = t13 ? 0.0 : t15;
+                const double t17 = t14 ? 1.0 : t16;
+                const double t18 = t13 ? 0.0 : t17;
+                const double t19 = 2.0 * t18;
+                const int t20 = t2s[i] < (-0.75);
+                const double t21 = 1.0 - t3s[i];
+                const double t22 = 1.0 / t21;
+                const double t23 = 2.0 * t3s[i];
+                const int t24 = t1s[i] < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t1s[i] + t25;
+                const double t27 = t3s[i] * t26;
+                const double t28 = t27 + UNDERFLOW;
+                const double t29 = t23 + t28;
+                const double t30 = t22 * t29;
+                const double t31 = t6s[i] + 1.0;
+                const double t32 = t31 + EPSILON;
+                const double t33 = t25 * t32;
+                const double t34 = t33 / t6s[i];
+                const double t35 = 3.0 - t34;
+                const double t36 = t20 ? t30 : t35;
+                const double t37 = shape_ * t36;
+                const double t38 = t37 + UNDERFLOW;
+                const double t39 = 3.0 * t11s[i];
+                const double t40 = t38 - t39;
+                const double t41 = t12s[i] * t40;
+                const double t42 = t41 + UNDERFLOW;
+                const double t43 = t14 ? 0.0 : t42;
+                const double t44 = t13 ? 0.0 : t43;
+                const double t45 = t14 ? 0.0 : t44;
+                const double t46 = t13 ? 0.0 : t45;
+                const double t47 = t19 + t46;
+                const int t48 = t18 < 1e-300;
+                const double t49 = t48 ? 1e-300 : t18;
+                const double t50 = t0 * t49;
+                const double t51 = t47 - t50;
+                const int t52 = t51 <= 0.0;
+                const double t53 = t52 ? t18 : NAN;
+                out0[i] = t53;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

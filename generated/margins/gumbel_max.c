@@ -7,9 +7,10 @@ ptrdiff_t gumbel_max_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = log(scale_);
@@ -17,48 +18,57 @@ ptrdiff_t gumbel_max_logpdf_loop(
         const double t2 = fabs(t1);
         const double t3 = 2.0 * t2;
         const double t4 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t5 = x_ <= (-INFINITY);
-            const int t6 = INFINITY <= x_;
-            const double t7 = x_ - loc_;
-            const double t8 = t7 / scale_;
-            const double t9 = -t8;
-            const double t10 = exp(t9);
-            const double t11 = t1 - t10;
-            const double t12 = t11 - t8;
-            const double t13 = fabs(t12);
-            const double t14 = fabs(t11);
-            const double t15 = 2.0 * t10;
-            const double t16 = fabs(t9);
-            const double t17 = 2.0 * t16;
-            const double t18 = fabs(t8);
-            const int t19 = t18 < UNDERFLOW;
-            const double t20 = t19 ? UNDERFLOW : 0.0;
-            const double t21 = t17 + t20;
-            const double t22 = t10 * t21;
-            const double t23 = t22 + UNDERFLOW;
-            const double t24 = t15 + t23;
-            const double t25 = t3 + t24;
-            const double t26 = t14 + t25;
-            const double t27 = 2.0 * t18;
-            const double t28 = t27 + t20;
-            const double t29 = t26 + t28;
-            const double t30 = t13 + t29;
-            const double t31 = t6 ? 0.0 : t30;
-            const double t32 = t5 ? 0.0 : t31;
-            const double t33 = t6 ? (-INFINITY) : t12;
-            const double t34 = t5 ? (-INFINITY) : t33;
-            const double t35 = fabs(t34);
-            const int t36 = t35 < 1.0;
-            const double t37 = t36 ? 1.0 : t35;
-            const double t38 = t4 * t37;
-            const double t39 = t32 - t38;
-            const int t40 = t39 <= 0.0;
-            const double t41 = t40 ? t34 : NAN;
-            out[0 * plane + i] = t41;
-            doubtful += t41 != t41;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t5 = x_[i] - loc_;
+                const double t6 = t5 / scale_;
+                const double t7 = -t6;
+                const double t8 = exp(t7);
+                t6s[i] = t6;
+                t7s[i] = t7;
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const int t9 = x_[i] <= (-INFINITY);
+                const int t10 = INFINITY <= x_[i];
+                const double t11 = t1 - t8s[i];
+                const double t12 = t11 - t6s[i];
+                const double t13 = fabs(t12);
+                const double t14 = fabs(t11);
+                const double t15 = 2.0 * t8s[i];
+                const double t16 = fabs(t7s[i]);
+                const double t17 = 2.0 * t16;
+                const double t18 = fabs(t6s[i]);
+                const int t19 = t18 < UNDERFLOW;
+                const double t20 = t19 ? UNDERFLOW : 0.0;
+                const double t21 = t17 + t20;
+                const double t22 = t8s[i] * t21;
+                const double t23 = t22 + UNDERFLOW;
+                const double t24 = t15 + t23;
+                const double t25 = t3 + t24;
+                const double t26 = t14 + t25;
+                const double t27 = 2.0 * t18;
+                const double t28 = t27 + t20;
+                const double t29 = t26 + t28;
+                const double t30 = t13 + t29;
+                const double t31 = t10 ? 0.0 : t30;
+                const double t32 = t9 ? 0.0 : t31;
+                const double t33 = t10 ? (-INFINITY) : t12;
+                const double t34 = t9 ? (-INFINITY) : t33;
+                const double t35 = fabs(t34);
+                const int t36 = t35 < 1.0;
+                const double t37 = t36 ? 1.0 : t35;
+                const double t38 = t4 * t37;
+                const double t39 = t32 - t38;
+                const int t40 = t39 <= 0.0;
+                const double t41 = t40 ? t34 : NAN;
+                out0[i] = t41;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -69,53 +79,66 @@ ptrdiff_t gumbel_max_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t2s[BLOCK], t3s[BLOCK], t4s[BLOCK], t6s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= (-INFINITY);
-            const int t2 = INFINITY <= x_;
-            const double t3 = x_ - loc_;
-            const double t4 = t3 / scale_;
-            const double t5 = -t4;
-            const double t6 = exp(t5);
-            const double t7 = -t6;
-            const double t8 = exp(t7);
-            const double t9 = t2 ? 1.0 : t8;
-            const double t10 = t1 ? 0.0 : t9;
-            const double t11 = t2 ? 1.0 : t10;
-            const double t12 = t1 ? 0.0 : t11;
-            const double t13 = 2.0 * t12;
-            const double t14 = 2.0 * t6;
-            const double t15 = fabs(t5);
-            const double t16 = 2.0 * t15;
-            const double t17 = fabs(t4);
-            const int t18 = t17 < UNDERFLOW;
-            const double t19 = t18 ? UNDERFLOW : 0.0;
-            const double t20 = t16 + t19;
-            const double t21 = t6 * t20;
-            const double t22 = t21 + UNDERFLOW;
-            const double t23 = t14 + t22;
-            const double t24 = t8 * t23;
-            const double t25 = t24 + UNDERFLOW;
-            const double t26 = t2 ? 0.0 : t25;
-            const double t27 = t1 ? 0.0 : t26;
-            const double t28 = t2 ? 0.0 : t27;
-            const double t29 = t1 ? 0.0 : t28;
-            const double t30 = t13 + t29;
-            const int t31 = t12 < 1e-300;
-            const double t32 = t31 ? 1e-300 : t12;
-            const double t33 = t0 * t32;
-            const double t34 = t30 - t33;
-            const int t35 = t34 <= 0.0;
-            const double t36 = t35 ? t12 : NAN;
-            out[0 * plane + i] = t36;
-            doubtful += t36 != t36;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = x_[i] - loc_;
+                const double t2 = t1 / scale_;
+                const double t3 = -t2;
+                const double t4 = exp(t3);
+                t2s[i] = t2;
+                t3s[i] = t3;
+                t4s[i] = t4;
+            }
+            EACH(i) {
+                const double t5 = -t4s[i];
+                const double t6 = exp(t5);
+                t6s[i] = t6;
+            }
+            EACH(i) {
+                const int t7 = x_[i] <= (-INFINITY);
+                const int t8 = INFINITY <= x_[i];
+                const double t9 = t8 ? 1.0 : t6s[i];
+                const double t10 = t7 ? 0.0 : t9;
+                const double t11 = t8 ? 1.0 : t10;
+                const double t12 = t7 ? 0.0 : t11;
+                const double t13 = 2.0 * t12;
+                const double t14 = 2.0 * t4s[i];
+                const double t15 = fabs(t3s[i]);
+                const double t16 = 2.0 * t15;
+                const double t17 = fabs(t2s[i]);
+                const int t18 = t17 < UNDERFLOW;
+                const double t19 = t18 ? UNDERFLOW : 0.0;
+                const double t20 = t16 + t19;
+                const double t21 = t4s[i] * t20;
+                const double t22 = t21 + UNDERFLOW;
+                const double t23 = t14 + t22;
+                const double t24 = t6s[i] * t23;
+                const double t25 = t24 + UNDERFLOW;
+                const double t26 = t8 ? 0.0 : t25;
+                const double t27 = t7 ? 0.0 : t26;
+                const double t28 = t8 ? 0.0 : t27;
+                const double t29 = t7 ? 0.0 : t28;
+                const double t30 = t13 + t29;
+                const int t31 = t12 < 1e-300;
+                const double t32 = t31 ? 1e-300 : t12;
+                const double t33 = t0 * t32;
+                const double t34 = t30 - t33;
+                const int t35 = t34 <= 0.0;
+                const double t36 = t35 ? t12 : NAN;
+                out0[i] = t36;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,9 +7,10 @@ ptrdiff_t lindley_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t11s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double rate_ = parameters[row * 1 + 0];
         const double t0 = log(rate_);
         const double t1 = 2.0 * t0;
@@ -22,38 +23,45 @@ ptrdiff_t lindley_logpdf_loop(
         const double t8 = t6 + t7;
         const double t9 = t4 + t8;
         const double t10 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t11 = x_ < 0.0;
-            const int t12 = INFINITY <= x_;
-            const double t13 = rate_ * x_;
-            const double t14 = t3 - t13;
-            const double t15 = log1p(x_);
-            const double t16 = t14 + t15;
-            const double t17 = fabs(t16);
-            const double t18 = fabs(t14);
-            const int t19 = t13 < UNDERFLOW;
-            const double t20 = t19 ? UNDERFLOW : 0.0;
-            const double t21 = t13 + t20;
-            const double t22 = t9 + t21;
-            const double t23 = t18 + t22;
-            const double t24 = 2.0 * t15;
-            const double t25 = t23 + t24;
-            const double t26 = t17 + t25;
-            const double t27 = t12 ? 0.0 : t26;
-            const double t28 = t11 ? 0.0 : t27;
-            const double t29 = t12 ? (-INFINITY) : t16;
-            const double t30 = t11 ? (-INFINITY) : t29;
-            const double t31 = fabs(t30);
-            const int t32 = t31 < 1.0;
-            const double t33 = t32 ? 1.0 : t31;
-            const double t34 = t10 * t33;
-            const double t35 = t28 - t34;
-            const int t36 = t35 <= 0.0;
-            const double t37 = t36 ? t30 : NAN;
-            out[0 * plane + i] = t37;
-            doubtful += t37 != t37;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                EACH(i) {
+                    const double t11 = log1p(x_[i]);
+                    t11s[i] = t11;
+                }
+            }
+            EACH(i) {
+                const int t12 = x_[i] < 0.0;
+                const int t13 = INFINITY <= x_[i];
+                const double t14 = rate_ * x_[i];
+                const double t15 = t3 - t14;
+                const double t16 = t15 + t11s[i];
+                const double t17 = fabs(t16);
+                const double t18 = fabs(t15);
+                const int t19 = t14 < UNDERFLOW;
+                const double t20 = t19 ? UNDERFLOW : 0.0;
+                const double t21 = t14 + t20;
+                const double t22 = t9 + t21;
+                const double t23 = t18 + t22;
+                const double t24 = 2.0 * t11s[i];
+                const double t25 = t23 + t24;
+                const double t26 = t17 + t25;
+                const double t27 = t13 ? 0.0 : t26;
+                const double t28 = t12 ? 0.0 : t27;
+                const double t29 = t13 ? (-INFINITY) : t16;
+                const double t30 = t12 ? (-INFINITY) : t29;
+                const double t31 = fabs(t30);
+                const int t32 = t31 < 1.0;
+                const double t33 = t32 ? 1.0 : t31;
+                const double t34 = t10 * t33;
+                const double t35 = t28 - t34;
+                const int t36 = t35 <= 0.0;
+                const double t37 = t36 ? t30 : NAN;
+                out0[i] = t37;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -64,58 +72,74 @@ ptrdiff_t lindley_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double rate_ = parameters[row * 1 + 0];
         const double t0 = log1p(rate_);
         const double t1 = -t0;
         const double t2 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t3 = x_ <= 0.0;
-            const int t4 = INFINITY <= x_;
-            const double t5 = rate_ * x_;
-            const double t6 = t1 - t5;
-            const double t7 = rate_ + t5;
-            const double t8 = log1p(t7);
-            const double t9 = t6 + t8;
-            const double t10 = expm1(t9);
-            const double t11 = -t10;
-            const double t12 = t4 ? 1.0 : t11;
-            const double t13 = t3 ? 0.0 : t12;
-            const double t14 = t4 ? 1.0 : t13;
-            const double t15 = t3 ? 0.0 : t14;
-            const double t16 = 2.0 * t15;
-            const double t17 = t10 + 1.0;
-            const double t18 = t17 + EPSILON;
-            const double t19 = fabs(t9);
-            const int t20 = t5 < UNDERFLOW;
-            const double t21 = t20 ? UNDERFLOW : 0.0;
-            const double t22 = 3.0 * t6;
-            const double t23 = t21 - t22;
-            const double t24 = 4.0 * t8;
-            const double t25 = 1.0 + t7;
-            const double t26 = 1.0 / t25;
-            const double t27 = t21 * t26;
-            const double t28 = t24 + t27;
-            const double t29 = t23 + t28;
-            const double t30 = t19 + t29;
-            const double t31 = t18 * t30;
-            const double t32 = t4 ? 0.0 : t31;
-            const double t33 = t3 ? 0.0 : t32;
-            const double t34 = t4 ? 0.0 : t33;
-            const double t35 = t3 ? 0.0 : t34;
-            const double t36 = t16 + t35;
-            const int t37 = t15 < 1e-300;
-            const double t38 = t37 ? 1e-300 : t15;
-            const double t39 = t2 * t38;
-            const double t40 = t36 - t39;
-            const int t41 = t40 <= 0.0;
-            const double t42 = t41 ? t15 : NAN;
-            out[0 * plane + i] = t42;
-            doubtful += t42 != t42;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t3 = rate_ * x_[i];
+                const double t4 = rate_ + t3;
+                const double t5 = log1p(t4);
+                t3s[i] = t3;
+                t4s[i] = t4;
+                t5s[i] = t5;
+            }
+            EACH(i) {
+                const double t6 = t1 - t3s[i];
+                const double t7 = t6 + t5s[i];
+                const double t8 = expm1(t7);
+                t6s[i] = t6;
+                t7s[i] = t7;
+                t8s[i] = t8;
+            }
+            EACH(i) {
+                const int t9 = x_[i] <= 0.0;
+                const int t10 = INFINITY <= x_[i];
+                const double t11 = -t8s[i];
+                const double t12 = t10 ? 1.0 : t11;
+                const double t13 = t9 ? 0.0 : t12;
+                const double t14 = t10 ? 1.0 : t13;
+                const double t15 = t9 ? 0.0 : t14;
+                const double t16 = 2.0 * t15;
+                const double t17 = t8s[i] + 1.0;
+                const double t18 = t17 + EPSILON;
+                const double t19 = fabs(t7s[i]);
+                const int t20 = t3s[i] < UNDERFLOW;
+                const double t21 = t20 ? UNDERFLOW : 0.0;
+                const double t22 = 3.0 * t6s[i];
+                const double t23 = t21 - t22;
+                const double t24 = 4.0 * t5s[i];
+                const double t25 = 1.0 + t4s[i];
+                const double t26 = 1.0 / t25;
+                const double t27 = t21 * t26;
+                const double t28 = t24 + t27;
+                const double t29 = t23 + t28;
+                const double t30 = t19 + t29;
+                const double t31 = t18 * t30;
+                const double t32 = t10 ? 0.0 : t31;
+                const double t33 = t9 ? 0.0 : t32;
+                const double t34 = t10 ? 0.0 : t33;
+                const double t35 = t9 ? 0.0 : t34;
+                const double t36 = t16 + t35;
+                const int t37 = t15 < 1e-300;
+                const double t38 = t37 ? 1e-300 : t15;
+                const double t39 = t2 * t38;
+                const double t40 = t36 - t39;
+                const int t41 = t40 <= 0.0;
+                const double t42 = t41 ? t15 : NAN;
+                out0[i] = t42;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

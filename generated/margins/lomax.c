@@ -7,9 +7,10 @@ ptrdiff_t lomax_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t12s[BLOCK], t13s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = log(shape_);
@@ -24,43 +25,51 @@ ptrdiff_t lomax_logpdf_loop(
         const double t9 = t6 + t8;
         const double t10 = t4 + t9;
         const double t11 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t12 = x_ < 0.0;
-            const int t13 = INFINITY <= x_;
-            const double t14 = x_ / scale_;
-            const double t15 = log1p(t14);
-            const double t16 = t3 * t15;
-            const double t17 = t2 + t16;
-            const double t18 = fabs(t17);
-            const double t19 = -t16;
-            const int t20 = t19 < UNDERFLOW;
-            const double t21 = t20 ? UNDERFLOW : 0.0;
-            const int t22 = t14 < UNDERFLOW;
-            const double t23 = t22 ? UNDERFLOW : 0.0;
-            const double t24 = 1.0 + t14;
-            const double t25 = 1.0 / t24;
-            const double t26 = t23 * t25;
-            const double t27 = t3 * t26;
-            const double t28 = t21 - t27;
-            const double t29 = 5.0 * t16;
-            const double t30 = t28 - t29;
-            const double t31 = t10 + t30;
-            const double t32 = t18 + t31;
-            const double t33 = t13 ? 0.0 : t32;
-            const double t34 = t12 ? 0.0 : t33;
-            const double t35 = t13 ? (-INFINITY) : t17;
-            const double t36 = t12 ? (-INFINITY) : t35;
-            const double t37 = fabs(t36);
-            const int t38 = t37 < 1.0;
-            const double t39 = t38 ? 1.0 : t37;
-            const double t40 = t11 * t39;
-            const double t41 = t34 - t40;
-            const int t42 = t41 <= 0.0;
-            const double t43 = t42 ? t36 : NAN;
-            out[0 * plane + i] = t43;
-            doubtful += t43 != t43;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t12 = x_[i] / scale_;
+                const double t13 = log1p(t12);
+                t12s[i] = t12;
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const int t14 = x_[i] < 0.0;
+                const int t15 = INFINITY <= x_[i];
+                const double t16 = t3 * t13s[i];
+                const double t17 = t2 + t16;
+                const double t18 = fabs(t17);
+                const double t19 = -t16;
+                const int t20 = t19 < UNDERFLOW;
+                const double t21 = t20 ? UNDERFLOW : 0.0;
+                const int t22 = t12s[i] < UNDERFLOW;
+                const double t23 = t22 ? UNDERFLOW : 0.0;
+                const double t24 = 1.0 + t12s[i];
+                const double t25 = 1.0 / t24;
+                const double t26 = t23 * t25;
+                const double t27 = t3 * t26;
+                const double t28 = t21 - t27;
+                const double t29 = 5.0 * t16;
+                const double t30 = t28 - t29;
+                const double t31 = t10 + t30;
+                const double t32 = t18 + t31;
+                const double t33 = t15 ? 0.0 : t32;
+                const double t34 = t14 ? 0.0 : t33;
+                const double t35 = t15 ? (-INFINITY) : t17;
+                const double t36 = t14 ? (-INFINITY) : t35;
+                const double t37 = fabs(t36);
+                const int t38 = t37 < 1.0;
+                const double t39 = t38 ? 1.0 : t37;
+                const double t40 = t11 * t39;
+                const double t41 = t34 - t40;
+                const int t42 = t41 <= 0.0;
+                const double t43 = t42 ? t36 : NAN;
+                out0[i] = t43;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -71,53 +80,66 @@ ptrdiff_t lomax_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t3s[BLOCK], t5s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= 0.0;
-            const int t2 = INFINITY <= x_;
-            const double t3 = x_ / scale_;
-            const double t4 = log1p(t3);
-            const double t5 = shape_ * t4;
-            const double t6 = -t5;
-            const double t7 = expm1(t6);
-            const double t8 = -t7;
-            const double t9 = t2 ? 1.0 : t8;
-            const double t10 = t1 ? 0.0 : t9;
-            const double t11 = t2 ? 1.0 : t10;
-            const double t12 = t1 ? 0.0 : t11;
-            const double t13 = 6.0 * t12;
-            const int t14 = t3 < UNDERFLOW;
-            const double t15 = t14 ? UNDERFLOW : 0.0;
-            const double t16 = 1.0 + t3;
-            const double t17 = 1.0 / t16;
-            const double t18 = t15 * t17;
-            const double t19 = shape_ * t18;
-            const int t20 = t5 < UNDERFLOW;
-            const double t21 = t20 ? UNDERFLOW : 0.0;
-            const double t22 = t19 + t21;
-            const double t23 = t7 + 1.0;
-            const double t24 = t23 + EPSILON;
-            const double t25 = t22 * t24;
-            const double t26 = t2 ? 0.0 : t25;
-            const double t27 = t1 ? 0.0 : t26;
-            const double t28 = t2 ? 0.0 : t27;
-            const double t29 = t1 ? 0.0 : t28;
-            const double t30 = t13 + t29;
-            const int t31 = t12 < 1e-300;
-            const double t32 = t31 ? 1e-300 : t12;
-            const double t33 = t0 * t32;
-            const double t34 = t30 - t33;
-            const int t35 = t34 <= 0.0;
-            const double t36 = t35 ? t12 : NAN;
-            out[0 * plane + i] = t36;
-            doubtful += t36 != t36;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = x_[i] / scale_;
+                const double t2 = log1p(t1);
+                t1s[i] = t1;
+                t2s[i] = t2;
+            }
+            EACH(i) {
+                const double t3 = shape_ * t2s[i];
+                const double t4 = -t3;
+                const double t5 = expm1(t4);
+                t3s[i] = t3;
+                t5s[i] = t5;
+            }
+            EACH(i) {
+                const int t6 = x_[i] <= 0.0;
+                const int t7 = INFINITY <= x_[i];
+                const double t8 = -t5s[i];
+                const double t9 = t7 ? 1.0 : t8;
+                const double t10 = t6 ? 0.0 : t9;
+                const double t11 = t7 ? 1.0 : t10;
+                const double t12 = t6 ? 0.0 : t11;
+                const double t13 = 6.0 * t12;
+                const int t14 = t1s[i] < UNDERFLOW;
+                const double t15 = t14 ? UNDERFLOW : 0.0;
+                const double t16 = 1.0 + t1s[i];
+                const double t17 = 1.0 / t16;
+                const double t18 = t15 * t17;
+                const double t19 = shape_ * t18;
+                const int t20 = t3s[i] < UNDERFLOW;
+                const double t21 = t20 ? UNDERFLOW : 0.0;
+                const double t22 = t19 + t21;
+                const double t23 = t5s[i] + 1.0;
+                const double t24 = t23 + EPSILON;
+                const double t25 = t22 * t24;
+                const double t26 = t7 ? 0.0 : t25;
+                const double t27 = t6 ? 0.0 : t26;
+                const double t28 = t7 ? 0.0 : t27;
+                const double t29 = t6 ? 0.0 : t28;
+                const double t30 = t13 + t29;
+                const int t31 = t12 < 1e-300;
+                const double t32 = t31 ? 1e-300 : t12;
+                const double t33 = t0 * t32;
+                const double t34 = t30 - t33;
+                const int t35 = t34 <= 0.0;
+                const double t36 = t35 ? t12 : NAN;
+                out0[i] = t36;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,9 +7,10 @@ ptrdiff_t normal_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = log(0.5);
@@ -42,44 +43,48 @@ ptrdiff_t normal_logpdf_loop(
         const int t27 = t11 < UNDERFLOW;
         const double t28 = t27 ? UNDERFLOW : 0.0;
         const double t29 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t30 = x_ <= (-INFINITY);
-            const int t31 = INFINITY <= x_;
-            const double t32 = x_ - loc_;
-            const double t33 = t32 * t32;
-            const double t34 = (-0.5) * t33;
-            const double t35 = t34 / t11;
-            const double t36 = t10 + t35;
-            const double t37 = fabs(t36);
-            const int t38 = t33 < UNDERFLOW;
-            const double t39 = t38 ? UNDERFLOW : 0.0;
-            const double t40 = 0.5 * t39;
-            const double t41 = t35 * t28;
-            const double t42 = t40 - t41;
-            const double t43 = t42 / t11;
-            const double t44 = -t35;
-            const int t45 = t44 < UNDERFLOW;
-            const double t46 = t45 ? UNDERFLOW : 0.0;
-            const double t47 = t43 + t46;
-            const double t48 = 6.0 * t35;
-            const double t49 = t47 - t48;
-            const double t50 = t26 + t49;
-            const double t51 = t37 + t50;
-            const double t52 = t31 ? 0.0 : t51;
-            const double t53 = t30 ? 0.0 : t52;
-            const double t54 = t31 ? (-INFINITY) : t36;
-            const double t55 = t30 ? (-INFINITY) : t54;
-            const double t56 = fabs(t55);
-            const int t57 = t56 < 1.0;
-            const double t58 = t57 ? 1.0 : t56;
-            const double t59 = t29 * t58;
-            const double t60 = t53 - t59;
-            const int t61 = t60 <= 0.0;
-            const double t62 = t61 ? t55 : NAN;
-            out[0 * plane + i] = t62;
-            doubtful += t62 != t62;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const int t30 = x_[i] <= (-INFINITY);
+                const int t31 = INFINITY <= x_[i];
+                const double t32 = x_[i] - loc_;
+                const double t33 = t32 * t32;
+                const double t34 = (-0.5) * t33;
+                const double t35 = t34 / t11;
+                const double t36 = t10 + t35;
+                const double t37 = fabs(t36);
+                const int t38 = t33 < UNDERFLOW;
+                const double t39 = t38 ? UNDERFLOW : 0.0;
+                const double t40 = 0.5 * t39;
+                const double t41 = t35 * t28;
+                const double t42 = t40 - t41;
+                const double t43 = t42 / t11;
+                const double t44 = -t35;
+                const int t45 = t44 < UNDERFLOW;
+                const double t46 = t45 ? UNDERFLOW : 0.0;
+                const double t47 = t43 + t46;
+                const double t48 = 6.0 * t35;
+                const double t49 = t47 - t48;
+                const double t50 = t26 + t49;
+                const double t51 = t37 + t50;
+                const double t52 = t31 ? 0.0 : t51;
+                const double t53 = t30 ? 0.0 : t52;
+                const double t54 = t31 ? (-INFINITY) : t36;
+                const double t55 = t30 ? (-INFINITY) : t54;
+                const double t56 = fabs(t55);
+                const int t57 = t56 < 1.0;
+                const double t58 = t57 ? 1.0 : t56;
+                const double t59 = t29 * t58;
+                const double t60 = t53 - t59;
+                const int t61 = t60 <= 0.0;
+                const double t62 = t61 ? t55 : NAN;
+                out0[i] = t62;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -90,9 +95,10 @@ ptrdiff_t normal_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t12s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = sqrt(2.0);
@@ -100,58 +106,71 @@ ptrdiff_t normal_cdf_loop(
         const double t2 = 4.0 * t1;
         const double t3 = sqrt(t2);
         const double t4 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t5 = x_ <= (-INFINITY);
-            const int t6 = INFINITY <= x_;
-            const double t7 = x_ - loc_;
-            const double t8 = t7 / scale_;
-            const double t9 = t8 / t0;
-            const double t10 = -t9;
-            const double t11 = erfc(t10);
-            const double t12 = t11 / 2.0;
-            const double t13 = t6 ? 1.0 : t12;
-            const double t14 = t5 ? 0.0 : t13;
-            const double t15 = t6 ? 1.0 : t14;
-            const double t16 = t5 ? 0.0 : t15;
-            const double t17 = 4.0 * t11;
-            const double t18 = t17 + 2.2250738585072014e-308;
-            const double t19 = DOUBLE_ULP * t18;
-            const double t20 = t9 * t9;
-            const double t21 = -t20;
-            const double t22 = exp(t21);
-            const double t23 = (-2.0) * t22;
-            const double t24 = t23 / t3;
-            const double t25 = fabs(t10);
-            const double t26 = 4.0 * t25;
-            const double t27 = fabs(t8);
-            const int t28 = t27 < UNDERFLOW;
-            const double t29 = t28 ? UNDERFLOW : 0.0;
-            const double t30 = t29 / t0;
-            const double t31 = fabs(t9);
-            const int t32 = t31 < UNDERFLOW;
-            const double t33 = t32 ? UNDERFLOW : 0.0;
-            const double t34 = t30 + t33;
-            const double t35 = t26 + t34;
-            const double t36 = DOUBLE_ULP * t25;
-            const double t37 = t35 + t36;
-            const double t38 = t24 * t37;
-            const double t39 = t19 - t38;
-            const double t40 = t39 / 2.0;
-            const double t41 = t6 ? 0.0 : t40;
-            const double t42 = t5 ? 0.0 : t41;
-            const double t43 = t6 ? 0.0 : t42;
-            const double t44 = t5 ? 0.0 : t43;
-            const double t45 = t16 + t44;
-            const int t46 = t16 < 1e-300;
-            const double t47 = t46 ? 1e-300 : t16;
-            const double t48 = t4 * t47;
-            const double t49 = t45 - t48;
-            const int t50 = t49 <= 0.0;
-            const double t51 = t50 ? t16 : NAN;
-            out[0 * plane + i] = t51;
-            doubtful += t51 != t51;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t5 = x_[i] - loc_;
+                const double t6 = t5 / scale_;
+                const double t7 = t6 / t0;
+                const double t8 = -t7;
+                const double t9 = erfc(t8);
+                t6s[i] = t6;
+                t7s[i] = t7;
+                t8s[i] = t8;
+                t9s[i] = t9;
+            }
+            EACH(i) {
+                const double t10 = t7s[i] * t7s[i];
+                const double t11 = -t10;
+                const double t12 = exp(t11);
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const int t13 = x_[i] <= (-INFINITY);
+                const int t14 = INFINITY <= x_[i];
+                const double t15 = t9s[i] / 2.0;
+                const double t16 = t14 ? 1.0 : t15;
+                const double t17 = t13 ? 0.0 : t16;
+                const double t18 = t14 ? 1.0 : t17;
+                const double t19 = t13 ? 0.0 : t18;
+                const double t20 = 4.0 * t9s[i];
+                const double t21 = t20 + 2.2250738585072014e-308;
+                const double t22 = DOUBLE_ULP * t21;
+                const double t23 = (-2.0) * t12s[i];
+                const double t24 = t23 / t3;
+                const double t25 = fabs(t8s[i]);
+                const double t26 = 4.0 * t25;
+                const double t27 = fabs(t6s[i]);
+                const int t28 = t27 < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = t29 / t0;
+                const double t31 = fabs(t7s[i]);
+                const int t32 = t31 < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t30 + t33;
+                const double t35 = t26 + t34;
+                const double t36 = DOUBLE_ULP * t25;
+                const double t37 = t35 + t36;
+                const double t38 = t24 * t37;
+                const double t39 = t22 - t38;
+                const double t40 = t39 / 2.0;
+                const double t41 = t14 ? 0.0 : t40;
+                const double t42 = t13 ? 0.0 : t41;
+                const double t43 = t14 ? 0.0 : t42;
+                const double t44 = t13 ? 0.0 : t43;
+                const double t45 = t19 + t44;
+                const int t46 = t19 < 1e-300;
+                const double t47 = t46 ? 1e-300 : t19;
+                const double t48 = t4 * t47;
+                const double t49 = t45 - t48;
+                const int t50 = t49 <= 0.0;
+                const double t51 = t50 ? t19 : NAN;
+                out0[i] = t51;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,9 +7,10 @@ ptrdiff_t pareto_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = log(scale_);
@@ -25,48 +26,59 @@ ptrdiff_t pareto_logpdf_loop(
         const double t10 = t4 + t9;
         const double t11 = fabs(t3);
         const double t12 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t13 = x_ < scale_;
-            const int t14 = INFINITY <= x_;
-            const double t15 = scale_ / x_;
-            const double t16 = log(t15);
-            const double t17 = t3 * t16;
-            const double t18 = t2 + t17;
-            const double t19 = log(x_);
-            const double t20 = (-2.0) * t19;
-            const double t21 = t18 + t20;
-            const double t22 = fabs(t21);
-            const double t23 = fabs(t18);
-            const double t24 = fabs(t17);
-            const double t25 = 4.0 * t24;
-            const int t26 = t15 < UNDERFLOW;
-            const double t27 = t26 ? UNDERFLOW : 0.0;
-            const double t28 = t27 / t15;
-            const double t29 = 1.0 + t28;
-            const double t30 = t11 * t29;
-            const double t31 = t30 + UNDERFLOW;
-            const double t32 = t25 + t31;
-            const double t33 = t10 + t32;
-            const double t34 = t23 + t33;
-            const double t35 = fabs(t20);
-            const double t36 = 3.0 * t35;
-            const double t37 = t34 + t36;
-            const double t38 = t22 + t37;
-            const double t39 = t14 ? 0.0 : t38;
-            const double t40 = t13 ? 0.0 : t39;
-            const double t41 = t14 ? (-INFINITY) : t21;
-            const double t42 = t13 ? (-INFINITY) : t41;
-            const double t43 = fabs(t42);
-            const int t44 = t43 < 1.0;
-            const double t45 = t44 ? 1.0 : t43;
-            const double t46 = t12 * t45;
-            const double t47 = t40 - t46;
-            const int t48 = t47 <= 0.0;
-            const double t49 = t48 ? t42 : NAN;
-            out[0 * plane + i] = t49;
-            doubtful += t49 != t49;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                EACH(i) {
+                    const double t13 = log(x_[i]);
+                    t13s[i] = t13;
+                }
+            }
+            EACH(i) {
+                const double t14 = scale_ / x_[i];
+                const double t15 = log(t14);
+                t14s[i] = t14;
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const int t16 = x_[i] < scale_;
+                const int t17 = INFINITY <= x_[i];
+                const double t18 = t3 * t15s[i];
+                const double t19 = t2 + t18;
+                const double t20 = (-2.0) * t13s[i];
+                const double t21 = t19 + t20;
+                const double t22 = fabs(t21);
+                const double t23 = fabs(t19);
+                const double t24 = fabs(t18);
+                const double t25 = 4.0 * t24;
+                const int t26 = t14s[i] < UNDERFLOW;
+                const double t27 = t26 ? UNDERFLOW : 0.0;
+                const double t28 = t27 / t14s[i];
+                const double t29 = 1.0 + t28;
+                const double t30 = t11 * t29;
+                const double t31 = t30 + UNDERFLOW;
+                const double t32 = t25 + t31;
+                const double t33 = t10 + t32;
+                const double t34 = t23 + t33;
+                const double t35 = fabs(t20);
+                const double t36 = 3.0 * t35;
+                const double t37 = t34 + t36;
+                const double t38 = t22 + t37;
+                const double t39 = t17 ? 0.0 : t38;
+                const double t40 = t16 ? 0.0 : t39;
+                const double t41 = t17 ? (-INFINITY) : t21;
+                const double t42 = t16 ? (-INFINITY) : t41;
+                const double t43 = fabs(t42);
+                const int t44 = t43 < 1.0;
+                const double t45 = t44 ? 1.0 : t43;
+                const double t46 = t12 * t45;
+                const double t47 = t40 - t46;
+                const int t48 = t47 <= 0.0;
+                const double t49 = t48 ? t42 : NAN;
+                out0[i] = t49;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -77,69 +89,89 @@ ptrdiff_t pareto_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t9s[BLOCK],
+    t10s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= scale_;
-            const int t2 = INFINITY <= x_;
-            const double t3 = x_ - scale_;
-            const double t4 = t3 / x_;
-            const double t5 = -t4;
-            const int t6 = t5 < (-0.5);
-            const double t7 = scale_ / x_;
-            const double t8 = log(t7);
-            const double t9 = log1p(t5);
-            const double t10 = t6 ? t8 : t9;
-            const double t11 = shape_ * t10;
-            const double t12 = expm1(t11);
-            const double t13 = -t12;
-            const double t14 = t2 ? 1.0 : t13;
-            const double t15 = t1 ? 0.0 : t14;
-            const double t16 = t2 ? 1.0 : t15;
-            const double t17 = t1 ? 0.0 : t16;
-            const double t18 = 2.0 * t17;
-            const double t19 = t12 + 1.0;
-            const double t20 = t19 + EPSILON;
-            const double t21 = fabs(t11);
-            const double t22 = 3.0 * t21;
-            const int t23 = t7 < UNDERFLOW;
-            const double t24 = t23 ? UNDERFLOW : 0.0;
-            const double t25 = t24 / t7;
-            const double t26 = 1.0 + t25;
-            const double t27 = 1.0 - t4;
-            const double t28 = 1.0 / t27;
-            const double t29 = fabs(t28);
-            const double t30 = fabs(t5);
-            const double t31 = 2.0 * t30;
-            const double t32 = fabs(t4);
-            const int t33 = t32 < UNDERFLOW;
-            const double t34 = t33 ? UNDERFLOW : 0.0;
-            const double t35 = t31 + t34;
-            const double t36 = t29 * t35;
-            const double t37 = t6 ? t26 : t36;
-            const double t38 = shape_ * t37;
-            const double t39 = t38 + UNDERFLOW;
-            const double t40 = t22 + t39;
-            const double t41 = t20 * t40;
-            const double t42 = t2 ? 0.0 : t41;
-            const double t43 = t1 ? 0.0 : t42;
-            const double t44 = t2 ? 0.0 : t43;
-            const double t45 = t1 ? 0.0 : t44;
-            const double t46 = t18 + t45;
-            const int t47 = t17 < 1e-300;
-            const double t48 = t47 ? 1e-300 : t17;
-            const double t49 = t0 * t48;
-            const double t50 = t46 - t49;
-            const int t51 = t50 <= 0.0;
-            const double t52 = t51 ? t17 : NAN;
-            out[0 * plane + i] = t52;
-            doubtful += t52 != t52;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = scale_ / x_[i];
+                const double t2 = log(t1);
+                t1s[i] = t1;
+                t2s[i] = t2;
+            }
+            EACH(i) {
+                const double t3 = x_[i] - scale_;
+                const double t4 = t3 / x_[i];
+                const double t5 = -t4;
+                const double t6 = log1p(t5);
+                t4s[i] = t4;
+                t5s[i] = t5;
+                t6s[i] = t6;
+            }
+            EACH(i) {
+                const int t7 = t5s[i] < (-0.5);
+                const double t8 = t7 ? t2s[i] : t6s[i];
+                const double t9 = shape_ * t8;
+                const double t10 = expm1(t9);
+                t9s[i] = t9;
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const int t11 = x_[i] <= scale_;
+                const int t12 = INFINITY <= x_[i];
+                const double t13 = -t10s[i];
+                const double t14 = t12 ? 1.0 : t13;
+                const double t15 = t11 ? 0.0 : t14;
+                const double t16 = t12 ? 1.0 : t15;
+                const double t17 = t11 ? 0.0 : t16;
+                const double t18 = 2.0 * t17;
+                const double t19 = t10s[i] + 1.0;
+                const double t20 = t19 + EPSILON;
+                const double t21 = fabs(t9s[i]);
+                const double t22 = 3.0 * t21;
+                const int t23 = t5s[i] < (-0.5);
+                const int t24 = t1s[i] < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t25 / t1s[i];
+                const double t27 = 1.0 + t26;
+                const double t28 = 1.0 - t4s[i];
+                const double t29 = 1.0 / t28;
+                const double t30 = fabs(t29);
+                const double t31 = fabs(t5s[i]);
+                const double t32 = 2.0 * t31;
+                const double t33 = fabs(t4s[i]);
+                const int t34 = t33 < UNDERFLOW;
+                const double t35 = t34 ? UNDERFLOW : 0.0;
+                const double t36 = t32 + t35;
+                const double t37 = t30 * t36;
+                const double t38 = t23 ? t27 : t37;
+                const double t39 = shape_ * t38;
+                const double t40 = t39 + UNDERFLOW;
+                const double t41 = t22 + t40;
+                const double t42 = t20 * t41;
+                const double t43 = t12 ? 0.0 : t42;
+                const double t44 = t11 ? 0.0 : t43;
+                const double t45 = t12 ? 0.0 : t44;
+                const double t46 = t11 ? 0.0 : t45;
+                const double t47 = t18 + t46;
+                const int t48 = t17 < 1e-300;
+                const double t49 = t48 ? 1e-300 : t17;
+                const double t50 = t0 * t49;
+                const double t51 = t47 - t50;
+                const int t52 = t51 <= 0.0;
+                const double t53 = t52 ? t17 : NAN;
+                out0[i] = t53;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

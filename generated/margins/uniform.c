@@ -7,9 +7,10 @@ ptrdiff_t uniform_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double low_ = parameters[row * 2 + 0];
         const double high_ = parameters[row * 2 + 1];
         const double t0 = high_ - low_;
@@ -20,24 +21,28 @@ ptrdiff_t uniform_logpdf_loop(
         const double t5 = 2.0 * t4;
         const double t6 = t5 + 1.0;
         const double t7 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t8 = x_ < low_;
-            const int t9 = high_ < x_;
-            const double t10 = t9 ? 0.0 : t6;
-            const double t11 = t8 ? 0.0 : t10;
-            const double t12 = t9 ? (-INFINITY) : t3;
-            const double t13 = t8 ? (-INFINITY) : t12;
-            const double t14 = fabs(t13);
-            const int t15 = t14 < 1.0;
-            const double t16 = t15 ? 1.0 : t14;
-            const double t17 = t7 * t16;
-            const double t18 = t11 - t17;
-            const int t19 = t18 <= 0.0;
-            const double t20 = t19 ? t13 : NAN;
-            out[0 * plane + i] = t20;
-            doubtful += t20 != t20;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const int t8 = x_[i] < low_;
+                const int t9 = high_ < x_[i];
+                const double t10 = t9 ? 0.0 : t6;
+                const double t11 = t8 ? 0.0 : t10;
+                const double t12 = t9 ? (-INFINITY) : t3;
+                const double t13 = t8 ? (-INFINITY) : t12;
+                const double t14 = fabs(t13);
+                const int t15 = t14 < 1.0;
+                const double t16 = t15 ? 1.0 : t14;
+                const double t17 = t7 * t16;
+                const double t18 = t11 - t17;
+                const int t19 = t18 <= 0.0;
+                const double t20 = t19 ? t13 : NAN;
+                out0[i] = t20;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -48,41 +53,46 @@ ptrdiff_t uniform_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double low_ = parameters[row * 2 + 0];
         const double high_ = parameters[row * 2 + 1];
         const double t0 = high_ - low_;
         const double t1 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t2 = x_ <= low_;
-            const int t3 = high_ <= x_;
-            const double t4 = x_ - low_;
-            const double t5 = t4 / t0;
-            const double t6 = t3 ? 1.0 : t5;
-            const double t7 = t2 ? 0.0 : t6;
-            const double t8 = t3 ? 1.0 : t7;
-            const double t9 = t2 ? 0.0 : t8;
-            const double t10 = 3.0 * t9;
-            const double t11 = fabs(t5);
-            const int t12 = t11 < UNDERFLOW;
-            const double t13 = t12 ? UNDERFLOW : 0.0;
-            const double t14 = t3 ? 0.0 : t13;
-            const double t15 = t2 ? 0.0 : t14;
-            const double t16 = t3 ? 0.0 : t15;
-            const double t17 = t2 ? 0.0 : t16;
-            const double t18 = t10 + t17;
-            const int t19 = t9 < 1e-300;
-            const double t20 = t19 ? 1e-300 : t9;
-            const double t21 = t1 * t20;
-            const double t22 = t18 - t21;
-            const int t23 = t22 <= 0.0;
-            const double t24 = t23 ? t9 : NAN;
-            out[0 * plane + i] = t24;
-            doubtful += t24 != t24;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const int t2 = x_[i] <= low_;
+                const int t3 = high_ <= x_[i];
+                const double t4 = x_[i] - low_;
+                const double t5 = t4 / t0;
+                const double t6 = t3 ? 1.0 : t5;
+                const double t7 = t2 ? 0.0 : t6;
+                const double t8 = t3 ? 1.0 : t7;
+                const double t9 = t2 ? 0.0 : t8;
+                const double t10 = 3.0 * t9;
+                const double t11 = fabs(t5);
+                const int t12 = t11 < UNDERFLOW;
+                const double t13 = t12 ? UNDERFLOW : 0.0;
+                const double t14 = t3 ? 0.0 : t13;
+                const double t15 = t2 ? 0.0 : t14;
+                const double t16 = t3 ? 0.0 : t15;
+                const double t17 = t2 ? 0.0 : t16;
+                const double t18 = t10 + t17;
+                const int t19 = t9 < 1e-300;
+                const double t20 = t19 ? 1e-300 : t9;
+                const double t21 = t1 * t20;
+                const double t22 = t18 - t21;
+                const int t23 = t22 <= 0.0;
+                const double t24 = t23 ? t9 : NAN;
+                out0[i] = t24;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,9 +7,10 @@ ptrdiff_t weibull_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = log(shape_);
@@ -25,55 +26,67 @@ ptrdiff_t weibull_logpdf_loop(
         const double t10 = t4 + t9;
         const double t11 = fabs(t3);
         const double t12 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t13 = x_ < 0.0;
-            const int t14 = INFINITY <= x_;
-            const double t15 = x_ / scale_;
-            const double t16 = log(t15);
-            const double t17 = shape_ * t16;
-            const double t18 = exp(t17);
-            const double t19 = t2 - t18;
-            const double t20 = t3 * t16;
-            const double t21 = t19 + t20;
-            const double t22 = fabs(t21);
-            const double t23 = fabs(t19);
-            const double t24 = 2.0 * t18;
-            const double t25 = fabs(t17);
-            const double t26 = 3.0 * t25;
-            const int t27 = t15 < UNDERFLOW;
-            const double t28 = t27 ? UNDERFLOW : 0.0;
-            const double t29 = t28 / t15;
-            const double t30 = 1.0 + t29;
-            const double t31 = shape_ * t30;
-            const double t32 = t31 + UNDERFLOW;
-            const double t33 = t26 + t32;
-            const double t34 = t18 * t33;
-            const double t35 = t34 + UNDERFLOW;
-            const double t36 = t24 + t35;
-            const double t37 = t10 + t36;
-            const double t38 = t23 + t37;
-            const double t39 = fabs(t20);
-            const double t40 = 4.0 * t39;
-            const double t41 = t11 * t30;
-            const double t42 = t41 + UNDERFLOW;
-            const double t43 = t40 + t42;
-            const double t44 = t38 + t43;
-            const double t45 = t22 + t44;
-            const double t46 = t14 ? 0.0 : t45;
-            const double t47 = t13 ? 0.0 : t46;
-            const double t48 = t14 ? (-INFINITY) : t21;
-            const double t49 = t13 ? (-INFINITY) : t48;
-            const double t50 = fabs(t49);
-            const int t51 = t50 < 1.0;
-            const double t52 = t51 ? 1.0 : t50;
-            const double t53 = t12 * t52;
-            const double t54 = t47 - t53;
-            const int t55 = t54 <= 0.0;
-            const double t56 = t55 ? t49 : NAN;
-            out[0 * plane + i] = t56;
-            doubtful += t56 != t56;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t13 = x_[i] / scale_;
+                const double t14 = log(t13);
+                t13s[i] = t13;
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = shape_ * t14s[i];
+                const double t16 = exp(t15);
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const int t17 = x_[i] < 0.0;
+                const int t18 = INFINITY <= x_[i];
+                const double t19 = t2 - t16s[i];
+                const double t20 = t3 * t14s[i];
+                const double t21 = t19 + t20;
+                const double t22 = fabs(t21);
+                const double t23 = fabs(t19);
+                const double t24 = 2.0 * t16s[i];
+                const double t25 = fabs(t15s[i]);
+                const double t26 = 3.0 * t25;
+                const int t27 = t13s[i] < UNDERFLOW;
+                const double t28 = t27 ? UNDERFLOW : 0.0;
+                const double t29 = t28 / t13s[i];
+                const double t30 = 1.0 + t29;
+                const double t31 = shape_ * t30;
+                const double t32 = t31 + UNDERFLOW;
+                const double t33 = t26 + t32;
+                const double t34 = t16s[i] * t33;
+                const double t35 = t34 + UNDERFLOW;
+                const double t36 = t24 + t35;
+                const double t37 = t10 + t36;
+                const double t38 = t23 + t37;
+                const double t39 = fabs(t20);
+                const double t40 = 4.0 * t39;
+                const double t41 = t11 * t30;
+                const double t42 = t41 + UNDERFLOW;
+                const double t43 = t40 + t42;
+                const double t44 = t38 + t43;
+                const double t45 = t22 + t44;
+                const double t46 = t18 ? 0.0 : t45;
+                const double t47 = t17 ? 0.0 : t46;
+                const double t48 = t18 ? (-INFINITY) : t21;
+                const double t49 = t17 ? (-INFINITY) : t48;
+                const double t50 = fabs(t49);
+                const int t51 = t50 < 1.0;
+                const double t52 = t51 ? 1.0 : t50;
+                const double t53 = t12 * t52;
+                const double t54 = t47 - t53;
+                const int t55 = t54 <= 0.0;
+                const double t56 = t55 ? t49 : NAN;
+                out0[i] = t56;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -84,56 +97,72 @@ ptrdiff_t weibull_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t3s[BLOCK], t4s[BLOCK], t6s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double shape_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t1 = x_ <= 0.0;
-            const int t2 = INFINITY <= x_;
-            const double t3 = x_ / scale_;
-            const double t4 = log(t3);
-            const double t5 = shape_ * t4;
-            const double t6 = exp(t5);
-            const double t7 = -t6;
-            const double t8 = expm1(t7);
-            const double t9 = -t8;
-            const double t10 = t2 ? 1.0 : t9;
-            const double t11 = t1 ? 0.0 : t10;
-            const double t12 = t2 ? 1.0 : t11;
-            const double t13 = t1 ? 0.0 : t12;
-            const double t14 = 4.0 * t13;
-            const double t15 = fabs(t5);
-            const double t16 = 3.0 * t15;
-            const int t17 = t3 < UNDERFLOW;
-            const double t18 = t17 ? UNDERFLOW : 0.0;
-            const double t19 = t18 / t3;
-            const double t20 = 1.0 + t19;
-            const double t21 = shape_ * t20;
-            const double t22 = t21 + UNDERFLOW;
-            const double t23 = t16 + t22;
-            const double t24 = t6 * t23;
-            const double t25 = t24 + UNDERFLOW;
-            const double t26 = t8 + 1.0;
-            const double t27 = t26 + EPSILON;
-            const double t28 = t25 * t27;
-            const double t29 = t2 ? 0.0 : t28;
-            const double t30 = t1 ? 0.0 : t29;
-            const double t31 = t2 ? 0.0 : t30;
-            const double t32 = t1 ? 0.0 : t31;
-            const double t33 = t14 + t32;
-            const int t34 = t13 < 1e-300;
-            const double t35 = t34 ? 1e-300 : t13;
-            const double t36 = t0 * t35;
-            const double t37 = t33 - t36;
-            const int t38 = t37 <= 0.0;
-            const double t39 = t38 ? t13 : NAN;
-            out[0 * plane + i] = t39;
-            doubtful += t39 != t39;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t1 = x_[i] / scale_;
+                const double t2 = log(t1);
+                t1s[i] = t1;
+                t2s[i] = t2;
+            }
+            EACH(i) {
+                const double t3 = shape_ * t2s[i];
+                const double t4 = exp(t3);
+                t3s[i] = t3;
+                t4s[i] = t4;
+            }
+            EACH(i) {
+                const double t5 = -t4s[i];
+                const double t6 = expm1(t5);
+                t6s[i] = t6;
+            }
+            EACH(i) {
+                const int t7 = x_[i] <= 0.0;
+                const int t8 = INFINITY <= x_[i];
+                const double t9 = -t6s[i];
+                const double t10 = t8 ? 1.0 : t9;
+                const double t11 = t7 ? 0.0 : t10;
+                const double t12 = t8 ? 1.0 : t11;
+                const double t13 = t7 ? 0.0 : t12;
+                const double t14 = 4.0 * t13;
+                const double t15 = fabs(t3s[i]);
+                const double t16 = 3.0 * t15;
+                const int t17 = t1s[i] < UNDERFLOW;
+                const double t18 = t17 ? UNDERFLOW : 0.0;
+                const double t19 = t18 / t1s[i];
+                const double t20 = 1.0 + t19;
+                const double t21 = shape_ * t20;
+                const double t22 = t21 + UNDERFLOW;
+                const double t23 = t16 + t22;
+                const double t24 = t4s[i] * t23;
+                const double t25 = t24 + UNDERFLOW;
+                const double t26 = t6s[i] + 1.0;
+                const double t27 = t26 + EPSILON;
+                const double t28 = t25 * t27;
+                const double t29 = t8 ? 0.0 : t28;
+                const double t30 = t7 ? 0.0 : t29;
+                const double t31 = t8 ? 0.0 : t30;
+                const double t32 = t7 ? 0.0 : t31;
+                const double t33 = t14 + t32;
+                const int t34 = t13 < 1e-300;
+                const double t35 = t34 ? 1e-300 : t13;
+                const double t36 = t0 * t35;
+                const double t37 = t33 - t36;
+                const int t38 = t37 <= 0.0;
+                const double t39 = t38 ? t13 : NAN;
+                out0[i] = t39;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

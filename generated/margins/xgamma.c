@@ -7,9 +7,10 @@ ptrdiff_t xgamma_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double rate_ = parameters[row * 1 + 0];
         const double t0 = log(0.5);
         const double t1 = log(rate_);
@@ -30,50 +31,60 @@ ptrdiff_t xgamma_logpdf_loop(
         const double t16 = t13 + t15;
         const double t17 = t7 + t16;
         const double t18 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t19 = x_ < 0.0;
-            const int t20 = INFINITY <= x_;
-            const double t21 = rate_ * x_;
-            const double t22 = t6 - t21;
-            const double t23 = x_ * x_;
-            const double t24 = rate_ * t23;
-            const double t25 = 2.0 + t24;
-            const double t26 = log(t25);
-            const double t27 = t22 + t26;
-            const double t28 = fabs(t27);
-            const double t29 = fabs(t22);
-            const int t30 = t21 < UNDERFLOW;
-            const double t31 = t30 ? UNDERFLOW : 0.0;
-            const double t32 = t21 + t31;
-            const double t33 = t17 + t32;
-            const double t34 = t29 + t33;
-            const double t35 = 2.0 * t26;
-            const int t36 = t23 < UNDERFLOW;
-            const double t37 = t36 ? UNDERFLOW : 0.0;
-            const double t38 = rate_ * t37;
-            const int t39 = t24 < UNDERFLOW;
-            const double t40 = t39 ? UNDERFLOW : 0.0;
-            const double t41 = t38 + t40;
-            const double t42 = t41 / t25;
-            const double t43 = 3.0 + t42;
-            const double t44 = t35 + t43;
-            const double t45 = t34 + t44;
-            const double t46 = t28 + t45;
-            const double t47 = t20 ? 0.0 : t46;
-            const double t48 = t19 ? 0.0 : t47;
-            const double t49 = t20 ? (-INFINITY) : t27;
-            const double t50 = t19 ? (-INFINITY) : t49;
-            const double t51 = fabs(t50);
-            const int t52 = t51 < 1.0;
-            const double t53 = t52 ? 1.0 : t51;
-            const double t54 = t18 * t53;
-            const double t55 = t48 - t54;
-            const int t56 = t55 <= 0.0;
-            const double t57 = t56 ? t50 : NAN;
-            out[0 * plane + i] = t57;
-            doubtful += t57 != t57;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t19 = x_[i] * x_[i];
+                const double t20 = rate_ * t19;
+                const double t21 = 2.0 + t20;
+                const double t22 = log(t21);
+                t19s[i] = t19;
+                t20s[i] = t20;
+                t21s[i] = t21;
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const int t23 = x_[i] < 0.0;
+                const int t24 = INFINITY <= x_[i];
+                const double t25 = rate_ * x_[i];
+                const double t26 = t6 - t25;
+                const double t27 = t26 + t22s[i];
+                const double t28 = fabs(t27);
+                const double t29 = fabs(t26);
+                const int t30 = t25 < UNDERFLOW;
+                const double t31 = t30 ? UNDERFLOW : 0.0;
+                const double t32 = t25 + t31;
+                const double t33 = t17 + t32;
+                const double t34 = t29 + t33;
+                const double t35 = 2.0 * t22s[i];
+                const int t36 = t19s[i] < UNDERFLOW;
+                const double t37 = t36 ? UNDERFLOW : 0.0;
+                const double t38 = rate_ * t37;
+                const int t39 = t20s[i] < UNDERFLOW;
+                const double t40 = t39 ? UNDERFLOW : 0.0;
+                const double t41 = t38 + t40;
+                const double t42 = t41 / t21s[i];
+                const double t43 = 3.0 + t42;
+                const double t44 = t35 + t43;
+                const double t45 = t34 + t44;
+                const double t46 = t28 + t45;
+                const double t47 = t24 ? 0.0 : t46;
+                const double t48 = t23 ? 0.0 : t47;
+                const double t49 = t24 ? (-INFINITY) : t27;
+                const double t50 = t23 ? (-INFINITY) : t49;
+                const double t51 = fabs(t50);
+                const int t52 = t51 < 1.0;
+                const double t53 = t52 ? 1.0 : t51;
+                const double t54 = t18 * t53;
+                const double t55 = t48 - t54;
+                const int t56 = t55 <= 0.0;
+                const double t57 = t56 ? t50 : NAN;
+                out0[i] = t57;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -84,9 +95,11 @@ ptrdiff_t xgamma_cdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    double x_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK], t14s[BLOCK],
+    t15s[BLOCK], t16s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
         const double rate_ = parameters[row * 1 + 0];
         const double t0 = log1p(rate_);
         const double t1 = -t0;
@@ -96,63 +109,79 @@ ptrdiff_t xgamma_cdf_loop(
         const double t5 = t4 ? UNDERFLOW : 0.0;
         const double t6 = 0.5 * t5;
         const double t7 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const int t8 = x_ <= 0.0;
-            const int t9 = INFINITY <= x_;
-            const double t10 = rate_ * x_;
-            const double t11 = t1 - t10;
-            const double t12 = x_ * x_;
-            const double t13 = t3 * t12;
-            const double t14 = rate_ + t13;
-            const double t15 = t14 + t10;
-            const double t16 = log1p(t15);
-            const double t17 = t11 + t16;
-            const double t18 = expm1(t17);
-            const double t19 = -t18;
-            const double t20 = t9 ? 1.0 : t19;
-            const double t21 = t8 ? 0.0 : t20;
-            const double t22 = t9 ? 1.0 : t21;
-            const double t23 = t8 ? 0.0 : t22;
-            const double t24 = 2.0 * t23;
-            const double t25 = t18 + 1.0;
-            const double t26 = t25 + EPSILON;
-            const double t27 = fabs(t17);
-            const int t28 = t10 < UNDERFLOW;
-            const double t29 = t28 ? UNDERFLOW : 0.0;
-            const double t30 = 3.0 * t11;
-            const double t31 = t29 - t30;
-            const double t32 = 8.0 * t16;
-            const int t33 = t12 < UNDERFLOW;
-            const double t34 = t33 ? UNDERFLOW : 0.0;
-            const double t35 = t3 * t34;
-            const double t36 = t12 * t6;
-            const double t37 = t35 + t36;
-            const int t38 = t13 < UNDERFLOW;
-            const double t39 = t38 ? UNDERFLOW : 0.0;
-            const double t40 = t37 + t39;
-            const double t41 = t40 + t29;
-            const double t42 = 1.0 + t15;
-            const double t43 = 1.0 / t42;
-            const double t44 = t41 * t43;
-            const double t45 = t32 + t44;
-            const double t46 = t31 + t45;
-            const double t47 = t27 + t46;
-            const double t48 = t26 * t47;
-            const double t49 = t9 ? 0.0 : t48;
-            const double t50 = t8 ? 0.0 : t49;
-            const double t51 = t9 ? 0.0 : t50;
-            const double t52 = t8 ? 0.0 : t51;
-            const double t53 = t24 + t52;
-            const int t54 = t23 < 1e-300;
-            const double t55 = t54 ? 1e-300 : t23;
-            const double t56 = t7 * t55;
-            const double t57 = t53 - t56;
-            const int t58 = t57 <= 0.0;
-            const double t59 = t58 ? t23 : NAN;
-            out[0 * plane + i] = t59;
-            doubtful += t59 != t59;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+            }
+            EACH(i) {
+                const double t8 = x_[i] * x_[i];
+                const double t9 = t3 * t8;
+                const double t10 = rate_ + t9;
+                const double t11 = rate_ * x_[i];
+                const double t12 = t10 + t11;
+                const double t13 = log1p(t12);
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t11s[i] = t11;
+                t12s[i] = t12;
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = t1 - t11s[i];
+                const double t15 = t14 + t13s[i];
+                const double t16 = expm1(t15);
+                t14s[i] = t14;
+                t15s[i] = t15;
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const int t17 = x_[i] <= 0.0;
+                const int t18 = INFINITY <= x_[i];
+                const double t19 = -t16s[i];
+                const double t20 = t18 ? 1.0 : t19;
+                const double t21 = t17 ? 0.0 : t20;
+                const double t22 = t18 ? 1.0 : t21;
+                const double t23 = t17 ? 0.0 : t22;
+                const double t24 = 2.0 * t23;
+                const double t25 = t16s[i] + 1.0;
+                const double t26 = t25 + EPSILON;
+                const double t27 = fabs(t15s[i]);
+                const int t28 = t11s[i] < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = 3.0 * t14s[i];
+                const double t31 = t29 - t30;
+                const double t32 = 8.0 * t13s[i];
+                const int t33 = t8s[i] < UNDERFLOW;
+                const double t34 = t33 ? UNDERFLOW : 0.0;
+                const double t35 = t3 * t34;
+                const double t36 = t8s[i] * t6;
+                const double t37 = t35 + t36;
+                const int t38 = t9s[i] < UNDERFLOW;
+                const double t39 = t38 ? UNDERFLOW : 0.0;
+                const double t40 = t37 + t39;
+                const double t41 = t40 + t29;
+                const double t42 = 1.0 + t12s[i];
+                const double t43 = 1.0 / t42;
+                const double t44 = t41 * t43;
+                const double t45 = t32 + t44;
+                const double t46 = t31 + t45;
+                const double t47 = t27 + t46;
+                const double t48 = t26 * t47;
+                const double t49 = t18 ? 0.0 : t48;
+                const double t50 = t17 ? 0.0 : t49;
+                const double t51 = t18 ? 0.0 : t50;
+                const double t52 = t17 ? 0.0 : t51;
+                const double t53 = t24 + t52;
+                const int t54 = t23 < 1e-300;
+                const double t55 = t54 ? 1e-300 : t23;
+                const double t56 = t7 * t55;
+                const double t57 = t53 - t56;
+                const int t58 = t57 <= 0.0;
+                const double t59 = t58 ? t23 : NAN;
+                out0[i] = t59;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;

@@ -7,6 +7,7 @@ ptrdiff_t countermonotone_cauchy_cauchy_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
@@ -14,10 +15,15 @@ ptrdiff_t countermonotone_cauchy_cauchy_logpdf_loop(
         const double t2 = -t1;
         const int t3 = t2 <= 0.0;
         const double t4 = t3 ? (-INFINITY) : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t4;
-            doubtful += t4 != t4;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t4;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -28,9 +34,14 @@ ptrdiff_t countermonotone_cauchy_cauchy_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t23s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t28s[BLOCK], t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t33s[BLOCK],
+    t36s[BLOCK], t37s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK], t44s[BLOCK], t46s[BLOCK],
+    t47s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double loc_x_ = parameters[row * 4 + 0];
         const double scale_x_ = parameters[row * 4 + 1];
         const double loc_y_ = parameters[row * 4 + 2];
@@ -39,223 +50,279 @@ ptrdiff_t countermonotone_cauchy_cauchy_integrand_loop(
         const double t1 = 4.0 * t0;
         const double t2 = exp((-690.0));
         const double t3 = -t2;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t4 = z_ < 0.0;
-            const double t5 = -z_;
-            const double t6 = t4 ? z_ : t5;
-            const double t7 = exp(t6);
-            const double t8 = t4 ? t7 : 1.0;
-            const double t9 = 1.0 + t7;
-            const double t10 = t8 / t9;
-            const double t11 = (-0.5) + t10;
-            const int t12 = t11 < 0.0;
-            const double t13 = t1 * t10;
-            const double t14 = tan(t13);
-            const double t15 = 1.0 / t14;
-            const double t16 = scale_x_ * t15;
-            const double t17 = loc_x_ - t16;
-            const double t18 = t4 ? 1.0 : t7;
-            const double t19 = t18 / t9;
-            const double t20 = t1 * t19;
-            const double t21 = tan(t20);
-            const double t22 = 1.0 / t21;
-            const double t23 = scale_x_ * t22;
-            const double t24 = loc_x_ + t23;
-            const double t25 = t12 ? t17 : t24;
-            const double t26 = t25 - loc_y_;
-            const double t27 = t26 / scale_y_;
-            const double t28 = atan2(1.0, t27);
-            const double t29 = t28 / t1;
-            const double t30 = -t29;
-            const int t31 = t30 < (-0.5);
-            const double t32 = -t27;
-            const double t33 = atan2(1.0, t32);
-            const double t34 = 2.0 * t33;
-            const double t35 = 0.5 * t34;
-            const double t36 = t35 / t1;
-            const double t37 = log(t36);
-            const double t38 = log1p(t30);
-            const double t39 = t31 ? t37 : t38;
-            const int t40 = t39 < (-690.0);
-            const double t41 = t33 / t1;
-            const double t42 = -t41;
-            const int t43 = t42 < (-0.5);
-            const double t44 = 2.0 * t28;
-            const double t45 = 0.5 * t44;
-            const double t46 = t45 / t1;
-            const double t47 = log(t46);
-            const double t48 = log1p(t42);
-            const double t49 = t43 ? t47 : t48;
-            const int t50 = t49 < (-690.0);
-            const double t51 = t4 ? 0.0 : t5;
-            const double t52 = log1p(t7);
-            const double t53 = t51 - t52;
-            const double t54 = -t53;
-            const double t55 = t50 ? t3 : t39;
-            const double t56 = t40 ? (-690.0) : t55;
-            const double t57 = t54 - t56;
-            const double t58 = (-2.2737367544323206e-13) * t57;
-            const double t59 = t53 - t56;
-            const int t60 = t58 < t59;
-            const double t61 = t60 ? 0.0 : 1.0;
-            const double t62 = t50 ? 1.0 : t61;
-            const double t63 = t40 ? 0.0 : t62;
-            const double t64 = 2.2737367544323206e-13 * t57;
-            const int t65 = t64 < t59;
-            const double t66 = t65 ? 0.0 : 1.0;
-            const double t67 = t50 ? 1.0 : t66;
-            const double t68 = t40 ? 0.0 : t67;
-            const int t69 = t63 < t68;
-            const double t70 = t69 ? t63 : t68;
-            const double t71 = t10 * t19;
-            const double t72 = t70 * t71;
-            const double t73 = t65 ? 1.0 : 0.0;
-            const double t74 = t50 ? 0.0 : t73;
-            const double t75 = t40 ? 1.0 : t74;
-            const double t76 = t60 ? 1.0 : 0.0;
-            const double t77 = t50 ? 0.0 : t76;
-            const double t78 = t40 ? 1.0 : t77;
-            const int t79 = t75 < t78;
-            const double t80 = t79 ? t78 : t75;
-            const double t81 = t80 * t71;
-            const double t82 = 14.0 * t72;
-            const double t83 = t4 ? 0.0 : UNDERFLOW;
-            const double t84 = t19 * UNDERFLOW;
-            const double t85 = t83 + t84;
-            const double t86 = t85 / t9;
-            const double t87 = t10 * t86;
-            const double t88 = EPSILON * t86;
-            const double t89 = t19 + t88;
-            const double t90 = t4 ? UNDERFLOW : 0.0;
-            const double t91 = t10 * UNDERFLOW;
-            const double t92 = t90 + t91;
-            const double t93 = t92 / t9;
-            const double t94 = t89 * t93;
-            const double t95 = t87 + t94;
-            const double t96 = t95 + UNDERFLOW;
-            const double t97 = t70 * t96;
-            const double t98 = 1.0 / t9;
-            const double t99 = UNDERFLOW * t98;
-            const double t100 = t27 * t27;
-            const double t101 = t100 + 1.0;
-            const double t102 = (-1.0) / t101;
-            const double t103 = fabs(t32);
-            const double t104 = 2.0 * t103;
-            const double t105 = fabs(t25);
-            const double t106 = fabs(t16);
-            const double t107 = 4.0 * t106;
-            const double t108 = fabs(t15);
-            const double t109 = t14 * t14;
-            const double t110 = 1.0 + t109;
-            const double t111 = 10.0 * t13;
-            const double t112 = t1 * t93;
-            const double t113 = t112 + UNDERFLOW;
-            const double t114 = t111 + t113;
-            const double t115 = t110 * t114;
-            const double t116 = t108 * t115;
-            const double t117 = fabs(t14);
-            const double t118 = t116 / t117;
-            const double t119 = t118 + UNDERFLOW;
-            const double t120 = scale_x_ * t119;
-            const double t121 = t120 + UNDERFLOW;
-            const double t122 = t107 + t121;
-            const double t123 = fabs(t23);
-            const double t124 = 4.0 * t123;
-            const double t125 = fabs(t22);
-            const double t126 = t21 * t21;
-            const double t127 = 1.0 + t126;
-            const double t128 = 10.0 * t20;
-            const double t129 = t1 * t86;
-            const double t130 = t129 + UNDERFLOW;
-            const double t131 = t128 + t130;
-            const double t132 = t127 * t131;
-            const double t133 = t125 * t132;
-            const double t134 = fabs(t21);
-            const double t135 = t133 / t134;
-            const double t136 = t135 + UNDERFLOW;
-            const double t137 = scale_x_ * t136;
-            const double t138 = t137 + UNDERFLOW;
-            const double t139 = t124 + t138;
-            const double t140 = t12 ? t122 : t139;
-            const double t141 = t105 + t140;
-            const double t142 = t141 / scale_y_;
-            const double t143 = t142 + UNDERFLOW;
-            const double t144 = t104 + t143;
-            const double t145 = t102 * t144;
-            const double t146 = 2.0 * t145;
-            const double t147 = 0.5 * t146;
-            const double t148 = t147 / t1;
-            const double t149 = UNDERFLOW - t148;
-            const double t150 = t149 / t36;
-            const double t151 = 8.0 + t150;
-            const double t152 = 1.0 - t29;
-            const double t153 = 1.0 / t152;
-            const double t154 = fabs(t153);
-            const double t155 = 6.0 * t29;
-            const double t156 = fabs(t27);
-            const double t157 = 2.0 * t156;
-            const double t158 = t157 + t143;
-            const double t159 = t102 * t158;
-            const double t160 = t159 / t1;
-            const double t161 = UNDERFLOW - t160;
-            const double t162 = t155 + t161;
-            const double t163 = t154 * t162;
-            const double t164 = t31 ? t151 : t163;
-            const double t165 = t50 ? UNDERFLOW : t164;
-            const double t166 = t40 ? 0.0 : t165;
-            const double t167 = t99 + t166;
-            const double t168 = 2.2737367544323206e-13 * t167;
-            const double t169 = 7.0 * t58;
-            const double t170 = t168 - t169;
-            const double t171 = fabs(t59);
-            const double t172 = 5.0 * t53;
-            const double t173 = t99 - t172;
-            const double t174 = 2.0 * t56;
-            const double t175 = t166 - t174;
-            const double t176 = t173 + t175;
-            const double t177 = t171 + t176;
-            const double t178 = t170 + t177;
-            const double t179 = t58 - t59;
-            const double t180 = fabs(t179);
-            const double t181 = t180 / EPSILON;
-            const int t182 = t178 <= t181;
-            const double t183 = t182 ? 0.0 : INFINITY;
-            const double t184 = t50 ? 0.0 : t183;
-            const double t185 = t40 ? 0.0 : t184;
-            const double t186 = 7.0 * t64;
-            const double t187 = t186 + t168;
-            const double t188 = t187 + t177;
-            const double t189 = t64 - t59;
-            const double t190 = fabs(t189);
-            const double t191 = t190 / EPSILON;
-            const int t192 = t188 <= t191;
-            const double t193 = t192 ? 0.0 : INFINITY;
-            const double t194 = t50 ? 0.0 : t193;
-            const double t195 = t40 ? 0.0 : t194;
-            const double t196 = t69 ? t185 : t195;
-            const double t197 = t71 * t196;
-            const double t198 = t97 + t197;
-            const double t199 = t198 + UNDERFLOW;
-            const double t200 = t82 + t199;
-            const double t201 = EPSILON * t200;
-            const double t202 = 14.0 * t81;
-            const double t203 = t80 * t96;
-            const double t204 = t79 ? t185 : t195;
-            const double t205 = t71 * t204;
-            const double t206 = t203 + t205;
-            const double t207 = t206 + UNDERFLOW;
-            const double t208 = t202 + t207;
-            const double t209 = EPSILON * t208;
-            out[0 * plane + i] = t72;
-            doubtful += t72 != t72;
-            out[1 * plane + i] = t81;
-            doubtful += t81 != t81;
-            out[2 * plane + i] = t201;
-            doubtful += t201 != t201;
-            out[3 * plane + i] = t209;
-            doubtful += t209 != t209;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t4 = z_[i] < 0.0;
+                    const double t5 = -z_[i];
+                    const double t6 = t4 ? z_[i] : t5;
+                    const double t7 = exp(t6);
+                    t5s[i] = t5;
+                    t7s[i] = t7;
+                }
+                EACH(i) {
+                    const int t8 = z_[i] < 0.0;
+                    const double t9 = t8 ? t7s[i] : 1.0;
+                    const double t10 = 1.0 + t7s[i];
+                    const double t11 = t9 / t10;
+                    const double t12 = t1 * t11;
+                    const double t13 = tan(t12);
+                    t10s[i] = t10;
+                    t11s[i] = t11;
+                    t12s[i] = t12;
+                    t13s[i] = t13;
+                }
+                EACH(i) {
+                    const int t14 = z_[i] < 0.0;
+                    const double t15 = t14 ? 1.0 : t7s[i];
+                    const double t16 = t15 / t10s[i];
+                    const double t17 = t1 * t16;
+                    const double t18 = tan(t17);
+                    t16s[i] = t16;
+                    t17s[i] = t17;
+                    t18s[i] = t18;
+                }
+                EACH(i) {
+                    const double t19 = log1p(t7s[i]);
+                    t19s[i] = t19;
+                }
+            }
+            EACH(i) {
+                const double t20 = (-0.5) + t11s[i];
+                const int t21 = t20 < 0.0;
+                const double t22 = 1.0 / t13s[i];
+                const double t23 = scale_x_ * t22;
+                const double t24 = loc_x_ - t23;
+                const double t25 = 1.0 / t18s[i];
+                const double t26 = scale_x_ * t25;
+                const double t27 = loc_x_ + t26;
+                const double t28 = t21 ? t24 : t27;
+                const double t29 = t28 - loc_y_;
+                const double t30 = t29 / scale_y_;
+                const double t31 = atan2(1.0, t30);
+                t20s[i] = t20;
+                t22s[i] = t22;
+                t23s[i] = t23;
+                t25s[i] = t25;
+                t26s[i] = t26;
+                t28s[i] = t28;
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = -t30s[i];
+                const double t33 = atan2(1.0, t32);
+                t32s[i] = t32;
+                t33s[i] = t33;
+            }
+            EACH(i) {
+                const double t34 = 2.0 * t33s[i];
+                const double t35 = 0.5 * t34;
+                const double t36 = t35 / t1;
+                const double t37 = log(t36);
+                t36s[i] = t36;
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const double t38 = t31s[i] / t1;
+                const double t39 = -t38;
+                const double t40 = log1p(t39);
+                t38s[i] = t38;
+                t39s[i] = t39;
+                t40s[i] = t40;
+            }
+            EACH(i) {
+                const double t41 = 2.0 * t31s[i];
+                const double t42 = 0.5 * t41;
+                const double t43 = t42 / t1;
+                const double t44 = log(t43);
+                t44s[i] = t44;
+            }
+            EACH(i) {
+                const double t45 = t33s[i] / t1;
+                const double t46 = -t45;
+                const double t47 = log1p(t46);
+                t46s[i] = t46;
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const int t48 = t39s[i] < (-0.5);
+                const double t49 = t48 ? t37s[i] : t40s[i];
+                const int t50 = t49 < (-690.0);
+                const int t51 = t46s[i] < (-0.5);
+                const double t52 = t51 ? t44s[i] : t47s[i];
+                const int t53 = t52 < (-690.0);
+                const int t54 = z_[i] < 0.0;
+                const double t55 = t54 ? 0.0 : t5s[i];
+                const double t56 = t55 - t19s[i];
+                const double t57 = -t56;
+                const double t58 = t53 ? t3 : t49;
+                const double t59 = t50 ? (-690.0) : t58;
+                const double t60 = t57 - t59;
+                const double t61 = (-2.2737367544323206e-13) * t60;
+                const double t62 = t56 - t59;
+                const int t63 = t61 < t62;
+                const double t64 = t63 ? 0.0 : 1.0;
+                const double t65 = t53 ? 1.0 : t64;
+                const double t66 = t50 ? 0.0 : t65;
+                const double t67 = 2.2737367544323206e-13 * t60;
+                const int t68 = t67 < t62;
+                const double t69 = t68 ? 0.0 : 1.0;
+                const double t70 = t53 ? 1.0 : t69;
+                const double t71 = t50 ? 0.0 : t70;
+                const int t72 = t66 < t71;
+                const double t73 = t72 ? t66 : t71;
+                const double t74 = t11s[i] * t16s[i];
+                const double t75 = t73 * t74;
+                const double t76 = t68 ? 1.0 : 0.0;
+                const double t77 = t53 ? 0.0 : t76;
+                const double t78 = t50 ? 1.0 : t77;
+                const double t79 = t63 ? 1.0 : 0.0;
+                const double t80 = t53 ? 0.0 : t79;
+                const double t81 = t50 ? 1.0 : t80;
+                const int t82 = t78 < t81;
+                const double t83 = t82 ? t81 : t78;
+                const double t84 = t83 * t74;
+                const double t85 = 14.0 * t75;
+                const double t86 = t54 ? 0.0 : UNDERFLOW;
+                const double t87 = t16s[i] * UNDERFLOW;
+                const double t88 = t86 + t87;
+                const double t89 = t88 / t10s[i];
+                const double t90 = t11s[i] * t89;
+                const double t91 = EPSILON * t89;
+                const double t92 = t16s[i] + t91;
+                const double t93 = t54 ? UNDERFLOW : 0.0;
+                const double t94 = t11s[i] * UNDERFLOW;
+                const double t95 = t93 + t94;
+                const double t96 = t95 / t10s[i];
+                const double t97 = t92 * t96;
+                const double t98 = t90 + t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t73 * t99;
+                const double t101 = 1.0 / t10s[i];
+                const double t102 = UNDERFLOW * t101;
+                const double t103 = t30s[i] * t30s[i];
+                const double t104 = t103 + 1.0;
+                const double t105 = (-1.0) / t104;
+                const double t106 = fabs(t32s[i]);
+                const double t107 = 2.0 * t106;
+                const double t108 = fabs(t28s[i]);
+                const int t109 = t20s[i] < 0.0;
+                const double t110 = fabs(t23s[i]);
+                const double t111 = 4.0 * t110;
+                const double t112 = fabs(t22s[i]);
+                const double t113 = t13s[i] * t13s[i];
+                const double t114 = 1.0 + t113;
+                const double t115 = 10.0 * t12s[i];
+                const double t116 = t1 * t96;
+                const double t117 = t116 + UNDERFLOW;
+                const double t118 = t115 + t117;
+                const double t119 = t114 * t118;
+                const double t120 = t112 * t119;
+                const double t121 = fabs(t13s[i]);
+                const double t122 = t120 / t121;
+                const double t123 = t122 + UNDERFLOW;
+                const double t124 = scale_x_ * t123;
+                const double t125 = t124 + UNDERFLOW;
+                const double t126 = t111 + t125;
+                const double t127 = fabs(t26s[i]);
+                const double t128 = 4.0 * t127;
+                const double t129 = fabs(t25s[i]);
+                const double t130 = t18s[i] * t18s[i];
+                const double t131 = 1.0 + t130;
+                const double t132 = 10.0 * t17s[i];
+                const double t133 = t1 * t89;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = t132 + t134;
+                const double t136 = t131 * t135;
+                const double t137 = t129 * t136;
+                const double t138 = fabs(t18s[i]);
+                const double t139 = t137 / t138;
+                const double t140 = t139 + UNDERFLOW;
+                const double t141 = scale_x_ * t140;
+                const double t142 = t141 + UNDERFLOW;
+                const double t143 = t128 + t142;
+                const double t144 = t109 ? t126 : t143;
+                const double t145 = t108 + t144;
+                const double t146 = t145 / scale_y_;
+                const double t147 = t146 + UNDERFLOW;
+                const double t148 = t107 + t147;
+                const double t149 = t105 * t148;
+                const double t150 = 2.0 * t149;
+                const double t151 = 0.5 * t150;
+                const double t152 = t151 / t1;
+                const double t153 = UNDERFLOW - t152;
+                const double t154 = t153 / t36s[i];
+                const double t155 = 8.0 + t154;
+                const double t156 = 1.0 - t38s[i];
+                const double t157 = 1.0 / t156;
+                const double t158 = fabs(t157);
+                const double t159 = 6.0 * t38s[i];
+                const double t160 = fabs(t30s[i]);
+                const double t161 = 2.0 * t160;
+                const double t162 = t161 + t147;
+                const double t163 = t105 * t162;
+                const double t164 = t163 / t1;
+                const double t165 = UNDERFLOW - t164;
+                const double t166 = t159 + t165;
+                const double t167 = t158 * t166;
+                const double t168 = t48 ? t155 : t167;
+                const double t169 = t53 ? UNDERFLOW : t168;
+                const double t170 = t50 ? 0.0 : t169;
+                const double t171 = t102 + t170;
+                const double t172 = 2.2737367544323206e-13 * t171;
+                const double t173 = 7.0 * t61;
+                const double t174 = t172 - t173;
+                const double t175 = fabs(t62);
+                const double t176 = 5.0 * t56;
+                const double t177 = t102 - t176;
+                const double t178 = 2.0 * t59;
+                const double t179 = t170 - t178;
+                const double t180 = t177 + t179;
+                const double t181 = t175 + t180;
+                const double t182 = t174 + t181;
+                const double t183 = t61 - t62;
+                const double t184 = fabs(t183);
+                const double t185 = t184 / EPSILON;
+                const int t186 = t182 <= t185;
+                const double t187 = t186 ? 0.0 : INFINITY;
+                const double t188 = t53 ? 0.0 : t187;
+                const double t189 = t50 ? 0.0 : t188;
+                const double t190 = 7.0 * t67;
+                const double t191 = t190 + t172;
+                const double t192 = t191 + t181;
+                const double t193 = t67 - t62;
+                const double t194 = fabs(t193);
+                const double t195 = t194 / EPSILON;
+                const int t196 = t192 <= t195;
+                const double t197 = t196 ? 0.0 : INFINITY;
+                const double t198 = t53 ? 0.0 : t197;
+                const double t199 = t50 ? 0.0 : t198;
+                const double t200 = t72 ? t189 : t199;
+                const double t201 = t74 * t200;
+                const double t202 = t100 + t201;
+                const double t203 = t202 + UNDERFLOW;
+                const double t204 = t85 + t203;
+                const double t205 = EPSILON * t204;
+                const double t206 = 14.0 * t84;
+                const double t207 = t83 * t99;
+                const double t208 = t82 ? t189 : t199;
+                const double t209 = t74 * t208;
+                const double t210 = t207 + t209;
+                const double t211 = t210 + UNDERFLOW;
+                const double t212 = t206 + t211;
+                const double t213 = EPSILON * t212;
+                out0[i] = t75;
+                out1[i] = t84;
+                out2[i] = t205;
+                out3[i] = t213;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -266,6 +333,7 @@ ptrdiff_t countermonotone_cauchy_cauchy_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_x_ = parameters[row * 4 + 0];
@@ -330,12 +398,17 @@ ptrdiff_t countermonotone_cauchy_cauchy_reliability_loop(
         const double t55 = t51 - t54;
         const int t56 = t55 <= 0.0;
         const double t57 = t56 ? t45 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t42;
-            doubtful += t42 != t42;
-            out[1 * plane + i] = t57;
-            doubtful += t57 != t57;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t42;
+                out1[i] = t57;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

@@ -7,6 +7,7 @@ ptrdiff_t countermonotone_normal_normal_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double t0 = 1e-11 / EPSILON;
@@ -14,10 +15,15 @@ ptrdiff_t countermonotone_normal_normal_logpdf_loop(
         const double t2 = -t1;
         const int t3 = t2 <= 0.0;
         const double t4 = t3 ? (-INFINITY) : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t4;
-            doubtful += t4 != t4;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+
+            }
+            EACH(i) {
+                out0[i] = t4;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -28,9 +34,13 @@ ptrdiff_t countermonotone_normal_normal_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t10s[BLOCK], t12s[BLOCK], t13s[BLOCK], t16s[BLOCK], t18s[BLOCK], t20s[BLOCK],
+    t21s[BLOCK], t24s[BLOCK], t28s[BLOCK], t29s[BLOCK], t31s[BLOCK], t34s[BLOCK], t35s[BLOCK],
+    t37s[BLOCK], t38s[BLOCK], t39s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], out0[BLOCK],
+    out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double loc_x_ = parameters[row * 4 + 0];
         const double scale_x_ = parameters[row * 4 + 1];
         const double loc_y_ = parameters[row * 4 + 2];
@@ -44,207 +54,250 @@ ptrdiff_t countermonotone_normal_normal_integrand_loop(
         const double t6 = 1.0 / t5;
         const double t7 = t4 / 2.0;
         const double t8 = sqrt(t7);
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t9 = z_ < 0.0;
-            const double t10 = t9 ? z_ : 0.0;
-            const double t11 = -z_;
-            const double t12 = t9 ? z_ : t11;
-            const double t13 = exp(t12);
-            const double t14 = log1p(t13);
-            const double t15 = t10 - t14;
-            const double t16 = t9 ? 0.0 : t11;
-            const double t17 = t16 - t14;
-            const int t18 = t15 < t17;
-            const double t19 = t18 ? t15 : t17;
-            const double t20 = normal_lower_quantile(t19);
-            const double t21 = -t20;
-            const double t22 = t18 ? t20 : t21;
-            const double t23 = scale_x_ * t22;
-            const double t24 = loc_x_ + t23;
-            const double t25 = t24 - loc_y_;
-            const double t26 = t25 / scale_y_;
-            const int t27 = t26 < 0.0;
-            const double t28 = -t26;
-            const double t29 = t27 ? t26 : t28;
-            const double t30 = t29 / t0;
-            const double t31 = -t30;
-            const double t32 = scaled_erfc(t31);
-            const double t33 = t32 / 2.0;
-            const double t34 = log(t33);
-            const double t35 = t29 * t29;
-            const double t36 = t35 / 2.0;
-            const double t37 = t34 - t36;
-            const double t38 = exp(t37);
-            const double t39 = -t38;
-            const double t40 = log1p(t39);
-            const double t41 = t27 ? t37 : t40;
-            const int t42 = t41 < (-690.0);
-            const double t43 = t27 ? t40 : t37;
-            const int t44 = t43 < (-690.0);
-            const double t45 = -t17;
-            const double t46 = t44 ? t2 : t41;
-            const double t47 = t42 ? (-690.0) : t46;
-            const double t48 = t45 - t47;
-            const double t49 = (-2.2737367544323206e-13) * t48;
-            const double t50 = t17 - t47;
-            const int t51 = t49 < t50;
-            const double t52 = t51 ? 0.0 : 1.0;
-            const double t53 = t44 ? 1.0 : t52;
-            const double t54 = t42 ? 0.0 : t53;
-            const double t55 = 2.2737367544323206e-13 * t48;
-            const int t56 = t55 < t50;
-            const double t57 = t56 ? 0.0 : 1.0;
-            const double t58 = t44 ? 1.0 : t57;
-            const double t59 = t42 ? 0.0 : t58;
-            const int t60 = t54 < t59;
-            const double t61 = t60 ? t54 : t59;
-            const double t62 = t9 ? t13 : 1.0;
-            const double t63 = 1.0 + t13;
-            const double t64 = t62 / t63;
-            const double t65 = t9 ? 1.0 : t13;
-            const double t66 = t65 / t63;
-            const double t67 = t64 * t66;
-            const double t68 = t61 * t67;
-            const double t69 = t56 ? 1.0 : 0.0;
-            const double t70 = t44 ? 0.0 : t69;
-            const double t71 = t42 ? 1.0 : t70;
-            const double t72 = t51 ? 1.0 : 0.0;
-            const double t73 = t44 ? 0.0 : t72;
-            const double t74 = t42 ? 1.0 : t73;
-            const int t75 = t71 < t74;
-            const double t76 = t75 ? t74 : t71;
-            const double t77 = t76 * t67;
-            const double t78 = 14.0 * t68;
-            const double t79 = t9 ? 0.0 : UNDERFLOW;
-            const double t80 = t66 * UNDERFLOW;
-            const double t81 = t79 + t80;
-            const double t82 = t81 / t63;
-            const double t83 = t64 * t82;
-            const double t84 = EPSILON * t82;
-            const double t85 = t66 + t84;
-            const double t86 = t9 ? UNDERFLOW : 0.0;
-            const double t87 = t64 * UNDERFLOW;
-            const double t88 = t86 + t87;
-            const double t89 = t88 / t63;
-            const double t90 = t85 * t89;
-            const double t91 = t83 + t90;
-            const double t92 = t91 + UNDERFLOW;
-            const double t93 = t61 * t92;
-            const double t94 = 1.0 / t63;
-            const double t95 = UNDERFLOW * t94;
-            const double t96 = t30 * t32;
-            const double t97 = -t96;
-            const double t98 = t97 - t6;
-            const double t99 = 2.0 * t98;
-            const double t100 = fabs(t99);
-            const double t101 = fabs(t24);
-            const double t102 = fabs(t23);
-            const double t103 = t20 / t0;
-            const double t104 = -t103;
-            const double t105 = scaled_erfc(t104);
-            const double t106 = t105 * t8;
-            const double t107 = 5.0 * t19;
-            const double t108 = t95 - t107;
-            const double t109 = DOUBLE_ULP * t19;
-            const double t110 = t108 - t109;
-            const double t111 = t106 * t110;
-            const double t112 = 8.0 * t20;
-            const double t113 = 2.2250738585072014e-308 - t112;
-            const double t114 = DOUBLE_ULP * t113;
-            const double t115 = t111 + t114;
-            const double t116 = scale_x_ * t115;
-            const double t117 = t116 + UNDERFLOW;
-            const double t118 = t102 + t117;
-            const double t119 = t101 + t118;
-            const double t120 = t119 / scale_y_;
-            const double t121 = t120 + UNDERFLOW;
-            const double t122 = t121 / t0;
-            const double t123 = t122 + UNDERFLOW;
-            const double t124 = 4.0 * t30;
-            const double t125 = t123 - t124;
-            const double t126 = DOUBLE_ULP * t30;
-            const double t127 = t125 - t126;
-            const double t128 = t100 * t127;
-            const double t129 = 8.0 * t32;
-            const double t130 = t129 + 2.2250738585072014e-308;
-            const double t131 = DOUBLE_ULP * t130;
-            const double t132 = t128 + t131;
-            const double t133 = t132 / 2.0;
-            const double t134 = t133 / t33;
-            const double t135 = 1.0 + t134;
-            const double t136 = EPSILON * t121;
-            const double t137 = t136 - t29;
-            const double t138 = t137 * t121;
-            const double t139 = t29 * t121;
-            const double t140 = t138 - t139;
-            const double t141 = t140 + UNDERFLOW;
-            const double t142 = t141 / 2.0;
-            const double t143 = t135 + t142;
-            const double t144 = 1.0 - t38;
-            const double t145 = 1.0 / t144;
-            const double t146 = 2.0 * t38;
-            const double t147 = 7.0 * t37;
-            const double t148 = t143 - t147;
-            const double t149 = t38 * t148;
-            const double t150 = t149 + UNDERFLOW;
-            const double t151 = t146 + t150;
-            const double t152 = t145 * t151;
-            const double t153 = t27 ? t143 : t152;
-            const double t154 = t44 ? UNDERFLOW : t153;
-            const double t155 = t42 ? 0.0 : t154;
-            const double t156 = t95 + t155;
-            const double t157 = 2.2737367544323206e-13 * t156;
-            const double t158 = 9.0 * t49;
-            const double t159 = t157 - t158;
-            const double t160 = fabs(t50);
-            const double t161 = 5.0 * t17;
-            const double t162 = t95 - t161;
-            const double t163 = 7.0 * t47;
-            const double t164 = t155 - t163;
-            const double t165 = t162 + t164;
-            const double t166 = t160 + t165;
-            const double t167 = t159 + t166;
-            const double t168 = t49 - t50;
-            const double t169 = fabs(t168);
-            const double t170 = t169 / EPSILON;
-            const int t171 = t167 <= t170;
-            const double t172 = t171 ? 0.0 : INFINITY;
-            const double t173 = t44 ? 0.0 : t172;
-            const double t174 = t42 ? 0.0 : t173;
-            const double t175 = 9.0 * t55;
-            const double t176 = t175 + t157;
-            const double t177 = t176 + t166;
-            const double t178 = t55 - t50;
-            const double t179 = fabs(t178);
-            const double t180 = t179 / EPSILON;
-            const int t181 = t177 <= t180;
-            const double t182 = t181 ? 0.0 : INFINITY;
-            const double t183 = t44 ? 0.0 : t182;
-            const double t184 = t42 ? 0.0 : t183;
-            const double t185 = t60 ? t174 : t184;
-            const double t186 = t67 * t185;
-            const double t187 = t93 + t186;
-            const double t188 = t187 + UNDERFLOW;
-            const double t189 = t78 + t188;
-            const double t190 = EPSILON * t189;
-            const double t191 = 14.0 * t77;
-            const double t192 = t76 * t92;
-            const double t193 = t75 ? t174 : t184;
-            const double t194 = t67 * t193;
-            const double t195 = t192 + t194;
-            const double t196 = t195 + UNDERFLOW;
-            const double t197 = t191 + t196;
-            const double t198 = EPSILON * t197;
-            out[0 * plane + i] = t68;
-            doubtful += t68 != t68;
-            out[1 * plane + i] = t77;
-            doubtful += t77 != t77;
-            out[2 * plane + i] = t190;
-            doubtful += t190 != t190;
-            out[3 * plane + i] = t198;
-            doubtful += t198 != t198;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t9 = z_[i] < 0.0;
+                    const double t10 = -z_[i];
+                    const double t11 = t9 ? z_[i] : t10;
+                    const double t12 = exp(t11);
+                    t10s[i] = t10;
+                    t12s[i] = t12;
+                }
+                EACH(i) {
+                    const double t13 = log1p(t12s[i]);
+                    t13s[i] = t13;
+                }
+                EACH(i) {
+                    const int t14 = z_[i] < 0.0;
+                    const double t15 = t14 ? z_[i] : 0.0;
+                    const double t16 = t15 - t13s[i];
+                    const double t17 = t14 ? 0.0 : t10s[i];
+                    const double t18 = t17 - t13s[i];
+                    const int t19 = t16 < t18;
+                    const double t20 = t19 ? t16 : t18;
+                    const double t21 = normal_lower_quantile(t20);
+                    t16s[i] = t16;
+                    t18s[i] = t18;
+                    t20s[i] = t20;
+                    t21s[i] = t21;
+                }
+                EACH(i) {
+                    const double t22 = t21s[i] / t0;
+                    const double t23 = -t22;
+                    const double t24 = scaled_erfc(t23);
+                    t24s[i] = t24;
+                }
+            }
+            EACH(i) {
+                const int t25 = t16s[i] < t18s[i];
+                const double t26 = -t21s[i];
+                const double t27 = t25 ? t21s[i] : t26;
+                const double t28 = scale_x_ * t27;
+                const double t29 = loc_x_ + t28;
+                const double t30 = t29 - loc_y_;
+                const double t31 = t30 / scale_y_;
+                const int t32 = t31 < 0.0;
+                const double t33 = -t31;
+                const double t34 = t32 ? t31 : t33;
+                const double t35 = t34 / t0;
+                const double t36 = -t35;
+                const double t37 = scaled_erfc(t36);
+                t28s[i] = t28;
+                t29s[i] = t29;
+                t31s[i] = t31;
+                t34s[i] = t34;
+                t35s[i] = t35;
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const double t38 = t37s[i] / 2.0;
+                const double t39 = log(t38);
+                t38s[i] = t38;
+                t39s[i] = t39;
+            }
+            EACH(i) {
+                const double t40 = t34s[i] * t34s[i];
+                const double t41 = t40 / 2.0;
+                const double t42 = t39s[i] - t41;
+                const double t43 = exp(t42);
+                t42s[i] = t42;
+                t43s[i] = t43;
+            }
+            EACH(i) {
+                const double t44 = -t43s[i];
+                const double t45 = log1p(t44);
+                t45s[i] = t45;
+            }
+            EACH(i) {
+                const int t46 = t31s[i] < 0.0;
+                const double t47 = t46 ? t42s[i] : t45s[i];
+                const int t48 = t47 < (-690.0);
+                const double t49 = t46 ? t45s[i] : t42s[i];
+                const int t50 = t49 < (-690.0);
+                const double t51 = -t18s[i];
+                const double t52 = t50 ? t2 : t47;
+                const double t53 = t48 ? (-690.0) : t52;
+                const double t54 = t51 - t53;
+                const double t55 = (-2.2737367544323206e-13) * t54;
+                const double t56 = t18s[i] - t53;
+                const int t57 = t55 < t56;
+                const double t58 = t57 ? 0.0 : 1.0;
+                const double t59 = t50 ? 1.0 : t58;
+                const double t60 = t48 ? 0.0 : t59;
+                const double t61 = 2.2737367544323206e-13 * t54;
+                const int t62 = t61 < t56;
+                const double t63 = t62 ? 0.0 : 1.0;
+                const double t64 = t50 ? 1.0 : t63;
+                const double t65 = t48 ? 0.0 : t64;
+                const int t66 = t60 < t65;
+                const double t67 = t66 ? t60 : t65;
+                const int t68 = z_[i] < 0.0;
+                const double t69 = t68 ? t12s[i] : 1.0;
+                const double t70 = 1.0 + t12s[i];
+                const double t71 = t69 / t70;
+                const double t72 = t68 ? 1.0 : t12s[i];
+                const double t73 = t72 / t70;
+                const double t74 = t71 * t73;
+                const double t75 = t67 * t74;
+                const double t76 = t62 ? 1.0 : 0.0;
+                const double t77 = t50 ? 0.0 : t76;
+                const double t78 = t48 ? 1.0 : t77;
+                const double t79 = t57 ? 1.0 : 0.0;
+                const double t80 = t50 ? 0.0 : t79;
+                const double t81 = t48 ? 1.0 : t80;
+                const int t82 = t78 < t81;
+                const double t83 = t82 ? t81 : t78;
+                const double t84 = t83 * t74;
+                const double t85 = 14.0 * t75;
+                const double t86 = t68 ? 0.0 : UNDERFLOW;
+                const double t87 = t73 * UNDERFLOW;
+                const double t88 = t86 + t87;
+                const double t89 = t88 / t70;
+                const double t90 = t71 * t89;
+                const double t91 = EPSILON * t89;
+                const double t92 = t73 + t91;
+                const double t93 = t68 ? UNDERFLOW : 0.0;
+                const double t94 = t71 * UNDERFLOW;
+                const double t95 = t93 + t94;
+                const double t96 = t95 / t70;
+                const double t97 = t92 * t96;
+                const double t98 = t90 + t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t67 * t99;
+                const double t101 = 1.0 / t70;
+                const double t102 = UNDERFLOW * t101;
+                const double t103 = t35s[i] * t37s[i];
+                const double t104 = -t103;
+                const double t105 = t104 - t6;
+                const double t106 = 2.0 * t105;
+                const double t107 = fabs(t106);
+                const double t108 = fabs(t29s[i]);
+                const double t109 = fabs(t28s[i]);
+                const double t110 = t24s[i] * t8;
+                const double t111 = 5.0 * t20s[i];
+                const double t112 = t102 - t111;
+                const double t113 = DOUBLE_ULP * t20s[i];
+                const double t114 = t112 - t113;
+                const double t115 = t110 * t114;
+                const double t116 = 8.0 * t21s[i];
+                const double t117 = 2.2250738585072014e-308 - t116;
+                const double t118 = DOUBLE_ULP * t117;
+                const double t119 = t115 + t118;
+                const double t120 = scale_x_ * t119;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = t109 + t121;
+                const double t123 = t108 + t122;
+                const double t124 = t123 / scale_y_;
+                const double t125 = t124 + UNDERFLOW;
+                const double t126 = t125 / t0;
+                const double t127 = t126 + UNDERFLOW;
+                const double t128 = 4.0 * t35s[i];
+                const double t129 = t127 - t128;
+                const double t130 = DOUBLE_ULP * t35s[i];
+                const double t131 = t129 - t130;
+                const double t132 = t107 * t131;
+                const double t133 = 8.0 * t37s[i];
+                const double t134 = t133 + 2.2250738585072014e-308;
+                const double t135 = DOUBLE_ULP * t134;
+                const double t136 = t132 + t135;
+                const double t137 = t136 / 2.0;
+                const double t138 = t137 / t38s[i];
+                const double t139 = 1.0 + t138;
+                const double t140 = EPSILON * t125;
+                const double t141 = t140 - t34s[i];
+                const double t142 = t141 * t125;
+                const double t143 = t34s[i] * t125;
+                const double t144 = t142 - t143;
+                const double t145 = t144 + UNDERFLOW;
+                const double t146 = t145 / 2.0;
+                const double t147 = t139 + t146;
+                const double t148 = 1.0 - t43s[i];
+                const double t149 = 1.0 / t148;
+                const double t150 = 2.0 * t43s[i];
+                const double t151 = 7.0 * t42s[i];
+                const double t152 = t147 - t151;
+                const double t153 = t43s[i] * t152;
+                const double t154 = t153 + UNDERFLOW;
+                const double t155 = t150 + t154;
+                const double t156 = t149 * t155;
+                const double t157 = t46 ? t147 : t156;
+                const double t158 = t50 ? UNDERFLOW : t157;
+                const double t159 = t48 ? 0.0 : t158;
+                const double t160 = t102 + t159;
+                const double t161 = 2.2737367544323206e-13 * t160;
+                const double t162 = 9.0 * t55;
+                const double t163 = t161 - t162;
+                const double t164 = fabs(t56);
+                const double t165 = 5.0 * t18s[i];
+                const double t166 = t102 - t165;
+                const double t167 = 7.0 * t53;
+                const double t168 = t159 - t167;
+                const double t169 = t166 + t168;
+                const double t170 = t164 + t169;
+                const double t171 = t163 + t170;
+                const double t172 = t55 - t56;
+                const double t173 = fabs(t172);
+                const double t174 = t173 / EPSILON;
+                const int t175 = t171 <= t174;
+                const double t176 = t175 ? 0.0 : INFINITY;
+                const double t177 = t50 ? 0.0 : t176;
+                const double t178 = t48 ? 0.0 : t177;
+                const double t179 = 9.0 * t61;
+                const double t180 = t179 + t161;
+                const double t181 = t180 + t170;
+                const double t182 = t61 - t56;
+                const double t183 = fabs(t182);
+                const double t184 = t183 / EPSILON;
+                const int t185 = t181 <= t184;
+                const double t186 = t185 ? 0.0 : INFINITY;
+                const double t187 = t50 ? 0.0 : t186;
+                const double t188 = t48 ? 0.0 : t187;
+                const double t189 = t66 ? t178 : t188;
+                const double t190 = t74 * t189;
+                const double t191 = t100 + t190;
+                const double t192 = t191 + UNDERFLOW;
+                const double t193 = t85 + t192;
+                const double t194 = EPSILON * t193;
+                const double t195 = 14.0 * t84;
+                const double t196 = t83 * t99;
+                const double t197 = t82 ? t178 : t188;
+                const double t198 = t74 * t197;
+                const double t199 = t196 + t198;
+                const double t200 = t199 + UNDERFLOW;
+                const double t201 = t195 + t200;
+                const double t202 = EPSILON * t201;
+                out0[i] = t75;
+                out1[i] = t84;
+                out2[i] = t194;
+                out3[i] = t202;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -255,6 +308,7 @@ ptrdiff_t countermonotone_normal_normal_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_x_ = parameters[row * 4 + 0];
@@ -333,12 +387,17 @@ ptrdiff_t countermonotone_normal_normal_reliability_loop(
         const double t69 = t65 - t68;
         const int t70 = t69 <= 0.0;
         const double t71 = t70 ? t62 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t59;
-            doubtful += t59 != t59;
-            out[1 * plane + i] = t71;
-            doubtful += t71 != t71;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t59;
+                out1[i] = t71;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

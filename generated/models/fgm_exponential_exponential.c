@@ -7,10 +7,13 @@ ptrdiff_t fgm_exponential_exponential_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    const double *y_ = NULL;
+    double x_spare[BLOCK], y_spare[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t21s[BLOCK], t27s[BLOCK], t31s[BLOCK],
+    t34s[BLOCK], t35s[BLOCK], t37s[BLOCK], t39s[BLOCK], t40s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
-        const double *y_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 3 + 0];
         const double rate_x_ = parameters[row * 3 + 1];
         const double rate_y_ = parameters[row * 3 + 2];
@@ -23,131 +26,165 @@ ptrdiff_t fgm_exponential_exponential_logpdf_loop(
         const double t6 = fabs(t3);
         const double t7 = 2.0 * t6;
         const double t8 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const double y_ = y_row[i];
-            const int t9 = x_ < 0.0;
-            const int t10 = INFINITY <= x_;
-            const int t11 = y_ < 0.0;
-            const int t12 = INFINITY <= y_;
-            const int t13 = x_ <= 0.0;
-            const double t14 = rate_x_ * x_;
-            const double t15 = -t14;
-            const double t16 = expm1(t15);
-            const double t17 = -t16;
-            const double t18 = t10 ? 1.0 : t17;
-            const double t19 = t13 ? 0.0 : t18;
-            const int t20 = y_ <= 0.0;
-            const double t21 = rate_y_ * y_;
-            const double t22 = -t21;
-            const double t23 = expm1(t22);
-            const double t24 = -t23;
-            const double t25 = t12 ? 1.0 : t24;
-            const double t26 = t20 ? 0.0 : t25;
-            const double t27 = t0 * t26;
-            const double t28 = exp(t22);
-            const double t29 = t12 ? 0.0 : t28;
-            const double t30 = t20 ? 1.0 : t29;
-            const double t31 = t1 * t30;
-            const double t32 = t27 + t31;
-            const double t33 = t19 * t32;
-            const double t34 = exp(t15);
-            const double t35 = t10 ? 0.0 : t34;
-            const double t36 = t13 ? 1.0 : t35;
-            const double t37 = t1 * t26;
-            const double t38 = t0 * t30;
-            const double t39 = t37 + t38;
-            const double t40 = t36 * t39;
-            const double t41 = t33 + t40;
-            const double t42 = log(t41);
-            const double t43 = t2 - t14;
-            const double t44 = t42 + t43;
-            const double t45 = t3 - t21;
-            const double t46 = t44 + t45;
-            const double t47 = fabs(t46);
-            const double t48 = fabs(t44);
-            const double t49 = fabs(t42);
-            const double t50 = 2.0 * t49;
-            const int t51 = t21 < UNDERFLOW;
-            const double t52 = t51 ? UNDERFLOW : 0.0;
-            const double t53 = t23 + 1.0;
-            const double t54 = t53 + EPSILON;
-            const double t55 = t52 * t54;
-            const double t56 = t12 ? 0.0 : t55;
-            const double t57 = t20 ? 0.0 : t56;
-            const double t58 = t0 * t57;
-            const int t59 = t27 < UNDERFLOW;
-            const double t60 = t59 ? UNDERFLOW : 0.0;
-            const double t61 = t58 + t60;
-            const double t62 = t21 + t52;
-            const double t63 = t28 * t62;
-            const double t64 = t63 + UNDERFLOW;
-            const double t65 = t12 ? 0.0 : t64;
-            const double t66 = t20 ? 0.0 : t65;
-            const double t67 = t1 * t66;
-            const double t68 = t67 + UNDERFLOW;
-            const double t69 = t61 + t68;
-            const double t70 = t19 * t69;
-            const int t71 = t14 < UNDERFLOW;
-            const double t72 = t71 ? UNDERFLOW : 0.0;
-            const double t73 = t16 + 1.0;
-            const double t74 = t73 + EPSILON;
-            const double t75 = t72 * t74;
-            const double t76 = t10 ? 0.0 : t75;
-            const double t77 = t13 ? 0.0 : t76;
-            const double t78 = t32 * t77;
-            const double t79 = t70 + t78;
-            const double t80 = t79 + UNDERFLOW;
-            const double t81 = t1 * t57;
-            const int t82 = t37 < UNDERFLOW;
-            const double t83 = t82 ? UNDERFLOW : 0.0;
-            const double t84 = t81 + t83;
-            const double t85 = t0 * t66;
-            const double t86 = t85 + UNDERFLOW;
-            const double t87 = t84 + t86;
-            const double t88 = t36 * t87;
-            const double t89 = EPSILON * t87;
-            const double t90 = t39 + t89;
-            const double t91 = t14 + t72;
-            const double t92 = t34 * t91;
-            const double t93 = t92 + UNDERFLOW;
-            const double t94 = t10 ? 0.0 : t93;
-            const double t95 = t13 ? 0.0 : t94;
-            const double t96 = t90 * t95;
-            const double t97 = t88 + t96;
-            const double t98 = t97 + UNDERFLOW;
-            const double t99 = t80 + t98;
-            const double t100 = t99 / t41;
-            const double t101 = 11.0 + t100;
-            const double t102 = t50 + t101;
-            const double t103 = fabs(t43);
-            const double t104 = t5 + t91;
-            const double t105 = t103 + t104;
-            const double t106 = t102 + t105;
-            const double t107 = t48 + t106;
-            const double t108 = fabs(t45);
-            const double t109 = t7 + t62;
-            const double t110 = t108 + t109;
-            const double t111 = t107 + t110;
-            const double t112 = t47 + t111;
-            const double t113 = t12 ? 0.0 : t112;
-            const double t114 = t11 ? 0.0 : t113;
-            const double t115 = t10 ? 0.0 : t114;
-            const double t116 = t9 ? 0.0 : t115;
-            const double t117 = t12 ? (-INFINITY) : t46;
-            const double t118 = t11 ? (-INFINITY) : t117;
-            const double t119 = t10 ? (-INFINITY) : t118;
-            const double t120 = t9 ? (-INFINITY) : t119;
-            const double t121 = fabs(t120);
-            const int t122 = t121 < 1.0;
-            const double t123 = t122 ? 1.0 : t121;
-            const double t124 = t8 * t123;
-            const double t125 = t116 - t124;
-            const int t126 = t125 <= 0.0;
-            const double t127 = t126 ? t120 : NAN;
-            out[0 * plane + i] = t127;
-            doubtful += t127 != t127;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                y_ = padded(points[1] + row * strides[1] + start, y_spare, count);
+            }
+            EACH(i) {
+                const double t9 = rate_x_ * x_[i];
+                const double t10 = -t9;
+                const double t11 = expm1(t10);
+                t9s[i] = t9;
+                t10s[i] = t10;
+                t11s[i] = t11;
+            }
+            EACH(i) {
+                const double t12 = rate_y_ * y_[i];
+                const double t13 = -t12;
+                const double t14 = expm1(t13);
+                t12s[i] = t12;
+                t13s[i] = t13;
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = exp(t13s[i]);
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = exp(t10s[i]);
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const int t17 = x_[i] <= 0.0;
+                const int t18 = INFINITY <= x_[i];
+                const double t19 = -t11s[i];
+                const double t20 = t18 ? 1.0 : t19;
+                const double t21 = t17 ? 0.0 : t20;
+                const int t22 = y_[i] <= 0.0;
+                const int t23 = INFINITY <= y_[i];
+                const double t24 = -t14s[i];
+                const double t25 = t23 ? 1.0 : t24;
+                const double t26 = t22 ? 0.0 : t25;
+                const double t27 = t0 * t26;
+                const double t28 = t23 ? 0.0 : t15s[i];
+                const double t29 = t22 ? 1.0 : t28;
+                const double t30 = t1 * t29;
+                const double t31 = t27 + t30;
+                const double t32 = t21 * t31;
+                const double t33 = t18 ? 0.0 : t16s[i];
+                const double t34 = t17 ? 1.0 : t33;
+                const double t35 = t1 * t26;
+                const double t36 = t0 * t29;
+                const double t37 = t35 + t36;
+                const double t38 = t34 * t37;
+                const double t39 = t32 + t38;
+                const double t40 = log(t39);
+                t21s[i] = t21;
+                t27s[i] = t27;
+                t31s[i] = t31;
+                t34s[i] = t34;
+                t35s[i] = t35;
+                t37s[i] = t37;
+                t39s[i] = t39;
+                t40s[i] = t40;
+            }
+            EACH(i) {
+                const int t41 = x_[i] < 0.0;
+                const int t42 = INFINITY <= x_[i];
+                const int t43 = y_[i] < 0.0;
+                const int t44 = INFINITY <= y_[i];
+                const double t45 = t2 - t9s[i];
+                const double t46 = t40s[i] + t45;
+                const double t47 = t3 - t12s[i];
+                const double t48 = t46 + t47;
+                const double t49 = fabs(t48);
+                const double t50 = fabs(t46);
+                const double t51 = fabs(t40s[i]);
+                const double t52 = 2.0 * t51;
+                const int t53 = y_[i] <= 0.0;
+                const int t54 = t12s[i] < UNDERFLOW;
+                const double t55 = t54 ? UNDERFLOW : 0.0;
+                const double t56 = t14s[i] + 1.0;
+                const double t57 = t56 + EPSILON;
+                const double t58 = t55 * t57;
+                const double t59 = t44 ? 0.0 : t58;
+                const double t60 = t53 ? 0.0 : t59;
+                const double t61 = t0 * t60;
+                const int t62 = t27s[i] < UNDERFLOW;
+                const double t63 = t62 ? UNDERFLOW : 0.0;
+                const double t64 = t61 + t63;
+                const double t65 = t12s[i] + t55;
+                const double t66 = t15s[i] * t65;
+                const double t67 = t66 + UNDERFLOW;
+                const double t68 = t44 ? 0.0 : t67;
+                const double t69 = t53 ? 0.0 : t68;
+                const double t70 = t1 * t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = t64 + t71;
+                const double t73 = t21s[i] * t72;
+                const int t74 = x_[i] <= 0.0;
+                const int t75 = t9s[i] < UNDERFLOW;
+                const double t76 = t75 ? UNDERFLOW : 0.0;
+                const double t77 = t11s[i] + 1.0;
+                const double t78 = t77 + EPSILON;
+                const double t79 = t76 * t78;
+                const double t80 = t42 ? 0.0 : t79;
+                const double t81 = t74 ? 0.0 : t80;
+                const double t82 = t31s[i] * t81;
+                const double t83 = t73 + t82;
+                const double t84 = t83 + UNDERFLOW;
+                const double t85 = t1 * t60;
+                const int t86 = t35s[i] < UNDERFLOW;
+                const double t87 = t86 ? UNDERFLOW : 0.0;
+                const double t88 = t85 + t87;
+                const double t89 = t0 * t69;
+                const double t90 = t89 + UNDERFLOW;
+                const double t91 = t88 + t90;
+                const double t92 = t34s[i] * t91;
+                const double t93 = EPSILON * t91;
+                const double t94 = t37s[i] + t93;
+                const double t95 = t9s[i] + t76;
+                const double t96 = t16s[i] * t95;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t42 ? 0.0 : t97;
+                const double t99 = t74 ? 0.0 : t98;
+                const double t100 = t94 * t99;
+                const double t101 = t92 + t100;
+                const double t102 = t101 + UNDERFLOW;
+                const double t103 = t84 + t102;
+                const double t104 = t103 / t39s[i];
+                const double t105 = 11.0 + t104;
+                const double t106 = t52 + t105;
+                const double t107 = fabs(t45);
+                const double t108 = t5 + t95;
+                const double t109 = t107 + t108;
+                const double t110 = t106 + t109;
+                const double t111 = t50 + t110;
+                const double t112 = fabs(t47);
+                const double t113 = t7 + t65;
+                const double t114 = t112 + t113;
+                const double t115 = t111 + t114;
+                const double t116 = t49 + t115;
+                const double t117 = t44 ? 0.0 : t116;
+                const double t118 = t43 ? 0.0 : t117;
+                const double t119 = t42 ? 0.0 : t118;
+                const double t120 = t41 ? 0.0 : t119;
+                const double t121 = t44 ? (-INFINITY) : t48;
+                const double t122 = t43 ? (-INFINITY) : t121;
+                const double t123 = t42 ? (-INFINITY) : t122;
+                const double t124 = t41 ? (-INFINITY) : t123;
+                const double t125 = fabs(t124);
+                const int t126 = t125 < 1.0;
+                const double t127 = t126 ? 1.0 : t125;
+                const double t128 = t8 * t127;
+                const double t129 = t120 - t128;
+                const int t130 = t129 <= 0.0;
+                const double t131 = t130 ? t124 : NAN;
+                out0[i] = t131;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -158,9 +195,13 @@ ptrdiff_t fgm_exponential_exponential_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t6s[BLOCK], t8s[BLOCK], t9s[BLOCK], t14s[BLOCK], t15s[BLOCK], t17s[BLOCK],
+    t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t26s[BLOCK], t27s[BLOCK], t30s[BLOCK],
+    t31s[BLOCK], t32s[BLOCK], t33s[BLOCK], t34s[BLOCK], t35s[BLOCK], t39s[BLOCK], t40s[BLOCK],
+    t41s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double theta_ = parameters[row * 3 + 0];
         const double rate_x_ = parameters[row * 3 + 1];
         const double rate_y_ = parameters[row * 3 + 2];
@@ -169,188 +210,237 @@ ptrdiff_t fgm_exponential_exponential_integrand_loop(
         const double t2 = theta_ + 1.0;
         const double t3 = -t0;
         const double t4 = fabs(theta_);
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t5 = z_ < 0.0;
-            const double t6 = -z_;
-            const double t7 = t5 ? 0.0 : t6;
-            const double t8 = t5 ? z_ : t6;
-            const double t9 = exp(t8);
-            const double t10 = log1p(t9);
-            const double t11 = t7 - t10;
-            const double t12 = t11 / rate_x_;
-            const double t13 = rate_y_ * t12;
-            const int t14 = t13 < (-0.75);
-            const double t15 = exp(t13);
-            const double t16 = -t15;
-            const double t17 = log1p(t16);
-            const double t18 = expm1(t13);
-            const double t19 = -t18;
-            const double t20 = log(t19);
-            const double t21 = t14 ? t17 : t20;
-            const int t22 = t21 < (-690.0);
-            const int t23 = t13 < (-690.0);
-            const double t24 = t23 ? 1.0 : t19;
-            const double t25 = t22 ? t0 : t24;
-            const double t26 = t5 ? t9 : 1.0;
-            const double t27 = 1.0 + t9;
-            const double t28 = t26 / t27;
-            const double t29 = t23 ? t0 : t15;
-            const double t30 = t22 ? 1.0 : t29;
-            const double t31 = t1 * t30;
-            const double t32 = t25 + t31;
-            const double t33 = t28 * t32;
-            const double t34 = t5 ? 1.0 : t9;
-            const double t35 = t34 / t27;
-            const double t36 = t2 * t30;
-            const double t37 = t25 + t36;
-            const double t38 = t35 * t37;
-            const double t39 = t33 + t38;
-            const double t40 = t25 * t39;
-            const double t41 = t23 ? 1.0 : t40;
-            const double t42 = t22 ? 0.0 : t41;
-            const double t43 = t28 * t35;
-            const double t44 = t42 * t43;
-            const double t45 = t23 ? t3 : t21;
-            const double t46 = t22 ? (-690.0) : t45;
-            const double t47 = theta_ * t30;
-            const double t48 = (-2.0) * t28;
-            const double t49 = 1.0 + t48;
-            const double t50 = t47 * t49;
-            const double t51 = log1p(t50);
-            const double t52 = t46 + t51;
-            const double t53 = expm1(t52);
-            const double t54 = -t53;
-            const double t55 = t23 ? 0.0 : t54;
-            const double t56 = t22 ? 1.0 : t55;
-            const double t57 = t56 * t43;
-            const double t58 = 42.0 * t44;
-            const double t59 = t5 ? 0.0 : UNDERFLOW;
-            const double t60 = t35 * UNDERFLOW;
-            const double t61 = t59 + t60;
-            const double t62 = t61 / t27;
-            const double t63 = t28 * t62;
-            const double t64 = EPSILON * t62;
-            const double t65 = t35 + t64;
-            const double t66 = t5 ? UNDERFLOW : 0.0;
-            const double t67 = t28 * UNDERFLOW;
-            const double t68 = t66 + t67;
-            const double t69 = t68 / t27;
-            const double t70 = t65 * t69;
-            const double t71 = t63 + t70;
-            const double t72 = t71 + UNDERFLOW;
-            const double t73 = t42 * t72;
-            const double t74 = EPSILON * t72;
-            const double t75 = t43 + t74;
-            const double t76 = 1.0 / t27;
-            const double t77 = UNDERFLOW * t76;
-            const double t78 = t77 / rate_x_;
-            const double t79 = t78 + UNDERFLOW;
-            const double t80 = rate_y_ * t79;
-            const double t81 = t80 + UNDERFLOW;
-            const double t82 = t18 + 1.0;
-            const double t83 = t82 + EPSILON;
-            const double t84 = t81 * t83;
-            const double t85 = t23 ? 0.0 : t84;
-            const double t86 = t22 ? UNDERFLOW : t85;
-            const double t87 = 7.0 * t13;
-            const double t88 = t81 - t87;
-            const double t89 = t15 * t88;
-            const double t90 = t89 + UNDERFLOW;
-            const double t91 = t23 ? UNDERFLOW : t90;
-            const double t92 = t22 ? 0.0 : t91;
-            const double t93 = t1 * t92;
-            const double t94 = t93 + UNDERFLOW;
-            const double t95 = t86 + t94;
-            const double t96 = t28 * t95;
-            const double t97 = EPSILON * t95;
-            const double t98 = t32 + t97;
-            const double t99 = t98 * t69;
-            const double t100 = t96 + t99;
-            const double t101 = t100 + UNDERFLOW;
-            const double t102 = t2 * t92;
-            const double t103 = t102 + UNDERFLOW;
-            const double t104 = t86 + t103;
-            const double t105 = t35 * t104;
-            const double t106 = EPSILON * t104;
-            const double t107 = t37 + t106;
-            const double t108 = t107 * t62;
-            const double t109 = t105 + t108;
-            const double t110 = t109 + UNDERFLOW;
-            const double t111 = t101 + t110;
-            const double t112 = t25 * t111;
-            const double t113 = EPSILON * t111;
-            const double t114 = t39 + t113;
-            const double t115 = t114 * t86;
-            const double t116 = t112 + t115;
-            const double t117 = t116 + UNDERFLOW;
-            const double t118 = t23 ? 0.0 : t117;
-            const double t119 = t22 ? 0.0 : t118;
-            const double t120 = t75 * t119;
-            const double t121 = t73 + t120;
-            const double t122 = t121 + UNDERFLOW;
-            const double t123 = t58 + t122;
-            const double t124 = EPSILON * t123;
-            const double t125 = fabs(t57);
-            const double t126 = 16.0 * t125;
-            const double t127 = fabs(t56);
-            const double t128 = t127 * t72;
-            const double t129 = t53 + 1.0;
-            const double t130 = t129 + EPSILON;
-            const double t131 = fabs(t52);
-            const double t132 = 1.0 - t15;
-            const double t133 = 1.0 / t132;
-            const double t134 = 2.0 * t15;
-            const double t135 = t134 + t90;
-            const double t136 = t133 * t135;
-            const double t137 = t84 / t18;
-            const double t138 = 9.0 - t137;
-            const double t139 = t14 ? t136 : t138;
-            const double t140 = t23 ? UNDERFLOW : t139;
-            const double t141 = t22 ? 0.0 : t140;
-            const double t142 = 2.0 * t46;
-            const double t143 = t141 - t142;
-            const double t144 = fabs(t51);
-            const double t145 = 2.0 * t144;
-            const double t146 = 1.0 + t50;
-            const double t147 = 1.0 / t146;
-            const double t148 = fabs(t50);
-            const double t149 = 5.0 * t148;
-            const double t150 = fabs(t47);
-            const double t151 = 2.0 * t69;
-            const double t152 = 7.0 * t48;
-            const double t153 = t151 - t152;
-            const double t154 = t150 * t153;
-            const double t155 = fabs(t49);
-            const double t156 = EPSILON * t153;
-            const double t157 = t155 + t156;
-            const double t158 = t4 * t92;
-            const double t159 = t158 + UNDERFLOW;
-            const double t160 = t157 * t159;
-            const double t161 = t154 + t160;
-            const double t162 = t161 + UNDERFLOW;
-            const double t163 = t149 + t162;
-            const double t164 = t147 * t163;
-            const double t165 = t145 + t164;
-            const double t166 = t143 + t165;
-            const double t167 = t131 + t166;
-            const double t168 = t130 * t167;
-            const double t169 = t23 ? 0.0 : t168;
-            const double t170 = t22 ? 0.0 : t169;
-            const double t171 = t75 * t170;
-            const double t172 = t128 + t171;
-            const double t173 = t172 + UNDERFLOW;
-            const double t174 = t126 + t173;
-            const double t175 = EPSILON * t174;
-            out[0 * plane + i] = t44;
-            doubtful += t44 != t44;
-            out[1 * plane + i] = t57;
-            doubtful += t57 != t57;
-            out[2 * plane + i] = t124;
-            doubtful += t124 != t124;
-            out[3 * plane + i] = t175;
-            doubtful += t175 != t175;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t5 = z_[i] < 0.0;
+                    const double t6 = -z_[i];
+                    const double t7 = t5 ? z_[i] : t6;
+                    const double t8 = exp(t7);
+                    t6s[i] = t6;
+                    t8s[i] = t8;
+                }
+                EACH(i) {
+                    const double t9 = log1p(t8s[i]);
+                    t9s[i] = t9;
+                }
+            }
+            EACH(i) {
+                const int t10 = z_[i] < 0.0;
+                const double t11 = t10 ? 0.0 : t6s[i];
+                const double t12 = t11 - t9s[i];
+                const double t13 = t12 / rate_x_;
+                const double t14 = rate_y_ * t13;
+                const double t15 = exp(t14);
+                t14s[i] = t14;
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = -t15s[i];
+                const double t17 = log1p(t16);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = expm1(t14s[i]);
+                t18s[i] = t18;
+            }
+            EACH(i) {
+                const double t19 = -t18s[i];
+                const double t20 = log(t19);
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const int t21 = t14s[i] < (-0.75);
+                const double t22 = t21 ? t17s[i] : t20s[i];
+                const int t23 = t22 < (-690.0);
+                const int t24 = t14s[i] < (-690.0);
+                const double t25 = t24 ? t0 : t15s[i];
+                const double t26 = t23 ? 1.0 : t25;
+                const double t27 = theta_ * t26;
+                const int t28 = z_[i] < 0.0;
+                const double t29 = t28 ? t8s[i] : 1.0;
+                const double t30 = 1.0 + t8s[i];
+                const double t31 = t29 / t30;
+                const double t32 = (-2.0) * t31;
+                const double t33 = 1.0 + t32;
+                const double t34 = t27 * t33;
+                const double t35 = log1p(t34);
+                t22s[i] = t22;
+                t26s[i] = t26;
+                t27s[i] = t27;
+                t30s[i] = t30;
+                t31s[i] = t31;
+                t32s[i] = t32;
+                t33s[i] = t33;
+                t34s[i] = t34;
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const int t36 = t22s[i] < (-690.0);
+                const int t37 = t14s[i] < (-690.0);
+                const double t38 = t37 ? t3 : t22s[i];
+                const double t39 = t36 ? (-690.0) : t38;
+                const double t40 = t39 + t35s[i];
+                const double t41 = expm1(t40);
+                t39s[i] = t39;
+                t40s[i] = t40;
+                t41s[i] = t41;
+            }
+            EACH(i) {
+                const int t42 = t22s[i] < (-690.0);
+                const int t43 = t14s[i] < (-690.0);
+                const double t44 = t43 ? 1.0 : t19s[i];
+                const double t45 = t42 ? t0 : t44;
+                const double t46 = t1 * t26s[i];
+                const double t47 = t45 + t46;
+                const double t48 = t31s[i] * t47;
+                const int t49 = z_[i] < 0.0;
+                const double t50 = t49 ? 1.0 : t8s[i];
+                const double t51 = t50 / t30s[i];
+                const double t52 = t2 * t26s[i];
+                const double t53 = t45 + t52;
+                const double t54 = t51 * t53;
+                const double t55 = t48 + t54;
+                const double t56 = t45 * t55;
+                const double t57 = t43 ? 1.0 : t56;
+                const double t58 = t42 ? 0.0 : t57;
+                const double t59 = t31s[i] * t51;
+                const double t60 = t58 * t59;
+                const double t61 = -t41s[i];
+                const double t62 = t43 ? 0.0 : t61;
+                const double t63 = t42 ? 1.0 : t62;
+                const double t64 = t63 * t59;
+                const double t65 = 42.0 * t60;
+                const double t66 = t49 ? 0.0 : UNDERFLOW;
+                const double t67 = t51 * UNDERFLOW;
+                const double t68 = t66 + t67;
+                const double t69 = t68 / t30s[i];
+                const double t70 = t31s[i] * t69;
+                const double t71 = EPSILON * t69;
+                const double t72 = t51 + t71;
+                const double t73 = t49 ? UNDERFLOW : 0.0;
+                const double t74 = t31s[i] * UNDERFLOW;
+                const double t75 = t73 + t74;
+                const double t76 = t75 / t30s[i];
+                const double t77 = t72 * t76;
+                const double t78 = t70 + t77;
+                const double t79 = t78 + UNDERFLOW;
+                const double t80 = t58 * t79;
+                const double t81 = EPSILON * t79;
+                const double t82 = t59 + t81;
+                const double t83 = 1.0 / t30s[i];
+                const double t84 = UNDERFLOW * t83;
+                const double t85 = t84 / rate_x_;
+                const double t86 = t85 + UNDERFLOW;
+                const double t87 = rate_y_ * t86;
+                const double t88 = t87 + UNDERFLOW;
+                const double t89 = t18s[i] + 1.0;
+                const double t90 = t89 + EPSILON;
+                const double t91 = t88 * t90;
+                const double t92 = t43 ? 0.0 : t91;
+                const double t93 = t42 ? UNDERFLOW : t92;
+                const double t94 = 7.0 * t14s[i];
+                const double t95 = t88 - t94;
+                const double t96 = t15s[i] * t95;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t43 ? UNDERFLOW : t97;
+                const double t99 = t42 ? 0.0 : t98;
+                const double t100 = t1 * t99;
+                const double t101 = t100 + UNDERFLOW;
+                const double t102 = t93 + t101;
+                const double t103 = t31s[i] * t102;
+                const double t104 = EPSILON * t102;
+                const double t105 = t47 + t104;
+                const double t106 = t105 * t76;
+                const double t107 = t103 + t106;
+                const double t108 = t107 + UNDERFLOW;
+                const double t109 = t2 * t99;
+                const double t110 = t109 + UNDERFLOW;
+                const double t111 = t93 + t110;
+                const double t112 = t51 * t111;
+                const double t113 = EPSILON * t111;
+                const double t114 = t53 + t113;
+                const double t115 = t114 * t69;
+                const double t116 = t112 + t115;
+                const double t117 = t116 + UNDERFLOW;
+                const double t118 = t108 + t117;
+                const double t119 = t45 * t118;
+                const double t120 = EPSILON * t118;
+                const double t121 = t55 + t120;
+                const double t122 = t121 * t93;
+                const double t123 = t119 + t122;
+                const double t124 = t123 + UNDERFLOW;
+                const double t125 = t43 ? 0.0 : t124;
+                const double t126 = t42 ? 0.0 : t125;
+                const double t127 = t82 * t126;
+                const double t128 = t80 + t127;
+                const double t129 = t128 + UNDERFLOW;
+                const double t130 = t65 + t129;
+                const double t131 = EPSILON * t130;
+                const double t132 = fabs(t64);
+                const double t133 = 16.0 * t132;
+                const double t134 = fabs(t63);
+                const double t135 = t134 * t79;
+                const double t136 = t41s[i] + 1.0;
+                const double t137 = t136 + EPSILON;
+                const double t138 = fabs(t40s[i]);
+                const int t139 = t14s[i] < (-0.75);
+                const double t140 = 1.0 - t15s[i];
+                const double t141 = 1.0 / t140;
+                const double t142 = 2.0 * t15s[i];
+                const double t143 = t142 + t97;
+                const double t144 = t141 * t143;
+                const double t145 = t91 / t18s[i];
+                const double t146 = 9.0 - t145;
+                const double t147 = t139 ? t144 : t146;
+                const double t148 = t43 ? UNDERFLOW : t147;
+                const double t149 = t42 ? 0.0 : t148;
+                const double t150 = 2.0 * t39s[i];
+                const double t151 = t149 - t150;
+                const double t152 = fabs(t35s[i]);
+                const double t153 = 2.0 * t152;
+                const double t154 = 1.0 + t34s[i];
+                const double t155 = 1.0 / t154;
+                const double t156 = fabs(t34s[i]);
+                const double t157 = 5.0 * t156;
+                const double t158 = fabs(t27s[i]);
+                const double t159 = 2.0 * t76;
+                const double t160 = 7.0 * t32s[i];
+                const double t161 = t159 - t160;
+                const double t162 = t158 * t161;
+                const double t163 = fabs(t33s[i]);
+                const double t164 = EPSILON * t161;
+                const double t165 = t163 + t164;
+                const double t166 = t4 * t99;
+                const double t167 = t166 + UNDERFLOW;
+                const double t168 = t165 * t167;
+                const double t169 = t162 + t168;
+                const double t170 = t169 + UNDERFLOW;
+                const double t171 = t157 + t170;
+                const double t172 = t155 * t171;
+                const double t173 = t153 + t172;
+                const double t174 = t151 + t173;
+                const double t175 = t138 + t174;
+                const double t176 = t137 * t175;
+                const double t177 = t43 ? 0.0 : t176;
+                const double t178 = t42 ? 0.0 : t177;
+                const double t179 = t82 * t178;
+                const double t180 = t135 + t179;
+                const double t181 = t180 + UNDERFLOW;
+                const double t182 = t133 + t181;
+                const double t183 = EPSILON * t182;
+                out0[i] = t60;
+                out1[i] = t64;
+                out2[i] = t131;
+                out3[i] = t183;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -361,6 +451,7 @@ ptrdiff_t fgm_exponential_exponential_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 3 + 0];
@@ -450,12 +541,17 @@ ptrdiff_t fgm_exponential_exponential_reliability_loop(
         const double t81 = t77 - t80;
         const int t82 = t81 <= 0.0;
         const double t83 = t82 ? t72 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t69;
-            doubtful += t69 != t69;
-            out[1 * plane + i] = t83;
-            doubtful += t83 != t83;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t69;
+                out1[i] = t83;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

@@ -7,10 +7,12 @@ ptrdiff_t gumbel_exponential_exponential_exponential_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    const double *y_ = NULL;
+    double x_spare[BLOCK], y_spare[BLOCK], t14s[BLOCK], t17s[BLOCK], t18s[BLOCK], t22s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
-        const double *y_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 3 + 0];
         const double rate_x_ = parameters[row * 3 + 1];
         const double rate_y_ = parameters[row * 3 + 2];
@@ -26,113 +28,133 @@ ptrdiff_t gumbel_exponential_exponential_exponential_logpdf_loop(
         const double t9 = fabs(t4);
         const double t10 = 2.0 * t9;
         const double t11 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const double y_ = y_row[i];
-            const int t12 = x_ < 0.0;
-            const int t13 = INFINITY <= x_;
-            const int t14 = y_ < 0.0;
-            const int t15 = INFINITY <= y_;
-            const int t16 = x_ <= 0.0;
-            const double t17 = rate_x_ * x_;
-            const double t18 = -t17;
-            const double t19 = t13 ? t1 : t18;
-            const double t20 = t16 ? 0.0 : t19;
-            const double t21 = theta_ * t20;
-            const double t22 = t0 - t21;
-            const int t23 = y_ <= 0.0;
-            const double t24 = rate_y_ * y_;
-            const double t25 = -t24;
-            const double t26 = t15 ? t1 : t25;
-            const double t27 = t23 ? 0.0 : t26;
-            const double t28 = t2 * t20;
-            const double t29 = t28 - theta_;
-            const double t30 = t27 * t29;
-            const double t31 = t22 + t30;
-            const double t32 = log(t31);
-            const double t33 = t21 * t27;
-            const double t34 = t32 - t33;
-            const double t35 = t3 - t17;
-            const double t36 = t34 + t35;
-            const double t37 = t4 - t24;
-            const double t38 = t36 + t37;
-            const double t39 = fabs(t38);
-            const double t40 = fabs(t36);
-            const double t41 = fabs(t34);
-            const double t42 = fabs(t32);
-            const double t43 = 2.0 * t42;
-            const int t44 = t17 < UNDERFLOW;
-            const double t45 = t44 ? UNDERFLOW : 0.0;
-            const double t46 = t13 ? 0.0 : t45;
-            const double t47 = t16 ? 0.0 : t46;
-            const double t48 = theta_ * t47;
-            const double t49 = -t21;
-            const int t50 = t49 < UNDERFLOW;
-            const double t51 = t50 ? UNDERFLOW : 0.0;
-            const double t52 = t48 + t51;
-            const double t53 = t2 * t47;
-            const double t54 = t20 * t6;
-            const double t55 = t53 - t54;
-            const double t56 = -t28;
-            const int t57 = t56 < UNDERFLOW;
-            const double t58 = t57 ? UNDERFLOW : 0.0;
-            const double t59 = t55 + t58;
-            const double t60 = t27 * t59;
-            const double t61 = -t60;
-            const int t62 = t24 < UNDERFLOW;
-            const double t63 = t62 ? UNDERFLOW : 0.0;
-            const double t64 = t15 ? 0.0 : t63;
-            const double t65 = t23 ? 0.0 : t64;
-            const double t66 = t29 * t65;
-            const double t67 = t61 - t66;
-            const int t68 = t30 < UNDERFLOW;
-            const double t69 = t68 ? UNDERFLOW : 0.0;
-            const double t70 = t67 + t69;
-            const double t71 = t52 + t70;
-            const double t72 = t71 / t31;
-            const double t73 = 9.0 + t72;
-            const double t74 = t43 + t73;
-            const double t75 = 6.0 * t33;
-            const double t76 = t21 * t65;
-            const double t77 = -t76;
-            const double t78 = t27 * t52;
-            const double t79 = t77 - t78;
-            const int t80 = t33 < UNDERFLOW;
-            const double t81 = t80 ? UNDERFLOW : 0.0;
-            const double t82 = t79 + t81;
-            const double t83 = t75 + t82;
-            const double t84 = t74 + t83;
-            const double t85 = t41 + t84;
-            const double t86 = fabs(t35);
-            const double t87 = t17 + t45;
-            const double t88 = t8 + t87;
-            const double t89 = t86 + t88;
-            const double t90 = t85 + t89;
-            const double t91 = t40 + t90;
-            const double t92 = fabs(t37);
-            const double t93 = t24 + t63;
-            const double t94 = t10 + t93;
-            const double t95 = t92 + t94;
-            const double t96 = t91 + t95;
-            const double t97 = t39 + t96;
-            const double t98 = t15 ? 0.0 : t97;
-            const double t99 = t14 ? 0.0 : t98;
-            const double t100 = t13 ? 0.0 : t99;
-            const double t101 = t12 ? 0.0 : t100;
-            const double t102 = t15 ? (-INFINITY) : t38;
-            const double t103 = t14 ? (-INFINITY) : t102;
-            const double t104 = t13 ? (-INFINITY) : t103;
-            const double t105 = t12 ? (-INFINITY) : t104;
-            const double t106 = fabs(t105);
-            const int t107 = t106 < 1.0;
-            const double t108 = t107 ? 1.0 : t106;
-            const double t109 = t11 * t108;
-            const double t110 = t101 - t109;
-            const int t111 = t110 <= 0.0;
-            const double t112 = t111 ? t105 : NAN;
-            out[0 * plane + i] = t112;
-            doubtful += t112 != t112;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                y_ = padded(points[1] + row * strides[1] + start, y_spare, count);
+            }
+            EACH(i) {
+                const int t12 = x_[i] <= 0.0;
+                const int t13 = INFINITY <= x_[i];
+                const double t14 = rate_x_ * x_[i];
+                const double t15 = -t14;
+                const double t16 = t13 ? t1 : t15;
+                const double t17 = t12 ? 0.0 : t16;
+                const double t18 = theta_ * t17;
+                const double t19 = t0 - t18;
+                const int t20 = y_[i] <= 0.0;
+                const int t21 = INFINITY <= y_[i];
+                const double t22 = rate_y_ * y_[i];
+                const double t23 = -t22;
+                const double t24 = t21 ? t1 : t23;
+                const double t25 = t20 ? 0.0 : t24;
+                const double t26 = t2 * t17;
+                const double t27 = t26 - theta_;
+                const double t28 = t25 * t27;
+                const double t29 = t19 + t28;
+                const double t30 = log(t29);
+                t14s[i] = t14;
+                t17s[i] = t17;
+                t18s[i] = t18;
+                t22s[i] = t22;
+                t25s[i] = t25;
+                t26s[i] = t26;
+                t27s[i] = t27;
+                t28s[i] = t28;
+                t29s[i] = t29;
+                t30s[i] = t30;
+            }
+            EACH(i) {
+                const int t31 = x_[i] < 0.0;
+                const int t32 = INFINITY <= x_[i];
+                const int t33 = y_[i] < 0.0;
+                const int t34 = INFINITY <= y_[i];
+                const double t35 = t18s[i] * t25s[i];
+                const double t36 = t30s[i] - t35;
+                const double t37 = t3 - t14s[i];
+                const double t38 = t36 + t37;
+                const double t39 = t4 - t22s[i];
+                const double t40 = t38 + t39;
+                const double t41 = fabs(t40);
+                const double t42 = fabs(t38);
+                const double t43 = fabs(t36);
+                const double t44 = fabs(t30s[i]);
+                const double t45 = 2.0 * t44;
+                const int t46 = x_[i] <= 0.0;
+                const int t47 = t14s[i] < UNDERFLOW;
+                const double t48 = t47 ? UNDERFLOW : 0.0;
+                const double t49 = t32 ? 0.0 : t48;
+                const double t50 = t46 ? 0.0 : t49;
+                const double t51 = theta_ * t50;
+                const double t52 = -t18s[i];
+                const int t53 = t52 < UNDERFLOW;
+                const double t54 = t53 ? UNDERFLOW : 0.0;
+                const double t55 = t51 + t54;
+                const double t56 = t2 * t50;
+                const double t57 = t17s[i] * t6;
+                const double t58 = t56 - t57;
+                const double t59 = -t26s[i];
+                const int t60 = t59 < UNDERFLOW;
+                const double t61 = t60 ? UNDERFLOW : 0.0;
+                const double t62 = t58 + t61;
+                const double t63 = t25s[i] * t62;
+                const double t64 = -t63;
+                const int t65 = y_[i] <= 0.0;
+                const int t66 = t22s[i] < UNDERFLOW;
+                const double t67 = t66 ? UNDERFLOW : 0.0;
+                const double t68 = t34 ? 0.0 : t67;
+                const double t69 = t65 ? 0.0 : t68;
+                const double t70 = t27s[i] * t69;
+                const double t71 = t64 - t70;
+                const int t72 = t28s[i] < UNDERFLOW;
+                const double t73 = t72 ? UNDERFLOW : 0.0;
+                const double t74 = t71 + t73;
+                const double t75 = t55 + t74;
+                const double t76 = t75 / t29s[i];
+                const double t77 = 9.0 + t76;
+                const double t78 = t45 + t77;
+                const double t79 = 6.0 * t35;
+                const double t80 = t18s[i] * t69;
+                const double t81 = -t80;
+                const double t82 = t25s[i] * t55;
+                const double t83 = t81 - t82;
+                const int t84 = t35 < UNDERFLOW;
+                const double t85 = t84 ? UNDERFLOW : 0.0;
+                const double t86 = t83 + t85;
+                const double t87 = t79 + t86;
+                const double t88 = t78 + t87;
+                const double t89 = t43 + t88;
+                const double t90 = fabs(t37);
+                const double t91 = t14s[i] + t48;
+                const double t92 = t8 + t91;
+                const double t93 = t90 + t92;
+                const double t94 = t89 + t93;
+                const double t95 = t42 + t94;
+                const double t96 = fabs(t39);
+                const double t97 = t22s[i] + t67;
+                const double t98 = t10 + t97;
+                const double t99 = t96 + t98;
+                const double t100 = t95 + t99;
+                const double t101 = t41 + t100;
+                const double t102 = t34 ? 0.0 : t101;
+                const double t103 = t33 ? 0.0 : t102;
+                const double t104 = t32 ? 0.0 : t103;
+                const double t105 = t31 ? 0.0 : t104;
+                const double t106 = t34 ? (-INFINITY) : t40;
+                const double t107 = t33 ? (-INFINITY) : t106;
+                const double t108 = t32 ? (-INFINITY) : t107;
+                const double t109 = t31 ? (-INFINITY) : t108;
+                const double t110 = fabs(t109);
+                const int t111 = t110 < 1.0;
+                const double t112 = t111 ? 1.0 : t110;
+                const double t113 = t11 * t112;
+                const double t114 = t105 - t113;
+                const int t115 = t114 <= 0.0;
+                const double t116 = t115 ? t109 : NAN;
+                out0[i] = t116;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -143,163 +165,212 @@ ptrdiff_t gumbel_exponential_exponential_exponential_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t3s[BLOCK], t5s[BLOCK], t6s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t17s[BLOCK], t19s[BLOCK], t23s[BLOCK], t24s[BLOCK], t26s[BLOCK],
+    t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t33s[BLOCK], out0[BLOCK],
+    out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double theta_ = parameters[row * 3 + 0];
         const double rate_x_ = parameters[row * 3 + 1];
         const double rate_y_ = parameters[row * 3 + 2];
         const double t0 = exp((-690.0));
         const double t1 = -t0;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t2 = z_ < 0.0;
-            const double t3 = -z_;
-            const double t4 = t2 ? 0.0 : t3;
-            const double t5 = t2 ? z_ : t3;
-            const double t6 = exp(t5);
-            const double t7 = log1p(t6);
-            const double t8 = t4 - t7;
-            const double t9 = t8 / rate_x_;
-            const double t10 = rate_y_ * t9;
-            const int t11 = t10 < (-0.75);
-            const double t12 = exp(t10);
-            const double t13 = -t12;
-            const double t14 = log1p(t13);
-            const double t15 = expm1(t10);
-            const double t16 = -t15;
-            const double t17 = log(t16);
-            const double t18 = t11 ? t14 : t17;
-            const int t19 = t18 < (-690.0);
-            const int t20 = t10 < (-690.0);
-            const double t21 = t20 ? (-690.0) : t10;
-            const double t22 = t19 ? t1 : t21;
-            const double t23 = theta_ * t8;
-            const double t24 = t23 * t22;
-            const double t25 = t22 - t24;
-            const double t26 = theta_ * t22;
-            const double t27 = -t26;
-            const double t28 = log1p(t27);
-            const double t29 = t25 + t28;
-            const double t30 = expm1(t29);
-            const double t31 = -t30;
-            const double t32 = t20 ? 1.0 : t31;
-            const double t33 = t19 ? 0.0 : t32;
-            const double t34 = t2 ? t6 : 1.0;
-            const double t35 = 1.0 + t6;
-            const double t36 = t34 / t35;
-            const double t37 = t2 ? 1.0 : t6;
-            const double t38 = t37 / t35;
-            const double t39 = t36 * t38;
-            const double t40 = t33 * t39;
-            const double t41 = t20 ? t0 : t12;
-            const double t42 = t19 ? 1.0 : t41;
-            const double t43 = 1.0 - t26;
-            const double t44 = t42 * t43;
-            const double t45 = -t24;
-            const double t46 = exp(t45);
-            const double t47 = t44 * t46;
-            const double t48 = t20 ? 0.0 : t47;
-            const double t49 = t19 ? 1.0 : t48;
-            const double t50 = t49 * t39;
-            const double t51 = fabs(t40);
-            const double t52 = 16.0 * t51;
-            const double t53 = fabs(t33);
-            const double t54 = t2 ? 0.0 : UNDERFLOW;
-            const double t55 = t38 * UNDERFLOW;
-            const double t56 = t54 + t55;
-            const double t57 = t56 / t35;
-            const double t58 = t36 * t57;
-            const double t59 = EPSILON * t57;
-            const double t60 = t38 + t59;
-            const double t61 = t2 ? UNDERFLOW : 0.0;
-            const double t62 = t36 * UNDERFLOW;
-            const double t63 = t61 + t62;
-            const double t64 = t63 / t35;
-            const double t65 = t60 * t64;
-            const double t66 = t58 + t65;
-            const double t67 = t66 + UNDERFLOW;
-            const double t68 = t53 * t67;
-            const double t69 = EPSILON * t67;
-            const double t70 = t39 + t69;
-            const double t71 = t30 + 1.0;
-            const double t72 = t71 + EPSILON;
-            const double t73 = fabs(t29);
-            const double t74 = 1.0 / t35;
-            const double t75 = UNDERFLOW * t74;
-            const double t76 = t75 / rate_x_;
-            const double t77 = t76 + UNDERFLOW;
-            const double t78 = rate_y_ * t77;
-            const double t79 = t78 + UNDERFLOW;
-            const double t80 = t20 ? 0.0 : t79;
-            const double t81 = t19 ? UNDERFLOW : t80;
-            const double t82 = EPSILON * t81;
-            const double t83 = t82 - t22;
-            const double t84 = theta_ * t75;
-            const double t85 = t84 + UNDERFLOW;
-            const double t86 = t83 * t85;
-            const double t87 = t23 * t81;
-            const double t88 = t86 - t87;
-            const double t89 = t88 + UNDERFLOW;
-            const double t90 = t81 + t89;
-            const double t91 = 15.0 * t25;
-            const double t92 = t90 - t91;
-            const double t93 = 10.0 * t28;
-            const double t94 = theta_ * t81;
-            const double t95 = t94 + UNDERFLOW;
-            const double t96 = 1.0 / t43;
-            const double t97 = t95 * t96;
-            const double t98 = t93 + t97;
-            const double t99 = t92 + t98;
-            const double t100 = t73 + t99;
-            const double t101 = t72 * t100;
-            const double t102 = t20 ? 0.0 : t101;
-            const double t103 = t19 ? 0.0 : t102;
-            const double t104 = t70 * t103;
-            const double t105 = t68 + t104;
-            const double t106 = t105 + UNDERFLOW;
-            const double t107 = t52 + t106;
-            const double t108 = EPSILON * t107;
-            const double t109 = 29.0 * t50;
-            const double t110 = t49 * t67;
-            const double t111 = 14.0 * t24;
-            const double t112 = t111 + t89;
-            const double t113 = t46 * t112;
-            const double t114 = t113 + UNDERFLOW;
-            const double t115 = t44 * t114;
-            const double t116 = EPSILON * t114;
-            const double t117 = t46 + t116;
-            const double t118 = t42 * t95;
-            const double t119 = EPSILON * t95;
-            const double t120 = t43 + t119;
-            const double t121 = 7.0 * t10;
-            const double t122 = t79 - t121;
-            const double t123 = t12 * t122;
-            const double t124 = t123 + UNDERFLOW;
-            const double t125 = t20 ? UNDERFLOW : t124;
-            const double t126 = t19 ? 0.0 : t125;
-            const double t127 = t120 * t126;
-            const double t128 = t118 + t127;
-            const double t129 = t128 + UNDERFLOW;
-            const double t130 = t117 * t129;
-            const double t131 = t115 + t130;
-            const double t132 = t131 + UNDERFLOW;
-            const double t133 = t20 ? 0.0 : t132;
-            const double t134 = t19 ? 0.0 : t133;
-            const double t135 = t70 * t134;
-            const double t136 = t110 + t135;
-            const double t137 = t136 + UNDERFLOW;
-            const double t138 = t109 + t137;
-            const double t139 = EPSILON * t138;
-            out[0 * plane + i] = t40;
-            doubtful += t40 != t40;
-            out[1 * plane + i] = t50;
-            doubtful += t50 != t50;
-            out[2 * plane + i] = t108;
-            doubtful += t108 != t108;
-            out[3 * plane + i] = t139;
-            doubtful += t139 != t139;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t2 = z_[i] < 0.0;
+                    const double t3 = -z_[i];
+                    const double t4 = t2 ? z_[i] : t3;
+                    const double t5 = exp(t4);
+                    t3s[i] = t3;
+                    t5s[i] = t5;
+                }
+                EACH(i) {
+                    const double t6 = log1p(t5s[i]);
+                    t6s[i] = t6;
+                }
+            }
+            EACH(i) {
+                const int t7 = z_[i] < 0.0;
+                const double t8 = t7 ? 0.0 : t3s[i];
+                const double t9 = t8 - t6s[i];
+                const double t10 = t9 / rate_x_;
+                const double t11 = rate_y_ * t10;
+                const double t12 = exp(t11);
+                t9s[i] = t9;
+                t11s[i] = t11;
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const double t13 = -t12s[i];
+                const double t14 = log1p(t13);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = expm1(t11s[i]);
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = -t15s[i];
+                const double t17 = log(t16);
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const int t18 = t11s[i] < (-0.75);
+                const double t19 = t18 ? t14s[i] : t17s[i];
+                const int t20 = t19 < (-690.0);
+                const int t21 = t11s[i] < (-690.0);
+                const double t22 = t21 ? (-690.0) : t11s[i];
+                const double t23 = t20 ? t1 : t22;
+                const double t24 = theta_ * t23;
+                const double t25 = -t24;
+                const double t26 = log1p(t25);
+                t19s[i] = t19;
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const double t27 = theta_ * t9s[i];
+                const double t28 = t27 * t23s[i];
+                const double t29 = t23s[i] - t28;
+                const double t30 = t29 + t26s[i];
+                const double t31 = expm1(t30);
+                t27s[i] = t27;
+                t28s[i] = t28;
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = -t28s[i];
+                const double t33 = exp(t32);
+                t33s[i] = t33;
+            }
+            EACH(i) {
+                const int t34 = t19s[i] < (-690.0);
+                const int t35 = t11s[i] < (-690.0);
+                const double t36 = -t31s[i];
+                const double t37 = t35 ? 1.0 : t36;
+                const double t38 = t34 ? 0.0 : t37;
+                const int t39 = z_[i] < 0.0;
+                const double t40 = t39 ? t5s[i] : 1.0;
+                const double t41 = 1.0 + t5s[i];
+                const double t42 = t40 / t41;
+                const double t43 = t39 ? 1.0 : t5s[i];
+                const double t44 = t43 / t41;
+                const double t45 = t42 * t44;
+                const double t46 = t38 * t45;
+                const double t47 = t35 ? t0 : t12s[i];
+                const double t48 = t34 ? 1.0 : t47;
+                const double t49 = 1.0 - t24s[i];
+                const double t50 = t48 * t49;
+                const double t51 = t50 * t33s[i];
+                const double t52 = t35 ? 0.0 : t51;
+                const double t53 = t34 ? 1.0 : t52;
+                const double t54 = t53 * t45;
+                const double t55 = fabs(t46);
+                const double t56 = 16.0 * t55;
+                const double t57 = fabs(t38);
+                const double t58 = t39 ? 0.0 : UNDERFLOW;
+                const double t59 = t44 * UNDERFLOW;
+                const double t60 = t58 + t59;
+                const double t61 = t60 / t41;
+                const double t62 = t42 * t61;
+                const double t63 = EPSILON * t61;
+                const double t64 = t44 + t63;
+                const double t65 = t39 ? UNDERFLOW : 0.0;
+                const double t66 = t42 * UNDERFLOW;
+                const double t67 = t65 + t66;
+                const double t68 = t67 / t41;
+                const double t69 = t64 * t68;
+                const double t70 = t62 + t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = t57 * t71;
+                const double t73 = EPSILON * t71;
+                const double t74 = t45 + t73;
+                const double t75 = t31s[i] + 1.0;
+                const double t76 = t75 + EPSILON;
+                const double t77 = fabs(t30s[i]);
+                const double t78 = 1.0 / t41;
+                const double t79 = UNDERFLOW * t78;
+                const double t80 = t79 / rate_x_;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = rate_y_ * t81;
+                const double t83 = t82 + UNDERFLOW;
+                const double t84 = t35 ? 0.0 : t83;
+                const double t85 = t34 ? UNDERFLOW : t84;
+                const double t86 = EPSILON * t85;
+                const double t87 = t86 - t23s[i];
+                const double t88 = theta_ * t79;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = t87 * t89;
+                const double t91 = t27s[i] * t85;
+                const double t92 = t90 - t91;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = t85 + t93;
+                const double t95 = 15.0 * t29s[i];
+                const double t96 = t94 - t95;
+                const double t97 = 10.0 * t26s[i];
+                const double t98 = theta_ * t85;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = 1.0 / t49;
+                const double t101 = t99 * t100;
+                const double t102 = t97 + t101;
+                const double t103 = t96 + t102;
+                const double t104 = t77 + t103;
+                const double t105 = t76 * t104;
+                const double t106 = t35 ? 0.0 : t105;
+                const double t107 = t34 ? 0.0 : t106;
+                const double t108 = t74 * t107;
+                const double t109 = t72 + t108;
+                const double t110 = t109 + UNDERFLOW;
+                const double t111 = t56 + t110;
+                const double t112 = EPSILON * t111;
+                const double t113 = 29.0 * t54;
+                const double t114 = t53 * t71;
+                const double t115 = 14.0 * t28s[i];
+                const double t116 = t115 + t93;
+                const double t117 = t33s[i] * t116;
+                const double t118 = t117 + UNDERFLOW;
+                const double t119 = t50 * t118;
+                const double t120 = EPSILON * t118;
+                const double t121 = t33s[i] + t120;
+                const double t122 = t48 * t99;
+                const double t123 = EPSILON * t99;
+                const double t124 = t49 + t123;
+                const double t125 = 7.0 * t11s[i];
+                const double t126 = t83 - t125;
+                const double t127 = t12s[i] * t126;
+                const double t128 = t127 + UNDERFLOW;
+                const double t129 = t35 ? UNDERFLOW : t128;
+                const double t130 = t34 ? 0.0 : t129;
+                const double t131 = t124 * t130;
+                const double t132 = t122 + t131;
+                const double t133 = t132 + UNDERFLOW;
+                const double t134 = t121 * t133;
+                const double t135 = t119 + t134;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = t35 ? 0.0 : t136;
+                const double t138 = t34 ? 0.0 : t137;
+                const double t139 = t74 * t138;
+                const double t140 = t114 + t139;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = t113 + t141;
+                const double t143 = EPSILON * t142;
+                out0[i] = t46;
+                out1[i] = t54;
+                out2[i] = t112;
+                out3[i] = t143;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -310,6 +381,7 @@ ptrdiff_t gumbel_exponential_exponential_exponential_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 3 + 0];
@@ -456,12 +528,17 @@ ptrdiff_t gumbel_exponential_exponential_exponential_reliability_loop(
         const double t138 = t134 - t137;
         const int t139 = t138 <= 0.0;
         const double t140 = t139 ? t129 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t126;
-            doubtful += t126 != t126;
-            out[1 * plane + i] = t140;
-            doubtful += t140 != t140;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t126;
+                out1[i] = t140;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

@@ -7,10 +7,16 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    const double *y_ = NULL;
+    double x_spare[BLOCK], y_spare[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK],
+    t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t33s[BLOCK], t34s[BLOCK], t36s[BLOCK], t37s[BLOCK],
+    t39s[BLOCK], t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK],
+    t48s[BLOCK], t49s[BLOCK], t53s[BLOCK], t57s[BLOCK], t58s[BLOCK], t62s[BLOCK], t66s[BLOCK],
+    t67s[BLOCK], t68s[BLOCK], t71s[BLOCK], t72s[BLOCK], t73s[BLOCK], t75s[BLOCK], t76s[BLOCK],
+    t77s[BLOCK], t78s[BLOCK], t79s[BLOCK], t80s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
-        const double *y_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 4 + 0];
         const double shape_x_ = parameters[row * 4 + 1];
         const double scale_ = parameters[row * 4 + 2];
@@ -41,284 +47,370 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_logpdf_loop(
         const double t23 = t15 + t22;
         const double t24 = t20 + t23;
         const double t25 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const double y_ = y_row[i];
-            const int t26 = x_ < 0.0;
-            const int t27 = INFINITY <= x_;
-            const int t28 = y_ < 0.0;
-            const int t29 = INFINITY <= y_;
-            const int t30 = x_ <= 0.0;
-            const double t31 = scale_ / x_;
-            const double t32 = log1p(t31);
-            const double t33 = shape_x_ * t32;
-            const double t34 = -t33;
-            const double t35 = t27 ? 0.0 : t34;
-            const double t36 = t30 ? t0 : t35;
-            const double t37 = -t36;
-            const int t38 = y_ <= 0.0;
-            const double t39 = scale_ / y_;
-            const double t40 = log1p(t39);
-            const double t41 = shape_y_ * t40;
-            const double t42 = -t41;
-            const double t43 = t29 ? 0.0 : t42;
-            const double t44 = t38 ? t0 : t43;
-            const double t45 = t37 - t44;
-            const int t46 = t34 < (-0.75);
-            const double t47 = exp(t34);
-            const double t48 = -t47;
-            const double t49 = log1p(t48);
-            const double t50 = expm1(t34);
-            const double t51 = -t50;
-            const double t52 = log(t51);
-            const double t53 = t46 ? t49 : t52;
-            const int t54 = t53 < (-700.0);
-            const double t55 = log(t33);
-            const double t56 = t54 ? t53 : t55;
-            const double t57 = t27 ? t0 : t56;
-            const double t58 = t30 ? t3 : t57;
-            const double t59 = t1 * t58;
-            const double t60 = t45 + t59;
-            const int t61 = t42 < (-0.75);
-            const double t62 = exp(t42);
-            const double t63 = -t62;
-            const double t64 = log1p(t63);
-            const double t65 = expm1(t42);
-            const double t66 = -t65;
-            const double t67 = log(t66);
-            const double t68 = t61 ? t64 : t67;
-            const int t69 = t68 < (-700.0);
-            const double t70 = log(t41);
-            const double t71 = t69 ? t68 : t70;
-            const double t72 = t29 ? t0 : t71;
-            const double t73 = t38 ? t3 : t72;
-            const double t74 = t1 * t73;
-            const double t75 = t60 + t74;
-            const double t76 = theta_ * t58;
-            const double t77 = theta_ * t73;
-            const double t78 = t76 - t77;
-            const int t79 = t78 < 0.0;
-            const double t80 = t79 ? t77 : t76;
-            const double t81 = -t78;
-            const double t82 = t79 ? t78 : t81;
-            const double t83 = exp(t82);
-            const double t84 = log1p(t83);
-            const double t85 = t80 + t84;
-            const double t86 = t85 / theta_;
-            const double t87 = exp(t86);
-            const double t88 = t75 - t87;
-            const double t89 = t1 + t87;
-            const double t90 = log(t89);
-            const double t91 = t88 + t90;
-            const double t92 = t5 * t85;
-            const double t93 = t92 / theta_;
-            const double t94 = t91 - t93;
-            const double t95 = t9 * t32;
-            const double t96 = t8 + t95;
-            const double t97 = log(x_);
-            const double t98 = (-2.0) * t97;
-            const double t99 = t96 + t98;
-            const double t100 = t94 + t99;
-            const double t101 = t12 * t40;
-            const double t102 = t11 + t101;
-            const double t103 = log(y_);
-            const double t104 = (-2.0) * t103;
-            const double t105 = t102 + t104;
-            const double t106 = t100 + t105;
-            const double t107 = fabs(t106);
-            const double t108 = fabs(t100);
-            const double t109 = fabs(t94);
-            const double t110 = fabs(t91);
-            const double t111 = fabs(t88);
-            const double t112 = fabs(t75);
-            const double t113 = fabs(t60);
-            const double t114 = 5.0 * t45;
-            const int t115 = t31 < UNDERFLOW;
-            const double t116 = t115 ? UNDERFLOW : 0.0;
-            const double t117 = 1.0 + t31;
-            const double t118 = 1.0 / t117;
-            const double t119 = t116 * t118;
-            const double t120 = shape_x_ * t119;
-            const int t121 = t33 < UNDERFLOW;
-            const double t122 = t121 ? UNDERFLOW : 0.0;
-            const double t123 = t120 + t122;
-            const double t124 = t27 ? 0.0 : t123;
-            const double t125 = t30 ? 0.0 : t124;
-            const int t126 = t39 < UNDERFLOW;
-            const double t127 = t126 ? UNDERFLOW : 0.0;
-            const double t128 = 1.0 + t39;
-            const double t129 = 1.0 / t128;
-            const double t130 = t127 * t129;
-            const double t131 = shape_y_ * t130;
-            const int t132 = t41 < UNDERFLOW;
-            const double t133 = t132 ? UNDERFLOW : 0.0;
-            const double t134 = t131 + t133;
-            const double t135 = t29 ? 0.0 : t134;
-            const double t136 = t38 ? 0.0 : t135;
-            const double t137 = t125 + t136;
-            const double t138 = t114 + t137;
-            const double t139 = fabs(t59);
-            const double t140 = 4.0 * t139;
-            const double t141 = 1.0 - t47;
-            const double t142 = 1.0 / t141;
-            const double t143 = 2.0 * t47;
-            const double t144 = 4.0 * t33;
-            const double t145 = t144 + t123;
-            const double t146 = t47 * t145;
-            const double t147 = t146 + UNDERFLOW;
-            const double t148 = t143 + t147;
-            const double t149 = t142 * t148;
-            const double t150 = t50 + 1.0;
-            const double t151 = t150 + EPSILON;
-            const double t152 = t123 * t151;
-            const double t153 = t152 / t50;
-            const double t154 = 6.0 - t153;
-            const double t155 = t46 ? t149 : t154;
-            const double t156 = t123 / t33;
-            const double t157 = 4.0 + t156;
-            const double t158 = t54 ? t155 : t157;
-            const double t159 = t27 ? 0.0 : t158;
-            const double t160 = t30 ? 2.0 : t159;
-            const double t161 = t1 * t160;
-            const double t162 = t161 + UNDERFLOW;
-            const double t163 = t140 + t162;
-            const double t164 = t138 + t163;
-            const double t165 = t113 + t164;
-            const double t166 = fabs(t74);
-            const double t167 = 4.0 * t166;
-            const double t168 = 1.0 - t62;
-            const double t169 = 1.0 / t168;
-            const double t170 = 2.0 * t62;
-            const double t171 = 4.0 * t41;
-            const double t172 = t171 + t134;
-            const double t173 = t62 * t172;
-            const double t174 = t173 + UNDERFLOW;
-            const double t175 = t170 + t174;
-            const double t176 = t169 * t175;
-            const double t177 = t65 + 1.0;
-            const double t178 = t177 + EPSILON;
-            const double t179 = t134 * t178;
-            const double t180 = t179 / t65;
-            const double t181 = 6.0 - t180;
-            const double t182 = t61 ? t176 : t181;
-            const double t183 = t134 / t41;
-            const double t184 = 4.0 + t183;
-            const double t185 = t69 ? t182 : t184;
-            const double t186 = t29 ? 0.0 : t185;
-            const double t187 = t38 ? 2.0 : t186;
-            const double t188 = t1 * t187;
-            const double t189 = t188 + UNDERFLOW;
-            const double t190 = t167 + t189;
-            const double t191 = t165 + t190;
-            const double t192 = t112 + t191;
-            const double t193 = 2.0 * t87;
-            const double t194 = fabs(t86);
-            const double t195 = 2.0 * t194;
-            const double t196 = fabs(t80);
-            const double t197 = 3.0 * t196;
-            const double t198 = theta_ * t187;
-            const double t199 = t198 + UNDERFLOW;
-            const double t200 = theta_ * t160;
-            const double t201 = t200 + UNDERFLOW;
-            const double t202 = t79 ? t199 : t201;
-            const double t203 = t197 + t202;
-            const double t204 = 4.0 * t84;
-            const double t205 = fabs(t76);
-            const double t206 = 3.0 * t205;
-            const double t207 = t206 + t201;
-            const double t208 = fabs(t77);
-            const double t209 = 3.0 * t208;
-            const double t210 = t209 + t199;
-            const double t211 = t207 + t210;
-            const double t212 = t211 - t82;
-            const double t213 = t83 * t212;
-            const double t214 = t213 + UNDERFLOW;
-            const double t215 = 1.0 + t83;
-            const double t216 = 1.0 / t215;
-            const double t217 = t214 * t216;
-            const double t218 = t204 + t217;
-            const double t219 = t203 + t218;
-            const double t220 = t219 / theta_;
-            const double t221 = t220 + UNDERFLOW;
-            const double t222 = t195 + t221;
-            const double t223 = t87 * t222;
-            const double t224 = t223 + UNDERFLOW;
-            const double t225 = t193 + t224;
-            const double t226 = t192 + t225;
-            const double t227 = t111 + t226;
-            const double t228 = fabs(t90);
-            const double t229 = 2.0 * t228;
-            const double t230 = t224 / t89;
-            const double t231 = 3.0 + t230;
-            const double t232 = t229 + t231;
-            const double t233 = t227 + t232;
-            const double t234 = t110 + t233;
-            const double t235 = fabs(t93);
-            const double t236 = 4.0 * t235;
-            const double t237 = t5 * t219;
-            const double t238 = fabs(t85);
-            const double t239 = EPSILON * t219;
-            const double t240 = t238 + t239;
-            const double t241 = t240 * t4;
-            const double t242 = t237 + t241;
-            const double t243 = t242 + UNDERFLOW;
-            const double t244 = t243 / theta_;
-            const double t245 = t244 + UNDERFLOW;
-            const double t246 = t236 + t245;
-            const double t247 = t234 + t246;
-            const double t248 = t109 + t247;
-            const double t249 = fabs(t99);
-            const double t250 = fabs(t96);
-            const double t251 = -t95;
-            const int t252 = t251 < UNDERFLOW;
-            const double t253 = t252 ? UNDERFLOW : 0.0;
-            const double t254 = t9 * t119;
-            const double t255 = t253 - t254;
-            const double t256 = 5.0 * t95;
-            const double t257 = t255 - t256;
-            const double t258 = t19 + t257;
-            const double t259 = t250 + t258;
-            const double t260 = fabs(t98);
-            const double t261 = 3.0 * t260;
-            const double t262 = t259 + t261;
-            const double t263 = t249 + t262;
-            const double t264 = t248 + t263;
-            const double t265 = t108 + t264;
-            const double t266 = fabs(t105);
-            const double t267 = fabs(t102);
-            const double t268 = -t101;
-            const int t269 = t268 < UNDERFLOW;
-            const double t270 = t269 ? UNDERFLOW : 0.0;
-            const double t271 = t12 * t130;
-            const double t272 = t270 - t271;
-            const double t273 = 5.0 * t101;
-            const double t274 = t272 - t273;
-            const double t275 = t24 + t274;
-            const double t276 = t267 + t275;
-            const double t277 = fabs(t104);
-            const double t278 = 3.0 * t277;
-            const double t279 = t276 + t278;
-            const double t280 = t266 + t279;
-            const double t281 = t265 + t280;
-            const double t282 = t107 + t281;
-            const double t283 = t29 ? 0.0 : t282;
-            const double t284 = t28 ? 0.0 : t283;
-            const double t285 = t27 ? 0.0 : t284;
-            const double t286 = t26 ? 0.0 : t285;
-            const double t287 = t29 ? (-INFINITY) : t106;
-            const double t288 = t28 ? (-INFINITY) : t287;
-            const double t289 = t27 ? (-INFINITY) : t288;
-            const double t290 = t26 ? (-INFINITY) : t289;
-            const double t291 = fabs(t290);
-            const int t292 = t291 < 1.0;
-            const double t293 = t292 ? 1.0 : t291;
-            const double t294 = t25 * t293;
-            const double t295 = t286 - t294;
-            const int t296 = t295 <= 0.0;
-            const double t297 = t296 ? t290 : NAN;
-            out[0 * plane + i] = t297;
-            doubtful += t297 != t297;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                y_ = padded(points[1] + row * strides[1] + start, y_spare, count);
+                EACH(i) {
+                    const double t26 = log(x_[i]);
+                    t26s[i] = t26;
+                }
+                EACH(i) {
+                    const double t27 = log(y_[i]);
+                    t27s[i] = t27;
+                }
+            }
+            EACH(i) {
+                const double t28 = scale_ / x_[i];
+                const double t29 = log1p(t28);
+                t28s[i] = t28;
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const double t30 = scale_ / y_[i];
+                const double t31 = log1p(t30);
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = shape_x_ * t29s[i];
+                const double t33 = -t32;
+                const double t34 = exp(t33);
+                t32s[i] = t32;
+                t33s[i] = t33;
+                t34s[i] = t34;
+            }
+            EACH(i) {
+                const double t35 = -t34s[i];
+                const double t36 = log1p(t35);
+                t36s[i] = t36;
+            }
+            EACH(i) {
+                const double t37 = expm1(t33s[i]);
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const double t38 = -t37s[i];
+                const double t39 = log(t38);
+                t39s[i] = t39;
+            }
+            EACH(i) {
+                const double t40 = log(t32s[i]);
+                t40s[i] = t40;
+            }
+            EACH(i) {
+                const double t41 = shape_y_ * t31s[i];
+                const double t42 = -t41;
+                const double t43 = exp(t42);
+                t41s[i] = t41;
+                t42s[i] = t42;
+                t43s[i] = t43;
+            }
+            EACH(i) {
+                const double t44 = -t43s[i];
+                const double t45 = log1p(t44);
+                t45s[i] = t45;
+            }
+            EACH(i) {
+                const double t46 = expm1(t42s[i]);
+                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t47 = -t46s[i];
+                const double t48 = log(t47);
+                t48s[i] = t48;
+            }
+            EACH(i) {
+                const double t49 = log(t41s[i]);
+                t49s[i] = t49;
+            }
+            EACH(i) {
+                const int t50 = x_[i] <= 0.0;
+                const int t51 = INFINITY <= x_[i];
+                const int t52 = t33s[i] < (-0.75);
+                const double t53 = t52 ? t36s[i] : t39s[i];
+                const int t54 = t53 < (-700.0);
+                const double t55 = t54 ? t53 : t40s[i];
+                const double t56 = t51 ? t0 : t55;
+                const double t57 = t50 ? t3 : t56;
+                const double t58 = theta_ * t57;
+                const int t59 = y_[i] <= 0.0;
+                const int t60 = INFINITY <= y_[i];
+                const int t61 = t42s[i] < (-0.75);
+                const double t62 = t61 ? t45s[i] : t48s[i];
+                const int t63 = t62 < (-700.0);
+                const double t64 = t63 ? t62 : t49s[i];
+                const double t65 = t60 ? t0 : t64;
+                const double t66 = t59 ? t3 : t65;
+                const double t67 = theta_ * t66;
+                const double t68 = t58 - t67;
+                const int t69 = t68 < 0.0;
+                const double t70 = -t68;
+                const double t71 = t69 ? t68 : t70;
+                const double t72 = exp(t71);
+                t53s[i] = t53;
+                t57s[i] = t57;
+                t58s[i] = t58;
+                t62s[i] = t62;
+                t66s[i] = t66;
+                t67s[i] = t67;
+                t68s[i] = t68;
+                t71s[i] = t71;
+                t72s[i] = t72;
+            }
+            EACH(i) {
+                const double t73 = log1p(t72s[i]);
+                t73s[i] = t73;
+            }
+            EACH(i) {
+                const int t74 = t68s[i] < 0.0;
+                const double t75 = t74 ? t67s[i] : t58s[i];
+                const double t76 = t75 + t73s[i];
+                const double t77 = t76 / theta_;
+                const double t78 = exp(t77);
+                t75s[i] = t75;
+                t76s[i] = t76;
+                t77s[i] = t77;
+                t78s[i] = t78;
+            }
+            EACH(i) {
+                const double t79 = t1 + t78s[i];
+                const double t80 = log(t79);
+                t79s[i] = t79;
+                t80s[i] = t80;
+            }
+            EACH(i) {
+                const int t81 = x_[i] < 0.0;
+                const int t82 = INFINITY <= x_[i];
+                const int t83 = y_[i] < 0.0;
+                const int t84 = INFINITY <= y_[i];
+                const int t85 = x_[i] <= 0.0;
+                const double t86 = t82 ? 0.0 : t33s[i];
+                const double t87 = t85 ? t0 : t86;
+                const double t88 = -t87;
+                const int t89 = y_[i] <= 0.0;
+                const double t90 = t84 ? 0.0 : t42s[i];
+                const double t91 = t89 ? t0 : t90;
+                const double t92 = t88 - t91;
+                const double t93 = t1 * t57s[i];
+                const double t94 = t92 + t93;
+                const double t95 = t1 * t66s[i];
+                const double t96 = t94 + t95;
+                const double t97 = t96 - t78s[i];
+                const double t98 = t97 + t80s[i];
+                const double t99 = t5 * t76s[i];
+                const double t100 = t99 / theta_;
+                const double t101 = t98 - t100;
+                const double t102 = t9 * t29s[i];
+                const double t103 = t8 + t102;
+                const double t104 = (-2.0) * t26s[i];
+                const double t105 = t103 + t104;
+                const double t106 = t101 + t105;
+                const double t107 = t12 * t31s[i];
+                const double t108 = t11 + t107;
+                const double t109 = (-2.0) * t27s[i];
+                const double t110 = t108 + t109;
+                const double t111 = t106 + t110;
+                const double t112 = fabs(t111);
+                const double t113 = fabs(t106);
+                const double t114 = fabs(t101);
+                const double t115 = fabs(t98);
+                const double t116 = fabs(t97);
+                const double t117 = fabs(t96);
+                const double t118 = fabs(t94);
+                const double t119 = 5.0 * t92;
+                const int t120 = t28s[i] < UNDERFLOW;
+                const double t121 = t120 ? UNDERFLOW : 0.0;
+                const double t122 = 1.0 + t28s[i];
+                const double t123 = 1.0 / t122;
+                const double t124 = t121 * t123;
+                const double t125 = shape_x_ * t124;
+                const int t126 = t32s[i] < UNDERFLOW;
+                const double t127 = t126 ? UNDERFLOW : 0.0;
+                const double t128 = t125 + t127;
+                const double t129 = t82 ? 0.0 : t128;
+                const double t130 = t85 ? 0.0 : t129;
+                const int t131 = t30s[i] < UNDERFLOW;
+                const double t132 = t131 ? UNDERFLOW : 0.0;
+                const double t133 = 1.0 + t30s[i];
+                const double t134 = 1.0 / t133;
+                const double t135 = t132 * t134;
+                const double t136 = shape_y_ * t135;
+                const int t137 = t41s[i] < UNDERFLOW;
+                const double t138 = t137 ? UNDERFLOW : 0.0;
+                const double t139 = t136 + t138;
+                const double t140 = t84 ? 0.0 : t139;
+                const double t141 = t89 ? 0.0 : t140;
+                const double t142 = t130 + t141;
+                const double t143 = t119 + t142;
+                const double t144 = fabs(t93);
+                const double t145 = 4.0 * t144;
+                const int t146 = t53s[i] < (-700.0);
+                const int t147 = t33s[i] < (-0.75);
+                const double t148 = 1.0 - t34s[i];
+                const double t149 = 1.0 / t148;
+                const double t150 = 2.0 * t34s[i];
+                const double t151 = 4.0 * t32s[i];
+                const double t152 = t151 + t128;
+                const double t153 = t34s[i] * t152;
+                const double t154 = t153 + UNDERFLOW;
+                const double t155 = t150 + t154;
+                const double t156 = t149 * t155;
+                const double t157 = t37s[i] + 1.0;
+                const double t158 = t157 + EPSILON;
+                const double t159 = t128 * t158;
+                const double t160 = t159 / t37s[i];
+                const double t161 = 6.0 - t160;
+                const double t162 = t147 ? t156 : t161;
+                const double t163 = t128 / t32s[i];
+                const double t164 = 4.0 + t163;
+                const double t165 = t146 ? t162 : t164;
+                const double t166 = t82 ? 0.0 : t165;
+                const double t167 = t85 ? 2.0 : t166;
+                const double t168 = t1 * t167;
+                const double t169 = t168 + UNDERFLOW;
+                const double t170 = t145 + t169;
+                const double t171 = t143 + t170;
+                const double t172 = t118 + t171;
+                const double t173 = fabs(t95);
+                const double t174 = 4.0 * t173;
+                const int t175 = t62s[i] < (-700.0);
+                const int t176 = t42s[i] < (-0.75);
+                const double t177 = 1.0 - t43s[i];
+                const double t178 = 1.0 / t177;
+                const double t179 = 2.0 * t43s[i];
+                const double t180 = 4.0 * t41s[i];
+                const double t181 = t180 + t139;
+                const double t182 = t43s[i] * t181;
+                const double t183 = t182 + UNDERFLOW;
+                const double t184 = t179 + t183;
+                const double t185 = t178 * t184;
+                const double t186 = t46s[i] + 1.0;
+                const double t187 = t186 + EPSILON;
+                const double t188 = t139 * t187;
+                const double t189 = t188 / t46s[i];
+                const double t190 = 6.0 - t189;
+                const double t191 = t176 ? t185 : t190;
+                const double t192 = t139 / t41s[i];
+                const double t193 = 4.0 + t192;
+                const double t194 = t175 ? t191 : t193;
+                const double t195 = t84 ? 0.0 : t194;
+                const double t196 = t89 ? 2.0 : t195;
+                const double t197 = t1 * t196;
+                const double t198 = t197 + UNDERFLOW;
+                const double t199 = t174 + t198;
+                const double t200 = t172 + t199;
+                const double t201 = t117 + t200;
+                const double t202 = 2.0 * t78s[i];
+                const double t203 = fabs(t77s[i]);
+                const double t204 = 2.0 * t203;
+                const double t205 = fabs(t75s[i]);
+                const double t206 = 3.0 * t205;
+                const int t207 = t68s[i] < 0.0;
+                const double t208 = theta_ * t196;
+                const double t209 = t208 + UNDERFLOW;
+                const double t210 = theta_ * t167;
+                const double t211 = t210 + UNDERFLOW;
+                const double t212 = t207 ? t209 : t211;
+                const double t213 = t206 + t212;
+                const double t214 = 4.0 * t73s[i];
+                const double t215 = fabs(t58s[i]);
+                const double t216 = 3.0 * t215;
+                const double t217 = t216 + t211;
+                const double t218 = fabs(t67s[i]);
+                const double t219 = 3.0 * t218;
+                const double t220 = t219 + t209;
+                const double t221 = t217 + t220;
+                const double t222 = t221 - t71s[i];
+                const double t223 = t72s[i] * t222;
+                const double t224 = t223 + UNDERFLOW;
+                const double t225 = 1.0 + t72s[i];
+                const double t226 = 1.0 / t225;
+                const double t227 = t224 * t226;
+                const double t228 = t214 + t227;
+                const double t229 = t213 + t228;
+                const double t230 = t229 / theta_;
+                const double t231 = t230 + UNDERFLOW;
+                const double t232 = t204 + t231;
+                const double t233 = t78s[i] * t232;
+                const double t234 = t233 + UNDERFLOW;
+                const double t235 = t202 + t234;
+                const double t236 = t201 + t235;
+                const double t237 = t116 + t236;
+                const double t238 = fabs(t80s[i]);
+                const double t239 = 2.0 * t238;
+                const double t240 = t234 / t79s[i];
+                const double t241 = 3.0 + t240;
+                const double t242 = t239 + t241;
+                const double t243 = t237 + t242;
+                const double t244 = t115 + t243;
+                const double t245 = fabs(t100);
+                const double t246 = 4.0 * t245;
+                const double t247 = t5 * t229;
+                const double t248 = fabs(t76s[i]);
+                const double t249 = EPSILON * t229;
+                const double t250 = t248 + t249;
+                const double t251 = t250 * t4;
+                const double t252 = t247 + t251;
+                const double t253 = t252 + UNDERFLOW;
+                const double t254 = t253 / theta_;
+                const double t255 = t254 + UNDERFLOW;
+                const double t256 = t246 + t255;
+                const double t257 = t244 + t256;
+                const double t258 = t114 + t257;
+                const double t259 = fabs(t105);
+                const double t260 = fabs(t103);
+                const double t261 = -t102;
+                const int t262 = t261 < UNDERFLOW;
+                const double t263 = t262 ? UNDERFLOW : 0.0;
+                const double t264 = t9 * t124;
+                const double t265 = t263 - t264;
+                const double t266 = 5.0 * t102;
+                const double t267 = t265 - t266;
+                const double t268 = t19 + t267;
+                const double t269 = t260 + t268;
+                const double t270 = fabs(t104);
+                const double t271 = 3.0 * t270;
+                const double t272 = t269 + t271;
+                const double t273 = t259 + t272;
+                const double t274 = t258 + t273;
+                const double t275 = t113 + t274;
+                const double t276 = fabs(t110);
+                const double t277 = fabs(t108);
+                const double t278 = -t107;
+                const int t279 = t278 < UNDERFLOW;
+                const double t280 = t279 ? UNDERFLOW : 0.0;
+                const double t281 = t12 * t135;
+                const double t282 = t280 - t281;
+                const double t283 = 5.0 * t107;
+                const double t284 = t282 - t283;
+                const double t285 = t24 + t284;
+                const double t286 = t277 + t285;
+                const double t287 = fabs(t109);
+                const double t288 = 3.0 * t287;
+                const double t289 = t286 + t288;
+                const double t290 = t276 + t289;
+                const double t291 = t275 + t290;
+                const double t292 = t112 + t291;
+                const double t293 = t84 ? 0.0 : t292;
+                const double t294 = t83 ? 0.0 : t293;
+                const double t295 = t82 ? 0.0 : t294;
+                const double t296 = t81 ? 0.0 : t295;
+                const double t297 = t84 ? (-INFINITY) : t111;
+                const double t298 = t83 ? (-INFINITY) : t297;
+                const double t299 = t82 ? (-INFINITY) : t298;
+                const double t300 = t81 ? (-INFINITY) : t299;
+                const double t301 = fabs(t300);
+                const int t302 = t301 < 1.0;
+                const double t303 = t302 ? 1.0 : t301;
+                const double t304 = t25 * t303;
+                const double t305 = t296 - t304;
+                const int t306 = t305 <= 0.0;
+                const double t307 = t306 ? t300 : NAN;
+                out0[i] = t307;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -329,214 +421,295 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t3s[BLOCK], t5s[BLOCK], t6s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK],
+    t22s[BLOCK], t23s[BLOCK], t25s[BLOCK], t26s[BLOCK], t29s[BLOCK], t35s[BLOCK], t38s[BLOCK],
+    t41s[BLOCK], t42s[BLOCK], t45s[BLOCK], t46s[BLOCK], t47s[BLOCK], t50s[BLOCK], t51s[BLOCK],
+    t52s[BLOCK], t56s[BLOCK], t57s[BLOCK], t58s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK],
+    out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double theta_ = parameters[row * 4 + 0];
         const double shape_x_ = parameters[row * 4 + 1];
         const double scale_ = parameters[row * 4 + 2];
         const double shape_y_ = parameters[row * 4 + 3];
         const double t0 = log(690.0);
         const double t1 = theta_ - 1.0;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t2 = z_ < 0.0;
-            const double t3 = t2 ? z_ : 0.0;
-            const double t4 = -z_;
-            const double t5 = t2 ? z_ : t4;
-            const double t6 = exp(t5);
-            const double t7 = log1p(t6);
-            const double t8 = t3 - t7;
-            const double t9 = t8 / shape_x_;
-            const double t10 = -t9;
-            const double t11 = expm1(t10);
-            const double t12 = scale_ / t11;
-            const double t13 = scale_ / t12;
-            const double t14 = log1p(t13);
-            const double t15 = shape_y_ * t14;
-            const double t16 = -t15;
-            const int t17 = t16 < (-690.0);
-            const int t18 = t16 < (-0.75);
-            const double t19 = exp(t16);
-            const double t20 = -t19;
-            const double t21 = log1p(t20);
-            const double t22 = expm1(t16);
-            const double t23 = -t22;
-            const double t24 = log(t23);
-            const double t25 = t18 ? t21 : t24;
-            const int t26 = t25 < (-690.0);
-            const int t27 = t25 < (-700.0);
-            const double t28 = log(t15);
-            const double t29 = t27 ? t25 : t28;
-            const double t30 = t26 ? (-690.0) : t29;
-            const double t31 = t17 ? t0 : t30;
-            const double t32 = theta_ * t31;
-            const double t33 = t2 ? 0.0 : t4;
-            const double t34 = t33 - t7;
-            const int t35 = t34 < (-700.0);
-            const double t36 = -t8;
-            const double t37 = log(t36);
-            const double t38 = t35 ? t34 : t37;
-            const double t39 = theta_ * t38;
-            const double t40 = t32 - t39;
-            const int t41 = t40 < 0.0;
-            const double t42 = t41 ? 0.0 : t40;
-            const double t43 = -t40;
-            const double t44 = t41 ? t40 : t43;
-            const double t45 = exp(t44);
-            const double t46 = log1p(t45);
-            const double t47 = t42 + t46;
-            const double t48 = t47 / theta_;
-            const double t49 = expm1(t48);
-            const double t50 = t8 * t49;
-            const double t51 = t1 * t47;
-            const double t52 = t51 / theta_;
-            const double t53 = t50 - t52;
-            const double t54 = exp(t53);
-            const double t55 = t26 ? 1.0 : t54;
-            const double t56 = t17 ? 0.0 : t55;
-            const double t57 = t2 ? t6 : 1.0;
-            const double t58 = 1.0 + t6;
-            const double t59 = t57 / t58;
-            const double t60 = t2 ? 1.0 : t6;
-            const double t61 = t60 / t58;
-            const double t62 = t59 * t61;
-            const double t63 = t56 * t62;
-            const double t64 = expm1(t53);
-            const double t65 = -t64;
-            const double t66 = t26 ? 0.0 : t65;
-            const double t67 = t17 ? 1.0 : t66;
-            const double t68 = t67 * t62;
-            const double t69 = 16.0 * t63;
-            const double t70 = t2 ? 0.0 : UNDERFLOW;
-            const double t71 = t61 * UNDERFLOW;
-            const double t72 = t70 + t71;
-            const double t73 = t72 / t58;
-            const double t74 = t59 * t73;
-            const double t75 = EPSILON * t73;
-            const double t76 = t61 + t75;
-            const double t77 = t2 ? UNDERFLOW : 0.0;
-            const double t78 = t59 * UNDERFLOW;
-            const double t79 = t77 + t78;
-            const double t80 = t79 / t58;
-            const double t81 = t76 * t80;
-            const double t82 = t74 + t81;
-            const double t83 = t82 + UNDERFLOW;
-            const double t84 = t56 * t83;
-            const double t85 = EPSILON * t83;
-            const double t86 = t62 + t85;
-            const double t87 = t49 + 1.0;
-            const double t88 = t87 + EPSILON;
-            const double t89 = 6.0 * t48;
-            const double t90 = fabs(t32);
-            const double t91 = 3.0 * t90;
-            const double t92 = 1.0 - t19;
-            const double t93 = 1.0 / t92;
-            const double t94 = 2.0 * t19;
-            const double t95 = 7.0 * t15;
-            const double t96 = t11 + 1.0;
-            const double t97 = t96 + EPSILON;
-            const double t98 = 1.0 / t58;
-            const double t99 = UNDERFLOW * t98;
-            const double t100 = t99 / shape_x_;
-            const double t101 = t100 + UNDERFLOW;
-            const double t102 = 6.0 * t9;
-            const double t103 = t101 - t102;
-            const double t104 = t97 * t103;
-            const double t105 = t12 * t104;
-            const double t106 = t105 / t11;
-            const double t107 = t106 + UNDERFLOW;
-            const double t108 = t13 * t107;
-            const double t109 = t108 / t12;
-            const double t110 = t109 + UNDERFLOW;
-            const double t111 = 1.0 + t13;
-            const double t112 = 1.0 / t111;
-            const double t113 = t110 * t112;
-            const double t114 = shape_y_ * t113;
-            const double t115 = t114 + UNDERFLOW;
-            const double t116 = t95 + t115;
-            const double t117 = t19 * t116;
-            const double t118 = t117 + UNDERFLOW;
-            const double t119 = t94 + t118;
-            const double t120 = t93 * t119;
-            const double t121 = t22 + 1.0;
-            const double t122 = t121 + EPSILON;
-            const double t123 = t115 * t122;
-            const double t124 = t123 / t22;
-            const double t125 = 9.0 - t124;
-            const double t126 = t18 ? t120 : t125;
-            const double t127 = t115 / t15;
-            const double t128 = 7.0 + t127;
-            const double t129 = t27 ? t126 : t128;
-            const double t130 = t26 ? 0.0 : t129;
-            const double t131 = t17 ? 0.0 : t130;
-            const double t132 = theta_ * t131;
-            const double t133 = t132 + UNDERFLOW;
-            const double t134 = t91 + t133;
-            const double t135 = fabs(t39);
-            const double t136 = 6.0 * t135;
-            const double t137 = t99 / t8;
-            const double t138 = 5.0 - t137;
-            const double t139 = t35 ? t99 : t138;
-            const double t140 = theta_ * t139;
-            const double t141 = t140 + UNDERFLOW;
-            const double t142 = t136 + t141;
-            const double t143 = t134 + t142;
-            const double t144 = t41 ? 0.0 : t143;
-            const double t145 = t143 - t44;
-            const double t146 = t45 * t145;
-            const double t147 = t146 + UNDERFLOW;
-            const double t148 = 1.0 + t45;
-            const double t149 = 1.0 / t148;
-            const double t150 = t147 * t149;
-            const double t151 = t144 + t150;
-            const double t152 = t151 / theta_;
-            const double t153 = t152 + UNDERFLOW;
-            const double t154 = t89 + t153;
-            const double t155 = t88 * t154;
-            const double t156 = EPSILON * t155;
-            const double t157 = t49 + t156;
-            const double t158 = t157 * t99;
-            const double t159 = t8 * t155;
-            const double t160 = t158 - t159;
-            const double t161 = t160 + UNDERFLOW;
-            const double t162 = t1 * t151;
-            const double t163 = t162 + UNDERFLOW;
-            const double t164 = t163 / theta_;
-            const double t165 = t164 + UNDERFLOW;
-            const double t166 = t161 + t165;
-            const double t167 = 9.0 * t53;
-            const double t168 = t166 - t167;
-            const double t169 = t54 * t168;
-            const double t170 = t169 + UNDERFLOW;
-            const double t171 = t26 ? 0.0 : t170;
-            const double t172 = t17 ? 0.0 : t171;
-            const double t173 = t86 * t172;
-            const double t174 = t84 + t173;
-            const double t175 = t174 + UNDERFLOW;
-            const double t176 = t69 + t175;
-            const double t177 = EPSILON * t176;
-            const double t178 = 25.0 * t68;
-            const double t179 = t67 * t83;
-            const double t180 = t64 + 1.0;
-            const double t181 = t180 + EPSILON;
-            const double t182 = t166 * t181;
-            const double t183 = t26 ? 0.0 : t182;
-            const double t184 = t17 ? 0.0 : t183;
-            const double t185 = t86 * t184;
-            const double t186 = t179 + t185;
-            const double t187 = t186 + UNDERFLOW;
-            const double t188 = t178 + t187;
-            const double t189 = EPSILON * t188;
-            out[0 * plane + i] = t63;
-            doubtful += t63 != t63;
-            out[1 * plane + i] = t68;
-            doubtful += t68 != t68;
-            out[2 * plane + i] = t177;
-            doubtful += t177 != t177;
-            out[3 * plane + i] = t189;
-            doubtful += t189 != t189;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t2 = z_[i] < 0.0;
+                    const double t3 = -z_[i];
+                    const double t4 = t2 ? z_[i] : t3;
+                    const double t5 = exp(t4);
+                    t3s[i] = t3;
+                    t5s[i] = t5;
+                }
+                EACH(i) {
+                    const double t6 = log1p(t5s[i]);
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const int t7 = z_[i] < 0.0;
+                    const double t8 = t7 ? z_[i] : 0.0;
+                    const double t9 = t8 - t6s[i];
+                    const double t10 = -t9;
+                    const double t11 = log(t10);
+                    t9s[i] = t9;
+                    t11s[i] = t11;
+                }
+            }
+            EACH(i) {
+                const double t12 = t9s[i] / shape_x_;
+                const double t13 = -t12;
+                const double t14 = expm1(t13);
+                t12s[i] = t12;
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = scale_ / t14s[i];
+                const double t16 = scale_ / t15;
+                const double t17 = log1p(t16);
+                t15s[i] = t15;
+                t16s[i] = t16;
+                t17s[i] = t17;
+            }
+            EACH(i) {
+                const double t18 = shape_y_ * t17s[i];
+                const double t19 = -t18;
+                const double t20 = exp(t19);
+                t18s[i] = t18;
+                t19s[i] = t19;
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = -t20s[i];
+                const double t22 = log1p(t21);
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = expm1(t19s[i]);
+                t23s[i] = t23;
+            }
+            EACH(i) {
+                const double t24 = -t23s[i];
+                const double t25 = log(t24);
+                t25s[i] = t25;
+            }
+            EACH(i) {
+                const double t26 = log(t18s[i]);
+                t26s[i] = t26;
+            }
+            EACH(i) {
+                const int t27 = t19s[i] < (-690.0);
+                const int t28 = t19s[i] < (-0.75);
+                const double t29 = t28 ? t22s[i] : t25s[i];
+                const int t30 = t29 < (-690.0);
+                const int t31 = t29 < (-700.0);
+                const double t32 = t31 ? t29 : t26s[i];
+                const double t33 = t30 ? (-690.0) : t32;
+                const double t34 = t27 ? t0 : t33;
+                const double t35 = theta_ * t34;
+                const int t36 = z_[i] < 0.0;
+                const double t37 = t36 ? 0.0 : t3s[i];
+                const double t38 = t37 - t6s[i];
+                const int t39 = t38 < (-700.0);
+                const double t40 = t39 ? t38 : t11s[i];
+                const double t41 = theta_ * t40;
+                const double t42 = t35 - t41;
+                const int t43 = t42 < 0.0;
+                const double t44 = -t42;
+                const double t45 = t43 ? t42 : t44;
+                const double t46 = exp(t45);
+                t29s[i] = t29;
+                t35s[i] = t35;
+                t38s[i] = t38;
+                t41s[i] = t41;
+                t42s[i] = t42;
+                t45s[i] = t45;
+                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t47 = log1p(t46s[i]);
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const int t48 = t42s[i] < 0.0;
+                const double t49 = t48 ? 0.0 : t42s[i];
+                const double t50 = t49 + t47s[i];
+                const double t51 = t50 / theta_;
+                const double t52 = expm1(t51);
+                t50s[i] = t50;
+                t51s[i] = t51;
+                t52s[i] = t52;
+            }
+            EACH(i) {
+                const double t53 = t9s[i] * t52s[i];
+                const double t54 = t1 * t50s[i];
+                const double t55 = t54 / theta_;
+                const double t56 = t53 - t55;
+                const double t57 = exp(t56);
+                t56s[i] = t56;
+                t57s[i] = t57;
+            }
+            EACH(i) {
+                const double t58 = expm1(t56s[i]);
+                t58s[i] = t58;
+            }
+            EACH(i) {
+                const int t59 = t19s[i] < (-690.0);
+                const int t60 = t29s[i] < (-690.0);
+                const double t61 = t60 ? 1.0 : t57s[i];
+                const double t62 = t59 ? 0.0 : t61;
+                const int t63 = z_[i] < 0.0;
+                const double t64 = t63 ? t5s[i] : 1.0;
+                const double t65 = 1.0 + t5s[i];
+                const double t66 = t64 / t65;
+                const double t67 = t63 ? 1.0 : t5s[i];
+                const double t68 = t67 / t65;
+                const double t69 = t66 * t68;
+                const double t70 = t62 * t69;
+                const double t71 = -t58s[i];
+                const double t72 = t60 ? 0.0 : t71;
+                const double t73 = t59 ? 1.0 : t72;
+                const double t74 = t73 * t69;
+                const double t75 = 16.0 * t70;
+                const double t76 = t63 ? 0.0 : UNDERFLOW;
+                const double t77 = t68 * UNDERFLOW;
+                const double t78 = t76 + t77;
+                const double t79 = t78 / t65;
+                const double t80 = t66 * t79;
+                const double t81 = EPSILON * t79;
+                const double t82 = t68 + t81;
+                const double t83 = t63 ? UNDERFLOW : 0.0;
+                const double t84 = t66 * UNDERFLOW;
+                const double t85 = t83 + t84;
+                const double t86 = t85 / t65;
+                const double t87 = t82 * t86;
+                const double t88 = t80 + t87;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = t62 * t89;
+                const double t91 = EPSILON * t89;
+                const double t92 = t69 + t91;
+                const double t93 = t52s[i] + 1.0;
+                const double t94 = t93 + EPSILON;
+                const double t95 = 6.0 * t51s[i];
+                const int t96 = t42s[i] < 0.0;
+                const double t97 = fabs(t35s[i]);
+                const double t98 = 3.0 * t97;
+                const int t99 = t29s[i] < (-700.0);
+                const int t100 = t19s[i] < (-0.75);
+                const double t101 = 1.0 - t20s[i];
+                const double t102 = 1.0 / t101;
+                const double t103 = 2.0 * t20s[i];
+                const double t104 = 7.0 * t18s[i];
+                const double t105 = t14s[i] + 1.0;
+                const double t106 = t105 + EPSILON;
+                const double t107 = 1.0 / t65;
+                const double t108 = UNDERFLOW * t107;
+                const double t109 = t108 / shape_x_;
+                const double t110 = t109 + UNDERFLOW;
+                const double t111 = 6.0 * t12s[i];
+                const double t112 = t110 - t111;
+                const double t113 = t106 * t112;
+                const double t114 = t15s[i] * t113;
+                const double t115 = t114 / t14s[i];
+                const double t116 = t115 + UNDERFLOW;
+                const double t117 = t16s[i] * t116;
+                const double t118 = t117 / t15s[i];
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = 1.0 + t16s[i];
+                const double t121 = 1.0 / t120;
+                const double t122 = t119 * t121;
+                const double t123 = shape_y_ * t122;
+                const double t124 = t123 + UNDERFLOW;
+                const double t125 = t104 + t124;
+                const double t126 = t20s[i] * t125;
+                const double t127 = t126 + UNDERFLOW;
+                const double t128 = t103 + t127;
+                const double t129 = t102 * t128;
+                const double t130 = t23s[i] + 1.0;
+                const double t131 = t130 + EPSILON;
+                const double t132 = t124 * t131;
+                const double t133 = t132 / t23s[i];
+                const double t134 = 9.0 - t133;
+                const double t135 = t100 ? t129 : t134;
+                const double t136 = t124 / t18s[i];
+                const double t137 = 7.0 + t136;
+                const double t138 = t99 ? t135 : t137;
+                const double t139 = t60 ? 0.0 : t138;
+                const double t140 = t59 ? 0.0 : t139;
+                const double t141 = theta_ * t140;
+                const double t142 = t141 + UNDERFLOW;
+                const double t143 = t98 + t142;
+                const double t144 = fabs(t41s[i]);
+                const double t145 = 6.0 * t144;
+                const int t146 = t38s[i] < (-700.0);
+                const double t147 = t108 / t9s[i];
+                const double t148 = 5.0 - t147;
+                const double t149 = t146 ? t108 : t148;
+                const double t150 = theta_ * t149;
+                const double t151 = t150 + UNDERFLOW;
+                const double t152 = t145 + t151;
+                const double t153 = t143 + t152;
+                const double t154 = t96 ? 0.0 : t153;
+                const double t155 = t153 - t45s[i];
+                const double t156 = t46s[i] * t155;
+                const double t157 = t156 + UNDERFLOW;
+                const double t158 = 1.0 + t46s[i];
+                const double t159 = 1.0 / t158;
+                const double t160 = t157 * t159;
+                const double t161 = t154 + t160;
+                const double t162 = t161 / theta_;
+                const double t163 = t162 + UNDERFLOW;
+                const double t164 = t95 + t163;
+                const double t165 = t94 * t164;
+                const double t166 = EPSILON * t165;
+                const double t167 = t52s[i] + t166;
+                const double t168 = t167 * t108;
+                const double t169 = t9s[i] * t165;
+                const double t170 = t168 - t169;
+                const double t171 = t170 + UNDERFLOW;
+                const double t172 = t1 * t161;
+                const double t173 = t172 + UNDERFLOW;
+                const double t174 = t173 / theta_;
+                const double t175 = t174 + UNDERFLOW;
+                const double t176 = t171 + t175;
+                const double t177 = 9.0 * t56s[i];
+                const double t178 = t176 - t177;
+                const double t179 = t57s[i] * t178;
+                const double t180 = t179 + UNDERFLOW;
+                const double t181 = t60 ? 0.0 : t180;
+                const double t182 = t59 ? 0.0 : t181;
+                const double t183 = t92 * t182;
+                const double t184 = t90 + t183;
+                const double t185 = t184 + UNDERFLOW;
+                const double t186 = t75 + t185;
+                const double t187 = EPSILON * t186;
+                const double t188 = 25.0 * t74;
+                const double t189 = t73 * t89;
+                const double t190 = t58s[i] + 1.0;
+                const double t191 = t190 + EPSILON;
+                const double t192 = t176 * t191;
+                const double t193 = t60 ? 0.0 : t192;
+                const double t194 = t59 ? 0.0 : t193;
+                const double t195 = t92 * t194;
+                const double t196 = t189 + t195;
+                const double t197 = t196 + UNDERFLOW;
+                const double t198 = t188 + t197;
+                const double t199 = EPSILON * t198;
+                out0[i] = t70;
+                out1[i] = t74;
+                out2[i] = t187;
+                out3[i] = t199;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -547,6 +720,7 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 4 + 0];
@@ -635,12 +809,17 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_reliability_loop(
         const double t80 = t76 - t79;
         const int t81 = t80 <= 0.0;
         const double t82 = t81 ? t70 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t67;
-            doubtful += t67 != t67;
-            out[1 * plane + i] = t82;
-            doubtful += t82 != t82;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t67;
+                out1[i] = t82;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

@@ -7,10 +7,12 @@ ptrdiff_t independence_cauchy_cauchy_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    const double *y_ = NULL;
+    double x_spare[BLOCK], y_spare[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t33s[BLOCK],
+    t34s[BLOCK], t35s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
-        const double *y_row = points[1] + row * strides[1];
         const double loc_x_ = parameters[row * 4 + 0];
         const double scale_x_ = parameters[row * 4 + 1];
         const double loc_y_ = parameters[row * 4 + 2];
@@ -43,77 +45,91 @@ ptrdiff_t independence_cauchy_cauchy_logpdf_loop(
         const int t25 = t9 < UNDERFLOW;
         const double t26 = t25 ? UNDERFLOW : 0.0;
         const double t27 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const double y_ = y_row[i];
-            const int t28 = x_ <= (-INFINITY);
-            const int t29 = INFINITY <= x_;
-            const int t30 = y_ <= (-INFINITY);
-            const int t31 = INFINITY <= y_;
-            const double t32 = x_ - loc_x_;
-            const double t33 = t32 * t32;
-            const double t34 = t33 / t6;
-            const double t35 = log1p(t34);
-            const double t36 = t5 - t35;
-            const double t37 = y_ - loc_y_;
-            const double t38 = t37 * t37;
-            const double t39 = t38 / t9;
-            const double t40 = log1p(t39);
-            const double t41 = t8 - t40;
-            const double t42 = t36 + t41;
-            const double t43 = fabs(t42);
-            const double t44 = fabs(t36);
-            const double t45 = 7.0 * t35;
-            const int t46 = t33 < UNDERFLOW;
-            const double t47 = t46 ? UNDERFLOW : 0.0;
-            const double t48 = t34 * t19;
-            const double t49 = t47 + t48;
-            const double t50 = t49 / t6;
-            const int t51 = t34 < UNDERFLOW;
-            const double t52 = t51 ? UNDERFLOW : 0.0;
-            const double t53 = t50 + t52;
-            const double t54 = 1.0 + t34;
-            const double t55 = 1.0 / t54;
-            const double t56 = t53 * t55;
-            const double t57 = t45 + t56;
-            const double t58 = t17 + t57;
-            const double t59 = t44 + t58;
-            const double t60 = fabs(t41);
-            const double t61 = 7.0 * t40;
-            const int t62 = t38 < UNDERFLOW;
-            const double t63 = t62 ? UNDERFLOW : 0.0;
-            const double t64 = t39 * t26;
-            const double t65 = t63 + t64;
-            const double t66 = t65 / t9;
-            const int t67 = t39 < UNDERFLOW;
-            const double t68 = t67 ? UNDERFLOW : 0.0;
-            const double t69 = t66 + t68;
-            const double t70 = 1.0 + t39;
-            const double t71 = 1.0 / t70;
-            const double t72 = t69 * t71;
-            const double t73 = t61 + t72;
-            const double t74 = t24 + t73;
-            const double t75 = t60 + t74;
-            const double t76 = t59 + t75;
-            const double t77 = t43 + t76;
-            const double t78 = t31 ? 0.0 : t77;
-            const double t79 = t30 ? 0.0 : t78;
-            const double t80 = t29 ? 0.0 : t79;
-            const double t81 = t28 ? 0.0 : t80;
-            const double t82 = t31 ? (-INFINITY) : t42;
-            const double t83 = t30 ? (-INFINITY) : t82;
-            const double t84 = t29 ? (-INFINITY) : t83;
-            const double t85 = t28 ? (-INFINITY) : t84;
-            const double t86 = fabs(t85);
-            const int t87 = t86 < 1.0;
-            const double t88 = t87 ? 1.0 : t86;
-            const double t89 = t27 * t88;
-            const double t90 = t81 - t89;
-            const int t91 = t90 <= 0.0;
-            const double t92 = t91 ? t85 : NAN;
-            out[0 * plane + i] = t92;
-            doubtful += t92 != t92;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                y_ = padded(points[1] + row * strides[1] + start, y_spare, count);
+            }
+            EACH(i) {
+                const double t28 = x_[i] - loc_x_;
+                const double t29 = t28 * t28;
+                const double t30 = t29 / t6;
+                const double t31 = log1p(t30);
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = y_[i] - loc_y_;
+                const double t33 = t32 * t32;
+                const double t34 = t33 / t9;
+                const double t35 = log1p(t34);
+                t33s[i] = t33;
+                t34s[i] = t34;
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const int t36 = x_[i] <= (-INFINITY);
+                const int t37 = INFINITY <= x_[i];
+                const int t38 = y_[i] <= (-INFINITY);
+                const int t39 = INFINITY <= y_[i];
+                const double t40 = t5 - t31s[i];
+                const double t41 = t8 - t35s[i];
+                const double t42 = t40 + t41;
+                const double t43 = fabs(t42);
+                const double t44 = fabs(t40);
+                const double t45 = 7.0 * t31s[i];
+                const int t46 = t29s[i] < UNDERFLOW;
+                const double t47 = t46 ? UNDERFLOW : 0.0;
+                const double t48 = t30s[i] * t19;
+                const double t49 = t47 + t48;
+                const double t50 = t49 / t6;
+                const int t51 = t30s[i] < UNDERFLOW;
+                const double t52 = t51 ? UNDERFLOW : 0.0;
+                const double t53 = t50 + t52;
+                const double t54 = 1.0 + t30s[i];
+                const double t55 = 1.0 / t54;
+                const double t56 = t53 * t55;
+                const double t57 = t45 + t56;
+                const double t58 = t17 + t57;
+                const double t59 = t44 + t58;
+                const double t60 = fabs(t41);
+                const double t61 = 7.0 * t35s[i];
+                const int t62 = t33s[i] < UNDERFLOW;
+                const double t63 = t62 ? UNDERFLOW : 0.0;
+                const double t64 = t34s[i] * t26;
+                const double t65 = t63 + t64;
+                const double t66 = t65 / t9;
+                const int t67 = t34s[i] < UNDERFLOW;
+                const double t68 = t67 ? UNDERFLOW : 0.0;
+                const double t69 = t66 + t68;
+                const double t70 = 1.0 + t34s[i];
+                const double t71 = 1.0 / t70;
+                const double t72 = t69 * t71;
+                const double t73 = t61 + t72;
+                const double t74 = t24 + t73;
+                const double t75 = t60 + t74;
+                const double t76 = t59 + t75;
+                const double t77 = t43 + t76;
+                const double t78 = t39 ? 0.0 : t77;
+                const double t79 = t38 ? 0.0 : t78;
+                const double t80 = t37 ? 0.0 : t79;
+                const double t81 = t36 ? 0.0 : t80;
+                const double t82 = t39 ? (-INFINITY) : t42;
+                const double t83 = t38 ? (-INFINITY) : t82;
+                const double t84 = t37 ? (-INFINITY) : t83;
+                const double t85 = t36 ? (-INFINITY) : t84;
+                const double t86 = fabs(t85);
+                const int t87 = t86 < 1.0;
+                const double t88 = t87 ? 1.0 : t86;
+                const double t89 = t27 * t88;
+                const double t90 = t81 - t89;
+                const int t91 = t90 <= 0.0;
+                const double t92 = t91 ? t85 : NAN;
+                out0[i] = t92;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -124,9 +140,14 @@ ptrdiff_t independence_cauchy_cauchy_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t6s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t15s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t23s[BLOCK], t24s[BLOCK],
+    t26s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t34s[BLOCK], t35s[BLOCK],
+    t37s[BLOCK], t38s[BLOCK], t41s[BLOCK], t42s[BLOCK], t44s[BLOCK], t45s[BLOCK], out0[BLOCK],
+    out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double loc_x_ = parameters[row * 4 + 0];
         const double scale_x_ = parameters[row * 4 + 1];
         const double loc_y_ = parameters[row * 4 + 2];
@@ -134,171 +155,223 @@ ptrdiff_t independence_cauchy_cauchy_integrand_loop(
         const double t0 = atan2(1.0, 1.0);
         const double t1 = 4.0 * t0;
         const double t2 = exp((-690.0));
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t3 = z_ < 0.0;
-            const double t4 = -z_;
-            const double t5 = t3 ? z_ : t4;
-            const double t6 = exp(t5);
-            const double t7 = t3 ? t6 : 1.0;
-            const double t8 = 1.0 + t6;
-            const double t9 = t7 / t8;
-            const double t10 = (-0.5) + t9;
-            const int t11 = t10 < 0.0;
-            const double t12 = t1 * t9;
-            const double t13 = tan(t12);
-            const double t14 = 1.0 / t13;
-            const double t15 = scale_x_ * t14;
-            const double t16 = loc_x_ - t15;
-            const double t17 = t3 ? 1.0 : t6;
-            const double t18 = t17 / t8;
-            const double t19 = t1 * t18;
-            const double t20 = tan(t19);
-            const double t21 = 1.0 / t20;
-            const double t22 = scale_x_ * t21;
-            const double t23 = loc_x_ + t22;
-            const double t24 = t11 ? t16 : t23;
-            const double t25 = t24 - loc_y_;
-            const double t26 = t25 / scale_y_;
-            const double t27 = atan2(1.0, t26);
-            const double t28 = t27 / t1;
-            const double t29 = -t28;
-            const int t30 = t29 < (-0.5);
-            const double t31 = -t26;
-            const double t32 = atan2(1.0, t31);
-            const double t33 = 2.0 * t32;
-            const double t34 = 0.5 * t33;
-            const double t35 = t34 / t1;
-            const double t36 = log(t35);
-            const double t37 = log1p(t29);
-            const double t38 = t30 ? t36 : t37;
-            const int t39 = t38 < (-690.0);
-            const double t40 = t32 / t1;
-            const double t41 = -t40;
-            const int t42 = t41 < (-0.5);
-            const double t43 = 2.0 * t27;
-            const double t44 = 0.5 * t43;
-            const double t45 = t44 / t1;
-            const double t46 = log(t45);
-            const double t47 = log1p(t41);
-            const double t48 = t42 ? t46 : t47;
-            const int t49 = t48 < (-690.0);
-            const double t50 = t49 ? 1.0 : t35;
-            const double t51 = t39 ? t2 : t50;
-            const double t52 = t49 ? 1.0 : t51;
-            const double t53 = t39 ? 0.0 : t52;
-            const double t54 = t9 * t18;
-            const double t55 = t53 * t54;
-            const double t56 = t49 ? t2 : t45;
-            const double t57 = t39 ? 1.0 : t56;
-            const double t58 = t49 ? 0.0 : t57;
-            const double t59 = t39 ? 1.0 : t58;
-            const double t60 = t59 * t54;
-            const double t61 = 22.0 * t55;
-            const double t62 = t3 ? 0.0 : UNDERFLOW;
-            const double t63 = t18 * UNDERFLOW;
-            const double t64 = t62 + t63;
-            const double t65 = t64 / t8;
-            const double t66 = t9 * t65;
-            const double t67 = EPSILON * t65;
-            const double t68 = t18 + t67;
-            const double t69 = t3 ? UNDERFLOW : 0.0;
-            const double t70 = t9 * UNDERFLOW;
-            const double t71 = t69 + t70;
-            const double t72 = t71 / t8;
-            const double t73 = t68 * t72;
-            const double t74 = t66 + t73;
-            const double t75 = t74 + UNDERFLOW;
-            const double t76 = t53 * t75;
-            const double t77 = EPSILON * t75;
-            const double t78 = t54 + t77;
-            const double t79 = t26 * t26;
-            const double t80 = t79 + 1.0;
-            const double t81 = (-1.0) / t80;
-            const double t82 = fabs(t31);
-            const double t83 = 2.0 * t82;
-            const double t84 = fabs(t24);
-            const double t85 = fabs(t15);
-            const double t86 = 4.0 * t85;
-            const double t87 = fabs(t14);
-            const double t88 = t13 * t13;
-            const double t89 = 1.0 + t88;
-            const double t90 = 10.0 * t12;
-            const double t91 = t1 * t72;
-            const double t92 = t91 + UNDERFLOW;
-            const double t93 = t90 + t92;
-            const double t94 = t89 * t93;
-            const double t95 = t87 * t94;
-            const double t96 = fabs(t13);
-            const double t97 = t95 / t96;
-            const double t98 = t97 + UNDERFLOW;
-            const double t99 = scale_x_ * t98;
-            const double t100 = t99 + UNDERFLOW;
-            const double t101 = t86 + t100;
-            const double t102 = fabs(t22);
-            const double t103 = 4.0 * t102;
-            const double t104 = fabs(t21);
-            const double t105 = t20 * t20;
-            const double t106 = 1.0 + t105;
-            const double t107 = 10.0 * t19;
-            const double t108 = t1 * t65;
-            const double t109 = t108 + UNDERFLOW;
-            const double t110 = t107 + t109;
-            const double t111 = t106 * t110;
-            const double t112 = t104 * t111;
-            const double t113 = fabs(t20);
-            const double t114 = t112 / t113;
-            const double t115 = t114 + UNDERFLOW;
-            const double t116 = scale_x_ * t115;
-            const double t117 = t116 + UNDERFLOW;
-            const double t118 = t103 + t117;
-            const double t119 = t11 ? t101 : t118;
-            const double t120 = t84 + t119;
-            const double t121 = t120 / scale_y_;
-            const double t122 = t121 + UNDERFLOW;
-            const double t123 = t83 + t122;
-            const double t124 = t81 * t123;
-            const double t125 = 2.0 * t124;
-            const double t126 = 0.5 * t125;
-            const double t127 = t126 / t1;
-            const double t128 = UNDERFLOW - t127;
-            const double t129 = t49 ? 0.0 : t128;
-            const double t130 = t39 ? UNDERFLOW : t129;
-            const double t131 = t49 ? 0.0 : t130;
-            const double t132 = t39 ? 0.0 : t131;
-            const double t133 = t78 * t132;
-            const double t134 = t76 + t133;
-            const double t135 = t134 + UNDERFLOW;
-            const double t136 = t61 + t135;
-            const double t137 = EPSILON * t136;
-            const double t138 = 22.0 * t60;
-            const double t139 = t59 * t75;
-            const double t140 = fabs(t26);
-            const double t141 = 2.0 * t140;
-            const double t142 = t141 + t122;
-            const double t143 = t81 * t142;
-            const double t144 = 2.0 * t143;
-            const double t145 = 0.5 * t144;
-            const double t146 = t145 / t1;
-            const double t147 = UNDERFLOW - t146;
-            const double t148 = t49 ? UNDERFLOW : t147;
-            const double t149 = t39 ? 0.0 : t148;
-            const double t150 = t49 ? 0.0 : t149;
-            const double t151 = t39 ? 0.0 : t150;
-            const double t152 = t78 * t151;
-            const double t153 = t139 + t152;
-            const double t154 = t153 + UNDERFLOW;
-            const double t155 = t138 + t154;
-            const double t156 = EPSILON * t155;
-            out[0 * plane + i] = t55;
-            doubtful += t55 != t55;
-            out[1 * plane + i] = t60;
-            doubtful += t60 != t60;
-            out[2 * plane + i] = t137;
-            doubtful += t137 != t137;
-            out[3 * plane + i] = t156;
-            doubtful += t156 != t156;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t3 = z_[i] < 0.0;
+                    const double t4 = -z_[i];
+                    const double t5 = t3 ? z_[i] : t4;
+                    const double t6 = exp(t5);
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const int t7 = z_[i] < 0.0;
+                    const double t8 = t7 ? t6s[i] : 1.0;
+                    const double t9 = 1.0 + t6s[i];
+                    const double t10 = t8 / t9;
+                    const double t11 = t1 * t10;
+                    const double t12 = tan(t11);
+                    t9s[i] = t9;
+                    t10s[i] = t10;
+                    t11s[i] = t11;
+                    t12s[i] = t12;
+                }
+                EACH(i) {
+                    const int t13 = z_[i] < 0.0;
+                    const double t14 = t13 ? 1.0 : t6s[i];
+                    const double t15 = t14 / t9s[i];
+                    const double t16 = t1 * t15;
+                    const double t17 = tan(t16);
+                    t15s[i] = t15;
+                    t16s[i] = t16;
+                    t17s[i] = t17;
+                }
+            }
+            EACH(i) {
+                const double t18 = (-0.5) + t10s[i];
+                const int t19 = t18 < 0.0;
+                const double t20 = 1.0 / t12s[i];
+                const double t21 = scale_x_ * t20;
+                const double t22 = loc_x_ - t21;
+                const double t23 = 1.0 / t17s[i];
+                const double t24 = scale_x_ * t23;
+                const double t25 = loc_x_ + t24;
+                const double t26 = t19 ? t22 : t25;
+                const double t27 = t26 - loc_y_;
+                const double t28 = t27 / scale_y_;
+                const double t29 = atan2(1.0, t28);
+                t18s[i] = t18;
+                t20s[i] = t20;
+                t21s[i] = t21;
+                t23s[i] = t23;
+                t24s[i] = t24;
+                t26s[i] = t26;
+                t28s[i] = t28;
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const double t30 = -t28s[i];
+                const double t31 = atan2(1.0, t30);
+                t30s[i] = t30;
+                t31s[i] = t31;
+            }
+            EACH(i) {
+                const double t32 = 2.0 * t31s[i];
+                const double t33 = 0.5 * t32;
+                const double t34 = t33 / t1;
+                const double t35 = log(t34);
+                t34s[i] = t34;
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const double t36 = t29s[i] / t1;
+                const double t37 = -t36;
+                const double t38 = log1p(t37);
+                t37s[i] = t37;
+                t38s[i] = t38;
+            }
+            EACH(i) {
+                const double t39 = 2.0 * t29s[i];
+                const double t40 = 0.5 * t39;
+                const double t41 = t40 / t1;
+                const double t42 = log(t41);
+                t41s[i] = t41;
+                t42s[i] = t42;
+            }
+            EACH(i) {
+                const double t43 = t31s[i] / t1;
+                const double t44 = -t43;
+                const double t45 = log1p(t44);
+                t44s[i] = t44;
+                t45s[i] = t45;
+            }
+            EACH(i) {
+                const int t46 = t37s[i] < (-0.5);
+                const double t47 = t46 ? t35s[i] : t38s[i];
+                const int t48 = t47 < (-690.0);
+                const int t49 = t44s[i] < (-0.5);
+                const double t50 = t49 ? t42s[i] : t45s[i];
+                const int t51 = t50 < (-690.0);
+                const double t52 = t51 ? 1.0 : t34s[i];
+                const double t53 = t48 ? t2 : t52;
+                const double t54 = t51 ? 1.0 : t53;
+                const double t55 = t48 ? 0.0 : t54;
+                const double t56 = t10s[i] * t15s[i];
+                const double t57 = t55 * t56;
+                const double t58 = t51 ? t2 : t41s[i];
+                const double t59 = t48 ? 1.0 : t58;
+                const double t60 = t51 ? 0.0 : t59;
+                const double t61 = t48 ? 1.0 : t60;
+                const double t62 = t61 * t56;
+                const double t63 = 22.0 * t57;
+                const int t64 = z_[i] < 0.0;
+                const double t65 = t64 ? 0.0 : UNDERFLOW;
+                const double t66 = t15s[i] * UNDERFLOW;
+                const double t67 = t65 + t66;
+                const double t68 = t67 / t9s[i];
+                const double t69 = t10s[i] * t68;
+                const double t70 = EPSILON * t68;
+                const double t71 = t15s[i] + t70;
+                const double t72 = t64 ? UNDERFLOW : 0.0;
+                const double t73 = t10s[i] * UNDERFLOW;
+                const double t74 = t72 + t73;
+                const double t75 = t74 / t9s[i];
+                const double t76 = t71 * t75;
+                const double t77 = t69 + t76;
+                const double t78 = t77 + UNDERFLOW;
+                const double t79 = t55 * t78;
+                const double t80 = EPSILON * t78;
+                const double t81 = t56 + t80;
+                const double t82 = t28s[i] * t28s[i];
+                const double t83 = t82 + 1.0;
+                const double t84 = (-1.0) / t83;
+                const double t85 = fabs(t30s[i]);
+                const double t86 = 2.0 * t85;
+                const double t87 = fabs(t26s[i]);
+                const int t88 = t18s[i] < 0.0;
+                const double t89 = fabs(t21s[i]);
+                const double t90 = 4.0 * t89;
+                const double t91 = fabs(t20s[i]);
+                const double t92 = t12s[i] * t12s[i];
+                const double t93 = 1.0 + t92;
+                const double t94 = 10.0 * t11s[i];
+                const double t95 = t1 * t75;
+                const double t96 = t95 + UNDERFLOW;
+                const double t97 = t94 + t96;
+                const double t98 = t93 * t97;
+                const double t99 = t91 * t98;
+                const double t100 = fabs(t12s[i]);
+                const double t101 = t99 / t100;
+                const double t102 = t101 + UNDERFLOW;
+                const double t103 = scale_x_ * t102;
+                const double t104 = t103 + UNDERFLOW;
+                const double t105 = t90 + t104;
+                const double t106 = fabs(t24s[i]);
+                const double t107 = 4.0 * t106;
+                const double t108 = fabs(t23s[i]);
+                const double t109 = t17s[i] * t17s[i];
+                const double t110 = 1.0 + t109;
+                const double t111 = 10.0 * t16s[i];
+                const double t112 = t1 * t68;
+                const double t113 = t112 + UNDERFLOW;
+                const double t114 = t111 + t113;
+                const double t115 = t110 * t114;
+                const double t116 = t108 * t115;
+                const double t117 = fabs(t17s[i]);
+                const double t118 = t116 / t117;
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = scale_x_ * t119;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = t107 + t121;
+                const double t123 = t88 ? t105 : t122;
+                const double t124 = t87 + t123;
+                const double t125 = t124 / scale_y_;
+                const double t126 = t125 + UNDERFLOW;
+                const double t127 = t86 + t126;
+                const double t128 = t84 * t127;
+                const double t129 = 2.0 * t128;
+                const double t130 = 0.5 * t129;
+                const double t131 = t130 / t1;
+                const double t132 = UNDERFLOW - t131;
+                const double t133 = t51 ? 0.0 : t132;
+                const double t134 = t48 ? UNDERFLOW : t133;
+                const double t135 = t51 ? 0.0 : t134;
+                const double t136 = t48 ? 0.0 : t135;
+                const double t137 = t81 * t136;
+                const double t138 = t79 + t137;
+                const double t139 = t138 + UNDERFLOW;
+                const double t140 = t63 + t139;
+                const double t141 = EPSILON * t140;
+                const double t142 = 22.0 * t62;
+                const double t143 = t61 * t78;
+                const double t144 = fabs(t28s[i]);
+                const double t145 = 2.0 * t144;
+                const double t146 = t145 + t126;
+                const double t147 = t84 * t146;
+                const double t148 = 2.0 * t147;
+                const double t149 = 0.5 * t148;
+                const double t150 = t149 / t1;
+                const double t151 = UNDERFLOW - t150;
+                const double t152 = t51 ? UNDERFLOW : t151;
+                const double t153 = t48 ? 0.0 : t152;
+                const double t154 = t51 ? 0.0 : t153;
+                const double t155 = t48 ? 0.0 : t154;
+                const double t156 = t81 * t155;
+                const double t157 = t143 + t156;
+                const double t158 = t157 + UNDERFLOW;
+                const double t159 = t142 + t158;
+                const double t160 = EPSILON * t159;
+                out0[i] = t57;
+                out1[i] = t62;
+                out2[i] = t141;
+                out3[i] = t160;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -309,6 +382,7 @@ ptrdiff_t independence_cauchy_cauchy_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_x_ = parameters[row * 4 + 0];
@@ -373,12 +447,17 @@ ptrdiff_t independence_cauchy_cauchy_reliability_loop(
         const double t55 = t51 - t54;
         const int t56 = t55 <= 0.0;
         const double t57 = t56 ? t45 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t42;
-            doubtful += t42 != t42;
-            out[1 * plane + i] = t57;
-            doubtful += t57 != t57;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t42;
+                out1[i] = t57;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

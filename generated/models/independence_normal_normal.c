@@ -7,10 +7,11 @@ ptrdiff_t independence_normal_normal_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    const double *y_ = NULL;
+    double x_spare[BLOCK], y_spare[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
-        const double *y_row = points[1] + row * strides[1];
         const double loc_x_ = parameters[row * 4 + 0];
         const double scale_x_ = parameters[row * 4 + 1];
         const double loc_y_ = parameters[row * 4 + 2];
@@ -55,75 +56,79 @@ ptrdiff_t independence_normal_normal_logpdf_loop(
         const int t37 = t14 < UNDERFLOW;
         const double t38 = t37 ? UNDERFLOW : 0.0;
         const double t39 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const double y_ = y_row[i];
-            const int t40 = x_ <= (-INFINITY);
-            const int t41 = INFINITY <= x_;
-            const int t42 = y_ <= (-INFINITY);
-            const int t43 = INFINITY <= y_;
-            const double t44 = x_ - loc_x_;
-            const double t45 = t44 * t44;
-            const double t46 = (-0.5) * t45;
-            const double t47 = t46 / t11;
-            const double t48 = t10 + t47;
-            const double t49 = y_ - loc_y_;
-            const double t50 = t49 * t49;
-            const double t51 = (-0.5) * t50;
-            const double t52 = t51 / t14;
-            const double t53 = t13 + t52;
-            const double t54 = t48 + t53;
-            const double t55 = fabs(t54);
-            const double t56 = fabs(t48);
-            const int t57 = t45 < UNDERFLOW;
-            const double t58 = t57 ? UNDERFLOW : 0.0;
-            const double t59 = 0.5 * t58;
-            const double t60 = t47 * t31;
-            const double t61 = t59 - t60;
-            const double t62 = t61 / t11;
-            const double t63 = -t47;
-            const int t64 = t63 < UNDERFLOW;
-            const double t65 = t64 ? UNDERFLOW : 0.0;
-            const double t66 = t62 + t65;
-            const double t67 = 6.0 * t47;
-            const double t68 = t66 - t67;
-            const double t69 = t29 + t68;
-            const double t70 = t56 + t69;
-            const double t71 = fabs(t53);
-            const int t72 = t50 < UNDERFLOW;
-            const double t73 = t72 ? UNDERFLOW : 0.0;
-            const double t74 = 0.5 * t73;
-            const double t75 = t52 * t38;
-            const double t76 = t74 - t75;
-            const double t77 = t76 / t14;
-            const double t78 = -t52;
-            const int t79 = t78 < UNDERFLOW;
-            const double t80 = t79 ? UNDERFLOW : 0.0;
-            const double t81 = t77 + t80;
-            const double t82 = 6.0 * t52;
-            const double t83 = t81 - t82;
-            const double t84 = t36 + t83;
-            const double t85 = t71 + t84;
-            const double t86 = t70 + t85;
-            const double t87 = t55 + t86;
-            const double t88 = t43 ? 0.0 : t87;
-            const double t89 = t42 ? 0.0 : t88;
-            const double t90 = t41 ? 0.0 : t89;
-            const double t91 = t40 ? 0.0 : t90;
-            const double t92 = t43 ? (-INFINITY) : t54;
-            const double t93 = t42 ? (-INFINITY) : t92;
-            const double t94 = t41 ? (-INFINITY) : t93;
-            const double t95 = t40 ? (-INFINITY) : t94;
-            const double t96 = fabs(t95);
-            const int t97 = t96 < 1.0;
-            const double t98 = t97 ? 1.0 : t96;
-            const double t99 = t39 * t98;
-            const double t100 = t91 - t99;
-            const int t101 = t100 <= 0.0;
-            const double t102 = t101 ? t95 : NAN;
-            out[0 * plane + i] = t102;
-            doubtful += t102 != t102;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                y_ = padded(points[1] + row * strides[1] + start, y_spare, count);
+            }
+            EACH(i) {
+                const int t40 = x_[i] <= (-INFINITY);
+                const int t41 = INFINITY <= x_[i];
+                const int t42 = y_[i] <= (-INFINITY);
+                const int t43 = INFINITY <= y_[i];
+                const double t44 = x_[i] - loc_x_;
+                const double t45 = t44 * t44;
+                const double t46 = (-0.5) * t45;
+                const double t47 = t46 / t11;
+                const double t48 = t10 + t47;
+                const double t49 = y_[i] - loc_y_;
+                const double t50 = t49 * t49;
+                const double t51 = (-0.5) * t50;
+                const double t52 = t51 / t14;
+                const double t53 = t13 + t52;
+                const double t54 = t48 + t53;
+                const double t55 = fabs(t54);
+                const double t56 = fabs(t48);
+                const int t57 = t45 < UNDERFLOW;
+                const double t58 = t57 ? UNDERFLOW : 0.0;
+                const double t59 = 0.5 * t58;
+                const double t60 = t47 * t31;
+                const double t61 = t59 - t60;
+                const double t62 = t61 / t11;
+                const double t63 = -t47;
+                const int t64 = t63 < UNDERFLOW;
+                const double t65 = t64 ? UNDERFLOW : 0.0;
+                const double t66 = t62 + t65;
+                const double t67 = 6.0 * t47;
+                const double t68 = t66 - t67;
+                const double t69 = t29 + t68;
+                const double t70 = t56 + t69;
+                const double t71 = fabs(t53);
+                const int t72 = t50 < UNDERFLOW;
+                const double t73 = t72 ? UNDERFLOW : 0.0;
+                const double t74 = 0.5 * t73;
+                const double t75 = t52 * t38;
+                const double t76 = t74 - t75;
+                const double t77 = t76 / t14;
+                const double t78 = -t52;
+                const int t79 = t78 < UNDERFLOW;
+                const double t80 = t79 ? UNDERFLOW : 0.0;
+                const double t81 = t77 + t80;
+                const double t82 = 6.0 * t52;
+                const double t83 = t81 - t82;
+                const double t84 = t36 + t83;
+                const double t85 = t71 + t84;
+                const double t86 = t70 + t85;
+                const double t87 = t55 + t86;
+                const double t88 = t43 ? 0.0 : t87;
+                const double t89 = t42 ? 0.0 : t88;
+                const double t90 = t41 ? 0.0 : t89;
+                const double t91 = t40 ? 0.0 : t90;
+                const double t92 = t43 ? (-INFINITY) : t54;
+                const double t93 = t42 ? (-INFINITY) : t92;
+                const double t94 = t41 ? (-INFINITY) : t93;
+                const double t95 = t40 ? (-INFINITY) : t94;
+                const double t96 = fabs(t95);
+                const int t97 = t96 < 1.0;
+                const double t98 = t97 ? 1.0 : t96;
+                const double t99 = t39 * t98;
+                const double t100 = t91 - t99;
+                const int t101 = t100 <= 0.0;
+                const double t102 = t101 ? t95 : NAN;
+                out0[i] = t102;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -134,9 +139,13 @@ ptrdiff_t independence_normal_normal_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t8s[BLOCK], t10s[BLOCK], t11s[BLOCK], t14s[BLOCK], t16s[BLOCK], t18s[BLOCK],
+    t19s[BLOCK], t22s[BLOCK], t26s[BLOCK], t27s[BLOCK], t29s[BLOCK], t32s[BLOCK], t35s[BLOCK],
+    t37s[BLOCK], t40s[BLOCK], t41s[BLOCK], t43s[BLOCK], t44s[BLOCK], t45s[BLOCK], t46s[BLOCK],
+    t47s[BLOCK], t50s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double loc_x_ = parameters[row * 4 + 0];
         const double scale_x_ = parameters[row * 4 + 1];
         const double loc_y_ = parameters[row * 4 + 2];
@@ -148,165 +157,217 @@ ptrdiff_t independence_normal_normal_integrand_loop(
         const double t4 = sqrt(t3);
         const double t5 = t3 / 2.0;
         const double t6 = sqrt(t5);
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t7 = z_ < 0.0;
-            const double t8 = t7 ? z_ : 0.0;
-            const double t9 = -z_;
-            const double t10 = t7 ? z_ : t9;
-            const double t11 = exp(t10);
-            const double t12 = log1p(t11);
-            const double t13 = t8 - t12;
-            const double t14 = t7 ? 0.0 : t9;
-            const double t15 = t14 - t12;
-            const int t16 = t13 < t15;
-            const double t17 = t16 ? t13 : t15;
-            const double t18 = normal_lower_quantile(t17);
-            const double t19 = -t18;
-            const double t20 = t16 ? t18 : t19;
-            const double t21 = scale_x_ * t20;
-            const double t22 = loc_x_ + t21;
-            const double t23 = t22 - loc_y_;
-            const double t24 = t23 / scale_y_;
-            const int t25 = t24 < 0.0;
-            const double t26 = -t24;
-            const double t27 = t25 ? t24 : t26;
-            const double t28 = t27 / t0;
-            const double t29 = -t28;
-            const double t30 = scaled_erfc(t29);
-            const double t31 = t30 / 2.0;
-            const double t32 = log(t31);
-            const double t33 = t27 * t27;
-            const double t34 = t33 / 2.0;
-            const double t35 = t32 - t34;
-            const double t36 = exp(t35);
-            const double t37 = -t36;
-            const double t38 = log1p(t37);
-            const double t39 = t25 ? t35 : t38;
-            const int t40 = t39 < (-690.0);
-            const double t41 = t25 ? t38 : t35;
-            const int t42 = t41 < (-690.0);
-            const double t43 = t24 / t0;
-            const double t44 = -t43;
-            const double t45 = erfc(t44);
-            const double t46 = t45 / 2.0;
-            const double t47 = t42 ? 1.0 : t46;
-            const double t48 = t40 ? t1 : t47;
-            const double t49 = t42 ? 1.0 : t48;
-            const double t50 = t40 ? 0.0 : t49;
-            const double t51 = t7 ? t11 : 1.0;
-            const double t52 = 1.0 + t11;
-            const double t53 = t51 / t52;
-            const double t54 = t7 ? 1.0 : t11;
-            const double t55 = t54 / t52;
-            const double t56 = t53 * t55;
-            const double t57 = t50 * t56;
-            const double t58 = erfc(t43);
-            const double t59 = t58 / 2.0;
-            const double t60 = t42 ? t1 : t59;
-            const double t61 = t40 ? 1.0 : t60;
-            const double t62 = t42 ? 0.0 : t61;
-            const double t63 = t40 ? 1.0 : t62;
-            const double t64 = t63 * t56;
-            const double t65 = 16.0 * t57;
-            const double t66 = t7 ? 0.0 : UNDERFLOW;
-            const double t67 = t55 * UNDERFLOW;
-            const double t68 = t66 + t67;
-            const double t69 = t68 / t52;
-            const double t70 = t53 * t69;
-            const double t71 = EPSILON * t69;
-            const double t72 = t55 + t71;
-            const double t73 = t7 ? UNDERFLOW : 0.0;
-            const double t74 = t53 * UNDERFLOW;
-            const double t75 = t73 + t74;
-            const double t76 = t75 / t52;
-            const double t77 = t72 * t76;
-            const double t78 = t70 + t77;
-            const double t79 = t78 + UNDERFLOW;
-            const double t80 = t50 * t79;
-            const double t81 = EPSILON * t79;
-            const double t82 = t56 + t81;
-            const double t83 = 4.0 * t45;
-            const double t84 = t83 + 2.2250738585072014e-308;
-            const double t85 = DOUBLE_ULP * t84;
-            const double t86 = t43 * t43;
-            const double t87 = -t86;
-            const double t88 = exp(t87);
-            const double t89 = (-2.0) * t88;
-            const double t90 = t89 / t4;
-            const double t91 = fabs(t44);
-            const double t92 = 4.0 * t91;
-            const double t93 = fabs(t22);
-            const double t94 = fabs(t21);
-            const double t95 = t18 / t0;
-            const double t96 = -t95;
-            const double t97 = scaled_erfc(t96);
-            const double t98 = t97 * t6;
-            const double t99 = 1.0 / t52;
-            const double t100 = UNDERFLOW * t99;
-            const double t101 = 5.0 * t17;
-            const double t102 = t100 - t101;
-            const double t103 = DOUBLE_ULP * t17;
-            const double t104 = t102 - t103;
-            const double t105 = t98 * t104;
-            const double t106 = 8.0 * t18;
-            const double t107 = 2.2250738585072014e-308 - t106;
-            const double t108 = DOUBLE_ULP * t107;
-            const double t109 = t105 + t108;
-            const double t110 = scale_x_ * t109;
-            const double t111 = t110 + UNDERFLOW;
-            const double t112 = t94 + t111;
-            const double t113 = t93 + t112;
-            const double t114 = t113 / scale_y_;
-            const double t115 = t114 + UNDERFLOW;
-            const double t116 = t115 / t0;
-            const double t117 = t116 + UNDERFLOW;
-            const double t118 = t92 + t117;
-            const double t119 = DOUBLE_ULP * t91;
-            const double t120 = t118 + t119;
-            const double t121 = t90 * t120;
-            const double t122 = t85 - t121;
-            const double t123 = t122 / 2.0;
-            const double t124 = t42 ? 0.0 : t123;
-            const double t125 = t40 ? UNDERFLOW : t124;
-            const double t126 = t42 ? 0.0 : t125;
-            const double t127 = t40 ? 0.0 : t126;
-            const double t128 = t82 * t127;
-            const double t129 = t80 + t128;
-            const double t130 = t129 + UNDERFLOW;
-            const double t131 = t65 + t130;
-            const double t132 = EPSILON * t131;
-            const double t133 = 16.0 * t64;
-            const double t134 = t63 * t79;
-            const double t135 = 4.0 * t58;
-            const double t136 = t135 + 2.2250738585072014e-308;
-            const double t137 = DOUBLE_ULP * t136;
-            const double t138 = fabs(t43);
-            const double t139 = 4.0 * t138;
-            const double t140 = t139 + t117;
-            const double t141 = DOUBLE_ULP * t138;
-            const double t142 = t140 + t141;
-            const double t143 = t90 * t142;
-            const double t144 = t137 - t143;
-            const double t145 = t144 / 2.0;
-            const double t146 = t42 ? UNDERFLOW : t145;
-            const double t147 = t40 ? 0.0 : t146;
-            const double t148 = t42 ? 0.0 : t147;
-            const double t149 = t40 ? 0.0 : t148;
-            const double t150 = t82 * t149;
-            const double t151 = t134 + t150;
-            const double t152 = t151 + UNDERFLOW;
-            const double t153 = t133 + t152;
-            const double t154 = EPSILON * t153;
-            out[0 * plane + i] = t57;
-            doubtful += t57 != t57;
-            out[1 * plane + i] = t64;
-            doubtful += t64 != t64;
-            out[2 * plane + i] = t132;
-            doubtful += t132 != t132;
-            out[3 * plane + i] = t154;
-            doubtful += t154 != t154;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t7 = z_[i] < 0.0;
+                    const double t8 = -z_[i];
+                    const double t9 = t7 ? z_[i] : t8;
+                    const double t10 = exp(t9);
+                    t8s[i] = t8;
+                    t10s[i] = t10;
+                }
+                EACH(i) {
+                    const double t11 = log1p(t10s[i]);
+                    t11s[i] = t11;
+                }
+                EACH(i) {
+                    const int t12 = z_[i] < 0.0;
+                    const double t13 = t12 ? z_[i] : 0.0;
+                    const double t14 = t13 - t11s[i];
+                    const double t15 = t12 ? 0.0 : t8s[i];
+                    const double t16 = t15 - t11s[i];
+                    const int t17 = t14 < t16;
+                    const double t18 = t17 ? t14 : t16;
+                    const double t19 = normal_lower_quantile(t18);
+                    t14s[i] = t14;
+                    t16s[i] = t16;
+                    t18s[i] = t18;
+                    t19s[i] = t19;
+                }
+                EACH(i) {
+                    const double t20 = t19s[i] / t0;
+                    const double t21 = -t20;
+                    const double t22 = scaled_erfc(t21);
+                    t22s[i] = t22;
+                }
+            }
+            EACH(i) {
+                const int t23 = t14s[i] < t16s[i];
+                const double t24 = -t19s[i];
+                const double t25 = t23 ? t19s[i] : t24;
+                const double t26 = scale_x_ * t25;
+                const double t27 = loc_x_ + t26;
+                const double t28 = t27 - loc_y_;
+                const double t29 = t28 / scale_y_;
+                const int t30 = t29 < 0.0;
+                const double t31 = -t29;
+                const double t32 = t30 ? t29 : t31;
+                const double t33 = t32 / t0;
+                const double t34 = -t33;
+                const double t35 = scaled_erfc(t34);
+                t26s[i] = t26;
+                t27s[i] = t27;
+                t29s[i] = t29;
+                t32s[i] = t32;
+                t35s[i] = t35;
+            }
+            EACH(i) {
+                const double t36 = t35s[i] / 2.0;
+                const double t37 = log(t36);
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const double t38 = t32s[i] * t32s[i];
+                const double t39 = t38 / 2.0;
+                const double t40 = t37s[i] - t39;
+                const double t41 = exp(t40);
+                t40s[i] = t40;
+                t41s[i] = t41;
+            }
+            EACH(i) {
+                const double t42 = -t41s[i];
+                const double t43 = log1p(t42);
+                t43s[i] = t43;
+            }
+            EACH(i) {
+                const double t44 = t29s[i] / t0;
+                const double t45 = -t44;
+                const double t46 = erfc(t45);
+                t44s[i] = t44;
+                t45s[i] = t45;
+                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t47 = erfc(t44s[i]);
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const double t48 = t44s[i] * t44s[i];
+                const double t49 = -t48;
+                const double t50 = exp(t49);
+                t50s[i] = t50;
+            }
+            EACH(i) {
+                const int t51 = t29s[i] < 0.0;
+                const double t52 = t51 ? t40s[i] : t43s[i];
+                const int t53 = t52 < (-690.0);
+                const double t54 = t51 ? t43s[i] : t40s[i];
+                const int t55 = t54 < (-690.0);
+                const double t56 = t46s[i] / 2.0;
+                const double t57 = t55 ? 1.0 : t56;
+                const double t58 = t53 ? t1 : t57;
+                const double t59 = t55 ? 1.0 : t58;
+                const double t60 = t53 ? 0.0 : t59;
+                const int t61 = z_[i] < 0.0;
+                const double t62 = t61 ? t10s[i] : 1.0;
+                const double t63 = 1.0 + t10s[i];
+                const double t64 = t62 / t63;
+                const double t65 = t61 ? 1.0 : t10s[i];
+                const double t66 = t65 / t63;
+                const double t67 = t64 * t66;
+                const double t68 = t60 * t67;
+                const double t69 = t47s[i] / 2.0;
+                const double t70 = t55 ? t1 : t69;
+                const double t71 = t53 ? 1.0 : t70;
+                const double t72 = t55 ? 0.0 : t71;
+                const double t73 = t53 ? 1.0 : t72;
+                const double t74 = t73 * t67;
+                const double t75 = 16.0 * t68;
+                const double t76 = t61 ? 0.0 : UNDERFLOW;
+                const double t77 = t66 * UNDERFLOW;
+                const double t78 = t76 + t77;
+                const double t79 = t78 / t63;
+                const double t80 = t64 * t79;
+                const double t81 = EPSILON * t79;
+                const double t82 = t66 + t81;
+                const double t83 = t61 ? UNDERFLOW : 0.0;
+                const double t84 = t64 * UNDERFLOW;
+                const double t85 = t83 + t84;
+                const double t86 = t85 / t63;
+                const double t87 = t82 * t86;
+                const double t88 = t80 + t87;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = t60 * t89;
+                const double t91 = EPSILON * t89;
+                const double t92 = t67 + t91;
+                const double t93 = 4.0 * t46s[i];
+                const double t94 = t93 + 2.2250738585072014e-308;
+                const double t95 = DOUBLE_ULP * t94;
+                const double t96 = (-2.0) * t50s[i];
+                const double t97 = t96 / t4;
+                const double t98 = fabs(t45s[i]);
+                const double t99 = 4.0 * t98;
+                const double t100 = fabs(t27s[i]);
+                const double t101 = fabs(t26s[i]);
+                const double t102 = t22s[i] * t6;
+                const double t103 = 1.0 / t63;
+                const double t104 = UNDERFLOW * t103;
+                const double t105 = 5.0 * t18s[i];
+                const double t106 = t104 - t105;
+                const double t107 = DOUBLE_ULP * t18s[i];
+                const double t108 = t106 - t107;
+                const double t109 = t102 * t108;
+                const double t110 = 8.0 * t19s[i];
+                const double t111 = 2.2250738585072014e-308 - t110;
+                const double t112 = DOUBLE_ULP * t111;
+                const double t113 = t109 + t112;
+                const double t114 = scale_x_ * t113;
+                const double t115 = t114 + UNDERFLOW;
+                const double t116 = t101 + t115;
+                const double t117 = t100 + t116;
+                const double t118 = t117 / scale_y_;
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = t119 / t0;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = t99 + t121;
+                const double t123 = DOUBLE_ULP * t98;
+                const double t124 = t122 + t123;
+                const double t125 = t97 * t124;
+                const double t126 = t95 - t125;
+                const double t127 = t126 / 2.0;
+                const double t128 = t55 ? 0.0 : t127;
+                const double t129 = t53 ? UNDERFLOW : t128;
+                const double t130 = t55 ? 0.0 : t129;
+                const double t131 = t53 ? 0.0 : t130;
+                const double t132 = t92 * t131;
+                const double t133 = t90 + t132;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = t75 + t134;
+                const double t136 = EPSILON * t135;
+                const double t137 = 16.0 * t74;
+                const double t138 = t73 * t89;
+                const double t139 = 4.0 * t47s[i];
+                const double t140 = t139 + 2.2250738585072014e-308;
+                const double t141 = DOUBLE_ULP * t140;
+                const double t142 = fabs(t44s[i]);
+                const double t143 = 4.0 * t142;
+                const double t144 = t143 + t121;
+                const double t145 = DOUBLE_ULP * t142;
+                const double t146 = t144 + t145;
+                const double t147 = t97 * t146;
+                const double t148 = t141 - t147;
+                const double t149 = t148 / 2.0;
+                const double t150 = t55 ? UNDERFLOW : t149;
+                const double t151 = t53 ? 0.0 : t150;
+                const double t152 = t55 ? 0.0 : t151;
+                const double t153 = t53 ? 0.0 : t152;
+                const double t154 = t92 * t153;
+                const double t155 = t138 + t154;
+                const double t156 = t155 + UNDERFLOW;
+                const double t157 = t137 + t156;
+                const double t158 = EPSILON * t157;
+                out0[i] = t68;
+                out1[i] = t74;
+                out2[i] = t136;
+                out3[i] = t158;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -317,6 +378,7 @@ ptrdiff_t independence_normal_normal_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_x_ = parameters[row * 4 + 0];
@@ -408,12 +470,17 @@ ptrdiff_t independence_normal_normal_reliability_loop(
         const double t82 = t78 - t81;
         const int t83 = t82 <= 0.0;
         const double t84 = t83 ? t75 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t72;
-            doubtful += t72 != t72;
-            out[1 * plane + i] = t84;
-            doubtful += t84 != t84;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t72;
+                out1[i] = t84;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;

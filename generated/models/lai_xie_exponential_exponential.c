@@ -7,10 +7,14 @@ ptrdiff_t lai_xie_exponential_exponential_logpdf_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *x_ = NULL;
+    const double *y_ = NULL;
+    double x_spare[BLOCK], y_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t20s[BLOCK], t24s[BLOCK], t25s[BLOCK],
+    t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK], t38s[BLOCK],
+    out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *x_row = points[0] + row * strides[0];
-        const double *y_row = points[1] + row * strides[1];
         const double theta_ = parameters[row * 3 + 0];
         const double rate_x_ = parameters[row * 3 + 1];
         const double rate_y_ = parameters[row * 3 + 2];
@@ -22,141 +26,177 @@ ptrdiff_t lai_xie_exponential_exponential_logpdf_loop(
         const double t5 = fabs(t1);
         const double t6 = 2.0 * t5;
         const double t7 = 1e-11 / EPSILON;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double x_ = x_row[i];
-            const double y_ = y_row[i];
-            const int t8 = x_ < 0.0;
-            const int t9 = INFINITY <= x_;
-            const int t10 = y_ < 0.0;
-            const int t11 = INFINITY <= y_;
-            const int t12 = x_ <= 0.0;
-            const double t13 = rate_x_ * x_;
-            const double t14 = -t13;
-            const double t15 = exp(t14);
-            const double t16 = t9 ? 0.0 : t15;
-            const double t17 = t12 ? 1.0 : t16;
-            const double t18 = theta_ * t17;
-            const int t19 = y_ <= 0.0;
-            const double t20 = rate_y_ * y_;
-            const double t21 = -t20;
-            const double t22 = exp(t21);
-            const double t23 = t11 ? 0.0 : t22;
-            const double t24 = t19 ? 1.0 : t23;
-            const double t25 = t18 * t24;
-            const double t26 = expm1(t14);
-            const double t27 = -t26;
-            const double t28 = t9 ? 1.0 : t27;
-            const double t29 = t12 ? 0.0 : t28;
-            const double t30 = (-3.0) * t29;
-            const double t31 = 1.0 + t30;
-            const double t32 = t25 * t31;
-            const double t33 = expm1(t21);
-            const double t34 = -t33;
-            const double t35 = t11 ? 1.0 : t34;
-            const double t36 = t19 ? 0.0 : t35;
-            const double t37 = (-3.0) * t36;
-            const double t38 = 1.0 + t37;
-            const double t39 = t32 * t38;
-            const double t40 = log1p(t39);
-            const double t41 = t0 - t13;
-            const double t42 = t40 + t41;
-            const double t43 = t1 - t20;
-            const double t44 = t42 + t43;
-            const double t45 = fabs(t44);
-            const double t46 = fabs(t42);
-            const double t47 = fabs(t40);
-            const double t48 = 2.0 * t47;
-            const double t49 = 1.0 + t39;
-            const double t50 = 1.0 / t49;
-            const double t51 = fabs(t50);
-            const double t52 = fabs(t39);
-            const double t53 = 10.0 * t52;
-            const double t54 = fabs(t32);
-            const int t55 = t20 < UNDERFLOW;
-            const double t56 = t55 ? UNDERFLOW : 0.0;
-            const double t57 = t33 + 1.0;
-            const double t58 = t57 + EPSILON;
-            const double t59 = t56 * t58;
-            const double t60 = t11 ? 0.0 : t59;
-            const double t61 = t19 ? 0.0 : t60;
-            const double t62 = 3.0 * t61;
-            const double t63 = 4.0 * t37;
-            const double t64 = t62 - t63;
-            const double t65 = t54 * t64;
-            const double t66 = fabs(t38);
-            const double t67 = EPSILON * t64;
-            const double t68 = t66 + t67;
-            const double t69 = fabs(t25);
-            const int t70 = t13 < UNDERFLOW;
-            const double t71 = t70 ? UNDERFLOW : 0.0;
-            const double t72 = t26 + 1.0;
-            const double t73 = t72 + EPSILON;
-            const double t74 = t71 * t73;
-            const double t75 = t9 ? 0.0 : t74;
-            const double t76 = t12 ? 0.0 : t75;
-            const double t77 = 3.0 * t76;
-            const double t78 = 4.0 * t30;
-            const double t79 = t77 - t78;
-            const double t80 = t69 * t79;
-            const double t81 = fabs(t31);
-            const double t82 = EPSILON * t79;
-            const double t83 = t81 + t82;
-            const double t84 = fabs(t18);
-            const double t85 = t20 + t56;
-            const double t86 = t22 * t85;
-            const double t87 = t86 + UNDERFLOW;
-            const double t88 = t11 ? 0.0 : t87;
-            const double t89 = t19 ? 0.0 : t88;
-            const double t90 = t84 * t89;
-            const double t91 = EPSILON * t89;
-            const double t92 = t24 + t91;
-            const double t93 = t13 + t71;
-            const double t94 = t15 * t93;
-            const double t95 = t94 + UNDERFLOW;
-            const double t96 = t9 ? 0.0 : t95;
-            const double t97 = t12 ? 0.0 : t96;
-            const double t98 = t2 * t97;
-            const double t99 = t98 + UNDERFLOW;
-            const double t100 = t92 * t99;
-            const double t101 = t90 + t100;
-            const double t102 = t101 + UNDERFLOW;
-            const double t103 = t83 * t102;
-            const double t104 = t80 + t103;
-            const double t105 = t104 + UNDERFLOW;
-            const double t106 = t68 * t105;
-            const double t107 = t65 + t106;
-            const double t108 = t107 + UNDERFLOW;
-            const double t109 = t53 + t108;
-            const double t110 = t51 * t109;
-            const double t111 = t48 + t110;
-            const double t112 = fabs(t41);
-            const double t113 = t4 + t93;
-            const double t114 = t112 + t113;
-            const double t115 = t111 + t114;
-            const double t116 = t46 + t115;
-            const double t117 = fabs(t43);
-            const double t118 = t6 + t85;
-            const double t119 = t117 + t118;
-            const double t120 = t116 + t119;
-            const double t121 = t45 + t120;
-            const double t122 = t11 ? 0.0 : t121;
-            const double t123 = t10 ? 0.0 : t122;
-            const double t124 = t9 ? 0.0 : t123;
-            const double t125 = t8 ? 0.0 : t124;
-            const double t126 = t11 ? (-INFINITY) : t44;
-            const double t127 = t10 ? (-INFINITY) : t126;
-            const double t128 = t9 ? (-INFINITY) : t127;
-            const double t129 = t8 ? (-INFINITY) : t128;
-            const double t130 = fabs(t129);
-            const int t131 = t130 < 1.0;
-            const double t132 = t131 ? 1.0 : t130;
-            const double t133 = t7 * t132;
-            const double t134 = t125 - t133;
-            const int t135 = t134 <= 0.0;
-            const double t136 = t135 ? t129 : NAN;
-            out[0 * plane + i] = t136;
-            doubtful += t136 != t136;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
+                y_ = padded(points[1] + row * strides[1] + start, y_spare, count);
+            }
+            EACH(i) {
+                const double t8 = rate_x_ * x_[i];
+                const double t9 = -t8;
+                const double t10 = exp(t9);
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const double t11 = rate_y_ * y_[i];
+                const double t12 = -t11;
+                const double t13 = exp(t12);
+                t11s[i] = t11;
+                t12s[i] = t12;
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = expm1(t9s[i]);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = expm1(t12s[i]);
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const int t16 = x_[i] <= 0.0;
+                const int t17 = INFINITY <= x_[i];
+                const double t18 = t17 ? 0.0 : t10s[i];
+                const double t19 = t16 ? 1.0 : t18;
+                const double t20 = theta_ * t19;
+                const int t21 = y_[i] <= 0.0;
+                const int t22 = INFINITY <= y_[i];
+                const double t23 = t22 ? 0.0 : t13s[i];
+                const double t24 = t21 ? 1.0 : t23;
+                const double t25 = t20 * t24;
+                const double t26 = -t14s[i];
+                const double t27 = t17 ? 1.0 : t26;
+                const double t28 = t16 ? 0.0 : t27;
+                const double t29 = (-3.0) * t28;
+                const double t30 = 1.0 + t29;
+                const double t31 = t25 * t30;
+                const double t32 = -t15s[i];
+                const double t33 = t22 ? 1.0 : t32;
+                const double t34 = t21 ? 0.0 : t33;
+                const double t35 = (-3.0) * t34;
+                const double t36 = 1.0 + t35;
+                const double t37 = t31 * t36;
+                const double t38 = log1p(t37);
+                t20s[i] = t20;
+                t24s[i] = t24;
+                t25s[i] = t25;
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t31s[i] = t31;
+                t35s[i] = t35;
+                t36s[i] = t36;
+                t37s[i] = t37;
+                t38s[i] = t38;
+            }
+            EACH(i) {
+                const int t39 = x_[i] < 0.0;
+                const int t40 = INFINITY <= x_[i];
+                const int t41 = y_[i] < 0.0;
+                const int t42 = INFINITY <= y_[i];
+                const double t43 = t0 - t8s[i];
+                const double t44 = t38s[i] + t43;
+                const double t45 = t1 - t11s[i];
+                const double t46 = t44 + t45;
+                const double t47 = fabs(t46);
+                const double t48 = fabs(t44);
+                const double t49 = fabs(t38s[i]);
+                const double t50 = 2.0 * t49;
+                const double t51 = 1.0 + t37s[i];
+                const double t52 = 1.0 / t51;
+                const double t53 = fabs(t52);
+                const double t54 = fabs(t37s[i]);
+                const double t55 = 10.0 * t54;
+                const double t56 = fabs(t31s[i]);
+                const int t57 = y_[i] <= 0.0;
+                const int t58 = t11s[i] < UNDERFLOW;
+                const double t59 = t58 ? UNDERFLOW : 0.0;
+                const double t60 = t15s[i] + 1.0;
+                const double t61 = t60 + EPSILON;
+                const double t62 = t59 * t61;
+                const double t63 = t42 ? 0.0 : t62;
+                const double t64 = t57 ? 0.0 : t63;
+                const double t65 = 3.0 * t64;
+                const double t66 = 4.0 * t35s[i];
+                const double t67 = t65 - t66;
+                const double t68 = t56 * t67;
+                const double t69 = fabs(t36s[i]);
+                const double t70 = EPSILON * t67;
+                const double t71 = t69 + t70;
+                const double t72 = fabs(t25s[i]);
+                const int t73 = x_[i] <= 0.0;
+                const int t74 = t8s[i] < UNDERFLOW;
+                const double t75 = t74 ? UNDERFLOW : 0.0;
+                const double t76 = t14s[i] + 1.0;
+                const double t77 = t76 + EPSILON;
+                const double t78 = t75 * t77;
+                const double t79 = t40 ? 0.0 : t78;
+                const double t80 = t73 ? 0.0 : t79;
+                const double t81 = 3.0 * t80;
+                const double t82 = 4.0 * t29s[i];
+                const double t83 = t81 - t82;
+                const double t84 = t72 * t83;
+                const double t85 = fabs(t30s[i]);
+                const double t86 = EPSILON * t83;
+                const double t87 = t85 + t86;
+                const double t88 = fabs(t20s[i]);
+                const double t89 = t11s[i] + t59;
+                const double t90 = t13s[i] * t89;
+                const double t91 = t90 + UNDERFLOW;
+                const double t92 = t42 ? 0.0 : t91;
+                const double t93 = t57 ? 0.0 : t92;
+                const double t94 = t88 * t93;
+                const double t95 = EPSILON * t93;
+                const double t96 = t24s[i] + t95;
+                const double t97 = t8s[i] + t75;
+                const double t98 = t10s[i] * t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t40 ? 0.0 : t99;
+                const double t101 = t73 ? 0.0 : t100;
+                const double t102 = t2 * t101;
+                const double t103 = t102 + UNDERFLOW;
+                const double t104 = t96 * t103;
+                const double t105 = t94 + t104;
+                const double t106 = t105 + UNDERFLOW;
+                const double t107 = t87 * t106;
+                const double t108 = t84 + t107;
+                const double t109 = t108 + UNDERFLOW;
+                const double t110 = t71 * t109;
+                const double t111 = t68 + t110;
+                const double t112 = t111 + UNDERFLOW;
+                const double t113 = t55 + t112;
+                const double t114 = t53 * t113;
+                const double t115 = t50 + t114;
+                const double t116 = fabs(t43);
+                const double t117 = t4 + t97;
+                const double t118 = t116 + t117;
+                const double t119 = t115 + t118;
+                const double t120 = t48 + t119;
+                const double t121 = fabs(t45);
+                const double t122 = t6 + t89;
+                const double t123 = t121 + t122;
+                const double t124 = t120 + t123;
+                const double t125 = t47 + t124;
+                const double t126 = t42 ? 0.0 : t125;
+                const double t127 = t41 ? 0.0 : t126;
+                const double t128 = t40 ? 0.0 : t127;
+                const double t129 = t39 ? 0.0 : t128;
+                const double t130 = t42 ? (-INFINITY) : t46;
+                const double t131 = t41 ? (-INFINITY) : t130;
+                const double t132 = t40 ? (-INFINITY) : t131;
+                const double t133 = t39 ? (-INFINITY) : t132;
+                const double t134 = fabs(t133);
+                const int t135 = t134 < 1.0;
+                const double t136 = t135 ? 1.0 : t134;
+                const double t137 = t7 * t136;
+                const double t138 = t129 - t137;
+                const int t139 = t138 <= 0.0;
+                const double t140 = t139 ? t133 : NAN;
+                out0[i] = t140;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
         }
     }
     return doubtful;
@@ -167,190 +207,247 @@ ptrdiff_t lai_xie_exponential_exponential_integrand_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    const double *z_ = NULL;
+    double z_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t7s[BLOCK], t12s[BLOCK], t13s[BLOCK], t15s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t25s[BLOCK],
+    t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t35s[BLOCK], t36s[BLOCK],
+    t37s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK],
+    out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double *z_row = points[0] + row * strides[0];
         const double theta_ = parameters[row * 3 + 0];
         const double rate_x_ = parameters[row * 3 + 1];
         const double rate_y_ = parameters[row * 3 + 2];
         const double t0 = exp((-690.0));
         const double t1 = -t0;
         const double t2 = fabs(theta_);
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            const double z_ = z_row[i];
-            const int t3 = z_ < 0.0;
-            const double t4 = -z_;
-            const double t5 = t3 ? 0.0 : t4;
-            const double t6 = t3 ? z_ : t4;
-            const double t7 = exp(t6);
-            const double t8 = log1p(t7);
-            const double t9 = t5 - t8;
-            const double t10 = t9 / rate_x_;
-            const double t11 = rate_y_ * t10;
-            const int t12 = t11 < (-0.75);
-            const double t13 = exp(t11);
-            const double t14 = -t13;
-            const double t15 = log1p(t14);
-            const double t16 = expm1(t11);
-            const double t17 = -t16;
-            const double t18 = log(t17);
-            const double t19 = t12 ? t15 : t18;
-            const int t20 = t19 < (-690.0);
-            const int t21 = t11 < (-690.0);
-            const double t22 = t21 ? 1.0 : t17;
-            const double t23 = t20 ? t0 : t22;
-            const double t24 = t3 ? 1.0 : t7;
-            const double t25 = 1.0 + t7;
-            const double t26 = t24 / t25;
-            const double t27 = theta_ * t26;
-            const double t28 = t21 ? t0 : t13;
-            const double t29 = t20 ? 1.0 : t28;
-            const double t30 = t29 * t29;
-            const double t31 = t27 * t30;
-            const double t32 = t3 ? t7 : 1.0;
-            const double t33 = t32 / t25;
-            const double t34 = (-3.0) * t33;
-            const double t35 = 1.0 + t34;
-            const double t36 = t31 * t35;
-            const double t37 = 1.0 + t36;
-            const double t38 = t23 * t37;
-            const double t39 = t21 ? 1.0 : t38;
-            const double t40 = t20 ? 0.0 : t39;
-            const double t41 = t33 * t26;
-            const double t42 = t40 * t41;
-            const double t43 = t21 ? t1 : t19;
-            const double t44 = t20 ? (-690.0) : t43;
-            const double t45 = log1p(t36);
-            const double t46 = t44 + t45;
-            const double t47 = expm1(t46);
-            const double t48 = -t47;
-            const double t49 = t21 ? 0.0 : t48;
-            const double t50 = t20 ? 1.0 : t49;
-            const double t51 = t50 * t41;
-            const double t52 = fabs(t42);
-            const double t53 = 25.0 * t52;
-            const double t54 = fabs(t40);
-            const double t55 = t3 ? 0.0 : UNDERFLOW;
-            const double t56 = t26 * UNDERFLOW;
-            const double t57 = t55 + t56;
-            const double t58 = t57 / t25;
-            const double t59 = t33 * t58;
-            const double t60 = EPSILON * t58;
-            const double t61 = t26 + t60;
-            const double t62 = t3 ? UNDERFLOW : 0.0;
-            const double t63 = t33 * UNDERFLOW;
-            const double t64 = t62 + t63;
-            const double t65 = t64 / t25;
-            const double t66 = t61 * t65;
-            const double t67 = t59 + t66;
-            const double t68 = t67 + UNDERFLOW;
-            const double t69 = t54 * t68;
-            const double t70 = EPSILON * t68;
-            const double t71 = t41 + t70;
-            const double t72 = fabs(t36);
-            const double t73 = 15.0 * t72;
-            const double t74 = fabs(t31);
-            const double t75 = 3.0 * t65;
-            const double t76 = 7.0 * t34;
-            const double t77 = t75 - t76;
-            const double t78 = t74 * t77;
-            const double t79 = fabs(t35);
-            const double t80 = EPSILON * t77;
-            const double t81 = t79 + t80;
-            const double t82 = fabs(t27);
-            const double t83 = 1.0 / t25;
-            const double t84 = UNDERFLOW * t83;
-            const double t85 = t84 / rate_x_;
-            const double t86 = t85 + UNDERFLOW;
-            const double t87 = rate_y_ * t86;
-            const double t88 = t87 + UNDERFLOW;
-            const double t89 = 7.0 * t11;
-            const double t90 = t88 - t89;
-            const double t91 = t13 * t90;
-            const double t92 = t91 + UNDERFLOW;
-            const double t93 = t21 ? UNDERFLOW : t92;
-            const double t94 = t20 ? 0.0 : t93;
-            const double t95 = t29 * t94;
-            const double t96 = EPSILON * t94;
-            const double t97 = t29 + t96;
-            const double t98 = t97 * t94;
-            const double t99 = t95 + t98;
-            const double t100 = t99 + UNDERFLOW;
-            const double t101 = t82 * t100;
-            const double t102 = EPSILON * t100;
-            const double t103 = t30 + t102;
-            const double t104 = t2 * t58;
-            const double t105 = t104 + UNDERFLOW;
-            const double t106 = t103 * t105;
-            const double t107 = t101 + t106;
-            const double t108 = t107 + UNDERFLOW;
-            const double t109 = t81 * t108;
-            const double t110 = t78 + t109;
-            const double t111 = t110 + UNDERFLOW;
-            const double t112 = t73 + t111;
-            const double t113 = t23 * t112;
-            const double t114 = fabs(t37);
-            const double t115 = EPSILON * t112;
-            const double t116 = t114 + t115;
-            const double t117 = t16 + 1.0;
-            const double t118 = t117 + EPSILON;
-            const double t119 = t88 * t118;
-            const double t120 = t21 ? 0.0 : t119;
-            const double t121 = t20 ? UNDERFLOW : t120;
-            const double t122 = t116 * t121;
-            const double t123 = t113 + t122;
-            const double t124 = t123 + UNDERFLOW;
-            const double t125 = t21 ? 0.0 : t124;
-            const double t126 = t20 ? 0.0 : t125;
-            const double t127 = t71 * t126;
-            const double t128 = t69 + t127;
-            const double t129 = t128 + UNDERFLOW;
-            const double t130 = t53 + t129;
-            const double t131 = EPSILON * t130;
-            const double t132 = fabs(t51);
-            const double t133 = 16.0 * t132;
-            const double t134 = fabs(t50);
-            const double t135 = t134 * t68;
-            const double t136 = t47 + 1.0;
-            const double t137 = t136 + EPSILON;
-            const double t138 = fabs(t46);
-            const double t139 = 1.0 - t13;
-            const double t140 = 1.0 / t139;
-            const double t141 = 2.0 * t13;
-            const double t142 = t141 + t92;
-            const double t143 = t140 * t142;
-            const double t144 = t119 / t16;
-            const double t145 = 9.0 - t144;
-            const double t146 = t12 ? t143 : t145;
-            const double t147 = t21 ? UNDERFLOW : t146;
-            const double t148 = t20 ? 0.0 : t147;
-            const double t149 = 2.0 * t44;
-            const double t150 = t148 - t149;
-            const double t151 = fabs(t45);
-            const double t152 = 2.0 * t151;
-            const double t153 = 1.0 / t37;
-            const double t154 = fabs(t153);
-            const double t155 = t154 * t112;
-            const double t156 = t152 + t155;
-            const double t157 = t150 + t156;
-            const double t158 = t138 + t157;
-            const double t159 = t137 * t158;
-            const double t160 = t21 ? 0.0 : t159;
-            const double t161 = t20 ? 0.0 : t160;
-            const double t162 = t71 * t161;
-            const double t163 = t135 + t162;
-            const double t164 = t163 + UNDERFLOW;
-            const double t165 = t133 + t164;
-            const double t166 = EPSILON * t165;
-            out[0 * plane + i] = t42;
-            doubtful += t42 != t42;
-            out[1 * plane + i] = t51;
-            doubtful += t51 != t51;
-            out[2 * plane + i] = t131;
-            doubtful += t131 != t131;
-            out[3 * plane + i] = t166;
-            doubtful += t166 != t166;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0]) {
+                z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
+                EACH(i) {
+                    const int t3 = z_[i] < 0.0;
+                    const double t4 = -z_[i];
+                    const double t5 = t3 ? z_[i] : t4;
+                    const double t6 = exp(t5);
+                    t4s[i] = t4;
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const double t7 = log1p(t6s[i]);
+                    t7s[i] = t7;
+                }
+            }
+            EACH(i) {
+                const int t8 = z_[i] < 0.0;
+                const double t9 = t8 ? 0.0 : t4s[i];
+                const double t10 = t9 - t7s[i];
+                const double t11 = t10 / rate_x_;
+                const double t12 = rate_y_ * t11;
+                const double t13 = exp(t12);
+                t12s[i] = t12;
+                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t14 = -t13s[i];
+                const double t15 = log1p(t14);
+                t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = expm1(t12s[i]);
+                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = -t16s[i];
+                const double t18 = log(t17);
+                t17s[i] = t17;
+                t18s[i] = t18;
+            }
+            EACH(i) {
+                const int t19 = z_[i] < 0.0;
+                const double t20 = t19 ? 1.0 : t6s[i];
+                const double t21 = 1.0 + t6s[i];
+                const double t22 = t20 / t21;
+                const double t23 = theta_ * t22;
+                const int t24 = t12s[i] < (-0.75);
+                const double t25 = t24 ? t15s[i] : t18s[i];
+                const int t26 = t25 < (-690.0);
+                const int t27 = t12s[i] < (-690.0);
+                const double t28 = t27 ? t0 : t13s[i];
+                const double t29 = t26 ? 1.0 : t28;
+                const double t30 = t29 * t29;
+                const double t31 = t23 * t30;
+                const double t32 = t19 ? t6s[i] : 1.0;
+                const double t33 = t32 / t21;
+                const double t34 = (-3.0) * t33;
+                const double t35 = 1.0 + t34;
+                const double t36 = t31 * t35;
+                const double t37 = log1p(t36);
+                t21s[i] = t21;
+                t22s[i] = t22;
+                t23s[i] = t23;
+                t25s[i] = t25;
+                t29s[i] = t29;
+                t30s[i] = t30;
+                t31s[i] = t31;
+                t33s[i] = t33;
+                t34s[i] = t34;
+                t35s[i] = t35;
+                t36s[i] = t36;
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const int t38 = t25s[i] < (-690.0);
+                const int t39 = t12s[i] < (-690.0);
+                const double t40 = t39 ? t1 : t25s[i];
+                const double t41 = t38 ? (-690.0) : t40;
+                const double t42 = t41 + t37s[i];
+                const double t43 = expm1(t42);
+                t41s[i] = t41;
+                t42s[i] = t42;
+                t43s[i] = t43;
+            }
+            EACH(i) {
+                const int t44 = t25s[i] < (-690.0);
+                const int t45 = t12s[i] < (-690.0);
+                const double t46 = t45 ? 1.0 : t17s[i];
+                const double t47 = t44 ? t0 : t46;
+                const double t48 = 1.0 + t36s[i];
+                const double t49 = t47 * t48;
+                const double t50 = t45 ? 1.0 : t49;
+                const double t51 = t44 ? 0.0 : t50;
+                const double t52 = t33s[i] * t22s[i];
+                const double t53 = t51 * t52;
+                const double t54 = -t43s[i];
+                const double t55 = t45 ? 0.0 : t54;
+                const double t56 = t44 ? 1.0 : t55;
+                const double t57 = t56 * t52;
+                const double t58 = fabs(t53);
+                const double t59 = 25.0 * t58;
+                const double t60 = fabs(t51);
+                const int t61 = z_[i] < 0.0;
+                const double t62 = t61 ? 0.0 : UNDERFLOW;
+                const double t63 = t22s[i] * UNDERFLOW;
+                const double t64 = t62 + t63;
+                const double t65 = t64 / t21s[i];
+                const double t66 = t33s[i] * t65;
+                const double t67 = EPSILON * t65;
+                const double t68 = t22s[i] + t67;
+                const double t69 = t61 ? UNDERFLOW : 0.0;
+                const double t70 = t33s[i] * UNDERFLOW;
+                const double t71 = t69 + t70;
+                const double t72 = t71 / t21s[i];
+                const double t73 = t68 * t72;
+                const double t74 = t66 + t73;
+                const double t75 = t74 + UNDERFLOW;
+                const double t76 = t60 * t75;
+                const double t77 = EPSILON * t75;
+                const double t78 = t52 + t77;
+                const double t79 = fabs(t36s[i]);
+                const double t80 = 15.0 * t79;
+                const double t81 = fabs(t31s[i]);
+                const double t82 = 3.0 * t72;
+                const double t83 = 7.0 * t34s[i];
+                const double t84 = t82 - t83;
+                const double t85 = t81 * t84;
+                const double t86 = fabs(t35s[i]);
+                const double t87 = EPSILON * t84;
+                const double t88 = t86 + t87;
+                const double t89 = fabs(t23s[i]);
+                const double t90 = 1.0 / t21s[i];
+                const double t91 = UNDERFLOW * t90;
+                const double t92 = t91 / rate_x_;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = rate_y_ * t93;
+                const double t95 = t94 + UNDERFLOW;
+                const double t96 = 7.0 * t12s[i];
+                const double t97 = t95 - t96;
+                const double t98 = t13s[i] * t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t45 ? UNDERFLOW : t99;
+                const double t101 = t44 ? 0.0 : t100;
+                const double t102 = t29s[i] * t101;
+                const double t103 = EPSILON * t101;
+                const double t104 = t29s[i] + t103;
+                const double t105 = t104 * t101;
+                const double t106 = t102 + t105;
+                const double t107 = t106 + UNDERFLOW;
+                const double t108 = t89 * t107;
+                const double t109 = EPSILON * t107;
+                const double t110 = t30s[i] + t109;
+                const double t111 = t2 * t65;
+                const double t112 = t111 + UNDERFLOW;
+                const double t113 = t110 * t112;
+                const double t114 = t108 + t113;
+                const double t115 = t114 + UNDERFLOW;
+                const double t116 = t88 * t115;
+                const double t117 = t85 + t116;
+                const double t118 = t117 + UNDERFLOW;
+                const double t119 = t80 + t118;
+                const double t120 = t47 * t119;
+                const double t121 = fabs(t48);
+                const double t122 = EPSILON * t119;
+                const double t123 = t121 + t122;
+                const double t124 = t16s[i] + 1.0;
+                const double t125 = t124 + EPSILON;
+                const double t126 = t95 * t125;
+                const double t127 = t45 ? 0.0 : t126;
+                const double t128 = t44 ? UNDERFLOW : t127;
+                const double t129 = t123 * t128;
+                const double t130 = t120 + t129;
+                const double t131 = t130 + UNDERFLOW;
+                const double t132 = t45 ? 0.0 : t131;
+                const double t133 = t44 ? 0.0 : t132;
+                const double t134 = t78 * t133;
+                const double t135 = t76 + t134;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = t59 + t136;
+                const double t138 = EPSILON * t137;
+                const double t139 = fabs(t57);
+                const double t140 = 16.0 * t139;
+                const double t141 = fabs(t56);
+                const double t142 = t141 * t75;
+                const double t143 = t43s[i] + 1.0;
+                const double t144 = t143 + EPSILON;
+                const double t145 = fabs(t42s[i]);
+                const int t146 = t12s[i] < (-0.75);
+                const double t147 = 1.0 - t13s[i];
+                const double t148 = 1.0 / t147;
+                const double t149 = 2.0 * t13s[i];
+                const double t150 = t149 + t99;
+                const double t151 = t148 * t150;
+                const double t152 = t126 / t16s[i];
+                const double t153 = 9.0 - t152;
+                const double t154 = t146 ? t151 : t153;
+                const double t155 = t45 ? UNDERFLOW : t154;
+                const double t156 = t44 ? 0.0 : t155;
+                const double t157 = 2.0 * t41s[i];
+                const double t158 = t156 - t157;
+                const double t159 = fabs(t37s[i]);
+                const double t160 = 2.0 * t159;
+                const double t161 = 1.0 / t48;
+                const double t162 = fabs(t161);
+                const double t163 = t162 * t119;
+                const double t164 = t160 + t163;
+                const double t165 = t158 + t164;
+                const double t166 = t145 + t165;
+                const double t167 = t144 * t166;
+                const double t168 = t45 ? 0.0 : t167;
+                const double t169 = t44 ? 0.0 : t168;
+                const double t170 = t78 * t169;
+                const double t171 = t142 + t170;
+                const double t172 = t171 + UNDERFLOW;
+                const double t173 = t140 + t172;
+                const double t174 = EPSILON * t173;
+                out0[i] = t53;
+                out1[i] = t57;
+                out2[i] = t138;
+                out3[i] = t174;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
+            doubtful += store(out + 2 * plane + start, out2, count);
+            doubtful += store(out + 3 * plane + start, out3, count);
         }
     }
     return doubtful;
@@ -361,6 +458,7 @@ ptrdiff_t lai_xie_exponential_exponential_reliability_loop(
     ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
+    double out0[BLOCK], out1[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 3 + 0];
@@ -452,12 +550,17 @@ ptrdiff_t lai_xie_exponential_exponential_reliability_loop(
         const double t83 = t79 - t82;
         const int t84 = t83 <= 0.0;
         const double t85 = t84 ? t74 : NAN;
-#pragma omp simd reduction(+ : doubtful)
-        for (ptrdiff_t i = 0; i < columns; i++) {
-            out[0 * plane + i] = t71;
-            doubtful += t71 != t71;
-            out[1 * plane + i] = t85;
-            doubtful += t85 != t85;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK) {
+
+            }
+            EACH(i) {
+                out0[i] = t71;
+                out1[i] = t85;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+            doubtful += store(out + 1 * plane + start, out1, count);
         }
     }
     return doubtful;
