@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from .symbolic.model import ModelFormulas
 
 SHOCK_MARGINS = ("exponential", "weibull")
+_POINTS = ("x", "y", "u", "v", "t_1", "t_2")
+_MAY_DIVERGE = ("mixed_moment", "mttf", "mgf", "laplace")
 
 
 class Model(Lifetimes):
@@ -112,11 +115,17 @@ class Model(Lifetimes):
 
         Points such as x and y go with the parameters. Floats count as the decimals that they print as.
         """
+        import mpmath as mp
+
         from .symbolic.model import precise_value
 
         if quantity not in self.formulas.quantities:
             raise ValueError(f"unknown quantity {quantity!r}; {suggest(quantity, self.formulas.quantities)}")
-        self._checked({name: value for name, value in params.items() if name not in ("x", "y")})
+        self._checked({name: value for name, value in params.items() if name not in _POINTS})
+        if quantity in _MAY_DIVERGE:  # doubles tell that at once, where mpmath would integrate in vain
+            rough = getattr(self, quantity)(**{name: float(value) for name, value in params.items()})
+            if math.isinf(rough):
+                return mp.mpf(rough)
         return precise_value(self.formulas, quantity, params, digits)
 
 

@@ -1,36 +1,56 @@
-"""Joint moments that diverge because of how much probability the copula keeps near an edge or corner."""
+"""Whether E g(X) h(Y) is infinite, for monotone g, h ≥ 0.
 
-from .copula_terms import CopulaTerms
-from .elementary import exp
-from .graph import FALSE, ZERO, Node, constant, where
-from .probability import Probability
+By Markov's inequality it is at least g(x) h(y) times the probability of the quadrant in which both factors
+are larger still. So it is infinite if that product does not fall as (x, y) moves out along some ray.
+"""
 
-_DEPTH = 12  # in logits, for each step of a ray
-_RAYS = ((4, 0), (0, 4), (4, 4), (4, 3), (3, 4), (4, 2), (2, 4))
-_SLACK = 1e-9  # for rounding, where growth and decay are exactly in balance
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .table import Array
+
+_DEPTH = 48  # in logits; the product there is compared with that at twice the depth
+_SLACK = 1e-6  # for rounding, where growth and decay are exactly in balance
+_STEPS = np.arange(-16, 17) / 16
+_RAYS = np.array([(s, t) for s in _STEPS for t in _STEPS if max(abs(s), abs(t)) == 1]).T
+LOGITS = np.stack([_DEPTH * _RAYS, 2 * _DEPTH * _RAYS], axis=1)  # by margin, depth and ray
 
 
-def outgrows_corner(
-    copula: CopulaTerms, upper: tuple[bool, bool], powers: tuple[Node | None, Node | None]
-) -> Node:
-    """Whether Markov's inequality shows E g(X) h(Y) to be infinite, along some ray into a corner.
+class Factor(NamedTuple):
+    """g or h. It rises in `direction`, 1 or -1, as that tail's probability to the minus `power`."""
 
-    Towards the corner, g and h rise as their margins' tail probabilities to the minus `powers`, or
-    more slowly than any power where that is None. The rays are few, so some divergence goes unseen.
-    """
+    log: Callable[[Array], Array]
+    direction: int
+    power: float
 
-    def mass(ray: tuple[int, int], depth: int) -> Node:
-        u, v = (
-            Probability.from_logit(constant(step * depth)).flipped(not up)
-            for step, up in zip(ray, upper, strict=True)
-        )
-        return copula.quadrant(u, v, *upper)
 
-    found = FALSE
-    for ray in _RAYS:
-        if any(step and power is None for step, power in zip(ray, powers, strict=True)):
-            continue
-        growth = sum((s * p for s, p in zip(ray, powers, strict=True) if s and p is not None), ZERO)
-        outgrown = mass(ray, _DEPTH) * exp(-_DEPTH * (1 + _SLACK) * growth) < mass(ray, 2 * _DEPTH)
-        found = where(outgrown, outgrown, found)
-    return found
+def linear_factor(sign: int, power: float) -> Factor:
+    """max(sign * X, 0)."""
+    return Factor(lambda x: np.log(np.maximum(sign * x, 0)), sign, power)
+
+
+def exponential_factor(t: float, low: float, high: float) -> Factor:
+    """exp(tX), for a margin whose generating function is finite between `low` and `high`."""
+    bound = abs(low if t < 0 else high)
+    return Factor(lambda x: t * x, -1 if t < 0 else 1, abs(t) / bound if bound else np.inf if t else 0)
+
+
+def is_tame(g: Factor, h: Factor) -> bool:
+    """Whether Hölder's inequality makes the mean finite under every copula."""
+    return not g.power + h.power >= 1  # a NaN is left to the evaluator
+
+
+def outgrows(g: Factor, h: Factor, x: Array, y: Array, mass: Array) -> bool:
+    """The test itself, given the points and the quadrants' probabilities at `LOGITS`."""
+    with np.errstate(all="ignore"):
+        seen = [np.diff(factor.log(point), axis=0)[0] for factor, point in ((g, x), (h, y))]
+        growth, unbounded = np.log(mass[1] / mass[0]), np.zeros(mass.shape[1], bool)
+        for factor, steps, own, other in zip((g, h), _RAYS, seen, seen[::-1], strict=True):
+            rise = factor.direction * steps * _DEPTH
+            # Powers ignore slower factors, but an infinite one cannot be set against a fall of the other.
+            by_power = (rise > 0) & (np.isfinite(factor.power) | ~(other < -1))
+            growth += np.where(by_power, factor.power * rise, np.where(steps == 0, 0, own))
+            unbounded |= (rise > 0) & (factor.power > 0)
+        return bool((unbounded & (growth > -_SLACK)).any())

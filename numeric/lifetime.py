@@ -1,14 +1,16 @@
 """The evaluators of a model's hazard rates, conditional means and joint moments."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
+from .divergence import LOGITS, Factor, exponential_factor, is_tame, linear_factor, outgrows
 from .joint import Joint
 from .law import Values, kernel_for
-from .lifetime_terms import LifetimeTerms
+from .lifetime_terms import DIRECTIONS, LifetimeTerms
+from .table import Array
 
 
 class Lifetimes(Joint):
@@ -26,14 +28,52 @@ class Lifetimes(Joint):
         arrays = self._checked(params, **points)
         return kernel_for(self._lifetime_terms, quantity, self.backend == "c")(*arrays)[0]
 
-    def _where_defined(self, defined: Any, quantity: str, params: Mapping[str, Any], **points: Any) -> Values:
-        """NaN elsewhere, and without the warning that a kernel gives for a NaN."""
+    def _where_defined(
+        self, defined: Any, quantity: str, params: Mapping[str, Any], fill: float = np.nan, **points: Any
+    ) -> Values:
+        """`fill` elsewhere, and without the warning that a kernel gives for a NaN."""
         defined, *arrays = np.broadcast_arrays(defined, *self._checked(params, **points))
-        result = np.full(defined.shape, np.nan)
+        result = np.full(defined.shape, fill)
         if defined.any():
             kernel = kernel_for(self._lifetime_terms, quantity, self.backend == "c")
             result[defined] = kernel(*(array[defined] for array in arrays))[0]
         return result[()]
+
+    def _diverges(
+        self, factors: Callable[..., tuple[Factor, Factor]], params: Mapping[str, Any], *arguments: Any
+    ) -> Any:
+        """Where E g(X) h(Y) is infinite. `factors` makes g and h from one element of each argument."""
+
+        @cache
+        def far(quantity: str, *values: float) -> Array:
+            return kernel_for(self._lifetime_terms, quantity, False)(*LOGITS, *map(np.asarray, values))
+
+        def at(*element: float) -> bool:
+            (g, h), values = factors(*element[: len(arguments)]), element[len(arguments) :]
+            if is_tame(g, h):
+                return False
+            x, y = far("far_point", *values)
+            return outgrows(
+                g, h, x, y, far("far_quadrants", *values)[DIRECTIONS.index((g.direction, h.direction))]
+            )
+
+        return np.vectorize(at, otypes=[bool])(*arguments, *self._checked(params))
+
+    def _lacks_product(self, signs: tuple[int, int], params: Mapping[str, Any]) -> Any:
+        """Where |XY| has no mean over the quadrant in which X and Y have these signs."""
+        margins = zip((self.strength, self.stress), self.split(params)[1:], signs, strict=True)
+        (reach_x, bound_x), (reach_y, bound_y) = (
+            (sign * margin.support(**own)[sign > 0], margin.moment_bound(**own))
+            for margin, own, sign in margins
+        )
+        reached = (reach_x > 0) & (reach_y > 0)
+        # Only a tail that goes on for ever can be heavy.
+        powers = (
+            reached * np.isinf(reach) / bound for reach, bound in ((reach_x, bound_x), (reach_y, bound_y))
+        )
+        return self._diverges(
+            lambda p, q: (linear_factor(signs[0], p), linear_factor(signs[1], q)), params, *powers
+        )
 
     def hazard(self, x: Any, y: Any, **params: Any) -> Values:
         """Basu's hazard rate, the density over the survival function."""
@@ -77,11 +117,14 @@ class Lifetimes(Joint):
 
     def mixed_moment(self, **params: Any) -> Values:
         """E[XY]."""
-        return self._lifetime("mixed_moment", params)
+        infinite = {signs: self._lacks_product(signs, params) for signs in DIRECTIONS}
+        above, below = infinite[1, 1] | infinite[-1, -1], infinite[1, -1] | infinite[-1, 1]
+        finite = self._where_defined(~(above | below), "mixed_moment", params)
+        return np.select([above & ~below, below & ~above], [np.inf, -np.inf], finite)[()]
 
     def mttf(self, **params: Any) -> Values:
         """The integral of the survival function over x, y > 0, which for lifetimes is E[XY]."""
-        return self._lifetime("mttf", params)
+        return self._where_defined(~self._lacks_product((1, 1), params), "mttf", params, np.inf)
 
     def correlation(self, **params: Any) -> Values:
         """Pearson's correlation; NaN unless both variances are finite."""
@@ -91,8 +134,16 @@ class Lifetimes(Joint):
         return self._where_defined(np.isfinite(variances), "correlation", params)
 
     def mgf(self, t_1: Any, t_2: Any, **params: Any) -> Values:
-        """E exp(t_1 X + t_2 Y); not finite where it diverges."""
-        return self._lifetime("mgf", params, t_1=t_1, t_2=t_2)
+        """E exp(t_1 X + t_2 Y); infinite where it diverges."""
+        first, second = self._checked(params, t_1=t_1, t_2=t_2)[:2]
+        _, strength, stress = self.split(params)
+        bounds = *self.strength.mgf_bounds(**strength), *self.stress.mgf_bounds(**stress)
+
+        def factors(s: float, t: float, *ends: float) -> tuple[Factor, Factor]:
+            return exponential_factor(s, *ends[:2]), exponential_factor(t, *ends[2:])
+
+        infinite = self._diverges(factors, params, first, second, *bounds)
+        return self._where_defined(~infinite, "mgf", params, np.inf, t_1=t_1, t_2=t_2)
 
     def laplace(self, t_1: Any, t_2: Any, **params: Any) -> Values:
         """E exp(-t_1 X - t_2 Y)."""

@@ -264,6 +264,16 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
+def _hypergeometric(upper: list[Any], lower: list[Any], z: Any) -> Any:
+    """A singularity at 1 is reported at once: mpmath takes very long there, and just past it."""
+    hair = mp.sqrt(mp.sqrt(mp.eps))
+    if len(upper) == len(lower) + 1 and isinstance(z, mp.mpf) and 0 <= z - 1 < hair:
+        is_polynomial = any(mp.isint(a) and a <= 0 for a in upper)
+        if not is_polynomial and mp.re(mp.fsum(lower) - mp.fsum(upper)) < hair:
+            raise ZeroDivisionError
+    return mp.hyper(upper, lower, z)
+
+
 def _switches(body: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
     """Expressions whose sign changes where the integrand has a kink or a jump."""
     found = {condition.lhs - condition.rhs for condition in body.atoms(sp.Rel)}
@@ -308,6 +318,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Pow": _power,
     "exp": _exp,
     "exp_polar": _exp,
+    "hyper": _hypergeometric,
     "Min": lambda *values: min(map(real, values)),
     "Max": lambda *values: max(map(real, values)),
     "Not": operator.not_,

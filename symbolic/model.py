@@ -195,15 +195,8 @@ def precise_value(formulas: ModelFormulas, quantity: str, values: Mapping[str, A
         name: Fraction(str(v)) if isinstance(v, float) and mp.isfinite(v) else v for name, v in values.items()
     }
     formula = getattr(formulas, quantity)
-    if quantity in ClosedForms._fields and _needs_quadrature(formula, exact):
+    if quantity in ClosedForms._fields and formula.has(sp.Integral):
         return reliability(formulas.definition, exact, digits)[ClosedForms._fields.index(quantity)]
     if isinstance(formula, dict):
         return {key: evaluate(entry, exact, digits) for key, entry in formula.items()}
     return evaluate(formula, exact, digits)
-
-
-def _needs_quadrature(formula: sp.Expr, values: Mapping[str, Any]) -> bool:
-    """Also where a ₂F₁ is at 1: its poles cancel there, and mpmath is very slow to near them."""
-    return bool(formula.has(sp.Integral)) or any(
-        evaluate(series.argument, values) == 1 for series in formula.atoms(sp.hyper)
-    )

@@ -18,7 +18,7 @@ _SCAN = [sign * 1.5**power / 8 for sign in (-1, 1) for power in range(22)]
 
 
 class NotConverged(ArithmeticError):
-    """The integral diverges, or its integrand is too rough."""
+    """The integrand is too rough, or too near to diverging."""
 
 
 def integrate(
@@ -53,6 +53,8 @@ def _piece(function: RealFunction, low: mp.mpf, high: mp.mpf, floor: mp.mpf, spl
     step = 0.5
     terms = _coarse_terms(term, step, floor)
     estimate = step * mp.fsum(terms.values())
+    if not mp.isfinite(estimate):
+        return estimate
     for level in range(_LEVELS + max(0, mp.mp.prec // 200)):
         step /= 2
         negligible = mp.eps * max(floor, *map(abs, terms.values()))
@@ -75,20 +77,33 @@ def _coarse_terms(term: Callable[[float], mp.mpf], step: float, floor: mp.mpf) -
     """The terms from the centre outwards, until they no longer count."""
     terms = {0.0: term(0.0)}
     for direction in (-step, step):
+        diverged = mp.isinf(terms[min(terms)])  # then the other end is judged on its own
+        largest = max(floor, *map(abs, [terms[0.0]] if diverged else terms.values()))
         s, spent = 0.0, False
         while not (spent and abs(s) >= _LEAST_REACH):
             s += direction
             try:
+                if abs(s) > _MOST_REACH and not spent:
+                    raise NotConverged("an integral does not converge at an end of its interval")
                 terms[s] = term(s)
             except ArithmeticError:
                 if spent:
                     break
+                terms[s] = _divergence({at: value for at, value in terms.items() if at * direction > 0})
+                if terms[s]:
+                    break
                 raise
-            largest = max(floor, *map(abs, terms.values()))
+            largest = max(largest, abs(terms[s]))
             spent = abs(terms[s]) <= mp.eps * largest and (largest > 0 or abs(s) >= _LEAST_REACH + 2)
-            if abs(s) >= _MOST_REACH and not spent:
-                raise NotConverged("an integral does not converge at an end of its interval")
     return terms
+
+
+def _divergence(terms: dict[float, mp.mpf]) -> mp.mpf:
+    """±∞ if all the far terms on one side show an integrand as heavy as 1/x or heavier; otherwise 0."""
+    far = [value / mp.cosh(s) for s, value in terms.items() if abs(s) > _LEAST_REACH]
+    if len(far) > 3 and all(near and later / near > 1 - mp.sqrt(mp.eps) for near, later in pairwise(far)):
+        return mp.sign(far[0]) * mp.inf
+    return mp.mpf(0)
 
 
 def _nodes(low: mp.mpf, high: mp.mpf) -> Callable[[float], tuple[mp.mpf, mp.mpf]]:

@@ -50,7 +50,8 @@ class PreciseFormula:
         self._names = sorted(symbol.name for symbol in expr.free_symbols)
         self._node = Interpreter().node(expr)
         self._has_integral = expr.has(sp.Integral)
-        self._most_bits = 400 if self._has_integral else 4000 if expr.has(Root, SpecialFunction) else 16000
+        is_costly = expr.has(Root, SpecialFunction, sp.hyper)
+        self._most_bits = 400 if self._has_integral else 4000 if is_costly else 16000
 
     def __call__(self, values: Values, digits: int = 30) -> mp.mpf:
         if missing := [name for name in self._names if name not in values]:

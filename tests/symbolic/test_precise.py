@@ -32,7 +32,7 @@ def test_thirty_digits_are_right(expr, values, expected):
         assert abs(evaluate(expr, values, 30) - mp.mpf(expected)) <= abs(mp.mpf(expected)) * mp.mpf("1e-30")
 
 
-@pytest.mark.parametrize("expr", [sp.sqrt(1 - x), sp.Integral(z**-x, (z, 0, 1))])
+@pytest.mark.parametrize("expr", [sp.sqrt(1 - x), sp.Integral(z**-x - z**x, (z, 0, sp.oo))])
 def test_what_has_no_real_value_is_refused(expr):
     with pytest.raises(Undefined, match="x = 3"):
         evaluate(expr, {"x": 3})
