@@ -61,7 +61,9 @@ class Contest:
                     _score(margin, "xy"[side], (self.sample.x, self.sample.y)[side], self.sample.flags[side])
                 )
             except ValueError as error:
-                self._rejected[f"{margin.name} for the {role}"] = str(error)
+                # Without the margin's name, those that fail alike share one sentence.
+                reason = str(error).removesuffix(f" of the {margin.name} margin")
+                self._rejected[f"{margin.name} for the {role}"] = reason
         if not scores:
             raise ValueError(f"no margin fits the {role}. {self.reasons()}")
         self.margins[role] = ranked = tuple(sorted(scores, key=self.merit))
@@ -106,7 +108,7 @@ class Contest:
 
     def reasons(self) -> str:
         """Why candidates could not be fitted, for an error message."""
-        return "; ".join(by_reason(self._rejected))
+        return _few(by_reason(self._rejected), "; ", 2)
 
 
 def _score(margin: Margin, name: str, values: Array, censored: Flags) -> MarginScore:
@@ -156,8 +158,8 @@ def by_reason(reasons: Mapping[str, str]) -> list[str]:
     grouped: dict[str, list[str]] = {}
     for candidate, reason in reasons.items():
         grouped.setdefault(reason, []).append(candidate)
-    return [f"{_few(candidates)}: {reason}" for reason, candidates in grouped.items()]
+    return [f"{_few(candidates, ', ', 8)}: {reason}" for reason, candidates in grouped.items()]
 
 
-def _few(names: list[str], most: int = 4) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+def _few(items: list[str], separator: str, most: int) -> str:
+    return separator.join(items[:most] + [f"and {len(items) - most} more"] * (len(items) > most))

@@ -166,7 +166,7 @@ class Comparison(Printable):
             ("R under independence", probability(self.independent_reliability, 4)),
             ("R over all copulas", interval_text(self.bounds)),
         ]
-        return [*sections, Section(f"With the margins of the {'best ' * (len(self.fits) > 1)}model", rows)]
+        return [*sections, Section("With the margins of the first model", rows)]
 
     def _margins(self, role: str, shown: int) -> Section:
         rows = [
