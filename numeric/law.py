@@ -128,6 +128,7 @@ class Law:
 
     @cached_property
     def terms(self) -> Any:
+        """The builder of this law's formula graphs."""
         return self._terms()
 
     def _terms(self) -> Terms:

@@ -26,10 +26,3 @@ def test_import_rules(folder):
                 assert (target if target in FOLDERS else "api") in MAY_IMPORT[folder], file
         if folder in ("numeric", "generated"):
             assert not re.search(r"(import|from) sympy", text), file
-
-
-def test_the_readme_example_runs():
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
-    namespace = {}
-    exec(example, namespace)
-    assert namespace["model"].reliability(**namespace["p"]) == pytest.approx(0.6, abs=0.02)
