@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test sweep lint types generate notebooks
+.PHONY: demo test sweep lint types generate notebooks oldest
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -19,6 +19,16 @@ test: $(READY)
 
 sweep: $(READY)
 	$(BIN)/pytest --quiet --numprocesses 2 -m sweep
+
+# The tests again, with every dependency at the least version that pyproject.toml allows.
+oldest: .venv-oldest/ready
+	.venv-oldest/bin/pytest --quiet --numprocesses 2
+
+.venv-oldest/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-oldest
+	sed -n 's/^    "\([a-z-]*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > .venv-oldest/least.txt
+	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/least.txt --editable '.[dev]'
+	touch $@
 
 generate: $(READY)
 	$(BIN)/symcopula generate
