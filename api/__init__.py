@@ -5,6 +5,7 @@ from .choice import compare
 from .datasets import dataset
 from .exponents import huang_kotz, lai_xie
 from .families import Copula, Margin, copula, copula_names, define_copula, define_margin, margin, margin_names
+from .inference import FitWarning
 from .model import Model, ShockModel
 from .numeric.retry import AccuracyWarning
 from .numeric.threads import set_threads
@@ -13,6 +14,7 @@ from .simulation import simulate
 __all__ = [
     "AccuracyWarning",
     "Copula",
+    "FitWarning",
     "Margin",
     "Model",
     "ShockModel",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .inference import ranks
+from .inference import FitWarning, ranks
 from .inference.godambe import inverse_godambe
 from .inference.sample import Sample, checked_sample
 from .model import Model
@@ -51,8 +51,6 @@ def sample_figure(name: str, columns: Mapping[str, Any]) -> float:
 
 def silent_fit(model: Model, columns: Mapping[str, Any], method: str, information: str) -> Fit:
     """A fit that leaves its troubles to its notes."""
-    from .inference.fit import FitWarning
-
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         return model.fit(**columns, method=method, information=information)
 

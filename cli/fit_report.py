@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from html import escape
 
 from .. import plots
-from ..inference.fit_display import as_html
 from ..inference.sections import Section
 from ..page import page
 from ..plots.canvas import off_screen, render
@@ -23,12 +22,11 @@ _CAPTIONS = {
 def html_report(results: FitResults, shown: int) -> str:
     """The best fit and its plots, then the data and the `shown` best candidates."""
     best, title = results.comparison.best, f"Stress and strength in {results.pairs.source}"
-    table = as_html(repr(best.model), best.to_dict(results.comparison.level))
     return page(
         title,
         f"<h1>{escape(title)}</h1>",
-        f'<h2>The fit</h2>\n<section class="scrolls">{table}</section>',
-        _tables(results.checks()),
+        "<h2>The fit</h2>",
+        _tables(results.best()),
         _figures(results) if best.converged else "<p>There is no estimate, and so nothing to plot.</p>",
         "<h2>The data and the candidates</h2>",
         _tables(results.sections(shown)),

@@ -6,9 +6,10 @@ import warnings
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ..inference.comparison import Comparison, interval_text
-from ..inference.fit import Fit, FitWarning, for_json
-from ..inference.fit_display import as_text
+from ..inference import FitWarning
+from ..inference.comparison import Comparison
+from ..inference.fit import Fit
+from ..inference.formats import for_json, interval_text
 from ..inference.goodness import Goodness
 from ..inference.sections import Section
 from .reading import Pairs
@@ -60,18 +61,16 @@ class FitResults:
         ]
         return [replace(section, notes=list(map(pairs.locate, section.notes))) for section in sections]
 
-    def checks(self) -> list[Section]:
-        """What comes after the best fit: its bootstrap and its tests."""
-        bootstrap = [self.bootstrap.section(self.comparison.level)] if self.bootstrap else []
-        return bootstrap + (self.goodness.sections() if self.goodness else [])
+    def best(self) -> list[Section]:
+        """The best fit, its bootstrap and its tests."""
+        level = self.comparison.level
+        bootstrap = [self.bootstrap.section(level)] if self.bootstrap else []
+        tests = self.goodness.sections() if self.goodness else []
+        return [*self.comparison.best.sections(level), *bootstrap, *tests]
 
     def text(self, shown: int) -> str:
         """For a terminal."""
-        best = self.comparison.best
-        before, after = (
-            [section.text() for section in part] for part in (self.sections(shown), self.checks())
-        )
-        return "\n\n".join([*before, as_text(repr(best.model), best.to_dict(self.comparison.level)), *after])
+        return "\n\n".join(section.text() for section in (*self.sections(shown), *self.best()))
 
     def to_dict(self) -> dict[str, Any]:
         """For scripts."""

@@ -13,8 +13,9 @@ from ..numeric.domain import suggest
 from ..numeric.joint import Joint
 from ..numeric.margin import Margin
 from ..numeric.table import Array
+from . import FitWarning
 from .estimate import METHODS
-from .fit import Fit, FitWarning, check_support, fit
+from .fit import Fit, check_support, fit
 from .margins import fit_margin
 from .ranks import kendall_tau, top_ranks
 from .sample import Flags, Sample

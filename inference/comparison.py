@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from .compare import MarginScore, by_reason, parts_of
-from .fit import Fit, for_json
-from .fit_display import number, probability
+from .fit import Fit
+from .formats import for_json, interval_text, number, probability
 from .ranks import blomqvist_beta, kendall_tau, spearman_rho
 from .sample import Sample
 from .sections import Printable, Section
@@ -204,8 +204,3 @@ class Comparison(Printable):
             for fit in fits
         ]
         return Section(title, rows, header, notes)
-
-
-def interval_text(ends: Sequence[float] | None) -> str:
-    """An interval of probabilities, or `none`."""
-    return " to ".join(probability(end, 4) for end in ends) if ends and not math.isnan(sum(ends)) else "none"

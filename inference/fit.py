@@ -15,20 +15,18 @@ from ..numeric.joint import Joint
 from ..numeric.law import Seed
 from ..numeric.margin import Margin
 from ..numeric.table import Array
+from . import FitWarning
 from .bootstrap import Resampler
 from .estimate import estimate
 from .estimates import Estimates, Obstacle, check_level
-from .fit_display import as_html, as_text
+from .formats import for_json, interval_text, number, probability
 from .goodness import REPLICATES, ZETA, Goodness, goodness_of_fit
 from .notes import NO_INTERVAL, notes_on
 from .sample import Sample, checked_sample
+from .sections import Printable, Section
 
 INTERVAL_METHODS = ("delta", "bootstrap", "parametric")
 _TOLERATED_FAILURES = 0.01
-
-
-class FitWarning(UserWarning):
-    """A fit has no estimate, or no interval that can be trusted."""
 
 
 def fit(
@@ -72,7 +70,7 @@ def check_support(margin: Margin, name: str, values: Array, ends_allowed: bool) 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit:
+class Fit(Printable):
     """A model's estimates from paired data. What a fit cannot give is NaN, and `notes` says why."""
 
     model: Joint
@@ -252,19 +250,18 @@ class Fit:
         }
         return {name: for_json(value) for name, value in results.items()}
 
-    def __repr__(self) -> str:
-        return as_text(repr(self.model), self.to_dict())
-
-    def _repr_html_(self) -> str:
-        return as_html(repr(self.model), self.to_dict())
-
-
-def for_json(value: Any) -> Any:
-    """Nested results as JSON holds them, with None for NaN and the infinities."""
-    if isinstance(value, dict):
-        return {name: for_json(item) for name, item in value.items()}
-    if isinstance(value, tuple | list | np.ndarray):
-        return [for_json(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+    def sections(self, level: float = 0.95) -> list[Section]:
+        """One table of the estimates, with the criteria and the notes under it."""
+        errors, results = self.stderr, self.to_dict(level)
+        rows = [(name, number(value), number(errors[name], 3), "") for name, value in self.params.items()]
+        for label, value, interval in (
+            ("R = P(Y < X)", self.reliability, results["interval"]),
+            ("1 - R", self.failure_probability, results["failure_interval"]),
+        ):
+            rows.append(
+                (label, probability(value), number(self.reliability_stderr, 3), interval_text(interval))
+            )
+        title = f"{self.model!r}, fitted by {self.method} to {self.n} pairs"
+        header = ("", "estimate", "std. error", f"{100 * level:g}% interval")
+        criteria = f"Log-likelihood {number(self.loglik)}, AIC {number(self.aic)}, BIC {number(self.bic)}"
+        return [Section(title, rows, header, (criteria, *self.notes))]

@@ -10,7 +10,6 @@ import pytest
 from scipy import stats
 
 import symcopula as sc
-from symcopula.inference.fit import FitWarning
 
 GUMBEL = sc.Model("gumbel", "exponential", "exponential")
 X, Y = GUMBEL.with_backend("numpy").sample(80, rng=1, theta=2, rate_x=1, rate_y=3)
@@ -45,7 +44,7 @@ def test_almost_the_same_rank_order_ends_in_a_result_with_a_note(copula, method)
 def test_dependence_far_out_of_reach_gets_no_interval(copula, method):
     fit = sc.Model(copula, "exponential", "exponential").fit(*normal_copula_sample(0.99, 300), method)
     assert fit.params["theta"] == 1
-    with pytest.warns(FitWarning, match="can reach"):
+    with pytest.warns(sc.FitWarning, match="can reach"):
         assert np.isnan(fit.interval()).all()
     assert json.loads(json.dumps(fit.to_dict(), allow_nan=False))["interval"] is None
 
@@ -82,7 +81,7 @@ def test_columns_of_any_kind_and_pickling():
         assert GUMBEL.fit(kind(X), kind(Y)).params == expected.params
     assert pickle.loads(pickle.dumps(expected)).to_dict() == expected.to_dict()
     assert f"{expected.reliability:.6g}" in str(expected)
-    assert f"<td>{expected.reliability:.6g}</td>" in expected._repr_html_()
+    assert f">{expected.reliability:.6g}</td>" in expected._repr_html_()
 
 
 def changed(values, row, value):
