@@ -90,7 +90,7 @@ def _search(
 
     copulas, rivals = _copulas(copula, turns, contest.sample), []
     for role, named in (("strength", strength), ("stress", stress)):
-        margins = [families.margin(margin, backend=backend) for margin in named or _usual_margins(shared)]
+        margins: list[Any] = [families.margin(m, backend=backend) for m in named or _usual_margins(shared)]
         if len(margins) > 1:
             margins = contest.rank_margins(role, margins, *(() if named else (_RIVALS, _RIVAL_GAP)))
         rivals.append(margins)
@@ -127,6 +127,7 @@ def _copulas(named: list[Any], rotations: list[int], sample: Sample) -> list[Cop
 
     usual = COPULAS | dict.fromkeys(_defined(families.copula_names(), "copula"), _AS_IS)
     if named or rotations:
-        return [families.copula(c, rotation=r) for c in named or usual for r in rotations or [None]]
+        own: list[int | None] = [None]
+        return [families.copula(c, rotation=r) for c in named or usual for r in rotations or own]
     side = leans_negative(sample)
     return [families.copula(name, rotation=turn) for name, turns in usual.items() for turn in turns[side]]

@@ -10,7 +10,7 @@ from .sample import Flags
 def kaplan_meier(censored: Flags) -> Array:
     """The estimated distribution function after each value of an ordered sample with these flags."""
     at_risk = np.arange(censored.shape[-1], 0, -1)
-    return 1 - np.cumprod(1 - ~censored / at_risk, axis=-1)
+    return 1 - np.cumprod(1 - ~censored / at_risk, axis=-1, dtype=np.float64)
 
 
 def in_order(values: Array, censored: Flags) -> tuple[Array, Flags]:

@@ -45,7 +45,8 @@ def empirical_copula(x: Array, y: Array) -> Array:
     ranks_x, ranks_y = (_scatter(order, np.arange(size)) for order in orders)
     counts = (_balance(ranks_x, ranks_y) + 2 * (ranks_x + ranks_y) - (size - 1)) // 4 + 1
     last = _runs(tops[0] * (size + 1) + tops[1])[2] - 1
-    return np.take_along_axis(_scatter(ranks_x, counts), last, -1) / float(size)
+    shares: Array = np.take_along_axis(_scatter(ranks_x, counts), last, -1) / size
+    return shares
 
 
 def pseudo_observations(values: Array) -> Array:

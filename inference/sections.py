@@ -45,6 +45,7 @@ class Printable:
     """A result that prints as its sections."""
 
     def sections(self) -> list[Section]:
+        """The tables, in the order in which they print."""
         raise NotImplementedError
 
     def __repr__(self) -> str:

@@ -44,7 +44,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
             raise ValueError(f"row {header_row}, given as the header, is empty")
         start = sum(row.number <= header_row for row in rows)
     end = len(rows)
-    while end > start and _is_footer(rows[end - 1], numeric):
+    while end > start and _is_footer(rows[end - 1], numeric, len(rows[start].cells)):
         end -= 1
     repeated = [row.cells for row in headers]
     body = [row for row in rows[start:end] if not _is_comment(row, numeric) and row.cells not in repeated]
@@ -128,11 +128,13 @@ def _is_comment(row: Row, numeric: list[int]) -> bool:
     return 0 in numeric or not any(is_number(row.cell(column)) for column in numeric)
 
 
-def _is_footer(row: Row, numeric: list[int]) -> bool:
+def _is_footer(row: Row, numeric: list[int], width: int) -> bool:
+    """A total or a remark. A row that fills the table is data, however spoilt."""
     filled = [str(cell) for cell in row.cells if cell != ""]
     is_remark = is_text(filled[0]) and not _SPOILT_NUMBER.fullmatch(filled[0])
     has_numbers = any(is_number(row.cell(column)) for column in numeric)
-    return bool(_SUMMARY.fullmatch(filled[0])) or (is_remark and not has_numbers)
+    is_full = len(row.cells) == width and all(row.cell(column) != "" for column in numeric)
+    return bool(_SUMMARY.fullmatch(filled[0])) or (is_remark and not has_numbers and not is_full)
 
 
 def _usual_width(body: list[Row]) -> int:

@@ -77,6 +77,7 @@ REFUSED = [
     ("Title\n\na,b\n1,2\n\n3,oops\n5,6\n", r"row 6, column 2 \(b\): 'oops'"),
     ("oops,2\n3,4\n5,7\n8,9\n", "row 1, column 1: 'oops'"),
     ("a,b\n<0.1,<0.2\n3,4\n5,7\n8,9\n", "row 2, column 1"),
+    ("id,a,b\nS1,1,2\nS2,3,4\nS3,5,7\nS4,broke,broke\n", "row 5, column 2"),
     ("a,b\n1,2\n3,1e999\n5,7\n", "row 3.*finite"),
     ("a,b\n1,2\n3,10²\n5,7\n", "row 3"),
     ("a,b\n1,2\n3,2\n5,2\n", r"column 2 \(b\) is constant"),
