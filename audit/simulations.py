@@ -14,11 +14,13 @@ FALSE_ALARMS = 0.001  # the nominal chance that any figure of a faultless paper 
 _FEWEST_REPLICATES = 1000  # with fewer, the Monte Carlo error of an MSE is itself too uncertain
 # The papers do not say what they did with estimates that left the domain, or did not exist.
 _MOST_IRREGULAR = 0.05
+# Our intervals use Student's t and sandwich variances, and are cut to the domain; the papers' are plain.
+_INTERVAL_SLACK = 0.15
 
 MEANINGS = (
-    "Refuted: a figure is impossible in itself, or further from the rerun than Monte Carlo error on both "
-    f"sides, rounding and the number of figures allow. Undecided: figures differ only where over "
-    f"{_MOST_IRREGULAR:.0%} of the fits fail or reach a boundary, which the paper may have handled otherwise."
+    "Refuted: a figure is impossible in itself, or amiss: further from the rerun than Monte Carlo error on "
+    "both sides, rounding and the number of figures allow. Undecided: every such gap is unsettled, since "
+    "the paper may have treated boundaries or built intervals otherwise."
 )
 
 
@@ -119,14 +121,16 @@ def _examine(
         return None
     why = f"the rerun gives {ours:.4g}" + f" ± {error:.2g}" * bool(error)
     distance = abs(float(text) - ours) / (error or 1)
-    if (irregular := _irregular_share(figure, row)) > _MOST_IRREGULAR:
-        why += f", but {irregular:.0%} of its fits failed or reached a boundary"
-        return (2, -distance), Finding("unsettled", entry.cell, text, why)
+    if excuse := _excuse(figure, row, float(text)):
+        return (2, -distance), Finding("unsettled", entry.cell, text, f"{why}, but {excuse}")
     return (1, -distance), Finding("amiss", entry.cell, text, why)
 
 
-def _irregular_share(figure: str, row: Row) -> float:
-    """The share of fits for which a convention could have moved this figure."""
-    if figure in ("truth", "duration"):
-        return 0.0
-    return float((row["failed"] + row["boundary"]) / row["replicates"])
+def _excuse(figure: str, row: Row, printed: float) -> str | None:
+    """A convention of the authors that could account for a gap."""
+    irregular = (row["failed"] + row["boundary"]) / row["replicates"]
+    if irregular > _MOST_IRREGULAR and figure not in ("truth", "duration"):
+        return f"{irregular:.0%} of its fits failed or reached a boundary"
+    if figure in ("length", "coverage") and abs(printed - row[figure]) < _INTERVAL_SLACK * row[figure]:
+        return "its intervals are built otherwise"
+    return None

@@ -29,7 +29,7 @@ def by_moments(problem: Problem) -> Solution:
     """As published, a censored value counts as a failure at the end of the experiment."""
     sample = Sample(problem.sample.x, problem.sample.y)
     loose = Problem(loose_parts(problem.model), sample)
-    stages = [_margin_step(loose, column) for column in loose.columns]
+    stages = [margin_step(loose, column) for column in loose.columns]
     hazards = [
         _cumulative_hazard(c, s.params, slice(None)) for c, s in zip(loose.columns, stages, strict=True)
     ]
@@ -49,7 +49,8 @@ def _cumulative_hazard(column: Column, params: Params, rows: Rows) -> Array:
     return -term.derivatives(params, rows, slice(None), list(column.names.values()), 1)[1]
 
 
-def _margin_step(problem: Problem, column: Column) -> Stage:
+def margin_step(problem: Problem, column: Column) -> Stage:
+    """The first step, for one margin."""
     terms, values, size = column.margin.terms, column.values, len(column.names)
     means, squares = values.mean(1, keepdims=True), (values**2).mean(1, keepdims=True)
     ratio = [2 * log(terms.moment(constant(1))) - log(terms.moment(constant(2)))]

@@ -8,7 +8,7 @@ import numpy as np
 from ..estimate import Estimates, estimate
 from ..sample import Sample
 from .design import Batch, Cell
-from .shocks import KNOWN_MARGINS, shock_quantities, theta_with_known_margins
+from .shocks import AS_PUBLISHED, published_estimates, shock_quantities
 from .tally import Tally, power_sums
 
 RELIABILITY = "reliability"
@@ -42,23 +42,18 @@ def _with_derived(cell: Cell, params: Mapping[str, Any]) -> dict[str, Any]:
 def _outcomes(cell: Cell, sample: Sample, method: str) -> dict[str, Any]:
     """What each replicate gave, by name; NaN where it gave nothing."""
     design, truth = cell.design, _with_derived(cell, cell.params)
-    if method == KNOWN_MARGINS:
-        theta = theta_with_known_margins(design.model, cell.params, sample)
-        return {
-            "failed": np.isnan(theta),
-            "boundary": np.zeros(len(theta)),
-            "theta error": theta - truth["theta"],
-        }
-    fits = estimate(design.model, sample, method)
-    values = {
-        f"{name} error": value - truth[name] for name, value in _with_derived(cell, fits.params).items()
-    }
-    if design.intervals:
-        for name, ends in fits.parameter_intervals(design.level).items():
+    if method == AS_PUBLISHED:
+        found, failed = published_estimates(design.model, sample)
+        boundary, values = np.zeros_like(failed), {}
+    else:
+        fits = estimate(design.model, sample, method)
+        found, failed, boundary = _with_derived(cell, fits.params), fits.failed, fits.on_boundary
+        values = _reliability_outcomes(cell, fits)
+        for name, ends in (fits.parameter_intervals(design.level) if design.intervals else {}).items():
             values |= _interval_outcomes(name, truth[name], *ends)
-    values |= _reliability_outcomes(cell, fits)
-    flags = {"failed": fits.failed, "boundary": fits.on_boundary & ~fits.failed}
-    return flags | {name: np.where(fits.failed, np.nan, value) for name, value in values.items()}
+    values |= {f"{name} error": value - truth[name] for name, value in found.items()}
+    flags = {"failed": failed, "boundary": boundary}
+    return flags | {name: np.where(failed, np.nan, value) for name, value in values.items()}
 
 
 def _reliability_outcomes(cell: Cell, fits: Estimates) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from ..estimates import check_level
 from ..sample import FEWEST_PAIRS
 from .censoring import Censoring
 from .grid import Point, grid_points, listed
-from .shocks import KNOWN_MARGINS
+from .shocks import AS_PUBLISHED
 
 # The batches decide which random numbers a replicate gets, so changing these changes every study.
 _PAIRS_IN_BATCH = 250_000
@@ -108,11 +108,11 @@ def checked_cells(
     sizes = [whole_number("n", size, FEWEST_PAIRS) for size in listed(n)]
     chosen = listed(("moments" if is_shock else "ifm") if methods is None else methods)
     scheme = Censoring.parse(censoring)
-    known = [*METHODS, *[KNOWN_MARGINS] * is_shock]
+    known = [*METHODS, *[AS_PUBLISHED] * is_shock]
     for method in chosen:
         if method not in known:
             raise ValueError(f"unknown method {method!r}; {suggest(method, known)}")
-        applicable_method(model, scheme.example(), "moments" if method == KNOWN_MARGINS else method)
+        applicable_method(model, scheme.example(), "moments" if method == AS_PUBLISHED else method)
     if not sizes or not chosen:
         raise ValueError("a study needs at least one sample size and one method")
     check_level(level)

@@ -1,15 +1,20 @@
 """What Osmetti and Chiodini report for the shock model, beyond its own parameters."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
 from ...numeric.joint import Joint
-from ..sample import Sample
+from ..kernels import quietly
+from ..moments import margin_step
+from ..parts import loose_parts
+from ..problem import Problem
+from ..sample import Flags, Sample
 
-KNOWN_MARGINS = "moments_known_margins"  # a method that only a simulation can use
+AS_PUBLISHED = "moments_as_published"  # a method that only a simulation can use
 
 # For each quantity with a bound, the parameter that moves it and nothing else in the strength's margin.
 _MOVED_BY = {"rate_x": "lambda_1", "shape": "shape"}
@@ -23,11 +28,25 @@ def shock_quantities(params: Mapping[str, Any]) -> dict[str, Any]:
     return {"rate_x": rate, "theta": params["lambda_12"] / rate}
 
 
-def theta_with_known_margins(model: Joint, params: Mapping[str, float], sample: Sample) -> Any:
-    """Their (23) on the true cumulative hazards, as in their Table 9; it may leave [0, 1]."""
-    _, strength, stress = model.split(params)
-    products = model.strength.logsf(sample.x, **strength) * model.stress.logsf(sample.y, **stress)
-    return 2 - 2 / products.mean(axis=1)
+def published_estimates(model: Joint, sample: Sample) -> tuple[dict[str, Any], Flags]:
+    """Their estimates to the letter, and which samples gave none.
+
+    Unlike `moments`, this takes the rate and the shape from the strength alone, and lets theta, their
+    (23), leave [0, 1]. The estimates may then be no model at all, so there is none of R.
+    """
+    problem = Problem(loose_parts(model), Sample(sample.x, sample.y))
+    with quietly():
+        stages = [margin_step(problem, column) for column in problem.columns]
+    failed = ~(stages[0].converged & stages[1].converged)
+    of_x, of_y = (
+        {own: stage.params[name][:, None] for own, name in column.names.items()}
+        for stage, column in zip(stages, problem.columns, strict=True)
+    )
+    log_sf = partial(model.strength.derivatives, "logsf")  # the two margins are of one family
+    products = log_sf(sample.x, params=of_x)[0] * log_sf(sample.y, params=of_y)[0]
+    theta, rate = 2 - 2 / products.mean(axis=1), -log_sf(1.0, params=of_x)[0][:, 0]
+    found = {"lambda_1": (1 - theta) * rate, "lambda_12": theta * rate, "rate_x": rate, "theta": theta}
+    return found | ({"shape": of_x["shape"][:, 0]} if "shape" in of_x else {}), failed
 
 
 def variance_bounds(model: Joint, params: Mapping[str, float], n: int) -> dict[str, float]:
