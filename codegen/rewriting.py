@@ -167,6 +167,19 @@ def pivoted(expr: sp.Expr, level: Level) -> sp.Expr:
     return prepare(rewrite(expr))
 
 
+def divided_through(expr: sp.Expr) -> sp.Expr:
+    """Each (c + m)/c, where the sum c does not vary, as 1 + m/c, whose logarithm keeps a small m."""
+
+    def rewrite(product: sp.Expr) -> sp.Expr:
+        for factor in product.args:
+            fixed, moving = factor.as_independent(X, as_Add=True)
+            if fixed.is_Add and moving != 0 and 1 / fixed in product.args:
+                return product / factor * fixed * (1 + moving / fixed)
+        return product
+
+    return expr.replace(lambda part: part.is_Mul, rewrite)
+
+
 def mirrored(expr: sp.Expr, level: Level) -> sp.Expr:
     """`expr` in p for the lower half and in 1 - p for the upper, with trigonometric shifts resolved."""
 

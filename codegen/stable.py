@@ -13,7 +13,7 @@ from ..numeric.recipes import parameter_nodes
 from ..symbolic.definitions import Parameter
 from .functions import Unsupported
 from .lowering import Lowering
-from .rewriting import LEVELS, Erfcx, mirrored, pivoted, prepare, rationalised
+from .rewriting import LEVELS, Erfcx, divided_through, mirrored, pivoted, prepare, rationalised
 from .trial import Trial
 
 
@@ -76,7 +76,7 @@ def _one_minus(expr: sp.Expr) -> sp.Expr:
 
 def _forms(expr: sp.Expr) -> list[sp.Expr]:
     base = prepare(expr)
-    forms = [base]
+    forms = [base, divided_through(base)]
     if base.has(sp.erfc):
         scaled = base.replace(
             sp.erfc, lambda z: Erfcx(z) * sp.exp(-(z**2)) if z.is_nonnegative else sp.erfc(z)

@@ -73,71 +73,70 @@ ptrdiff_t lindley_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK],
-    out0[BLOCK];
+    double x_spare[BLOCK], t2s[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double rate_ = parameters[row * 1 + 0];
-        const double t0 = log1p(rate_);
-        const double t1 = -t0;
-        const double t2 = 1e-11 / EPSILON;
+        const double t0 = rate_ + 1.0;
+        const double t1 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t3 = rate_ * x_[i];
-                const double t4 = rate_ + t3;
-                const double t5 = log1p(t4);
+                const double t2 = rate_ * x_[i];
+                const double t3 = t2 / t0;
+                const double t4 = log1p(t3);
+                t2s[i] = t2;
                 t3s[i] = t3;
                 t4s[i] = t4;
+            }
+            EACH(i) {
+                const double t5 = t4s[i] - t2s[i];
+                const double t6 = expm1(t5);
                 t5s[i] = t5;
-            }
-            EACH(i) {
-                const double t6 = t1 - t3s[i];
-                const double t7 = t6 + t5s[i];
-                const double t8 = expm1(t7);
                 t6s[i] = t6;
-                t7s[i] = t7;
-                t8s[i] = t8;
             }
             EACH(i) {
-                const int t9 = x_[i] <= 0.0;
-                const int t10 = INFINITY <= x_[i];
-                const double t11 = -t8s[i];
-                const double t12 = t10 ? 1.0 : t11;
-                const double t13 = t9 ? 0.0 : t12;
-                const double t14 = t10 ? 1.0 : t13;
-                const double t15 = t9 ? 0.0 : t14;
-                const double t16 = 2.0 * t15;
-                const double t17 = t8s[i] + 1.0;
-                const double t18 = t17 + EPSILON;
-                const double t19 = fabs(t7s[i]);
-                const int t20 = t3s[i] < UNDERFLOW;
-                const double t21 = t20 ? UNDERFLOW : 0.0;
-                const double t22 = 3.0 * t6s[i];
-                const double t23 = t21 - t22;
-                const double t24 = 4.0 * t5s[i];
-                const double t25 = 1.0 + t4s[i];
+                const int t7 = x_[i] <= 0.0;
+                const int t8 = INFINITY <= x_[i];
+                const double t9 = -t6s[i];
+                const double t10 = t8 ? 1.0 : t9;
+                const double t11 = t7 ? 0.0 : t10;
+                const double t12 = t8 ? 1.0 : t11;
+                const double t13 = t7 ? 0.0 : t12;
+                const double t14 = 2.0 * t13;
+                const double t15 = t6s[i] + 1.0;
+                const double t16 = t15 + EPSILON;
+                const double t17 = fabs(t5s[i]);
+                const double t18 = 5.0 * t4s[i];
+                const int t19 = t2s[i] < UNDERFLOW;
+                const double t20 = t19 ? UNDERFLOW : 0.0;
+                const double t21 = t20 / t0;
+                const int t22 = t3s[i] < UNDERFLOW;
+                const double t23 = t22 ? UNDERFLOW : 0.0;
+                const double t24 = t21 + t23;
+                const double t25 = 1.0 + t3s[i];
                 const double t26 = 1.0 / t25;
-                const double t27 = t21 * t26;
-                const double t28 = t24 + t27;
-                const double t29 = t23 + t28;
-                const double t30 = t19 + t29;
-                const double t31 = t18 * t30;
-                const double t32 = t10 ? 0.0 : t31;
-                const double t33 = t9 ? 0.0 : t32;
-                const double t34 = t10 ? 0.0 : t33;
-                const double t35 = t9 ? 0.0 : t34;
-                const double t36 = t16 + t35;
-                const int t37 = t15 < 1e-300;
-                const double t38 = t37 ? 1e-300 : t15;
-                const double t39 = t2 * t38;
-                const double t40 = t36 - t39;
-                const int t41 = t40 <= 0.0;
-                const double t42 = t41 ? t15 : NAN;
-                out0[i] = t42;
+                const double t27 = t24 * t26;
+                const double t28 = t18 + t27;
+                const double t29 = t2s[i] + t20;
+                const double t30 = t28 + t29;
+                const double t31 = t17 + t30;
+                const double t32 = t16 * t31;
+                const double t33 = t8 ? 0.0 : t32;
+                const double t34 = t7 ? 0.0 : t33;
+                const double t35 = t8 ? 0.0 : t34;
+                const double t36 = t7 ? 0.0 : t35;
+                const double t37 = t14 + t36;
+                const int t38 = t13 < 1e-300;
+                const double t39 = t38 ? 1e-300 : t13;
+                const double t40 = t1 * t39;
+                const double t41 = t37 - t40;
+                const int t42 = t41 <= 0.0;
+                const double t43 = t42 ? t13 : NAN;
+                out0[i] = t43;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -96,90 +96,90 @@ ptrdiff_t xgamma_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK], t14s[BLOCK],
-    t15s[BLOCK], t16s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK],
+    t14s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double rate_ = parameters[row * 1 + 0];
-        const double t0 = log1p(rate_);
-        const double t1 = -t0;
-        const double t2 = rate_ * rate_;
-        const double t3 = 0.5 * t2;
-        const int t4 = t2 < UNDERFLOW;
-        const double t5 = t4 ? UNDERFLOW : 0.0;
-        const double t6 = 0.5 * t5;
-        const double t7 = 1e-11 / EPSILON;
+        const double t0 = rate_ * rate_;
+        const double t1 = 0.5 * t0;
+        const double t2 = rate_ + 1.0;
+        const int t3 = t0 < UNDERFLOW;
+        const double t4 = t3 ? UNDERFLOW : 0.0;
+        const double t5 = 0.5 * t4;
+        const double t6 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t8 = x_[i] * x_[i];
-                const double t9 = t3 * t8;
-                const double t10 = rate_ + t9;
-                const double t11 = rate_ * x_[i];
-                const double t12 = t10 + t11;
-                const double t13 = log1p(t12);
+                const double t7 = x_[i] * x_[i];
+                const double t8 = t1 * t7;
+                const double t9 = rate_ * x_[i];
+                const double t10 = t8 + t9;
+                const double t11 = t10 / t2;
+                const double t12 = log1p(t11);
+                t7s[i] = t7;
                 t8s[i] = t8;
                 t9s[i] = t9;
                 t11s[i] = t11;
                 t12s[i] = t12;
+            }
+            EACH(i) {
+                const double t13 = t12s[i] - t9s[i];
+                const double t14 = expm1(t13);
                 t13s[i] = t13;
-            }
-            EACH(i) {
-                const double t14 = t1 - t11s[i];
-                const double t15 = t14 + t13s[i];
-                const double t16 = expm1(t15);
                 t14s[i] = t14;
-                t15s[i] = t15;
-                t16s[i] = t16;
             }
             EACH(i) {
-                const int t17 = x_[i] <= 0.0;
-                const int t18 = INFINITY <= x_[i];
-                const double t19 = -t16s[i];
-                const double t20 = t18 ? 1.0 : t19;
-                const double t21 = t17 ? 0.0 : t20;
-                const double t22 = t18 ? 1.0 : t21;
-                const double t23 = t17 ? 0.0 : t22;
-                const double t24 = 2.0 * t23;
-                const double t25 = t16s[i] + 1.0;
-                const double t26 = t25 + EPSILON;
-                const double t27 = fabs(t15s[i]);
-                const int t28 = t11s[i] < UNDERFLOW;
-                const double t29 = t28 ? UNDERFLOW : 0.0;
-                const double t30 = 3.0 * t14s[i];
-                const double t31 = t29 - t30;
-                const double t32 = 8.0 * t13s[i];
-                const int t33 = t8s[i] < UNDERFLOW;
-                const double t34 = t33 ? UNDERFLOW : 0.0;
-                const double t35 = t3 * t34;
-                const double t36 = t8s[i] * t6;
-                const double t37 = t35 + t36;
-                const int t38 = t9s[i] < UNDERFLOW;
-                const double t39 = t38 ? UNDERFLOW : 0.0;
-                const double t40 = t37 + t39;
-                const double t41 = t40 + t29;
-                const double t42 = 1.0 + t12s[i];
+                const int t15 = x_[i] <= 0.0;
+                const int t16 = INFINITY <= x_[i];
+                const double t17 = -t14s[i];
+                const double t18 = t16 ? 1.0 : t17;
+                const double t19 = t15 ? 0.0 : t18;
+                const double t20 = t16 ? 1.0 : t19;
+                const double t21 = t15 ? 0.0 : t20;
+                const double t22 = 2.0 * t21;
+                const double t23 = t14s[i] + 1.0;
+                const double t24 = t23 + EPSILON;
+                const double t25 = fabs(t13s[i]);
+                const double t26 = 9.0 * t12s[i];
+                const int t27 = t7s[i] < UNDERFLOW;
+                const double t28 = t27 ? UNDERFLOW : 0.0;
+                const double t29 = t1 * t28;
+                const double t30 = t7s[i] * t5;
+                const double t31 = t29 + t30;
+                const int t32 = t8s[i] < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t31 + t33;
+                const int t35 = t9s[i] < UNDERFLOW;
+                const double t36 = t35 ? UNDERFLOW : 0.0;
+                const double t37 = t34 + t36;
+                const double t38 = t37 / t2;
+                const int t39 = t11s[i] < UNDERFLOW;
+                const double t40 = t39 ? UNDERFLOW : 0.0;
+                const double t41 = t38 + t40;
+                const double t42 = 1.0 + t11s[i];
                 const double t43 = 1.0 / t42;
                 const double t44 = t41 * t43;
-                const double t45 = t32 + t44;
-                const double t46 = t31 + t45;
-                const double t47 = t27 + t46;
-                const double t48 = t26 * t47;
-                const double t49 = t18 ? 0.0 : t48;
-                const double t50 = t17 ? 0.0 : t49;
-                const double t51 = t18 ? 0.0 : t50;
-                const double t52 = t17 ? 0.0 : t51;
-                const double t53 = t24 + t52;
-                const int t54 = t23 < 1e-300;
-                const double t55 = t54 ? 1e-300 : t23;
-                const double t56 = t7 * t55;
-                const double t57 = t53 - t56;
-                const int t58 = t57 <= 0.0;
-                const double t59 = t58 ? t23 : NAN;
-                out0[i] = t59;
+                const double t45 = t26 + t44;
+                const double t46 = t9s[i] + t36;
+                const double t47 = t45 + t46;
+                const double t48 = t25 + t47;
+                const double t49 = t24 * t48;
+                const double t50 = t16 ? 0.0 : t49;
+                const double t51 = t15 ? 0.0 : t50;
+                const double t52 = t16 ? 0.0 : t51;
+                const double t53 = t15 ? 0.0 : t52;
+                const double t54 = t22 + t53;
+                const int t55 = t21 < 1e-300;
+                const double t56 = t55 ? 1e-300 : t21;
+                const double t57 = t6 * t56;
+                const double t58 = t54 - t57;
+                const int t59 = t58 <= 0.0;
+                const double t60 = t59 ? t21 : NAN;
+                out0[i] = t60;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
