@@ -28,8 +28,10 @@ double lgamma(double);
 
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
+#define OUT_OF_LINE static __attribute__((noinline, unused))
 #else
 #define INLINE static inline
+#define OUT_OF_LINE static
 #endif
 
 #undef UNDERFLOW
@@ -46,7 +48,7 @@ double lgamma(double);
 #define EACH(i) _Pragma("omp simd") for (int i = 0; i < PADDED; i++)
 
 /* `source` itself if it holds whole vectors, or else a padded copy in `spare`. */
-static inline const double *padded(const double *source, double *spare, int count)
+OUT_OF_LINE const double *padded(const double *source, double *spare, int count)
 {
     for (int i = 0; count % LANES && i < PADDED; i++)
         spare[i] = source[i < count ? i : 0];
@@ -54,9 +56,10 @@ static inline const double *padded(const double *source, double *spare, int coun
 }
 
 /* Returns the number of NaNs. */
-static inline ptrdiff_t store(double *restrict target, const double *block, int count)
+OUT_OF_LINE ptrdiff_t store(double *restrict target, const double *block, int count)
 {
     ptrdiff_t doubtful = 0;
+#pragma omp simd reduction(+ : doubtful)
     for (int i = 0; i < count; i++) {
         target[i] = block[i];
         doubtful += block[i] != block[i];
