@@ -64,6 +64,9 @@ class Guard:
         error = self.known[node]
         return error.relative * abs(node) + error.absolute
 
+    def _is_exact(self, node: Node) -> bool:
+        return self.known[node].is_exact
+
     def _propagate(self, node: Node) -> Error:
         operation = node.operation
         if operation is CONSTANT:
@@ -146,9 +149,12 @@ class Guard:
             return Error(error.relative + 1, error.absolute / (node + UNDERFLOW), error.mostly_zero)
         if operation is EXPM1:
             return Error(ulps, (node + 1 + EPSILON) * self.bound(a), False)
-        absolute = ZERO
+        return self._by_slopes(node)
+
+    def _by_slopes(self, node: Node) -> Error:
+        operation, ulps, absolute = node.operation, node.operation.ulps, ZERO
         for index, (rule, argument) in enumerate(zip(operation.slopes, node.arguments, strict=True)):
-            if rule and index not in operation.exact_arguments and not self.known[argument].is_exact:
+            if rule and index not in operation.exact_arguments and not self._is_exact(argument):
                 narrowing = DOUBLE_ULP * abs(argument) if operation.double_only else ZERO
                 absolute += abs(ZERO + rule(node, *node.arguments)) * (self.bound(argument) + narrowing)
         if operation.own_error:

@@ -30,7 +30,7 @@ from .graph import (
     operands,
     walk,
 )
-from .guard import EPSILON, Error, Guard
+from .guard import EPSILON, Guard
 
 Terms: TypeAlias = dict[Node, Node]  # each term's weight; the term ONE holds the constant
 _MOST_TERMS = 5  # longer sums are added up once, and not in every bound that inherits them
@@ -42,6 +42,9 @@ class _Bound:
 
     relative: Terms
     absolute: Terms
+
+
+_EXACT = _Bound({}, {})
 
 
 def _total(terms: Terms) -> Node:
@@ -76,10 +79,13 @@ class QuickGuard(Guard):
     def __init__(self, points: Iterable[Node]) -> None:
         super().__init__()
         self._varying = dict.fromkeys(points, True)
-        self._bounds = {point: _Bound({}, {}) for point in self._varying}
+        self._bounds = {point: _EXACT for point in self._varying}
 
     def bound(self, node: Node) -> Node:
         return _total(self._error(node)) if self._varies(node) else super().bound(node)
+
+    def _is_exact(self, node: Node) -> bool:
+        return self._of(node) == _EXACT
 
     def _varies(self, node: Node) -> bool:
         for step in walk([node], self._varying.__contains__):
@@ -91,9 +97,7 @@ class QuickGuard(Guard):
             super().bound(node)
             return _Bound(_constant(self.known[node].relative), _constant(self.known[node].absolute))
         for step in walk([node], lambda step: step in self._bounds or not self._varying[step]):
-            self._bounds[step] = bound = self._derive(step)
-            # The rules that are inherited ask only whether a value is exact.
-            self.known[step] = Error(int(bool(bound.relative or bound.absolute)))
+            self._bounds[step] = self._derive(step)
         return self._bounds[node]
 
     def _error(self, node: Node) -> Terms:
@@ -142,13 +146,13 @@ class QuickGuard(Guard):
             return self._of_product(node)
         if operation in (WHERE, EITHER):
             return self._of_selection(node)
-        return self._of_function(node) if operation.slopes else _Bound({}, {})
+        return self._of_function(node) if operation.slopes else _EXACT
 
     def _of_sum(self, node: Node) -> _Bound:
         a, b = node.arguments
         first, second = self._of(a), self._of(b)
         cannot_cancel = a.sign * b.sign == (1 if node.operation is ADD else -1)
-        if cannot_cancel or first == second == _Bound({}, {}):
+        if cannot_cancel or first == second == _EXACT:
             relative = _add(_larger(first.relative, second.relative), {ONE: ONE})
             if list(relative) == [ONE]:
                 return _Bound(relative, _add(first.absolute, second.absolute))
@@ -200,5 +204,5 @@ class QuickGuard(Guard):
         slope = {LOG1P: 1 / (1 + a), EXPM1: node + 1 + EPSILON}.get(operation)
         if slope is not None:
             return _Bound(rounding, self._times(self._error(a), {slope: ONE}))
-        error = self._function(node)
+        error = self._by_slopes(node)
         return _Bound(_constant(error.relative), {error.absolute: ONE})

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.special import expit
+from scipy.special import expit, gamma
 
 import symcopula as sc
 from symcopula.families import generated_names
@@ -45,6 +45,22 @@ def test_quick_programs_of_copulas(name):
     params = {key: float(x) for key, x in draw(copula.definition.parameters, random.Random(1)).items()}
     for quantity in ("logpdf", "conditional_cdf", "conditional_sf"):
         check_quick_program(copula, quantity, [U[:60], V[:60]], params)
+
+
+@pytest.mark.parametrize("name", generated_names("margin"))
+def test_quick_programs_of_margins(name):
+    margin = sc.margin(name, backend="numpy")
+    params = {key: float(x) for key, x in draw(margin.definition.parameters, random.Random(1)).items()}
+    x = margin.quantile(U[:40], **params)
+    for quantity in ("logpdf", "logcdf", "sf"):
+        check_quick_program(margin, quantity, [x], params)
+
+
+def test_parameters_that_vary_from_point_to_point():
+    shape = np.linspace(0.5, 9, MANY)
+    assert_allclose(
+        sc.margin("weibull", backend="numpy").mean(shape=shape, scale=2), 2 * gamma(1 + 1 / shape), 1e-10
+    )
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
