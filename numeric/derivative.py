@@ -40,6 +40,26 @@ def differentiate(roots: Sequence[Node], source: Node) -> list[Node]:
     return [tangents[root] for root in roots]
 
 
+def bottleneck(roots: Sequence[Node], source: Node) -> Node:
+    """The last node through which every change of `source` passes on its way to `roots`.
+
+    Sources that have the same one share most of the work of their derivatives.
+    """
+    nodes, moving = walk(roots), {source}
+    for node in nodes:
+        if node.operation not in (LESS, AT_MOST) and not moving.isdisjoint(operands(node)):
+            moving.add(node)
+    path = [node for node in nodes if node in moving]
+    last_use = {operand: place for place, node in enumerate(path) for operand in operands(node)}
+    last_use |= dict.fromkeys(roots, len(path))
+    found, needed_until = source, 0
+    for place, node in enumerate(path):
+        if needed_until <= place and node in last_use:
+            found = node
+        needed_until = max(needed_until, last_use.get(node, 0))
+    return found
+
+
 def _tangent(node: Node, changes: list[Node]) -> Node:
     operation, arguments = node.operation, node.arguments
     if operation in (ADD, SUBTRACT, NEGATE, ALIAS):

@@ -13,6 +13,7 @@ from .graph import NAN, ZERO, Node, Operand, as_node, either, substitute
 from .guard import EPSILON, UNDERFLOW, Guard
 from .machine import Program
 from .quick_guard import QuickGuard
+from .removable import Bridge
 from .retry import in_long_doubles, in_mpmath, warn_inaccurate
 from .shortcuts import with_shortcuts
 from .table import Array, Prebuilt, QuickRunner, TableRunner
@@ -95,6 +96,12 @@ class Kernel:
     def _estimator(self) -> TableRunner:
         return TableRunner(self.estimated, self.points, self._use_c, self._prebuilt)
 
+    @cached_property
+    def _bridge(self) -> Bridge:
+        floors = [as_node(output.floor) for output in self.outputs]
+        measured = Program(self.inputs, [*self.estimated.outputs, *substitute(floors, {TINY: ZERO})])
+        return Bridge(measured, self.points, [output.tolerance for output in self.outputs])
+
     def __call__(self, *arguments: Array) -> Array:
         """The outputs, along a new first axis."""
         shape = np.broadcast(*arguments).shape if arguments else ()
@@ -141,6 +148,8 @@ class Kernel:
     def redo(self, *inputs: Array) -> Array:
         """The outputs at some elements by the safer routes, in order of cost."""
         values, settled = in_long_doubles(self.judged, self.points, inputs)
+        if not settled.all() and not self._fallback:
+            self._bridge.settle(inputs, values, settled)
         if not settled.all():
             rest = [array[~settled] for array in inputs]
             if self._fallback:

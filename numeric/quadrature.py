@@ -7,7 +7,7 @@ their breakpoints, and pieces are halved until a tanh-sinh rule on each agrees w
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from .kernel import Kernel
 from .table import Array
+from .threads import spread
 
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
@@ -49,14 +50,14 @@ def integrate(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     """The integrals (outputs, sets) for `parameters` (sets, their number), and which converged."""
     values = np.empty((len(integrand.kernel.outputs), len(parameters)))
     converged = np.zeros(len(parameters), bool)
-    with np.errstate(all="ignore"):
-        for start in range(0, len(parameters) if integrand.smooth else 0, _SMOOTH_BATCH):
-            batch = slice(start, start + _SMOOTH_BATCH)
-            values[:, batch], converged[batch] = _trapezoid(integrand, parameters[batch])
+
+    def apply(rule: Callable[[Integrand, Array], tuple[Array, Mask]], chosen: Indices) -> None:
+        with np.errstate(all="ignore"):
+            values[:, chosen], converged[chosen] = rule(integrand, parameters[chosen])
+
+    for rule, size in [(_trapezoid, _SMOOTH_BATCH)] * integrand.smooth + [(_piecewise, _PIECEWISE_BATCH)]:
         rest = np.flatnonzero(~converged)
-        for start in range(0, len(rest), _PIECEWISE_BATCH):
-            chosen = rest[start : start + _PIECEWISE_BATCH]
-            values[:, chosen], converged[chosen] = _piecewise(integrand, parameters[chosen])
+        spread(partial(apply, rule), [rest[start : start + size] for start in range(0, len(rest), size)])
     return values, converged
 
 

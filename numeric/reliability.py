@@ -8,7 +8,7 @@ import numpy as np
 
 from .copula_terms import leaning, one_sided
 from .crossings import GRID, Crossings, find_crossings
-from .derivative import NoDerivative, differentiate
+from .derivative import NoDerivative, bottleneck, differentiate
 from .elementary import exp, minimum
 from .graph import ALIAS, FALSE, ONE, ZERO, Node, either, variable, walk
 from .joint_terms import JointTerms
@@ -107,9 +107,10 @@ class Reliability:
         holds, fails = one_sided(*self._conditional, strict=True)
         outputs = list(self.integrand.kernel.outputs)
         for value in self.terms.values:
-            rise, fall = differentiate([holds, fails], value)
+            through = bottleneck([holds, fails], value)
+            rise, fall = differentiate([holds, fails], through)
             floor = minimum(holds, fails) * self._weight / self.terms.unit(value) / 64 + SMALLEST
-            slope = either(holds < fails, rise, -fall) * self._weight
+            slope = either(holds < fails, rise, -fall) * self._weight * differentiate([through], value)[0]
             outputs.append(Output(slope, floor, DERIVATIVE_TOLERANCE / 16))
         return self._integrand(self._kernel(outputs))
 

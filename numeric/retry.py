@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib.util import find_spec
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .table import Array
 _BLOCK = 4096
 _BITS = (128, 384, 1152, 3456)
 _DEPTHS = (100, 200)  # two approaches to a limit, the second far closer than the first
+_MPMATH = RLock()  # its functions change their context's precision while they run
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -57,7 +59,8 @@ def in_mpmath(judged: Program, points: int, inputs: Sequence[Array], guesses: Ar
     elements = list(zip(*(array.tolist() for array in inputs), strict=True)) or [()]
     for element in elements:
         if element not in solved:
-            solved[element] = _element(judged, points, element)
+            with _MPMATH:
+                solved[element] = _element(judged, points, element)
     values = np.array([solved[element][0] for element in elements]).T
     return values, sum(not solved[element][1] for element in elements)
 

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Sequence
+from threading import current_thread
 from typing import TypeVar
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+_WORKER = "symcopula-batch"
 _chosen: int | None = None
 
 
@@ -30,13 +32,15 @@ def thread_count() -> int:
 
 
 def spread(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
-    """`work` on every job, in threads where there are several."""
-    if len(jobs) < 2 or (count := thread_count()) < 2:
+    """`work` on every job, in threads where there are several, unless this is such a thread already."""
+    if len(jobs) < 3 or (count := thread_count()) < 2 or current_thread().name.startswith(_WORKER):
         return [work(job) for job in jobs]
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(min(count, len(jobs)))
+    # The first job builds and compiles what all of them need.
+    first = work(jobs[0])
+    pool = ThreadPoolExecutor(min(count, len(jobs) - 1), _WORKER)
     try:
-        return list(pool.map(work, jobs))
+        return [first, *pool.map(work, jobs[1:])]
     finally:
         pool.shutdown(cancel_futures=True)

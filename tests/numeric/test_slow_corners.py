@@ -1,0 +1,59 @@
+"""Corners that are to be settled in hardware arithmetic, and the shared work of gradients."""
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+import symcopula as sc
+from symcopula.numeric import kernel
+from symcopula.numeric.derivative import bottleneck
+from symcopula.numeric.elementary import exp, log
+from symcopula.numeric.graph import either, variable
+
+
+@pytest.fixture
+def without_mpmath(monkeypatch):
+    monkeypatch.setattr(kernel, "in_mpmath", lambda *_: pytest.fail("an element went to mpmath"))
+
+
+@pytest.mark.parametrize("theta", [0, 1e-12, -1e-7, 1e-4])
+def test_derivatives_beside_franks_removable_singularity(without_mpmath, theta):
+    u, v = 0.2, 0.9
+
+    def logpdf(t):
+        bracket = mp.expm1(-t) + mp.expm1(-t * u) * mp.expm1(-t * v)
+        return mp.log(-t * mp.expm1(-t) / bracket**2) - t * (u + v)
+
+    frank = sc.copula("frank", backend="numpy")
+    with mp.workdps(120):
+        _, slope, curvature = map(float, mp.diffs(logpdf, mp.mpf(theta) + 1e-30, 2, h=mp.mpf(10) ** -20))
+    assert frank.score(u, v, theta=theta)["theta"] == pytest.approx(slope, rel=1e-10)
+    assert frank.hessian(u, v, theta=theta)["theta", "theta"] == pytest.approx(curvature, rel=1e-10)
+
+
+@pytest.mark.parametrize("name", ["xgamma", "lindley"])
+def test_lower_tails_of_mixtures(without_mpmath, name):
+    margin, density_at_zero = sc.margin(name, backend="numpy"), 4 / 3  # rate² / (1 + rate)
+    assert margin.cdf(1e-200, rate=2) == pytest.approx(density_at_zero * 1e-200, rel=1e-11, abs=0)
+    assert margin.quantile(1e-30, rate=2) == pytest.approx(1e-30 / density_at_zero, rel=1e-11, abs=0)
+
+
+def test_a_bottleneck_is_on_every_path():
+    x, loc, scale, other = map(variable, ("x", "loc", "scale", "other"))
+    z = (log(x) - loc) / scale
+    roots = [either(x < loc, exp(z), z * other), log(z)]
+    assert bottleneck(roots, loc) is bottleneck(roots, scale) is z
+    assert bottleneck([*roots, exp(scale)], scale) is scale
+    assert bottleneck([log(z)], other) is other
+
+
+def test_threads_give_the_same_integrals():
+    model, theta = sc.Model("gumbel", "exponential", "exponential", backend="c"), np.linspace(1, 9, 1100)
+    results = []
+    try:
+        for count in (1, 3):
+            sc.set_threads(count)
+            results.append(model.reliability(theta=theta, rate_x=2, rate_y=3))
+    finally:
+        sc.set_threads(None)
+    np.testing.assert_array_equal(*results)
