@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test sweep lint types generate notebooks oldest
+.PHONY: demo test sweep lint types generate bench notebooks oldest
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -36,6 +36,11 @@ generate: $(READY)
 # `make notebooks SAVE=1` also stores the new outputs.
 notebooks: $(READY)
 	$(BIN)/python notebooks/execute.py $(if $(SAVE),--save)
+
+# One group alone: make bench ONLY=copulas
+bench: $(READY)
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lint: $(READY)
 	$(BIN)/ruff check .

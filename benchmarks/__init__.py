@@ -1,0 +1,1 @@
+"""Times symcopula against its peers; `make bench` runs it."""
