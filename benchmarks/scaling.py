@@ -1,5 +1,7 @@
-"""Time and memory at one size and at ten times that."""
+"""Time and memory at one size and at ten times that, and the gain from threads."""
 
+import os
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -51,7 +53,20 @@ def _row(label: str, size: int, prepare: Callable[[int], Callable[[], Any]]) -> 
     return [f"{size:,} {label}", small, large, *map(_peak_memory, sizes.values())]
 
 
+def _threads_row(label: str, size: int, prepare: Callable[[int], Callable[[], Any]]) -> list[str]:
+    work = prepare(size)
+
+    def on(threads: int | None) -> None:
+        sc.set_threads(threads)
+        work()
+        sc.set_threads(None)
+
+    times, _ = race({"one": partial(on, 1), "all": partial(on, os.cpu_count())}, clock=time.perf_counter)
+    return [f"{size:,} {label}", duration(times["all"]), against(times["one"], times["all"])]
+
+
 def run() -> None:
-    """Prints the table."""
+    """Prints the tables."""
     header = ["", "Time", "Ten times as many", "Peak memory", "Ten times as many"]
     table("Scaling, for Gumbel with exponential margins", header, (_row(*work) for work in WORK))
+    table("Threads, by the wall clock", ["", "All cores", "One"], (_threads_row(*work) for work in WORK[:2]))

@@ -79,7 +79,7 @@ class QuickGuard(Guard):
     def __init__(self, points: Iterable[Node]) -> None:
         super().__init__()
         self._varying = dict.fromkeys(points, True)
-        self._bounds = {point: _EXACT for point in self._varying}
+        self._bounds = dict.fromkeys(self._varying, _EXACT)
 
     def bound(self, node: Node) -> Node:
         return _total(self._error(node)) if self._varies(node) else super().bound(node)
