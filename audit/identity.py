@@ -1,11 +1,15 @@
 """Deciding whether two formulas are the same function: first by numbers, then by algebra."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
+import mpmath as mp
 import sympy as sp
 
+from ..symbolic.algebra import hide_functions
 from ..symbolic.branches import as_piecewise
 from ..symbolic.budget import OutOfTime, stretched, within
+from ..symbolic.precise import compile_precise
 from .case import Case
 from .numbers import AGREED_DIGITS, GUARD_DIGITS, Point, agree, cost, shown, value_at
 from .samples import written_out
@@ -23,7 +27,7 @@ _BRANCHING = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign)
 def judge(case: Case, printed: sp.Expr) -> Verdict:
     """The verdict on `printed` as a formula for the claim's quantity."""
     verdict = compare(case, printed)
-    if verdict.verdict != "refuted" and reduces_to_zero(case.restricted(printed - case.truth)):
+    if verdict.verdict != "refuted" and reduces_to_zero(case, case.restricted(printed - case.truth)):
         return Verdict("proved", "the difference reduces to zero")
     return verdict
 
@@ -103,19 +107,26 @@ class _Search:
         return False
 
 
-def reduces_to_zero(difference: sp.Expr) -> bool:
+def reduces_to_zero(case: Case, difference: sp.Expr) -> bool:
     """Whether algebra shows, within its budget, that this is zero."""
 
     def attempt() -> bool:
         expression = written_out(difference)
         opaque = {integral: sp.Dummy() for integral in expression.atoms(sp.Integral)}  # not worth a try
         expression = expression.xreplace(opaque)
+        point = {symbol.name: value for symbol, value in next(case.domain.points(1, difference)).items()}
+        point |= {symbol.name: sp.Rational(3, 11 + index) for index, symbol in enumerate(opaque.values())}
+        if _is_plainly_nonzero(expression, point):
+            return False
         if _has_zero_numerator(expression):
             return True
         if not expression.has(*_BRANCHING):
             return bool(sp.simplify(expression) == 0)
         # `simplify` is slow on cases, and finds no more than a look at each of them does.
-        return all(map(_has_zero_numerator, _branches(as_piecewise(expression, *expression.free_symbols))))
+        branches = _branches(as_piecewise(expression, *expression.free_symbols))
+        return not any(_is_plainly_nonzero(branch, point) for branch in branches) and all(
+            map(_has_zero_numerator, branches)
+        )
 
     # Most proofs that run out of time would never end, so even a patient run does not wait for them.
     with stretched(1), suppress(OutOfTime, NotImplementedError, sp.PolynomialError):
@@ -123,8 +134,18 @@ def reduces_to_zero(difference: sp.Expr) -> bool:
     return False
 
 
+def _is_plainly_nonzero(expression: sp.Expr, point: Mapping[str, sp.Rational]) -> bool:
+    """Then no algebra need be tried. What cancels comes out differently at two precisions."""
+    rough, fine = (compile_precise(expression).once(point, bits) for bits in (100, 150))
+    return bool(fine and mp.isfinite(fine) and agree(rough, fine, _GLANCE_DIGITS))
+
+
 def _has_zero_numerator(expression: sp.Expr) -> bool:
-    return bool(sp.expand(sp.together(expression).as_numer_denom()[0]) == 0)
+    numerator = sp.together(expression).as_numer_denom()[0]
+    # As a polynomial in its functions it multiplies out far faster, and mostly that is enough.
+    polynomial = hide_functions(sp.expand_power_exp(numerator))[0].as_numer_denom()[0]
+    ring = sp.ring(list(sp.ordered(polynomial.free_symbols)), sp.QQ)[0]
+    return bool(ring(polynomial) == 0 or sp.expand(numerator) == 0)
 
 
 def _branches(expression: sp.Expr) -> list[sp.Expr]:

@@ -118,8 +118,9 @@ class Domain:
 
 def _within(interval: Parameter, value: sp.Rational, point: Point) -> bool:
     low, high = (end.xreplace(point) for end in (interval.low, interval.high))
-    above = value > low if interval.low_open else value >= low
-    return bool(above and (value < high if interval.high_open else value <= high))
+    # SymPy is slow to compare a number with infinity.
+    above = low is -sp.oo or (value > low if interval.low_open else value >= low)
+    return bool(above and (high is sp.oo or (value < high if interval.high_open else value <= high)))
 
 
 def _between(low: sp.Expr, high: sp.Expr, rng: random.Random, spread: float) -> sp.Rational:

@@ -5,6 +5,7 @@ so it gets neither an integral of 1e-30 nor a singular end right.
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import mpmath as mp
@@ -106,18 +107,25 @@ def _divergence(terms: dict[float, mp.mpf]) -> mp.mpf:
     return mp.mpf(0)
 
 
+@lru_cache(maxsize=16384)
+def _stretch(s: float, bits: int) -> tuple[mp.mpf, mp.mpf, mp.mpf]:
+    """z = π sinh s, dz/ds and exp |z|, which every integral at this precision shares."""
+    z = mp.pi * mp.sinh(s)
+    return z, mp.pi * mp.cosh(s), mp.exp(abs(z))
+
+
 def _nodes(low: mp.mpf, high: mp.mpf) -> Callable[[float], tuple[mp.mpf, mp.mpf]]:
     """s ↦ (x, dx/ds), with x held to as many bits as its distance from the end needs."""
 
     def node(s: float) -> tuple[mp.mpf, mp.mpf]:
-        z, speed = mp.pi * mp.sinh(s), mp.pi * mp.cosh(s)
+        z, speed, growth = _stretch(s, mp.mp.prec)
         if mp.isinf(low) and mp.isinf(high):
             return mp.sinh(z / 2), mp.cosh(z / 2) * speed / 2
         if mp.isinf(low) or mp.isinf(high):
-            gap, from_low = mp.exp(z), mp.isinf(high)
+            gap, from_low = growth if z > 0 else 1 / growth, mp.isinf(high)
             slope = gap
         else:
-            share = 1 / (1 + mp.exp(abs(z)))
+            share = 1 / (1 + growth)
             gap, from_low = (high - low) * share, z < 0
             slope = gap * (1 - share)
         x = mp.fadd(low, gap, exact=True) if from_low else mp.fsub(high, gap, exact=True)

@@ -7,6 +7,7 @@ from functools import cache, reduce
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
+from scipy import special
 
 from ...symbolic.parser import Formula, Node
 from ...symbolic.parser.names import Names
@@ -16,11 +17,17 @@ from ..numbers import Point, value_at
 
 Values = NDArray[np.float64]
 
-_NUMPY: dict[str, Callable[..., Values]] = {
+_IN_DOUBLES: dict[str, Callable[..., Values]] = {
     "log": lambda z, base=np.e: np.log(z) / np.log(base),
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
     **{name: getattr(np, name) for name in ("exp", "sqrt", "abs", "atan", "log1p", "expm1")},
+    **{name: getattr(special, name) for name in ("erf", "erfc", "beta", "hyp1f1", "hyp2f1")},
+    "gamma": lambda a, z=0: special.gamma(a) * (special.gammaincc(a, z) if np.any(z) else 1),
+    "Phi": special.ndtr,
+    "Ei": special.expi,
+    "E1": special.exp1,
+    "lambertw": lambda z, branch=0: _real(special.lambertw(z, np.asarray(branch).astype(int))),
 }
 _RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 _RELATIONS |= {"=": np.equal, "!=": np.not_equal}
@@ -125,8 +132,8 @@ class Screen:
         """A function of its arguments and the index of the point."""
         functions = self.notation.scope({}, {}, ())[1]
         own = Names(functions).find(name)
-        if not own and name in _NUMPY:
-            return lambda *arguments: _NUMPY[name](*arguments[:-1])
+        if not own and name in _IN_DOUBLES:
+            return lambda *arguments: _IN_DOUBLES[name](*arguments[:-1])
         formal = [sp.Symbol(f"argument_{index}", real=True) for index in range(count)]
         expression = (functions[own] if own else BUILT_IN[name]).build(*formal)
 
@@ -144,6 +151,10 @@ class Screen:
 def at_points(expression: sp.Expr, points: Sequence[Point]) -> Values:
     """A SymPy formula's value at each point."""
     return np.array([_double(expression, point) for point in points])
+
+
+def _real(values: NDArray[np.complex128]) -> Values:
+    return np.where(values.imag == 0, values.real, np.nan)
 
 
 def _double(expression: sp.Expr, point: Point) -> float:
