@@ -5,18 +5,28 @@ from rich.console import Console
 from rich.table import Table
 
 from ..families import copula, copula_names, margin, margin_names
-from .options import define_option
+from .options import define_option, progress
 
 
 @click.command("list")
+@click.option(
+    "--closed-forms", is_flag=True, help="Derive which built-in models have a closed R, as Markdown."
+)
 @define_option
-def command() -> None:
+def command(closed_forms: bool) -> None:
     """List the copulas and margins, with their parameters.
 
     \b
     Example:
       symcopula list
     """
+    if closed_forms:
+        from ..codegen.closed_form_table import closed_form_page
+
+        with progress("Deriving R for each copula"):
+            page = closed_form_page()
+        click.echo(page, nl=False)
+        return
     console = Console(markup=False)
     for title, names, find in (("Copula", copula_names(), copula), ("Margin", margin_names(), margin)):
         table = Table(title, "Parameters", box=None)

@@ -1,5 +1,6 @@
 """Closed forms of R: reductions of its integral, chosen by the shape of the formulas and never by name."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -18,11 +19,14 @@ from .parameter_points import generic_points
 from .precise import evaluate
 from .reference import reliability
 from .rules.compact import compact
+from .rules.integration import by_rules
+from .rules.terms import NoClosedForm
 from .sampling import agree, sign, variable
 from .symbols import U, V, W, X
 
 _Z = sp.Symbol("z", positive=True)
 _REAL_Z = sp.Symbol("z", real=True)
+_WEIGHTS = sp.symbols("#a #b", positive=True)
 _CHECKED_DIGITS = 10
 
 
@@ -98,8 +102,13 @@ def _holds(found: ClosedForms, model: ModelDefinition) -> bool:
     return True
 
 
+def are_proportional(model: ModelDefinition, quantity: Literal["sf", "cdf"]) -> bool:
+    """Whether the margins have proportional hazards ("sf"), or proportional reversed hazards ("cdf")."""
+    return _hazard_weights(_Parts(model), quantity) is not None
+
+
 def _hazard_weights(parts: _Parts, quantity: str) -> tuple[sp.Expr, sp.Expr] | None:
-    """(a, b) if the two margins' `quantity` are exp(-aH) and exp(-bH) for one function H of x."""
+    """(a, b) if the two margins' `quantity` are exp(-aH) and exp(-bH) for some function H of x."""
     support = parts.common_support
     if not support:
         return None
@@ -115,8 +124,8 @@ def _hazard_weights(parts: _Parts, quantity: str) -> tuple[sp.Expr, sp.Expr] | N
         shapes.append(side * shape)
     if shapes[0] == 0 or sp.expand(shapes[0] - shapes[1]) != 0:
         return None
-    common = sp.gcd(*weights) if all(w.is_polynomial() for w in weights) else sp.S.One
-    return weights[0] / common, weights[1] / common
+    a, b = (weights[0] / weights[1]).as_numer_denom()
+    return a, b
 
 
 def _common_hazard(parts: _Parts) -> Iterator[ClosedForms | None]:
@@ -126,13 +135,16 @@ def _common_hazard(parts: _Parts) -> Iterator[ClosedForms | None]:
             a, b = weights
             if parts.turned(turn).is_max_stable:
                 yield _max_stable(parts, a, b, turn)
-            u, v = sp.exp(-a * _Z), sp.exp(-b * _Z)
-            yield parts.integrated(*((1 - u, 1 - v) if turn else (u, v)), a * u, _Z, sp.S.Zero, sp.oo)
+            # Weights such as scale**shape stand aside until the form is compact.
+            first, second = (w if w.is_Atom else name for w, name in zip(weights, _WEIGHTS, strict=True))
+            u, v = sp.exp(-first * _Z), sp.exp(-second * _Z)
+            found = parts.integrated(*((1 - u, 1 - v) if turn else (u, v)), first * u, _Z, sp.S.Zero, sp.oo)
+            yield found and ClosedForms(*(e.xreplace({first: a, second: b}) for e in found))
 
 
 def _max_stable(parts: _Parts, a: sp.Expr, b: sp.Expr, turn: int) -> ClosedForms:
     """With ℓ(a, b) = -log C(exp(-a), exp(-b)), the first is the larger with probability a ℓ₁/ℓ."""
-    first, second = sp.symbols("#a #b", positive=True)
+    first, second = _WEIGHTS
     point = {U: sp.exp(-first), V: sp.exp(-second)}
 
     def at_point(expr: sp.Expr) -> sp.Expr:
@@ -152,7 +164,9 @@ def _max_stable(parts: _Parts, a: sp.Expr, b: sp.Expr, turn: int) -> ClosedForms
     def share(weight: sp.Symbol, quantity: str, free: sp.Symbol, strict: bool) -> sp.Expr:
         law = parts.copula(quantity, turn)
         if not law.has(sp.Piecewise):
-            slope = sp.powsimp(merge(at_point(law) * sp.exp(tail - weight)), combine="exp")
+            slope = sp.powsimp(
+                merge(sp.expand_log(at_point(law), force=True) * sp.exp(tail - weight)), combine="exp"
+            )
             slope = slope.replace(sp.exp, lambda exponent: sp.exp(sp.expand_mul(exponent)))
             return settled(merge(weight * slope / tail))
         law = at_point(other_side(law, conditions(law, free)) if strict else law)
@@ -203,11 +217,29 @@ def _standardised(parts: _Parts) -> Iterator[ClosedForms | None]:
 
 
 def _as_it_stands(parts: _Parts) -> Iterator[ClosedForms | None]:
-    """A polynomial copula needs no reduction where the margins are polynomials times exponentials."""
-    if parts.common_support == [0, sp.oo] and parts.copula("conditional_cdf").is_polynomial(U, V):
-        pairs = (("strength", "cdf"), ("stress", "cdf"), ("strength", "pdf"))
-        u, v, weight = (parts.of(part, quantity).xreplace({X: _Z}) for part, quantity in pairs)  # type: ignore[arg-type]
-        exponentials = sp.Tuple(u, v).atoms(sp.exp)
-        plain = sp.Tuple(u, v).xreplace(dict.fromkeys(exponentials, _REAL_Z))
-        if all(e.is_polynomial(_Z, _REAL_Z) for e in (*plain, *(e.exp for e in exponentials))):
-            yield parts.integrated(u, v, weight, _Z, sp.S.Zero, sp.oo)
+    """A polynomial copula needs no reduction where the margins are polynomials times exponentials.
+
+    In powers of the two survival functions each term has one rate of decay, and is a short sum in its powers.
+    """
+    if parts.common_support != [0, sp.oo] or not parts.copula("conditional_cdf").is_polynomial(U, V):
+        return
+    first, second = (parts.of(part, "sf").xreplace({X: _Z}) for part in ("strength", "stress"))
+    density = parts.of("strength", "pdf").xreplace({X: _Z})
+    exponentials = sp.Tuple(first, second).atoms(sp.exp)
+    plain = sp.Tuple(first, second).xreplace(dict.fromkeys(exponentials, _REAL_Z))
+    if not all(e.is_polynomial(_Z, _REAL_Z) for e in (*plain, *(e.exp for e in exponentials))):
+        return
+    failure = sp.Poly(parts.copula("conditional_sf").xreplace({U: 1 - U, V: 1 - V}), U, V)
+    by_coefficient: dict[sp.Expr, sp.Expr] = defaultdict(int)
+    for (i, j), coefficient in failure.terms():
+        scale, shape = sp.factor(first**i * second**j * density).as_independent(_Z, as_Add=False)
+        try:
+            mean = by_rules(shape, _Z, sp.S.Zero, sp.oo).value
+        except NoClosedForm:
+            return
+        mean = scale * sp.factor_terms(sp.Add(*map(sp.factor, sp.Add.make_args(mean))))
+        for monomial, number in sp.expand(coefficient).as_coefficients_dict().items():
+            by_coefficient[monomial] += number * mean
+    constant = by_coefficient.pop(sp.S.One, sp.S.Zero)
+    rest = sp.Add(*(monomial * total for monomial, total in by_coefficient.items()))
+    yield ClosedForms(sp.factor(1 - constant) - rest, constant + rest)

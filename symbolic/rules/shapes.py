@@ -116,9 +116,9 @@ def normal_convolution(term: Term, t: sp.Symbol) -> Found | None:
         case [(NormalCDF() as base, 1)] if term.exponent == -(t**2) / 2:
             if line := affine(base.args[0], t):
                 a, b = line
-                return Found(
-                    sp.sqrt(2 * sp.pi) * NormalCDF(sp.factor_terms(a) / sp.sqrt(sp.together(1 + b**2)))
-                )
+                gap, scale = sp.factor_terms(a).as_numer_denom()
+                spread = sp.sqrt(sp.cancel(scale**2 * (1 + b**2)))
+                return Found(sp.sqrt(2 * sp.pi) * NormalCDF(gap / spread))
     return None
 
 

@@ -1,7 +1,10 @@
+from pathlib import Path
+
 import mpmath as mp
 import pytest
 import sympy as sp
 
+from symcopula.codegen.closed_form_table import closed_form_page
 from symcopula.symbolic import model as model_module
 from symcopula.symbolic.budget import BudgetWarning
 from symcopula.symbolic.catalogue import COPULAS, MARGINS
@@ -25,6 +28,17 @@ CASES = [
     *(model(c, "inverse_lomax", "inverse_lomax", shared=["scale"]) for c in ("fgm", "gumbel")),
     pytest.param(model("fgm", "xgamma"), marks=pytest.mark.sweep),
     shock_model(EXP),
+    *(
+        pytest.param(definition, marks=pytest.mark.sweep)
+        for definition in (
+            model("lai_xie", "lindley"),
+            model("amh", "weibull", "weibull", shared=["shape"]),
+            model("gumbel_exponential", "rayleigh", "rayleigh"),
+            model("huang_kotz", "gumbel_max", "gumbel_max", shared=["scale"]),
+            model("husler_reiss", "lomax", "lomax", shared=["scale"], rotation=180),
+            model("gaussian", "lognormal", "lognormal"),
+        )
+    ),
     shock_model("weibull"),
     *(model(c, "normal", "normal") for c in ("independence", "comonotone", "countermonotone")),
 ]
@@ -40,6 +54,11 @@ def test_closed_form_equals_quadrature_to_40_digits(definition):
             assert abs(evaluate(formula, point, 45) - truth) <= truth * mp.mpf(10) ** -40
 
 
+@pytest.mark.sweep
+def test_the_page_of_closed_forms_is_fresh():
+    assert (Path(__file__).parents[2] / "docs" / "closed_forms.md").read_text("utf-8") == closed_form_page()
+
+
 def test_a_family_under_another_name_gets_the_same_form():
     twin = declare_copula("twin", cdf="u*v/(1 - theta*(1-u)*(1-v))", parameters={"theta": "[-1, 1]"})
     formula = model_formulas(compose(twin, MARGINS[EXP], MARGINS[EXP])).reliability
@@ -50,7 +69,7 @@ def test_a_family_under_another_name_gets_the_same_form():
 @pytest.mark.parametrize("module", [model_module, integration], ids=["search", "one integral"])
 def test_past_its_budget_the_search_keeps_the_integral_and_says_so(module, monkeypatch):
     monkeypatch.setattr(module, "BUDGET_SECONDS", 0.001)
-    formulas = ModelFormulas(model("lai_xie", "xgamma", "xgamma"))
+    formulas = ModelFormulas(model("amh", "lomax", "lomax", shared=["scale"]))
     with pytest.warns(BudgetWarning, match="stays an integral"):
         assert isinstance(formulas.reliability, sp.Integral)
     assert "stays an integral" in formulas.notes[0]
