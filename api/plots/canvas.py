@@ -25,7 +25,7 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 INK, GREY, PALE = "#222222", "#777777", "#ececec"
 _COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK)
 _DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)))
-_LEGEND: dict[str, Any] = {"fontsize": "small", "handlelength": 2.6, "frameon": False}
+_LEGEND: dict[str, Any] = {"fontsize": "small", "handlelength": 2.2, "frameon": False}
 
 AXIS_NAMES = ("strength $x$", "stress $y$")
 
@@ -114,9 +114,9 @@ def settings(params: Mapping[str, Any]) -> str:
 
 
 def probability(value: float) -> str:
-    """Three digits of a probability, after any leading nines."""
+    """Four digits of a probability, or as many as leave three after its leading nines."""
     nines = int(-math.log10(1 - value)) if value < 1 else 0
-    return f"{value:.{min(3 + nines, 15)}g}"
+    return f"{value:.{min(max(3 + nines, 4), 15)}g}"
 
 
 def copula_title(copula: Any) -> str:

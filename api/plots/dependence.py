@@ -150,20 +150,22 @@ def _curves(
 
 
 def _dependence_grid(copula: Copula, free: str, values: Mapping[str, float]) -> Array:
-    """Values of a parameter at about even steps of Blomqvist's beta, which is cheap to evaluate."""
+    """Values that cover a parameter's domain, judged by Blomqvist's beta since that is cheap to evaluate."""
     domain = copula.parameters[free]
     low, high = domain.ends(values)
-    if np.isfinite(high - low):
+    if is_bounded := np.isfinite(high - low):
         # Closer together towards the ends, where the dependence changes fastest.
-        grid: Array = np.interp(-np.cos(np.linspace(0, np.pi, _POINTS)), (-1, 1), (low, high))
-        return np.extract(domain.contains(grid, values), grid)
-    steps = np.sinh(np.linspace(-6, 6, 601))
-    grid = steps + next((end for end in (low, high) if np.isfinite(end)), 0)
+        grid = np.interp(-np.cos(np.linspace(0, np.pi, _POINTS)), (-1, 1), (low, high))
+    else:
+        origin = next((end for end in (low, high) if np.isfinite(end)), 0)
+        grid = origin + np.sinh(np.arange(-400, 401) * 0.03) / 200
     grid = grid[domain.contains(grid, values)]
     beta = copula.blomqvist(**_own(copula, values), **{free: grid})
+    if is_bounded:
+        return np.extract(np.abs(beta) < 1, grid)  # perfect dependence is a copula of its own
     kept = np.abs(beta) <= max(_STRONGEST_BETA, np.quantile(np.abs(beta), 0.25))
-    # The share by position keeps the steps apart where beta stands still.
-    progress = np.cumsum(np.abs(np.diff(beta[kept], prepend=beta[kept][0])) + 0.2 / kept.sum())
+    # Even steps in beta, with a share by position that keeps them apart where beta stands still.
+    progress = np.cumsum(np.abs(np.diff(beta[kept], prepend=beta[kept][0])) + 0.1 / kept.sum())
     return np.asarray(np.interp(np.linspace(progress[0], progress[-1], _POINTS), progress, grid[kept]))
 
 

@@ -94,7 +94,7 @@ def margin_cdfs(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None)
         kind = "Kaplan–Meier" if column.censored.any() else "empirical"
         each.step(*steps, where="post", color=INK, linewidth=1, label=kind, zorder=3)
         fitted = column.margin.cdf(span.grid(), **column.params)
-        each.plot(span.grid(), fitted, color=BLUE, label=f"fitted {canvas.plain(column.margin.name)}")
+        each.plot(span.grid(), fitted, color=BLUE, label=canvas.plain(column.margin.name))
         each.set(xscale=span.scale, xlim=(span.low, span.high), ylim=(-0.02, 1.02))
         each.set(xlabel=column.label, ylabel="distribution function")
         canvas.legend(each)

@@ -80,6 +80,8 @@ def _draw(ax: Axes, rows: list[Row], across: str, styles: dict[str, int]) -> Non
         ax.set_xscale("log")
         ax.set_xticks(sizes, map(str, sizes))
         ax.minorticks_off()
+    else:
+        ax.locator_params(axis="x", nbins=5)
 
 
 def _select(rows: list[Row], name: str, wanted: Any) -> list[Row]:

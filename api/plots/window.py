@@ -140,7 +140,7 @@ class Window:
 def mark_failure(ax: Axes, across: Array, boundary: Array, top: float, label: str) -> None:
     """Hatch all that lies above the curve on which the stress equals the strength."""
     hatching: dict[str, Any] = {
-        "facecolor": "none",
+        "facecolor": (RED, 0.05),
         "edgecolor": (RED, 0.4),
         "hatch": "\\" * 2,
         "linewidth": 0,

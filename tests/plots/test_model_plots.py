@@ -152,3 +152,12 @@ def test_a_failed_command_leaves_the_old_file(tmp_path, monkeypatch, words, mess
 def test_matplotlib_is_loaded_only_to_draw():
     code = "import sys, symcopula.plots; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("name, reach", [("plackett", (-0.8, 0.8)), ("cuadras_auge", (0, 0.99))])
+def test_a_curve_covers_the_family_and_stops_short_of_perfect_dependence(name, reach):
+    model = sc.Model(name, "exponential", "exponential", backend="numpy")
+    beta = model.copula.blomqvist(
+        theta=plots.against_parameter(model, rate_x=1, rate_y=2).lines[0].get_xdata()
+    )
+    assert -1 < beta[0] <= reach[0] + 1e-15 and reach[1] < beta[-1] < 1 and np.diff(beta).max() < 0.1
