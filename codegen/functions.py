@@ -72,7 +72,7 @@ def apply_function(lowering: Lowering, expr: sp.Expr) -> Node:
     if expr in (sp.pi, sp.E, sp.EulerGamma):
         return {sp.pi: elementary.PI, sp.E: elementary.exp(1), sp.EulerGamma: -special.digamma(ONE)}[expr]
     if isinstance(expr, sp.gamma):
-        return elementary.exp(lowering.log(expr))
+        return gamma_sign(lowering, expr) * elementary.exp(lowering.log(expr))
     if isinstance(expr, sp.Min | sp.Max):
         result, *others = map(value, expr.args)
         for other in others:
@@ -85,6 +85,15 @@ def apply_function(lowering: Lowering, expr: sp.Expr) -> Node:
     if isinstance(expr, sp.hyper) and (len(expr.ap), len(expr.bq)) == (2, 1):
         return special.hyp2f1(*(value(prepare(a)) for a in (*expr.ap, *expr.bq, expr.argument)))
     raise Unsupported(f"{expr!s:.120} has no evaluator in floating point")
+
+
+def gamma_sign(lowering: Lowering, product: sp.Expr) -> Node:
+    """The sign that the gamma functions among the factors of `product` lose in their logarithms."""
+    sign = ONE
+    for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(product)):
+        if isinstance(base, sp.gamma) and exponent.is_odd and (z := lowering.value(base.args[0])).sign < 1:
+            sign *= either(z > 0, 1, either(elementary.sin(elementary.PI * z) < 0, -1, 1))
+    return sign
 
 
 def _runner(lowering: Lowering, z: Node, low: sp.Expr, high: sp.Expr) -> tuple[Node | Probability, Node]:

@@ -15,7 +15,7 @@ from ..numeric.kernel import SMALLEST
 from ..numeric.probability import FIELDS, Probability
 from ..numeric.special import log_ndtr, normal_quantile, student_quantile
 from ..symbolic.functions import NormalCDF, NormalQuantile, Root, StudentQuantile
-from .functions import Unsupported, apply_function, lower_integral, lower_root
+from .functions import Unsupported, apply_function, gamma_sign, lower_integral, lower_root
 from .rewriting import LEVELS, Either, Expm1, Log, is_exponential, logarithm, other_forms, prepare, varies
 from .trial import Trial
 
@@ -162,7 +162,7 @@ class Lowering:
                 part = self.value(base) if exponent.is_Integer else sqrt(self.value(base))
                 part **= abs(exponent.p)
                 above_, below = (above_ * part, below) if exponent > 0 else (above_, below * part)
-            return above_ / below * exp(self.log(chosen))
+            return gamma_sign(self, chosen) * above_ / below * exp(self.log(chosen))
 
         def is_positive(factor: sp.Expr) -> bool:
             base = factor.base if factor.is_Pow else factor

@@ -24,6 +24,7 @@ from .sample import Flags, Sample, in_any
 from .solution import Solution
 
 _REJECTING_EXCESS = 3.0
+_IDLE = 1e3
 _PERFECT_BETA = 0.99
 
 
@@ -165,7 +166,7 @@ class Estimates:
                 slopes = np.array([*gradient.values()]) / (holds * fails)
                 variance = np.einsum("ib,bij,jb->b", slopes, self.solution.cov[wanted], slopes)
             table[:, wanted] = holds, fails, np.sqrt(np.maximum(variance, 0))
-        if (rest := found & (~wanted | self.solution.at_bound.any(1))).any():
+        if (rest := found & (~wanted | self.on_boundary)).any():
             params = self._where(rest)
             table[:2, rest] = self.model.reliability(**params), self.model.failure_probability(**params)
         return table
@@ -179,6 +180,10 @@ class Estimates:
             # A singular curve held on the ties must not move.
             moves = self.solution.at_bound[rows, column] & (not self.model.copula.is_singular)
             params[name] = np.where(moves, params[name] + inward, params[name])
+            if name in self.model.copula.parameters:
+                # Far out, where a parameter no longer matters, its slope is all rounding.
+                idle = self.solution.flat[rows, column]
+                params[name] = np.where(idle, np.clip(params[name], -_IDLE, _IDLE), params[name])
         return params
 
     @property

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import TypeVar
 
@@ -20,6 +21,7 @@ AnyLaw = TypeVar("AnyLaw", bound=Law)
 
 _WORTH_COMPILING = 10_000  # observations
 _TOLERANCE = 1e-10
+_ROUGH_TOLERANCE = 1e-7  # still good enough to compare two trial points by
 _HAIR = 1e-13
 
 
@@ -35,7 +37,8 @@ class _SearchKernel(Kernel):
 
     @cached_property
     def _value_alone(self) -> Kernel:
-        return Kernel(self.inputs[: self.points], self.inputs[self.points :], self.outputs[:1], use_c=False)
+        value = replace(self.outputs[0], tolerance=_ROUGH_TOLERANCE)
+        return Kernel(self.inputs[: self.points], self.inputs[self.points :], [value], use_c=False)
 
     def redo(self, *inputs: Array) -> Array:
         if not self.points:

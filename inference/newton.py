@@ -185,6 +185,8 @@ def invert_information(information: Array, units: Array, held: Flags) -> tuple[A
 
     It is NaN where the matrix is not that of a maximum.
     """
+    idle = (units != 0) & (np.abs(np.einsum("bii->bi", information)) * (units * _FLAT) ** 2 < 1) & ~held
+    held = held | idle
     free = ~held[:, :, None] & ~held[:, None]
     information = np.where(free, information, 0)
     sound = ~in_any(~np.isfinite(information), (1, 2))
@@ -195,4 +197,4 @@ def invert_information(information: Array, units: Array, held: Flags) -> tuple[A
     inverse = np.einsum("bij,bj,bkj->bik", directions, np.where(flat, 0, 1 / curvatures), directions)
     inverse[~sound | ((curvatures < 0) & ~flat).any(1)] = np.nan
     involved = (in_z >= 0.1 * in_z.max(1, keepdims=True, initial=0)) & (directions != 0)
-    return inverse, (involved & flat[:, None]).any(2) & sound[:, None]
+    return inverse, (idle | (involved & flat[:, None]).any(2)) & sound[:, None]

@@ -15,10 +15,12 @@ from ..numeric.margin import Margin
 from ..numeric.table import Array
 from .axes import Axis
 from .newton import Params
+from .ranks import midranks
 
 _PROBES = 17  # order statistics on which the guesses for a margin are compared
 _MOST_GUESSES = 5000
 _SEARCHED_ROWS = 4
+_CENTRING = 0.05
 
 
 def margin_starts(margin: Margin, values: Array, count: int) -> list[Params]:
@@ -76,7 +78,10 @@ def copula_starts(terms: CopulaTerms, beta: Array, count: int) -> list[Params]:
     grid, betas = _beta_table(terms)
     if len(names) == 1:
         return [{names[0]: np.interp(beta, betas, grid[0])}]
-    nearest = np.argsort(np.abs(betas[:, None] - beta), axis=0, kind="stable")[:count]
+    # Beta says little of some parameters; for those, middling values go first.
+    off_centre = np.abs(midranks(grid) / len(betas) - 0.5).sum(0)
+    misfit = np.abs(betas[:, None] - beta) + _CENTRING * off_centre[:, None]
+    nearest = np.argsort(misfit, axis=0, kind="stable")[:count]
     return [dict(zip(names, grid[:, choice], strict=True)) for choice in nearest]
 
 

@@ -10,10 +10,10 @@ from .implicit import Integral, integral
 from .machine import DOUBLE
 from .table import Array
 
-_STEP = 0.125
-_GRID = _STEP * np.arange(-36, 53)
+_STEP = 0.09
+_GRID = _STEP * np.arange(-40, 73)
 _NODES, _WEIGHTS = _GRID - np.exp(-_GRID), _STEP * (1 + np.exp(-_GRID))
-_AGREEMENT = 1e-7  # with half the nodes; the error of the whole rule is about its square
+_AGREEMENT = 1e-5  # with half the nodes; the error of the whole rule is about its square
 _ROWS = 128
 
 

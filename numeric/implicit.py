@@ -32,7 +32,7 @@ from .graph import (
 )
 from .guard import EPSILON, Guard
 from .kernel import Kernel, Output
-from .machine import DOUBLE, Hardware, Machine, Program
+from .machine import DOUBLE, LONG_DOUBLE, Hardware, Machine, Program
 from .quadrature import NEGLIGIBLE, Integrand, integrate
 from .table import Array
 
@@ -208,8 +208,10 @@ class Integral(Operation):
         rows = table.reshape(-1, len(arguments))
         result = np.full(len(rows), np.nan)
         # Unused branches of a choice bring arguments for which there is nothing to compute.
+        machine = LONG_DOUBLE or DOUBLE  # what merely overflows a double is still worth computing
         with np.errstate(all="ignore"):
-            probe = self._probe.on(DOUBLE)(np.array([[-1.0], [0.0], [1.0]]), *rows.T)[0]
+            points = np.array([[-1], [0], [1]], machine.dtype)
+            probe = self._probe.on(machine)(points, *rows.T.astype(machine.dtype))[0]
         sound = np.isfinite(rows).all(axis=1) & ~np.isnan(np.broadcast_to(probe, (3, len(rows)))).all(axis=0)
         values, converged = integrate(self._integrand, rows[sound])
         result[sound] = np.where(converged, values[0], np.nan)

@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib.util import find_spec
+from math import isnan
 from threading import RLock
 from typing import Any
 
@@ -79,6 +80,10 @@ def _element(judged: Program, points: int, element: tuple[float, ...]) -> tuple[
         near, holds = _converge(judged, element, steps, _DEPTHS[0], steps == approaches[-1])
         if holds:
             break
+    if not (holds or any(inward)) and all(map(isnan, near)):
+        # A removable singularity may also lie inside a domain.
+        steps = (*still[:points], *[1] * (len(element) - points))
+        near, holds = _converge(judged, element, steps, _DEPTHS[0], True)
     # Two approaches through a quadrature in doubles differ by its noise, which shows no trend.
     if not any(inward) or any(node.operation.name == "integral" for node in judged.nodes):
         return [float(value) for value in near], holds

@@ -124,16 +124,16 @@ def polygamma(order: int) -> Operation:
 
 
 digamma = polygamma(0)
-loggamma = _special(  # for z > 0
+loggamma = _special(  # of the absolute value
     "loggamma",
     _scipy("gammaln"),
-    lambda mp, z: mp.loggamma(z),
+    lambda mp, z: mp.loggamma(z).real,
     "lgamma({0})",
     [lambda _, z: digamma(z)],
     ulps=8,
     # |z ψ(z)| is at most this, which spares C the digamma function.
     exact_arguments=(0,),
-    own_error=lambda result: 8 * (1 + result.arguments[0] + abs(result)),
+    own_error=lambda result: 8 * (1 + abs(result.arguments[0]) + abs(result)),
 )
 wright_omega = _special(  # Lambert's W(exp(y))
     "wright_omega",

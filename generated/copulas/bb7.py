@@ -7,8 +7,8 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expm1, log, log1mexp, log1p, log_near_one, logaddexp
-from ...numeric.graph import Node, Operand
+from ...numeric.elementary import PI, exp, expm1, log, log1mexp, log1p, log_near_one, logaddexp, sin
+from ...numeric.graph import Node, Operand, either
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
 from ...numeric.special import loggamma
@@ -164,9 +164,10 @@ def kendall(theta: Node, delta: Node) -> Operand:
         2)/(theta**2*gamma(delta + 1 + 2/theta)))/delta
     """
     t0 = theta - 2
-    t1 = loggamma(-t0 / theta) - loggamma((delta * theta + theta + 2) / theta)
-    t2 = 4 * (0.5 / t0 + 1 / (theta * theta) * exp(t1 + loggamma(delta + 2)))
-    return 1 + t2 / delta
+    t1 = t0 / theta
+    t2 = loggamma(-t1) - loggamma((delta * theta + theta + 2) / theta)
+    t3 = either(-t1 > 0, 1, either(sin(-PI * t1) < 0, -1, 1)) / (theta * theta)
+    return 1 + 4 * (0.5 / t0 + t3 * exp(t2 + loggamma(delta + 2))) / delta
 
 
 @copula.formula

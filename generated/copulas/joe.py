@@ -141,15 +141,15 @@ def kendall(theta: Node) -> Operand:
         z)**theta)/theta, (z, 0, 1)) + 1
     """
 
-    def integral_1(z: Node, a0: Node, a1: Node) -> Operand:
+    def integral_1(z: Node, a0: Node) -> Operand:
         t0 = z < 0
         t1 = exp(either(t0, z, -z))
         t2 = either(t0, 0, -z) - log1p(t1)
-        t3 = 1 - exp(a0 * t2)
+        t3 = log1mexp(a0 * t2)
         t4 = expit(z) * (either(t0, 1, t1) / (1 + t1))
-        return t3 * log(t3) / a0 * exp(-a1 * t2) * t4
+        return t3 / a0 * exp(t3 - (a0 - 1) * t2) * t4
 
-    return 4 * integral(integral_1, theta, theta - 1) + 1
+    return 4 * integral(integral_1, theta) + 1
 
 
 @copula.formula
@@ -185,20 +185,20 @@ def upper_left_tail(theta: Node) -> Operand:
 @copula.formula
 def blomqvist_inverse(beta: Node) -> Operand:
     """theta = Root(-beta_C - 4*(1 - (1 - 1/2**z)**2)**(1/z) + 3, z, 1, oo)"""
-    t0 = 1 + exp(-0.5)
-    t1 = log(2)
-    t2 = 1 - exp(-t0 * t1)
-    t3 = -4 * exp(log(1 - t2 * t2) / t0) - beta + 3
-    t4 = 1 + exp(0.5)
-    t5 = 1 - exp(-t4 * t1)
-    t6 = -4 * exp(log(1 - t5 * t5) / t4) - beta + 3
+    t0 = log(2)
+    t1 = 1 + exp(-0.5)
+    t2 = 1 - exp(-t1 * t0)
+    t3 = 1 + exp(0.5)
+    t4 = 1 - exp(-t3 * t0)
+    t5 = -4 * exp(log(1 - t2 * t2) / t1) - beta + 3
 
-    def root_2(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node) -> Operand:
+    def root_2(z: Node, a0: Node, a1: Node, a2: Node) -> Operand:
         t0 = 1 + exp(z)
-        t1 = 1 - exp(-t0 * a2)
-        return a4 * (-4 * exp(log(1 - t1 * t1) / t0) - a3 + 3)
+        t1 = 1 - exp(-t0 * a0)
+        return a2 * (-4 * exp(log(1 - t1 * t1) / t0) - a1 + 3)
 
-    return 1 + exp(root(root_2, t3, t6, t1, beta, either(t3 < t6, 1, -1)))
+    t6 = root(root_2, t0, beta, either(t5 < -4 * exp(log(1 - t4 * t4) / t3) - beta + 3, 1, -1))
+    return 1 + exp(t6)
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.

@@ -57,6 +57,16 @@ def test_a_margin_that_tends_to_a_simpler_one_keeps_the_interval_for_r():
     assert fit.interval() == pytest.approx(GUMBEL.fit(x, Y).interval(), abs=1e-3)
 
 
+def test_students_copula_running_to_the_normal_one_keeps_the_error_of_rho():
+    data = sc.dataset("patil")
+    student, normal = (
+        sc.Model(c, "exponential", "exponential").fit(data.x, data.y) for c in ("student", "gaussian")
+    )
+    assert student.on_boundary
+    assert student.params["rho"] == pytest.approx(normal.params["rho"], abs=1e-4)
+    assert student.stderr["rho"] > 0.1
+
+
 def test_a_tiny_failure_probability_keeps_its_digits():
     x, y = np.random.default_rng(2).normal([[20], [0]], 1, (2, 500))
     fit = sc.Model("independence", "normal", "normal").fit(x, y)
