@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..numeric.c_loop import loop_function
-from ..numeric.c_source import INCLUDE_PRELUDE, has_c
+from ..numeric.c_source import INCLUDE_BLOCKS, has_c
 from ..numeric.copula import Copula
 from ..numeric.joint import Joint
 from ..numeric.law import Law, kernel_for
@@ -39,4 +39,4 @@ def c_module(law: Law) -> str:
         f"/* {law.name}: the formulas of the Python module of this name, each followed by a bound on its\n"
         f"   rounding error. {NOTICE} */\n"
     )
-    return "\n".join([head + INCLUDE_PRELUDE, *helpers.values(), *functions])
+    return "\n".join([head + INCLUDE_BLOCKS, *helpers.values(), *functions])

@@ -9,16 +9,18 @@ from .graph import AT_MOST, CONSTANT, EITHER, LESS, VARIABLE, WHERE, Node, unwra
 from .machine import computed_from
 
 INCLUDE_PRELUDE = '#include "prelude.h"\n'
+INCLUDE_BLOCKS = '#include "blocks.h"\n'  # for loops; it includes the prelude
 
 
 @cache
-def _prelude() -> str:
-    return Path(__file__).with_name("prelude.h").read_text(encoding="utf-8")
+def _header(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def with_prelude(source: str) -> str:
-    """`source` with its one include written out."""
-    return source.replace(INCLUDE_PRELUDE, _prelude(), 1)
+    """`source` with our headers written out."""
+    source = source.replace(INCLUDE_BLOCKS, _header("blocks.h"), 1)
+    return source.replace(INCLUDE_PRELUDE, _header("prelude.h"), 1)
 
 
 def has_c(nodes: Iterable[Node]) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import compiler
 from .c_loop import loop_function
-from .c_source import INCLUDE_PRELUDE, has_c, with_prelude
+from .c_source import INCLUDE_BLOCKS, has_c, with_prelude
 from .machine import DOUBLE, Program
 from .threads import spread
 
@@ -117,7 +117,7 @@ def _compile(program: Program, points: int, prebuilt: Prebuilt | None) -> Any:
     else:
         name = "kernel"
         helpers, loop = loop_function(name, program, points)
-        source = "\n".join([INCLUDE_PRELUDE, *helpers.values(), loop])
+        source = "\n".join([INCLUDE_BLOCKS, *helpers.values(), loop])
     return _function(with_prelude(source), name)
 
 
