@@ -111,6 +111,7 @@ class Reliability:
             rise, fall = differentiate([holds, fails], through)
             floor = minimum(holds, fails) * self._weight / self.terms.unit(value) / 64 + SMALLEST
             slope = either(holds < fails, rise, -fall) * self._weight * differentiate([through], value)[0]
+            slope = self._levels[2].at_ends(ZERO, ZERO, slope)  # `through` may be NaN off the support
             outputs.append(Output(slope, floor, DERIVATIVE_TOLERANCE / 16))
         return self._integrand(self._kernel(outputs))
 

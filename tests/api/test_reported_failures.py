@@ -120,3 +120,9 @@ def test_long_decimal_constants_compile():
     cdf = f"u*v*(1 + {constant}*theta*(1 - u)*(1 - v))"
     copula = sc.define_copula("long", cdf=cdf, parameters={"theta": "[-1, 1]"}).with_backend("c")
     assert copula.pdf(0.2, 0.9, theta=1) == pytest.approx(1 - 0.48 * float(constant), rel=1e-14)
+
+
+def test_the_gradient_where_the_strength_can_lie_below_every_stress():
+    model = sc.Model("independence", "uniform", "frechet", backend="numpy")
+    gradient = model.reliability_gradient(low_x=-2, high_x=-1, shape_y=2, scale_y=1)
+    assert list(gradient.values()) == [0, 0, 0, 0]
