@@ -54,7 +54,8 @@ def integral(
 ) -> Node:
     """The integral of `function(z, *arguments)` over all z."""
     body, slots, captured = _close(function, arguments, whole=True)
-    return ZERO if body.equals(0) else _operation(kind or Integral, body, slots)(*captured)
+    rule: Callable[..., Operation] = kind or Integral
+    return ZERO if body.equals(0) else _operation(rule, body, slots)(*captured)
 
 
 def within(z: Node, low: Node, high: Node) -> tuple[Node, Node]:
@@ -98,7 +99,7 @@ def _close(
 
 
 @cache
-def _operation(kind: type[Root | Integral], body: Node, slots: tuple[Node, ...]) -> Operation:
+def _operation(kind: Callable[..., Operation], body: Node, slots: tuple[Node, ...]) -> Operation:
     return kind(body, slots)
 
 
