@@ -51,7 +51,8 @@ def command(
 ) -> None:
     """Check a paper's equations, numbers and properties against derived ones.
 
-    A PAPER is james or osmetti; with no argument, both are checked.
+    A PAPER is barbiero, hakamipour, james, osmetti or patil; with no
+    argument, all five papers are checked.
     Exits 1 if a claim in a file of your own is refuted.
 
     \b
