@@ -100,7 +100,7 @@ def p_value(printed: PrintedRow, figure: str, row: Row, published_replicates: in
     theirs = min(max(ours, low), high)
     if theirs == ours:
         return 1.0
-    ratio = row["replicates"] / published_replicates
+    ratio = row["estimates"] / published_replicates
     if figure == "coverage":  # pooled, since a coverage of 1 has no error of its own
         pooled = (theirs + ratio * ours) / (1 + ratio)
         our_error = math.sqrt(pooled * (1 - pooled) / row["intervals"])

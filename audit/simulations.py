@@ -12,8 +12,9 @@ from .printed_figures import PrintedRow, Row, impossibility, p_value, printed_ro
 
 FALSE_ALARMS = 0.001  # the nominal chance that any figure of a faultless paper is refuted
 _FEWEST_REPLICATES = 1000  # with fewer, the Monte Carlo error of an MSE is itself too uncertain
-# The papers do not say what they did with estimates that left the domain, or did not exist.
-_MOST_IRREGULAR = 0.05
+# The papers do not say what they did with estimates that left the domain, or did not exist. Above this
+# share of them, that may shift a mean by so many standard deviations, and other figures by this factor.
+_MOST_IRREGULAR, _MOST_SHIFT, _MOST_FACTOR = 0.05, 2, 4
 # Our intervals use Student's t and sandwich variances, and are cut to the domain; the papers' are plain.
 _INTERVAL_SLACK = 0.15
 
@@ -128,9 +129,17 @@ def _examine(
 
 def _excuse(figure: str, row: Row, printed: float) -> str | None:
     """A convention of the authors that could account for a gap."""
-    irregular = (row["failed"] + row["boundary"]) / row["replicates"]
-    if irregular > _MOST_IRREGULAR and figure not in ("truth", "duration"):
+    if figure in ("truth", "duration"):
+        return None
+    if infinite := row["replicates"] - row["failed"] - row["estimates"]:
+        return f"{infinite} of its estimates were infinite"
+    ours = rerun_figure(row, figure)[0]
+    if figure in ("mean", "truth_minus_mean"):
+        is_near = abs(printed - ours) < _MOST_SHIFT * math.sqrt(row["variance"])
+    else:
+        is_near = ours / _MOST_FACTOR < printed < ours * _MOST_FACTOR
+    if is_near and (irregular := (row["failed"] + row["boundary"]) / row["replicates"]) > _MOST_IRREGULAR:
         return f"{irregular:.0%} of its fits failed or reached a boundary"
-    if figure in ("length", "coverage") and abs(printed - row[figure]) < _INTERVAL_SLACK * row[figure]:
+    if figure in ("length", "coverage") and abs(printed - ours) < _INTERVAL_SLACK * ours:
         return "its intervals are built otherwise"
     return None

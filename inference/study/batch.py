@@ -47,13 +47,23 @@ def _outcomes(cell: Cell, sample: Sample, method: str) -> dict[str, Any]:
         boundary, values = np.zeros_like(failed), {}
     else:
         fits = estimate(design.model, sample, method)
-        found, failed, boundary = _with_derived(cell, fits.params), fits.failed, fits.on_boundary
+        found, failed, boundary = _with_derived(cell, _finite(cell, fits)), fits.failed, fits.on_boundary
         values = _reliability_outcomes(cell, fits)
         for name, ends in (fits.parameter_intervals(design.level) if design.intervals else {}).items():
             values |= _interval_outcomes(name, truth[name], *ends)
     values |= {f"{name} error": value - truth[name] for name, value in found.items()}
     flags = {"failed": failed, "boundary": boundary}
     return flags | {name: np.where(failed, np.nan, value) for name, value in values.items()}
+
+
+def _finite(cell: Cell, fits: Estimates) -> dict[str, Any]:
+    """The estimates, without those on their way to infinity, which only say where the search gave up."""
+    stopped, found = fits.solution.at_bound | fits.solution.flat, {}
+    for column, (name, domain) in enumerate(cell.design.model.parameters.items()):
+        values = fits.params[name]
+        end = np.where(values > cell.params[name], domain.high, domain.low)
+        found[name] = np.where(stopped[:, column] & np.isinf(end), np.nan, values)
+    return found
 
 
 def _reliability_outcomes(cell: Cell, fits: Estimates) -> dict[str, Any]:

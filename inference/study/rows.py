@@ -11,7 +11,7 @@ from .tally import NOTHING, Tally, mean, mean_square, occurrences, variance
 
 Row = dict[str, Any]
 
-LABELS = ("n", "censoring", "method", "quantity", "truth", "replicates", "intervals")
+LABELS = ("n", "censoring", "method", "quantity", "truth", "replicates", "estimates", "intervals")
 FIGURES = (
     "mean",
     "bias",
@@ -42,8 +42,8 @@ def cell_rows(cell: Cell, tallies: Sequence[Tally]) -> Iterator[Row]:
         for quantity, truth in truths.items():
             if f"{quantity} error" not in tally:
                 continue
-            intervals = round(tally.get(f"{quantity} length", NOTHING)[0])
-            labels = cell.n, str(design.censoring), method, quantity, truth, design.replicates, intervals
+            counts = (round(tally.get(f"{quantity} {kind}", NOTHING)[0]) for kind in ("error", "length"))
+            labels = cell.n, str(design.censoring), method, quantity, truth, design.replicates, *counts
             figures = _figures(tally, quantity, truth, bounds.get(quantity, math.nan))
             values = (*labels, *(number for figure in FIGURES for number in figures[figure]))
             yield where | dict(zip(COLUMNS, values, strict=True))

@@ -35,6 +35,7 @@ def tabulate(design: Design, rows: Sequence[Row]) -> Table:
     is_censored = design.censoring.scheme != "none"
     facts += [f"censoring {design.censoring}"] * is_censored
     figures = list(_ALWAYS)
+    figures += ["estimates"] * any(row["estimates"] < design.replicates - row["failed"] for row in rows)
     if any(row["intervals"] for row in rows):
         facts.append(f"{100 * design.level:g}% intervals")
         figures += ["length", "coverage"]

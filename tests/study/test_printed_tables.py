@@ -57,9 +57,11 @@ def test_the_sign_of_osmettis_bias(rerun):
     assert verdicts([entry(row, truth_minus_mean="0.20")], [row]) == {"truth_minus_mean": "refuted"}
 
 
-def test_a_gap_is_undecided_where_many_fits_reach_a_boundary(rerun):
+def test_a_small_gap_is_undecided_where_many_fits_reach_a_boundary(rerun):
     row = rerun[0] | {"boundary": 200}
-    assert verdicts([entry(row, mean="3.0")], [row]) == {"mean": "undecided"}
+    assert verdicts([entry(row, mean="2.4")], [row]) == {"mean": "undecided"}
+    assert verdicts([entry(row, mean="2.4")], rerun) == {"mean": "refuted"}
+    assert verdicts([entry(row, mean="4.0")], [row]) == {"mean": "refuted"}
 
 
 @pytest.mark.parametrize(

@@ -74,6 +74,13 @@ def test_fits_where_the_slope_of_r_is_infinite_have_intervals():
     assert row["intervals"] > 20 - row["boundary"]
 
 
+def test_infinite_estimates_are_left_out_but_their_r_is_not():
+    theta, *_, reliability = simulate(point=POINT | {"theta": 10}, methods="blomqvist", replicates=200).rows
+    assert 0 < theta["boundary"] == 200 - theta["estimates"]
+    assert theta["mean"] < 12.2  # the estimate when just one pair on each side of the medians disagrees
+    assert reliability["estimates"] == 200
+
+
 def test_failed_fits_are_counted_and_left_out(monkeypatch):
     kept = []
 
