@@ -35,7 +35,7 @@ def _entries(model: Model, quantity: str) -> dict[str, sp.Expr]:
 def _check(model: Model) -> str:
     formula = model.formulas.reliability
     if formula.has(sp.Integral):
-        return "No rule finds a closed form of R; it is evaluated by error-controlled quadrature."
+        return "No closed form of R was found; it is evaluated by error-controlled quadrature."
     point = generic_points(model.definition.parameters, 3)[-1]
     with progress("Checking against mpmath quadrature"), mp.workdps(_DIGITS + 10):
         truth = reliability(model.definition, point, _DIGITS + 2)[0]
@@ -71,7 +71,7 @@ def command(model: Model, style: str, quantities: tuple[str, ...]) -> None:
             )
         )
     elif style == "latex":
-        click.echo(latex_document(model.name, formulas, notes))
+        click.echo(latex_document(model.name, formulas, notes, model.definition))
     else:
         console = Console(markup=False, highlight=False)
         console.print(repr(model), style="bold")
