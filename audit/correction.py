@@ -16,6 +16,7 @@ from .verdict import Statement
 
 _TIDYING_SECONDS = 2
 _LARGEST_TO_FACTOR = 150  # operations
+_STACKED_FRACTION = 5  # reads as badly as this many more
 
 
 def derived_statement(case: Case, printed: Statement) -> Statement | str:
@@ -102,4 +103,11 @@ def _tidied(expression: sp.Expr) -> sp.Expr:
             forms.append(within(_TIDYING_SECONDS, sp.factor_terms, expression))
             if expression.is_rational_function():
                 forms.append(within(_TIDYING_SECONDS, sp.factor, expression))
-    return min(forms, key=sp.count_ops)
+    return min(forms, key=_length)
+
+
+def _length(expression: sp.Expr) -> int:
+    """The count of operations, with a fine for each denominator that holds a fraction."""
+    denominators = [power.base for power in expression.atoms(sp.Pow) if power.exp.is_negative]
+    stacked = sum(any(power.exp.is_negative for power in base.atoms(sp.Pow)) for base in denominators)
+    return int(sp.count_ops(expression)) + _STACKED_FRACTION * stacked

@@ -60,7 +60,8 @@ def _card(verdict: Verdict, anchor: str = "", prefix: str = "", is_open: bool = 
     sides = [_figure("Printed", verdict.printed), _figure("Derived", verdict.derived)]
     if verdict.mend:
         sides.append(_figure("Mended", verdict.mend.result, verdict.mend.changed))
-    findings = "".join(f"<dt>{heading}</dt><dd>{escape(text)}</dd>" for heading, text in verdict.findings())
+    unsaid = verdict.findings()[not verdict.subject :]  # without a subject, the summary gives the reason
+    findings = "".join(f"<dt>{heading}</dt><dd>{escape(text)}</dd>" for heading, text in unsaid)
     attributes = f' id="{anchor}"' * bool(anchor) + " open" * (is_open or verdict.needs_attention)
     return (
         f'<details class="{_css_class(verdict)}"{attributes}><summary>'

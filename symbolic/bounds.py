@@ -107,7 +107,8 @@ class BoundFormulas(ModelParts):
             if terms.keys() <= {1, kernel, kernel**2 if is_onto else 1}:
                 point = closed_inverse(kernel, x, _KERNEL, domain)
                 a, b, c = (sp.factor(terms.get(kernel**degree, sp.S.Zero)) for degree in (2, 1, 0))
-                return None if point is None else _Crossings(a, b, c, point)
+                common = sp.denom(a or b)
+                return None if point is None else _Crossings(a * common, b * common, c * common, point)
         return None
 
 
