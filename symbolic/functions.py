@@ -29,8 +29,11 @@ class SpecialFunction(sp.Function):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
-        with mp.workprec(prec + 20):
-            value = self._imp_(*(argument._to_mpmath(prec + 20) for argument in self.args))
+        try:
+            with mp.workprec(prec + 20):
+                value = self._imp_(*(argument._to_mpmath(prec + 20) for argument in self.args))
+        except (TypeError, ValueError):
+            return None  # SymPy probes formulas at complex and infinite points, even to print them
         return sp.Expr._from_mpmath(value, prec)
 
 

@@ -36,3 +36,7 @@ def test_thirty_digits_are_right(expr, values, expected):
 def test_what_has_no_real_value_is_refused(expr):
     with pytest.raises(Undefined, match="x = 3"):
         evaluate(expr, {"x": 3})
+
+
+def test_a_special_function_of_no_real_number_stays_unevaluated():
+    assert NormalCDF(sp.zoo, evaluate=False).evalf().has(NormalCDF)
