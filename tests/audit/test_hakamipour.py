@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy import optimize, stats
 
+import symcopula as sc
 from symcopula.audit import verify
 from symcopula.audit.checker import check_claim
 from symcopula.audit.claim_file import read_claims
@@ -27,6 +30,14 @@ WRONG = {
     "GH: derivative of g",
     "GH: variance of theta",  # g' is squared, but not the square in it
     "inverse Godambe matrices of section 5",
+    "dependence measures in 6",
+    "AMH is suitable in 6",
+    "margins in 6",
+    "Table 15",
+    "Table 16, AMH",
+    "Table 16, GH",
+    "R of Table 16 at the printed estimates",
+    "AIC under independence in 6",
 }
 
 
@@ -65,3 +76,29 @@ def test_the_correction_that_the_note_on_26_gives_is_right():
     factors = r"\zeta_1^{\theta-1} (1 + \frac{\gamma}{x})^{\zeta_1} \ln(1 + \frac{\gamma}{x})^{\theta-1}"
     latex = claim.statement.replace(r"(1-\theta)\zeta_2", r"(1-\theta)\zeta_2^\theta") + factors
     assert check_claim(replace(claim, keys={**claim.keys, "latex": latex})).verdict in RIGHT
+
+
+def inverse_lomax_fit(*columns):
+    """A shape for each column and then their common scale, by SciPy alone."""
+
+    def loss(logs):
+        *shapes, scale = np.exp(logs)
+        return -sum(
+            stats.burr.logpdf(c, 1, shape, scale=scale).sum()
+            for c, shape in zip(columns, shapes, strict=True)
+        )
+
+    start = np.zeros(len(columns) + 1)
+    return np.exp(optimize.minimize(loss, start, method="Nelder-Mead", options={"xatol": 1e-8}).x)
+
+
+def test_the_margins_of_section_6_are_corrected_to_those_of_scipy():
+    data, parts = sc.dataset("hakamipour"), verify("hakamipour", labels=["margins in 6"])[0].parts
+    assert [part.derived for part in parts] == [f"{value:.4f}" for value in inverse_lomax_fit(data.x, data.y)]
+
+
+def test_a_23rd_strength_explains_the_printed_figures_as_the_notes_say():
+    x = np.append(sc.dataset("hakamipour").x, 0.116)
+    shape, scale = inverse_lomax_fit(x)
+    distance = stats.kstest(x, stats.burr(1, shape, scale=scale).cdf).statistic
+    assert (shape, distance) == pytest.approx((1.0077, 0.1389), abs=1e-4)
