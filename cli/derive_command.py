@@ -61,6 +61,8 @@ def command(model: Model, style: str, quantities: tuple[str, ...]) -> None:
     """
     names = quantities or (_SUMMARY if style == "text" else _SUMMARY + _DOCUMENT)
     formulas = {title: expr for name in names for title, expr in _entries(model, name).items()}
+    if style == "text" and not quantities and formulas["reliability"] == formulas["reliability_integral"]:
+        del formulas["reliability_integral"]
     notes = [_check(model)] * ("reliability" in names) + model.formulas.notes
     if style == "json":
         domains = {name: str(domain) for name, domain in model.parameters.items()}

@@ -82,6 +82,13 @@ def test_list_derive_and_eval():
     assert "theta = 2 is outside" in refused.stderr
 
 
+@pytest.mark.parametrize(("copula", "shown"), [("fgm", True), ("gumbel", False)])
+def test_derive_prints_an_integral_of_r_once(copula, shown):
+    lines = CliRunner().invoke(main, ["derive", copula, "exponential", "exponential"]).stdout.splitlines()
+    assert "reliability" in lines
+    assert ("reliability_integral" in lines) == shown
+
+
 def test_the_check_notices_a_stale_file(tmp_path, monkeypatch):
     (tmp_path / "margins").mkdir()
     (tmp_path / "margins" / "exponential.py").write_text("# edited")
