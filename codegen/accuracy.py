@@ -33,9 +33,9 @@ Point = dict[str, float]
 Definition = CopulaDefinition | MarginDefinition | ModelDefinition
 
 TOLERANCE = 1e-9
-_DIGITS = 17
+_DIGITS, _DIGITS_OF_A_MODEL = 17, 13
 _POINTS, _POINTS_WITH_ROOTS, _POINTS_WITH_INTEGRALS = 60, 24, 6
-_SECONDS_A_FUNCTION, _SECONDS_A_POINT = 2.0, 1.5  # of processor time
+_SECONDS_A_MODEL, _SECONDS_A_FUNCTION, _SECONDS_A_POINT = 8.0, 2.0, 1.5  # of processor time
 
 
 @dataclass(frozen=True)
@@ -95,28 +95,26 @@ def _of_family(law: Law, definition: CopulaDefinition | MarginDefinition) -> lis
 def _precisely(formula: sp.Expr, floor: float, point: Point) -> mp.mpf:
     """Shifted where errors count as absolute, since an exact 0 takes thousands of digits to confirm."""
     shift = sp.pi / 16 if floor > SMALLEST else sp.S.Zero
-    return mp.fsub(evaluate(formula + shift, point, _DIGITS), evaluate(shift, {}, _DIGITS), exact=True)
+    return mp.fsub(evaluate(formula + shift, point, _DIGITS), evaluate(shift, {}, _DIGITS), dps=_DIGITS)
 
 
 def _of_model(model: Law, definition: ModelDefinition) -> list[Accuracy]:
     """Against quadrature of the definition of R, whether or not the evaluator has a closed form."""
-    integrals: dict[tuple[float, ...], Any] = {}
+    truths: list[tuple[Point, Any]] = []
 
-    def truth(side: int, point: Point) -> Any:
-        key = tuple(point.values())
-        if key not in integrals:
-            integrals[key] = None  # an attempt that ran out of time is not made twice
-            with suppress(ArithmeticError):
-                integrals[key] = reliability(definition, point, _DIGITS - 3)
-        if integrals[key] is None:
-            raise Undefined
-        return integrals[key][side]
+    def integrate() -> None:
+        for point in _points(model, ())[:_POINTS_WITH_INTEGRALS]:
+            with suppress(ArithmeticError, Undefined):
+                truths.append((point, reliability(definition, point, _DIGITS_OF_A_MODEL)))
 
-    points = _points(model, ())[:_POINTS_WITH_INTEGRALS]
-    return [
-        _worst(name, getattr(model, name), partial(truth, side), points, 1e-240)
-        for side, name in enumerate(("reliability", "failure_probability"))
-    ]
+    with suppress(OutOfTime):
+        within(_SECONDS_A_MODEL, integrate)
+    found = []
+    for side, name in enumerate(("reliability", "failure_probability")):
+        evaluator = getattr(model, name)
+        errors = [(_error(float(evaluator(**p)), float(truth[side]), 1e-240), p) for p, truth in truths]
+        found.append(_largest(name, errors))
+    return found
 
 
 def _affordable(formula: sp.Expr) -> int:
@@ -143,6 +141,10 @@ def _worst(
         except (Undefined, OutOfTime):
             continue
         errors.append((_error(found, value, floor), point))
+    return _largest(name, errors)
+
+
+def _largest(name: str, errors: list[tuple[float, Point]]) -> Accuracy:
     error, where = max(errors, key=lambda entry: entry[0], default=(0.0, {}))
     return Accuracy(name, len(errors), error, where)
 

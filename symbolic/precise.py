@@ -91,7 +91,7 @@ class PreciseFormula:
             try:
                 value = self._pass(exact, nudge, precision, integrals)
                 if nudge:
-                    check = self._pass(exact, nudge, precision - 3 * _GUARD_BITS, {})
+                    check = self._pass(exact, nudge, precision - 3 * _GUARD_BITS, {}, faint=True)
                 else:
                     check = self._pass(exact, nudge, precision - _GUARD_BITS, integrals, faint=True)
             except ArithmeticError as error:
