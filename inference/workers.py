@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from itertools import islice
 from numbers import Integral
@@ -155,7 +156,7 @@ def _run_on_dask(
     function: Callable[[Task], Result], waiting: Iterator[tuple[int, Task]], scheduler: Any
 ) -> Generator[tuple[int, Result], None, None]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise ValueError("a scheduler needs Dask: pip install 'symcopula[dask]'") from None
     with ExitStack() as stack:
@@ -175,5 +176,9 @@ def _run_on_dask(
 
         submit(_IN_FLIGHT)
         for future in completed:
-            yield running.pop(future), _relayed(*future.result())
+            try:
+                reply = future.result()
+            except (CancelledError, KilledWorker) as error:
+                raise ConnectionError(f"the Dask cluster gave up the work: {error}") from error
+            yield running.pop(future), _relayed(*reply)
             submit(1)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..estimate import Estimates, estimate
+from ..estimate import estimate
+from ..estimates import Estimates
 from ..sample import Sample
 from .design import Batch, Cell
 from .shocks import AS_PUBLISHED, published_estimates, shock_quantities

@@ -26,7 +26,7 @@ def grid_points(model: Joint, parameters: Any) -> tuple[Point, ...]:
     grids = listed(parameters)
     if not grids or not all(isinstance(grid, Mapping) for grid in grids):
         raise ValueError(f"parameters must map each of {', '.join(model.parameters)} to its values")
-    points = {}
+    points: dict[tuple[float, ...], Point] = {}
     for grid in grids:
         for parts in product(*(_axis(key, values) for key, values in grid.items())):
             names = [name for part in parts for name, _ in part]
@@ -34,8 +34,10 @@ def grid_points(model: Joint, parameters: Any) -> tuple[Point, ...]:
                 raise ValueError(f"the parameter {repeated[0]} is given twice")
             point = {name: value for part in parts for name, value in part}
             check_parameters(model.name, model.parameters, point)
-            points[tuple(point[name] for name in model.parameters)] = None
-    return tuple(dict(zip(model.parameters, values, strict=True)) for values in points)
+            points[tuple(point[name] for name in model.parameters)] = {
+                name: point[name] for name in model.parameters
+            }
+    return tuple(points.values())
 
 
 def axis_names(key: Any) -> list[str]:

@@ -15,7 +15,7 @@ from .batch import run_batch
 from .checkpoint import journal
 from .design import Study
 from .result import StudyResult
-from .rows import cell_rows
+from .rows import Row, cell_rows
 from .tally import merge
 
 Report = Callable[[int, int], object]
@@ -45,7 +45,8 @@ def run_study(
                 record(waiting[index], tallies)
                 done += tasks[index].replicates
                 report(done, total)
-    numbers, rows = count(), []
+    numbers = count()
+    rows: list[Row] = []
     for cell, group in zip(study.cells, of_cells, strict=True):
         by_method = zip(*(finished[number] for number in islice(numbers, len(group))), strict=True)
         rows += cell_rows(cell, [merge(tallies) for tallies in by_method])

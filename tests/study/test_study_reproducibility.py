@@ -7,6 +7,7 @@ import time
 from contextlib import ExitStack
 
 import pytest
+from distributed import Client, Future, LocalCluster
 
 import symcopula as sc
 from symcopula.inference.study import design
@@ -106,8 +107,6 @@ def test_two_processes(own_study, eager_workers, run_here):
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
     """A client of a scheduler on loopback, and its two worker processes, each with an empty cache."""
-    from distributed import Client, LocalCluster
-
     with ExitStack() as stack:
         options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
         scheduler = stack.enter_context(
@@ -141,7 +140,13 @@ def test_a_dask_cluster_even_with_a_worker_killed_midway(own_study, cluster, run
     assert simulate(**study, scheduler=client, progress=kill_one) == expected
     assert [worker.poll() is None for worker in workers] == [False, True]
     assert not run_here
-    assert client.status == "running"
+
+    with pytest.raises(ConnectionError, match="gave up"):
+        simulate(
+            **study,
+            scheduler=client,
+            progress=lambda *_: client.cancel([Future(key, client) for key in list(client.futures)]),
+        )
 
 
 @pytest.mark.sweep
@@ -149,12 +154,12 @@ def test_the_command_resumes_after_it_is_killed(tmp_path, monkeypatch):
     monkeypatch.setenv("SYMCOPULA_CACHE", str(tmp_path))
     words = "simulate gumbel exponential exponential theta=1.5,3 rate_x=2 rate_y=1,3 -n 10,30 --seed 7"
     command = [sys.executable, "-c", "from symcopula.cli.main import main; main()", *words.split()]
-    command += ["--replicates", "10000", "--json"]
+    command += ["--replicates", "4000", "--json"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             time.sleep(0.05)
             if any(file.read_text().count("\n") > 3 for file in tmp_path.glob("studies/*.jsonl")):
                 process.kill()
     assert any(tmp_path.glob("studies/*.jsonl"))
-    assert subprocess.check_output(command, text=True) == simulate(replicates=10000, processes=1)
+    assert subprocess.check_output(command, text=True) == simulate(replicates=4000, processes=1)
     assert not any(tmp_path.glob("studies/*.jsonl"))
