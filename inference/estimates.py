@@ -58,10 +58,11 @@ class Estimates:
 
     @cached_property
     def failed(self) -> Flags:
-        """Whether the search ended without an estimate."""
+        """Whether the search ended without an estimate, or a variable was censored throughout."""
         found = self.solution.params
         valid = [domain.contains(found[name], found) for name, domain in self.model.parameters.items()]
-        return in_any(~np.array([self.solution.converged, *valid]), 0)
+        seen = [in_any(~flags) for flags in self.sample.flags]
+        return in_any(~np.array([self.solution.converged, *valid, *seen]), 0)
 
     @cached_property
     def params(self) -> Params:

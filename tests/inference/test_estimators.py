@@ -251,3 +251,9 @@ def test_the_end_of_a_support_is_estimated_from_the_outermost_value():
     assert fit.params["scale_y"] < y.min()
     assert not fit.on_boundary
     assert all(abs(fit.params[name] - params[name]) < 4 * fit.stderr[name] for name in params)
+
+
+def test_a_sample_of_a_batch_that_is_censored_throughout_has_no_estimate():
+    x, y = sample(FGM, (2, 30), theta=0.4, rate_x=2, rate_y=3)
+    censored = np.array([[True], [False]]).repeat(30, axis=1)
+    assert estimate(FGM, Sample(x, y, censored)).failed.tolist() == [True, False]
