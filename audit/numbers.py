@@ -21,8 +21,14 @@ _SHOWN_DIGITS = 10
 
 def value_at(expression: sp.Expr, point: Point, digits: int) -> mp.mpf | None:
     """The real value, perhaps infinite, or None where the formula has none."""
+    return _value(expression, tuple((symbol.name, value) for symbol, value in point.items()), digits)
+
+
+@lru_cache(maxsize=4096)
+def _value(expression: sp.Expr, point: tuple[tuple[str, sp.Rational], ...], digits: int) -> mp.mpf | None:
+    """Kept because a correction, a mend and the next claim ask for the same side at the same points."""
     try:
-        return _compiled(expression)({symbol.name: value for symbol, value in point.items()}, digits)
+        return _compiled(expression)(dict(point), digits)
     except Undefined:
         return None
 

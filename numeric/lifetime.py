@@ -59,7 +59,7 @@ class Lifetimes(Joint):
 
         return np.vectorize(at, otypes=[bool])(*arguments, *self._checked(params))
 
-    def _lacks_product(self, signs: tuple[int, int], params: Mapping[str, Any]) -> Any:
+    def _lacks_product(self, signs: tuple[int, ...], params: Mapping[str, Any]) -> Any:
         """Where |XY| has no mean over the quadrant in which X and Y have these signs."""
         margins = zip((self.strength, self.stress), self.split(params)[1:], signs, strict=True)
         (reach_x, bound_x), (reach_y, bound_y) = (
