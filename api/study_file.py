@@ -1,8 +1,5 @@
 """Plans a study from a model and its settings, or from a TOML file."""
 
-import json
-import re
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,6 +13,7 @@ from .inference.study.design import Cell, Study, checked_cells, whole_number
 from .inference.study.grid import axis_names, listed
 from .model import Model, ShockModel
 from .numeric.domain import suggest
+from .symbolic.toml_file import check_format, check_keys, read_toml
 
 FORMAT = 1
 STUDIES = Path(__file__).parent / "studies"
@@ -44,7 +42,7 @@ def plan_study(source: Any, designs: str | Iterable[str] = (), rng: Any = None, 
         if not path.exists():
             raise ValueError(f"{source} is neither a file nor a paper; {suggest(source, study_names())}")
         with _blaming(str(source)):
-            study = _study(_read(path), given, wanted)
+            study = _study(read_toml(path), given, wanted)
     else:
         raise ValueError(f"a study is a Model, a study file or a paper's name, not {source!r:.80}")
     if isinstance(rng, np.random.Generator | np.random.SeedSequence):
@@ -60,26 +58,16 @@ def _blaming(place: str | None) -> Iterator[None]:
         raise ValueError(f"{place}: {error}" if place else str(error)) from None
 
 
-def _read(path: Path) -> dict[str, Any]:
-    content = path.read_bytes()
-    try:
-        text = content.decode(json.detect_encoding(content))  # UTF-8, 16 or 32, as an editor chose
-    except UnicodeDecodeError as error:
-        raise ValueError(f"byte {error.start} is not Unicode text: save the file as UTF-8") from None
-    return tomllib.loads(re.sub("\r\n?", "\n", text))
-
-
 def _study(file: Mapping[str, Any], given: Mapping[str, Any], wanted: list[str]) -> Study:
-    if (version := file.get("format", FORMAT)) != FORMAT or isinstance(version, bool):
-        raise ValueError(f"it has format {version!r}, but this symcopula reads format {FORMAT}")
-    _check_keys(file, _FILE_KEYS)
+    check_format(file, FORMAT)
+    check_keys(file, _FILE_KEYS, "the file")
     tables = file.get("design") or [{}]
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise ValueError("each design needs a table headed [[design]]")
     designs: Designs = {}
     for number, table in enumerate(tables, 1):
         with _blaming(f"design {number}" if len(tables) > 1 else None):
-            _check_keys(table, _DESIGN_KEYS)
+            check_keys(table, _DESIGN_KEYS, "[[design]]")
             keys = _overridden(_overridden(file, table), given)
             model = _model(keys)
             if (name := _text(keys, "name") or model.name) in designs:
@@ -126,9 +114,3 @@ def _text(keys: Mapping[str, Any], key: str) -> str:
     if not isinstance(value := keys.get(key, ""), str):
         raise ValueError(f"{key} must be text in quotes, not {value!r:.80}")
     return value
-
-
-def _check_keys(keys: Iterable[str], known: tuple[str, ...]) -> None:
-    for key in keys:
-        if key not in known:
-            raise ValueError(f"unknown key {key!r}; {suggest(key, known)}")

@@ -1,16 +1,13 @@
-"""Reading a claim file: decoding, checking its keys, and merging defaults into each claim."""
+"""Reading a claim file: checking its keys, and merging defaults into each claim."""
 
-import codecs
-import re
-import tomllib
 from collections import Counter
-from collections.abc import Collection, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..symbolic.catalogue import COPULAS, MARGINS
 from ..symbolic.family_file import declare_families
+from ..symbolic.toml_file import check_format, check_keys, read_toml
 from ..symbolic.validity import check_copula, check_margin
 from .claim import PARTS, Claim, Paper
 from .kinds import KINDS
@@ -45,32 +42,20 @@ def read_claims(source: str | Path) -> tuple[Paper, list[Claim]]:
             f"{source} is neither a file nor a bundled paper ({', '.join(paper_names())})"
         )
     try:
-        return _ClaimFile(_load(path), path, bundled).read()
+        # Decimals stay text, since 0.6400 claims more digits than 0.64.
+        return _ClaimFile(read_toml(path, parse_float=str), path, bundled).read()
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from error
 
 
-def _load(path: Path) -> dict[str, Any]:
-    content = path.read_bytes()
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ValueError(f"line {line} is not in UTF-8: save the file with that encoding") from error
-    # Decimals stay text, since 0.6400 claims more digits than 0.64.
-    return tomllib.loads(re.sub("\r\n?", "\n", text), parse_float=str)
-
-
 class _ClaimFile:
     def __init__(self, tables: Mapping[str, Any], path: Path, bundled: bool) -> None:
-        if tables.get("format", FORMAT) != FORMAT:
-            raise ValueError(f"it has format {tables['format']}, but this symcopula reads format {FORMAT}")
-        _check_keys(
+        check_format(tables, FORMAT)
+        check_keys(
             tables, ("format", "paper", "defaults", "setting", "claim", "copula", "margin"), "the file"
         )
         about = _table(tables.get("paper", {}), "[paper]")
-        _check_keys(about, ("name", "title", "authors", "source", "note"), "[paper]")
+        check_keys(about, ("name", "title", "authors", "source", "note"), "[paper]")
         texts = {key: _text(value, f"[paper] {key}") for key, value in about.items()}
         self.paper = Paper(**{"name": path.stem, **texts}, bundled=bundled)
         self.path = path
@@ -137,7 +122,7 @@ class _ClaimFile:
     def merged(self, inherited: Mapping[str, Any], entry: object, place: str) -> dict[str, Any]:
         own = _normalised(entry, place)
         used = own.pop("use", [])
-        _check_keys(used, self.settings, place, noun="setting")
+        check_keys(used, self.settings, place, noun="setting")
         keys = dict(inherited)
         for layer in [*(self.settings[name] for name in used), own]:
             keys |= {k: keys.get(k, {}) | v if k in _MERGED else v for k, v in layer.items()}
@@ -146,7 +131,7 @@ class _ClaimFile:
 
 def _normalised(entry: object, place: str) -> dict[str, Any]:
     keys = _table(entry, place)
-    _check_keys(keys, _SHAPES, place)
+    check_keys(keys, _SHAPES, place)
     return {key: _shaped(value, _SHAPES[key], f"{place}: {key}") for key, value in keys.items()}
 
 
@@ -171,11 +156,3 @@ def _text(value: object, what: str) -> str:
     if any(escape in str(value) for escape in "\b\f"):  # from \beta or \frac between double quotes
         raise ValueError(f"{what} holds a control character: put LaTeX between single quotes")
     return text
-
-
-def _check_keys(keys: Collection[str], known: Collection[str], place: str, noun: str = "key") -> None:
-    for key in keys:
-        if key not in known:
-            close = get_close_matches(key.lower(), list(known), n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(known) or 'none'}"
-            raise ValueError(f"{place} has the unknown {noun} {key!r} ({hint})")

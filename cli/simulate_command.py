@@ -14,7 +14,7 @@ from ..model import SHOCK_MARGINS, Model, ShockModel
 from ..numeric.compiler import cache_folder
 from ..numeric.files import write_atomically
 from ..study_file import plan_study
-from .options import define_option, rotation_option, shared_option
+from .options import OutputFile, define_option, rotation_option, shared_option
 
 _WRITERS: dict[str, Callable[[StudyResult], str]] = {
     "table": lambda result: f"{result}\n",
@@ -23,7 +23,6 @@ _WRITERS: dict[str, Callable[[StudyResult], str]] = {
     "latex": StudyResult.to_latex,
 }
 _SUFFIXES = {".txt": "table", ".csv": "csv", ".json": "json", ".tex": "latex"}
-_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 _INTERRUPTED = 130
 
 
@@ -42,10 +41,14 @@ _INTERRUPTED = 130
 @click.option("--seed", type=int, help="Fixes the results.  [default: 0]")
 @click.option("--format", "form", type=click.Choice(list(_WRITERS)), default="table", help="What to print.")
 @click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
-@click.option("--out", "outputs", type=_FILE, multiple=True, help="Also write a .csv, .json, .tex or .txt.")
+@click.option(
+    "--out", "outputs", type=OutputFile(), multiple=True, help="Also write a .csv, .json, .tex or .txt."
+)
 @click.option("--processes", type=click.IntRange(min=1), help="Processes to use.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
-@click.option("--checkpoint", type=_FILE, help="Save finished work here, and keep the file afterwards.")
+@click.option(
+    "--checkpoint", type=OutputFile(), help="Save finished work here, and keep the file afterwards."
+)
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 @define_option
 def command(
@@ -140,8 +143,6 @@ def _check_outputs(outputs: Sequence[Path], checkpoint: Path | None) -> None:
     for path in outputs:
         if path.suffix.lower() not in _SUFFIXES:
             raise ValueError(f"cannot tell the format of {path}: end it in {', '.join(_SUFFIXES)}")
-        if not path.parent.is_dir():
-            raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
         if checkpoint and path.resolve() == checkpoint.resolve():
             raise ValueError(f"{path} is the checkpoint; write the results to another file")
 

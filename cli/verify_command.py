@@ -18,12 +18,11 @@ from ..audit.html_report import html_report
 from ..audit.verdict import tally
 from ..audit.wording import PROVENANCE
 from ..numeric.files import write_atomically
-from .options import define_option
+from .options import OutputFile, define_option
 
 _STYLES = {"refuted": "bold red", "undecided": "yellow", "proved": "green", "confirmed": "green"}
 _MOST_PROCESSES = 4  # each derives the formulas again
 _LONGEST_FORMULA = 400  # characters, in a table of several claims
-_OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 
 @click.command()
@@ -31,8 +30,8 @@ _OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 @click.option("--label", "labels", multiple=True, metavar="LABEL", help="Check only this claim; repeatable.")
 @click.option("--simulations", is_flag=True, help="Check the simulation tables instead; this takes minutes.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list in place of the table.")
-@click.option("--html", "html_path", type=_OUTPUT, help="Also write a self-contained report.")
-@click.option("--errata", "errata_path", type=_OUTPUT, help="Also write the refuted claims in Markdown.")
+@click.option("--html", "html_path", type=OutputFile(), help="Also write a self-contained report.")
+@click.option("--errata", "errata_path", type=OutputFile(), help="Also write the refuted claims in Markdown.")
 @click.option(
     "--processes",
     type=click.IntRange(min=1),
@@ -68,8 +67,6 @@ def command(
         verify_simulations(sources, as_json, processes, _STYLES)
         return
     for path in filter(None, (html_path, errata_path)):
-        if not path.parent.is_dir():
-            raise FileNotFoundError(f"cannot write {path}: the folder {path.parent} does not exist")
         if any(path.resolve() == Path(source).resolve() for source in sources):
             raise ValueError(f"{path} is the claim file itself; write the report to another")
     errors = Console(stderr=True)

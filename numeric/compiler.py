@@ -13,8 +13,6 @@ from typing import Literal
 
 from .files import write_atomically
 
-Backend = Literal["auto", "c", "numpy"]
-
 _PLAIN = ["-O2", "-lm"]
 _NATIVE = ["-O2", "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math", "-march=native", "-lm"]
 # glibc's vector exp and log, without -ffast-math, which would undo the stable forms.

@@ -1,14 +1,13 @@
 """Users' families in TOML: `[copula.NAME]` and `[margin.NAME]` tables with the keywords of `declare`."""
 
-import codecs
 import inspect
-import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .declare import declare_copula, declare_margin
 from .definitions import CopulaDefinition, MarginDefinition
+from .toml_file import check_format, check_keys, read_toml
 
 FORMAT = 1
 
@@ -19,7 +18,7 @@ Definition = TypeVar("Definition", CopulaDefinition, MarginDefinition)
 def read_family_file(path: str | Path) -> Families:
     """The copulas and margins of a file in UTF-8 or UTF-16. Their validity is not checked here."""
     try:
-        copulas, margins = declare_families(tomllib.loads(_decoded(Path(path).read_bytes())))
+        copulas, margins = declare_families(read_toml(Path(path)))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
     if not copulas and not margins:
@@ -29,10 +28,8 @@ def read_family_file(path: str | Path) -> Families:
 
 def declare_families(table: Mapping[str, Any]) -> Families:
     """The copulas and margins of a parsed file, in the order given."""
-    version = table.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
-        raise ValueError(f"it has format {version!r}, but this symcopula reads format {FORMAT}")
-    _check_keys(table, ["format", "copula", "margin"], "the file")
+    check_format(table, FORMAT)
+    check_keys(table, ["format", "copula", "margin"], "the file")
     return _declared(table, "copula", declare_copula), _declared(table, "margin", declare_margin)
 
 
@@ -42,24 +39,5 @@ def _declared(table: Mapping[str, Any], kind: str, declare: Callable[..., Defini
         raise ValueError(f"each {kind} needs a table of its own, headed [{kind}.NAME]")
     _, *keywords = inspect.signature(declare).parameters
     for name, keys in families.items():
-        _check_keys(keys, keywords, f"[{kind}.{name}]")
+        check_keys(keys, keywords, f"[{kind}.{name}]")
     return [declare(name, **keys) for name, keys in families.items()]
-
-
-def _check_keys(keys: Iterable[str], known: list[str], where: str) -> None:
-    if unknown := [key for key in keys if key not in known]:
-        raise ValueError(f"{where} has the unknown key {unknown[0]!r}; it may have {', '.join(known)}")
-
-
-def _decoded(content: bytes) -> str:
-    """The text, whichever Unicode encoding and line ends an editor chose."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-    except UnicodeDecodeError as error:
-        raise ValueError(f"byte {error.start} is not Unicode text: save the file as UTF-8") from error

@@ -113,12 +113,6 @@ def settings(params: Mapping[str, Any]) -> str:
     return ", ".join(f"{symbol(name)} = {value:.4g}".replace("-", "−") for name, value in params.items())
 
 
-def probability(value: float) -> str:
-    """Four digits of a probability, or as many as leave three after its leading nines."""
-    nines = int(-math.log10(1 - value)) if value < 1 else 0
-    return f"{value:.{min(max(3 + nines, 4), 15)}g}"
-
-
 def copula_title(copula: Any) -> str:
     """A copula's name, with its rotation."""
     return plain(copula.name) + f" {copula.rotation}°" * bool(copula.rotation)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import families
 from ..families import Copula, Margin
+from ..inference.formats import probability
 from ..model import Model
 from ..numeric.domain import as_array, check_parameters, check_shapes, suggest
 from ..numeric.table import Array
@@ -101,7 +102,7 @@ def against_tau(
         # The band runs off the foot of a logarithmic axis, as does a curve that plunges far below the rest.
         least = [height[height > 0].min() for *_, height in curves if height.any()]
         foot = max(min(least) / 3, np.median(least) / 1e4) if least else high / 10
-    bounds = f"any copula: {canvas.probability(low)} to {canvas.probability(high)}"
+    bounds = f"any copula: {probability(low, 4)} to {probability(high, 4)}"
     ax.axhspan(foot, high, facecolor=PALE, edgecolor=GREY, linewidth=0.6, zorder=0, label=bounds)
     ax.set(xlim=(-1.04, 1.04), xticks=np.linspace(-1, 1, 5), xlabel="Kendall's τ")
     if foot != low:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..families import Margin
+from ..inference.formats import probability
 from ..model import Model
 from . import canvas
 from .canvas import BLUE, INK
@@ -85,11 +86,11 @@ def extremal_supports(
     u = (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
     boundary = model.stress.cdf(model.strength.quantile(u, **of_strength), **of_stress)
     supports = {
-        f"least $R$ = {canvas.probability(least)}": (
+        f"least $R$ = {probability(least, 4)}": (
             [0, 1 - least, np.nan, 1 - least, 1],
             [least, 1, np.nan, least, 0],
         ),
-        f"greatest $R$ = {canvas.probability(most)}": (
+        f"greatest $R$ = {probability(most, 4)}": (
             [0, 1 - most, np.nan, 1 - most, 1],
             [1, most, np.nan, 0, most],
         ),

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..inference.formats import probability
 from ..numeric.domain import check_parameters
 from ..numeric.joint import Joint
 from ..numeric.margin import Margin
 from ..numeric.table import Array
-from .canvas import INK, RED, probability
+from .canvas import INK, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,7 +131,7 @@ class Window:
         """Set the axes to this window, and mark the failure region."""
         ax.set(xscale=self.x.scale, xlim=(self.x.low, self.x.high), xlabel=names[0])
         ax.set(yscale=self.y.scale, ylim=(self.y.low, self.y.high), ylabel=names[1])
-        label = f"failure, probability {probability(self.model.failure_probability(**self.params))}"
+        label = f"failure, probability {probability(self.model.failure_probability(**self.params), 4)}"
         if self.y.high <= self.x.low:
             label += " (out of view)"
         edge = np.union1d(self.x.grid(), self.y.grid())

@@ -66,11 +66,6 @@ def total(summands: Iterable[Term]) -> sp.Expr:
     return sp.Add(*(term.coefficient * term.shape for term in summands))
 
 
-def normalise(expr: sp.Expr, var: sp.Symbol) -> sp.Expr:
-    """`expr` rewritten in the normal form."""
-    return total(terms(expr, var))
-
-
 @lru_cache(maxsize=4096)
 def terms(expr: sp.Expr, var: sp.Symbol) -> tuple[Term, ...]:
     """The terms of `expr` as a function of `var`, like ones merged."""
