@@ -75,7 +75,8 @@ def _build(measures: bool, path: str) -> tuple[dict[str, str], Measured]:
 
 def _regenerate(paths: Sequence[str], check: bool, measures: bool) -> tuple[list[str], Measured]:
     """The files that differ from what the generator writes; unless `check`, they are rewritten."""
-    root, stale, measured = folder("generated"), [], {}
+    root, stale = folder("generated"), []
+    measured: Measured = {}
     console = Console(stderr=True)
     bar = Progress(console=console, transient=True, auto_refresh=False, disable=not console.is_terminal)
     with bar:

@@ -95,7 +95,10 @@ def _of_family(law: Law, definition: CopulaDefinition | MarginDefinition) -> lis
 def _precisely(formula: sp.Expr, floor: float, point: Point) -> mp.mpf:
     """Shifted where errors count as absolute, since an exact 0 takes thousands of digits to confirm."""
     shift = sp.pi / 16 if floor > SMALLEST else sp.S.Zero
-    return mp.fsub(evaluate(formula + shift, point, _DIGITS), evaluate(shift, {}, _DIGITS), dps=_DIGITS)
+    value = evaluate(formula + shift, point, _DIGITS)
+    if mp.isinf(value) and formula.has(sp.Integral):
+        raise Undefined("a quadrature that does not settle is no reference")
+    return mp.fsub(value, evaluate(shift, {}, _DIGITS), dps=_DIGITS)
 
 
 def _of_model(model: Law, definition: ModelDefinition) -> list[Accuracy]:
@@ -200,4 +203,4 @@ def _variable(name: str, law: Law, params: Point, rng: random.Random, far: bool)
     if level > 0.99:
         x += (x - median) * rng.choice([0, 4])  # no double below 1 is the level of a far upper tail
     low, high = law.support(**params)
-    return x if low < x < high else math.nan
+    return x if low < x < high and abs(x) > SMALLEST else math.nan

@@ -86,7 +86,8 @@ def _definition(
     model: ModelDefinition, parts: dict[sp.Expr, sp.Symbol]
 ) -> tuple[list[str], dict[sp.Expr, sp.Expr]]:
     """The paragraph that states the model, and the margins' probabilities as it names them."""
-    lines, levels = [r"\subsection*{The model}", "The reliability is $R = P(Y < X)$."], {}
+    lines = [r"\subsection*{The model}", "The reliability is $R = P(Y < X)$."]
+    levels: dict[sp.Expr, sp.Expr] = {}
     margins = (("strength", model.strength, X, U, "F"), ("stress", model.stress, Y, V, "G"))
     for part, margin, point, level, letter in margins:
         binding, formulas = {**model.binding(part), X: point}, margin_formulas(margin)  # type: ignore[arg-type]

@@ -50,6 +50,11 @@ class Error:
         return not self.relative and self.absolute.equals(0)
 
 
+def _size(divisor: Node) -> Node:
+    """|divisor|, even where the sign is known: a divisor of -0.0 would give a bound of -inf."""
+    return abs(divisor) if divisor.low > 0 or divisor.high < 0 else ABSOLUTE(divisor)
+
+
 class Guard:
     """Finds and remembers the error bounds of nodes. Variables are exact unless entered in `known`."""
 
@@ -97,7 +102,7 @@ class Guard:
         first, second = self.known[a], self.known[b]
         mostly_zero = first.mostly_zero and second.mostly_zero
         if node.operation is DIVIDE:
-            absolute = (first.absolute + abs(node) * second.absolute) / abs(b)
+            absolute = (first.absolute + abs(node) * second.absolute) / _size(b)
         else:
             # Two factors that both cancel to zero would hide each other at first order.
             slack = ZERO if first.mostly_zero or second.mostly_zero else EPSILON * second.absolute
@@ -140,7 +145,7 @@ class Guard:
         if operation is EXP:
             return Error(ulps, node * self.bound(a) + UNDERFLOW, False)
         if operation is LOG:
-            return Error(ulps, error.relative + error.absolute / abs(a), error.is_exact)
+            return Error(ulps, error.relative + error.absolute / _size(a), error.is_exact)
         # These pass on a relative error without magnifying it.
         if (operation is LOG1P and a.sign > 0) or (operation is EXPM1 and a.sign < 0):
             slope = 1 / (1 + a) if operation is LOG1P else abs(node + 1) + EPSILON
@@ -156,7 +161,8 @@ class Guard:
         for index, (rule, argument) in enumerate(zip(operation.slopes, node.arguments, strict=True)):
             if rule and index not in operation.exact_arguments and not self._is_exact(argument):
                 narrowing = DOUBLE_ULP * abs(argument) if operation.double_only else ZERO
-                absolute += abs(ZERO + rule(node, *node.arguments)) * (self.bound(argument) + narrowing)
+                slope = ZERO + rule(node, *node.arguments)
+                absolute += ABSOLUTE(slope) * (self.bound(argument) + narrowing)
         if operation.own_error:
             absolute += operation.own_error(node)
         if operation.double_only:

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expit, expm1, log, sqrt
+from ...numeric.elementary import exp, expit, log, sqrt
 from ...numeric.graph import Node, Operand, constant, either, where
 from ...numeric.implicit import integral
 from ...numeric.probability import Probability
@@ -21,15 +21,16 @@ copula = Copula(recipes)
 @copula.formula
 def cdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """C(u, v) = u*v/(-theta*(1 - u)*(1 - v) + 1)"""
-    return u.value * v.value / (1 - theta * u.complement * v.complement)
+    t0 = u.value + u.complement * (v.value + (1 - theta) * v.complement)
+    return u.value * v.value / t0
 
 
 @copula.formula
 def sf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(U > u, V > v) = (1 - u)*(1 - v)*(theta*(u + v - 1) + 1)/(-theta*(1 - u)*(1 - v) + 1)"""
-    t0 = 1 - theta * (v.value * expm1(u.log_complement - v.log))
-    t1 = 1 - theta * u.complement * v.complement
-    return u.complement * v.complement * t0 / t1
+    t0 = u.complement * (v.value + (1 - theta) * v.complement)
+    t1 = u.value * ((theta + 1) * v.value + v.complement) + t0
+    return u.complement * v.complement * t1 / (u.value + t0)
 
 
 @recipes.add
@@ -45,10 +46,11 @@ def lower_right(u: Probability, v: Probability, theta: Node) -> Operand:
 def pdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """c(u, v) = (theta**2*(1 - u)*(1 - v) + theta*(u*v + u + v - 2) + 1)/(-theta*(1 - u)*(1 - v) + 1)**3"""
     t0 = 1 - theta
-    t1 = theta - 1
-    t2 = u.complement * (t0 * v.value + t1 * t1 * v.complement)
-    t3 = 1 - theta * u.complement * v.complement
-    return (u.value * ((theta + 1) * v.value + t0 * v.complement) + t2) / (t3 * t3 * t3)
+    t1 = t0 * v.complement
+    t2 = theta - 1
+    t3 = u.complement * (t0 * v.value + t2 * t2 * v.complement)
+    t4 = u.value + u.complement * (v.value + t1)
+    return (u.value * ((theta + 1) * v.value + t1) + t3) / (t4 * t4 * t4)
 
 
 @copula.formula
@@ -57,17 +59,19 @@ def logpdf(u: Probability, v: Probability, theta: Node) -> Operand:
         + 1)**3)
     """
     t0 = 1 - theta
-    t1 = theta - 1
-    t2 = u.complement * (t0 * v.value + t1 * t1 * v.complement)
-    t3 = log(u.value * ((theta + 1) * v.value + t0 * v.complement) + t2)
-    return -3 * log(1 - theta * u.complement * v.complement) + t3
+    t1 = t0 * v.complement
+    t2 = theta - 1
+    t3 = u.complement * (t0 * v.value + t2 * t2 * v.complement)
+    t4 = -3 * log(u.value + u.complement * (v.value + t1))
+    return t4 + log(u.value * ((theta + 1) * v.value + t1) + t3)
 
 
 @copula.formula
 def conditional_cdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(V ≤ v | U = u) = v*(theta*v - theta + 1)/(-theta*(1 - u)*(1 - v) + 1)**2"""
-    t0 = 1 - theta * u.complement * v.complement
-    return v.value * (1 - theta + theta * v.value) / (t0 * t0)
+    t0 = 1 - theta
+    t1 = u.value + u.complement * (v.value + t0 * v.complement)
+    return v.value * (t0 + theta * v.value) / (t1 * t1)
 
 
 @copula.formula
@@ -92,8 +96,10 @@ def conditional_quantile(u: Probability, w: Probability, theta: Node) -> Operand
     t0 = 1 - theta
     t1 = t0 + theta * u.value
     t2 = sqrt(t0 * t0 + 4 * theta * u.value * w.value * t1)
-    t3 = t0 + -2 * theta * u.complement * w.value * t1 + t2
-    return 2 * w.value * (t1 * t1) / t3
+    t3 = t0 + -2 * theta * u.complement * w.value * t1
+    t4 = u.complement * u.complement * ((theta - 1) * w.value - w.complement)
+    t5 = theta * (-2 * u.value * u.complement - u.value * u.value + t4)
+    return either(t2 * t3 < 0, 0.5 * (t3 - t2) / t5, 2 * w.value * (t1 * t1) / (t3 + t2))
 
 
 @copula.formula
@@ -140,9 +146,8 @@ def spearman(theta: Node) -> Operand:
         t1 = z < 0
         t2 = exp(either(t1, z, -z))
         t3 = either(t1, 1, t2) / (1 + t2)
-        t4 = a0 * t3
-        t5 = 1 - t4
-        return 0.5 * t0 * hyp2f1(1, 2, 3, -t4 / t5) / t5 * (t0 * t3)
+        t4 = t0 + (1 - a0) * t3
+        return 0.5 * t0 * hyp2f1(1, 2, 3, -a0 * t3 / t4) / t4 * (t0 * t3)
 
     return 12 * integral(integral_1, theta) - 3
 

@@ -9,13 +9,14 @@ ptrdiff_t bb1_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t12s[BLOCK],
-    t13s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK],
-    t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK],
-    t34s[BLOCK], t35s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK], t41s[BLOCK],
-    t44s[BLOCK], t45s[BLOCK], t47s[BLOCK], t48s[BLOCK], t51s[BLOCK], t52s[BLOCK], t53s[BLOCK],
-    t55s[BLOCK], t56s[BLOCK], t57s[BLOCK], t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], t61s[BLOCK],
-    t62s[BLOCK], t67s[BLOCK], t68s[BLOCK], t70s[BLOCK], t71s[BLOCK], t72s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK],
+    t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t29s[BLOCK],
+    t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK], t39s[BLOCK],
+    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t45s[BLOCK], t46s[BLOCK], t48s[BLOCK], t49s[BLOCK],
+    t52s[BLOCK], t53s[BLOCK], t54s[BLOCK], t56s[BLOCK], t57s[BLOCK], t58s[BLOCK], t59s[BLOCK],
+    t60s[BLOCK], t61s[BLOCK], t62s[BLOCK], t63s[BLOCK], t68s[BLOCK], t69s[BLOCK], t71s[BLOCK],
+    t72s[BLOCK], t73s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 2 + 0];
@@ -26,146 +27,148 @@ ptrdiff_t bb1_pdf_loop(
         const double t3 = t2 + 1.0;
         const double t4 = 2.0 * delta_;
         const double t5 = t4 - 1.0;
-        const double t6 = 1e-11 / EPSILON;
+        const double t6 = fabs(theta_);
+        const double t7 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t7 = log(u_[i]);
-                    t7s[i] = t7;
-                }
-                EACH(i) {
-                    const double t8 = log(v_[i]);
+                    const double t8 = log(u_[i]);
                     t8s[i] = t8;
                 }
+                EACH(i) {
+                    const double t9 = log(v_[i]);
+                    t9s[i] = t9;
+                }
             }
             EACH(i) {
-                const double t9 = theta_ * t7s[i];
-                const double t10 = exp(t9);
-                t9s[i] = t9;
+                const double t10 = theta_ * t8s[i];
+                const double t11 = exp(t10);
                 t10s[i] = t10;
+                t11s[i] = t11;
             }
             EACH(i) {
-                const double t11 = -t10s[i];
-                const double t12 = log1p(t11);
-                t12s[i] = t12;
-            }
-            EACH(i) {
-                const double t13 = expm1(t9s[i]);
+                const double t12 = -t11s[i];
+                const double t13 = log1p(t12);
                 t13s[i] = t13;
             }
             EACH(i) {
-                const double t14 = -t13s[i];
-                const double t15 = log(t14);
+                const double t14 = expm1(t10s[i]);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = -t14s[i];
+                const double t16 = log(t15);
                 t15s[i] = t15;
-            }
-            EACH(i) {
-                const double t16 = theta_ * t8s[i];
-                const double t17 = exp(t16);
                 t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = theta_ * t9s[i];
+                const double t18 = exp(t17);
                 t17s[i] = t17;
+                t18s[i] = t18;
             }
             EACH(i) {
-                const double t18 = -t17s[i];
-                const double t19 = log1p(t18);
-                t19s[i] = t19;
-            }
-            EACH(i) {
-                const double t20 = expm1(t16s[i]);
+                const double t19 = -t18s[i];
+                const double t20 = log1p(t19);
                 t20s[i] = t20;
             }
             EACH(i) {
-                const double t21 = -t20s[i];
-                const double t22 = log(t21);
-                t22s[i] = t22;
+                const double t21 = expm1(t17s[i]);
+                t21s[i] = t21;
             }
             EACH(i) {
-                const int t23 = t9s[i] < (-0.75);
-                const double t24 = t23 ? t12s[i] : t15s[i];
-                const double t25 = t24 - t9s[i];
-                const double t26 = delta_ * t25;
-                const int t27 = t16s[i] < (-0.75);
-                const double t28 = t27 ? t19s[i] : t22s[i];
-                const double t29 = t28 - t16s[i];
-                const double t30 = delta_ * t29;
-                const double t31 = t26 - t30;
-                const int t32 = t31 < 0.0;
-                const double t33 = -t31;
-                const double t34 = t32 ? t31 : t33;
-                const double t35 = exp(t34);
-                t24s[i] = t24;
+                const double t22 = -t21s[i];
+                const double t23 = log(t22);
+                t22s[i] = t22;
+                t23s[i] = t23;
+            }
+            EACH(i) {
+                const int t24 = t10s[i] < (-0.75);
+                const double t25 = t24 ? t13s[i] : t16s[i];
+                const double t26 = t25 - t10s[i];
+                const double t27 = delta_ * t26;
+                const int t28 = t17s[i] < (-0.75);
+                const double t29 = t28 ? t20s[i] : t23s[i];
+                const double t30 = t29 - t17s[i];
+                const double t31 = delta_ * t30;
+                const double t32 = t27 - t31;
+                const int t33 = t32 < 0.0;
+                const double t34 = -t32;
+                const double t35 = t33 ? t32 : t34;
+                const double t36 = exp(t35);
                 t25s[i] = t25;
                 t26s[i] = t26;
-                t28s[i] = t28;
+                t27s[i] = t27;
                 t29s[i] = t29;
                 t30s[i] = t30;
                 t31s[i] = t31;
-                t34s[i] = t34;
+                t32s[i] = t32;
                 t35s[i] = t35;
-            }
-            EACH(i) {
-                const double t36 = log1p(t35s[i]);
                 t36s[i] = t36;
             }
             EACH(i) {
-                const int t37 = t31s[i] < 0.0;
-                const double t38 = t37 ? t30s[i] : t26s[i];
-                const double t39 = t38 + t36s[i];
-                const double t40 = t39 / delta_;
-                const double t41 = exp(t40);
-                t38s[i] = t38;
+                const double t37 = log1p(t36s[i]);
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const int t38 = t32s[i] < 0.0;
+                const double t39 = t38 ? t31s[i] : t27s[i];
+                const double t40 = t39 + t37s[i];
+                const double t41 = t40 / delta_;
+                const double t42 = exp(t41);
                 t39s[i] = t39;
                 t40s[i] = t40;
                 t41s[i] = t41;
+                t42s[i] = t42;
             }
             EACH(i) {
-                const double t42 = theta_ * t41s[i];
-                const double t43 = theta_ + t42;
-                const double t44 = delta_ * t43;
-                const double t45 = t44 - theta_;
-                const double t46 = t45 + t41s[i];
-                const double t47 = fabs(t46);
-                const double t48 = log(t47);
-                t44s[i] = t44;
+                const double t43 = theta_ * t42s[i];
+                const double t44 = theta_ + t43;
+                const double t45 = delta_ * t44;
+                const double t46 = t45 - theta_;
+                const double t47 = t46 + t42s[i];
+                const double t48 = fabs(t47);
+                const double t49 = log(t48);
                 t45s[i] = t45;
-                t47s[i] = t47;
+                t46s[i] = t46;
                 t48s[i] = t48;
+                t49s[i] = t49;
             }
             EACH(i) {
-                const int t49 = t40s[i] < 0.0;
-                const double t50 = -t40s[i];
-                const double t51 = t49 ? t40s[i] : t50;
-                const double t52 = exp(t51);
-                t51s[i] = t51;
+                const int t50 = t41s[i] < 0.0;
+                const double t51 = -t41s[i];
+                const double t52 = t50 ? t41s[i] : t51;
+                const double t53 = exp(t52);
                 t52s[i] = t52;
-            }
-            EACH(i) {
-                const double t53 = log1p(t52s[i]);
                 t53s[i] = t53;
             }
             EACH(i) {
-                const double t54 = t0 * t7s[i];
-                const double t55 = -t54;
-                const double t56 = t0 * t8s[i];
-                const double t57 = t55 - t56;
-                const double t58 = t1 * t25s[i];
-                const double t59 = t57 + t58;
-                const double t60 = t1 * t29s[i];
-                const double t61 = t59 + t60;
-                const double t62 = t61 + t48s[i];
-                const int t63 = t40s[i] < 0.0;
-                const double t64 = t63 ? 0.0 : t40s[i];
-                const double t65 = t64 + t53s[i];
-                const double t66 = t3 * t65;
-                const double t67 = t66 / theta_;
-                const double t68 = t62 - t67;
-                const double t69 = t5 * t39s[i];
-                const double t70 = t69 / delta_;
-                const double t71 = t68 - t70;
-                const double t72 = exp(t71);
-                t55s[i] = t55;
+                const double t54 = log1p(t53s[i]);
+                t54s[i] = t54;
+            }
+            EACH(i) {
+                const double t55 = t0 * t8s[i];
+                const double t56 = -t55;
+                const double t57 = t0 * t9s[i];
+                const double t58 = t56 - t57;
+                const double t59 = t1 * t26s[i];
+                const double t60 = t58 + t59;
+                const double t61 = t1 * t30s[i];
+                const double t62 = t60 + t61;
+                const double t63 = t62 + t49s[i];
+                const int t64 = t41s[i] < 0.0;
+                const double t65 = t64 ? 0.0 : t41s[i];
+                const double t66 = t65 + t54s[i];
+                const double t67 = t3 * t66;
+                const double t68 = t67 / theta_;
+                const double t69 = t63 - t68;
+                const double t70 = t5 * t40s[i];
+                const double t71 = t70 / delta_;
+                const double t72 = t69 - t71;
+                const double t73 = exp(t72);
                 t56s[i] = t56;
                 t57s[i] = t57;
                 t58s[i] = t58;
@@ -173,177 +176,183 @@ ptrdiff_t bb1_pdf_loop(
                 t60s[i] = t60;
                 t61s[i] = t61;
                 t62s[i] = t62;
-                t67s[i] = t67;
+                t63s[i] = t63;
                 t68s[i] = t68;
-                t70s[i] = t70;
+                t69s[i] = t69;
                 t71s[i] = t71;
                 t72s[i] = t72;
+                t73s[i] = t73;
             }
             EACH(i) {
-                const double t73 = 2.0 * t72s[i];
-                const double t74 = fabs(t71s[i]);
-                const double t75 = fabs(t68s[i]);
-                const double t76 = fabs(t62s[i]);
-                const double t77 = fabs(t61s[i]);
-                const double t78 = fabs(t59s[i]);
-                const double t79 = 5.0 * t57s[i];
-                const int t80 = t55s[i] < UNDERFLOW;
-                const double t81 = t80 ? UNDERFLOW : 0.0;
-                const double t82 = -t56s[i];
-                const int t83 = t82 < UNDERFLOW;
-                const double t84 = t83 ? UNDERFLOW : 0.0;
-                const double t85 = t81 + t84;
-                const double t86 = t79 + t85;
-                const double t87 = fabs(t58s[i]);
-                const double t88 = 3.0 * t87;
-                const int t89 = t9s[i] < (-0.75);
-                const double t90 = 1.0 - t10s[i];
-                const double t91 = 1.0 / t90;
-                const double t92 = 2.0 * t10s[i];
-                const double t93 = -t9s[i];
-                const int t94 = t93 < UNDERFLOW;
-                const double t95 = t94 ? UNDERFLOW : 0.0;
-                const double t96 = 3.0 * t9s[i];
-                const double t97 = t95 - t96;
-                const double t98 = t10s[i] * t97;
-                const double t99 = t98 + UNDERFLOW;
-                const double t100 = t92 + t99;
-                const double t101 = t91 * t100;
-                const double t102 = t13s[i] + 1.0;
-                const double t103 = t102 + EPSILON;
-                const double t104 = t95 * t103;
-                const double t105 = t104 / t13s[i];
-                const double t106 = 5.0 - t105;
-                const double t107 = t89 ? t101 : t106;
-                const double t108 = 2.0 * t24s[i];
-                const double t109 = t107 - t108;
-                const double t110 = t109 + t97;
-                const double t111 = t1 * t110;
-                const double t112 = t111 + UNDERFLOW;
-                const double t113 = t88 + t112;
-                const double t114 = t86 + t113;
-                const double t115 = t78 + t114;
-                const double t116 = fabs(t60s[i]);
-                const double t117 = 3.0 * t116;
-                const int t118 = t16s[i] < (-0.75);
-                const double t119 = 1.0 - t17s[i];
-                const double t120 = 1.0 / t119;
-                const double t121 = 2.0 * t17s[i];
-                const double t122 = -t16s[i];
-                const int t123 = t122 < UNDERFLOW;
-                const double t124 = t123 ? UNDERFLOW : 0.0;
-                const double t125 = 3.0 * t16s[i];
-                const double t126 = t124 - t125;
-                const double t127 = t17s[i] * t126;
-                const double t128 = t127 + UNDERFLOW;
-                const double t129 = t121 + t128;
-                const double t130 = t120 * t129;
-                const double t131 = t20s[i] + 1.0;
-                const double t132 = t131 + EPSILON;
-                const double t133 = t124 * t132;
-                const double t134 = t133 / t20s[i];
-                const double t135 = 5.0 - t134;
-                const double t136 = t118 ? t130 : t135;
-                const double t137 = 2.0 * t28s[i];
-                const double t138 = t136 - t137;
-                const double t139 = t138 + t126;
-                const double t140 = t1 * t139;
-                const double t141 = t140 + UNDERFLOW;
-                const double t142 = t117 + t141;
-                const double t143 = t115 + t142;
-                const double t144 = t77 + t143;
-                const double t145 = fabs(t48s[i]);
-                const double t146 = 2.0 * t145;
-                const double t147 = fabs(t45s[i]);
-                const double t148 = 5.0 * t44s[i];
-                const double t149 = fabs(t40s[i]);
-                const double t150 = 2.0 * t149;
-                const double t151 = fabs(t38s[i]);
-                const double t152 = 2.0 * t151;
-                const int t153 = t31s[i] < 0.0;
-                const double t154 = delta_ * t139;
-                const double t155 = t154 + UNDERFLOW;
-                const double t156 = delta_ * t110;
-                const double t157 = t156 + UNDERFLOW;
-                const double t158 = t153 ? t155 : t157;
-                const double t159 = t152 + t158;
-                const double t160 = 4.0 * t36s[i];
-                const double t161 = fabs(t26s[i]);
-                const double t162 = 2.0 * t161;
-                const double t163 = t162 + t157;
-                const double t164 = fabs(t30s[i]);
-                const double t165 = 2.0 * t164;
-                const double t166 = t165 + t155;
-                const double t167 = t163 + t166;
-                const double t168 = t167 - t34s[i];
-                const double t169 = t35s[i] * t168;
-                const double t170 = t169 + UNDERFLOW;
-                const double t171 = 1.0 + t35s[i];
-                const double t172 = 1.0 / t171;
-                const double t173 = t170 * t172;
-                const double t174 = t160 + t173;
-                const double t175 = t159 + t174;
-                const double t176 = t175 / delta_;
-                const double t177 = t176 + UNDERFLOW;
-                const double t178 = t150 + t177;
-                const double t179 = t41s[i] * t178;
-                const double t180 = t179 + UNDERFLOW;
-                const double t181 = theta_ * t180;
+                const double t74 = 2.0 * t73s[i];
+                const double t75 = fabs(t72s[i]);
+                const double t76 = fabs(t69s[i]);
+                const double t77 = fabs(t63s[i]);
+                const double t78 = fabs(t62s[i]);
+                const double t79 = fabs(t60s[i]);
+                const double t80 = 5.0 * t58s[i];
+                const int t81 = t56s[i] < UNDERFLOW;
+                const double t82 = t81 ? UNDERFLOW : 0.0;
+                const double t83 = -t57s[i];
+                const int t84 = t83 < UNDERFLOW;
+                const double t85 = t84 ? UNDERFLOW : 0.0;
+                const double t86 = t82 + t85;
+                const double t87 = t80 + t86;
+                const double t88 = fabs(t59s[i]);
+                const double t89 = 3.0 * t88;
+                const int t90 = t10s[i] < (-0.75);
+                const double t91 = 1.0 - t11s[i];
+                const double t92 = 1.0 / t91;
+                const double t93 = fabs(t92);
+                const double t94 = 2.0 * t11s[i];
+                const double t95 = -t10s[i];
+                const int t96 = t95 < UNDERFLOW;
+                const double t97 = t96 ? UNDERFLOW : 0.0;
+                const double t98 = 3.0 * t10s[i];
+                const double t99 = t97 - t98;
+                const double t100 = t11s[i] * t99;
+                const double t101 = t100 + UNDERFLOW;
+                const double t102 = t94 + t101;
+                const double t103 = t93 * t102;
+                const double t104 = t14s[i] + 1.0;
+                const double t105 = t104 + EPSILON;
+                const double t106 = t97 * t105;
+                const double t107 = fabs(t15s[i]);
+                const double t108 = t106 / t107;
+                const double t109 = 5.0 + t108;
+                const double t110 = t90 ? t103 : t109;
+                const double t111 = 2.0 * t25s[i];
+                const double t112 = t110 - t111;
+                const double t113 = t112 + t99;
+                const double t114 = t1 * t113;
+                const double t115 = t114 + UNDERFLOW;
+                const double t116 = t89 + t115;
+                const double t117 = t87 + t116;
+                const double t118 = t79 + t117;
+                const double t119 = fabs(t61s[i]);
+                const double t120 = 3.0 * t119;
+                const int t121 = t17s[i] < (-0.75);
+                const double t122 = 1.0 - t18s[i];
+                const double t123 = 1.0 / t122;
+                const double t124 = fabs(t123);
+                const double t125 = 2.0 * t18s[i];
+                const double t126 = -t17s[i];
+                const int t127 = t126 < UNDERFLOW;
+                const double t128 = t127 ? UNDERFLOW : 0.0;
+                const double t129 = 3.0 * t17s[i];
+                const double t130 = t128 - t129;
+                const double t131 = t18s[i] * t130;
+                const double t132 = t131 + UNDERFLOW;
+                const double t133 = t125 + t132;
+                const double t134 = t124 * t133;
+                const double t135 = t21s[i] + 1.0;
+                const double t136 = t135 + EPSILON;
+                const double t137 = t128 * t136;
+                const double t138 = fabs(t22s[i]);
+                const double t139 = t137 / t138;
+                const double t140 = 5.0 + t139;
+                const double t141 = t121 ? t134 : t140;
+                const double t142 = 2.0 * t29s[i];
+                const double t143 = t141 - t142;
+                const double t144 = t143 + t130;
+                const double t145 = t1 * t144;
+                const double t146 = t145 + UNDERFLOW;
+                const double t147 = t120 + t146;
+                const double t148 = t118 + t147;
+                const double t149 = t78 + t148;
+                const double t150 = fabs(t49s[i]);
+                const double t151 = 2.0 * t150;
+                const double t152 = fabs(t46s[i]);
+                const double t153 = 5.0 * t45s[i];
+                const double t154 = fabs(t41s[i]);
+                const double t155 = 2.0 * t154;
+                const double t156 = fabs(t39s[i]);
+                const double t157 = 2.0 * t156;
+                const int t158 = t32s[i] < 0.0;
+                const double t159 = delta_ * t144;
+                const double t160 = t159 + UNDERFLOW;
+                const double t161 = delta_ * t113;
+                const double t162 = t161 + UNDERFLOW;
+                const double t163 = t158 ? t160 : t162;
+                const double t164 = t157 + t163;
+                const double t165 = 4.0 * t37s[i];
+                const double t166 = fabs(t27s[i]);
+                const double t167 = 2.0 * t166;
+                const double t168 = t167 + t162;
+                const double t169 = fabs(t31s[i]);
+                const double t170 = 2.0 * t169;
+                const double t171 = t170 + t160;
+                const double t172 = t168 + t171;
+                const double t173 = t172 - t35s[i];
+                const double t174 = t36s[i] * t173;
+                const double t175 = t174 + UNDERFLOW;
+                const double t176 = 1.0 + t36s[i];
+                const double t177 = 1.0 / t176;
+                const double t178 = t175 * t177;
+                const double t179 = t165 + t178;
+                const double t180 = t164 + t179;
+                const double t181 = t180 / delta_;
                 const double t182 = t181 + UNDERFLOW;
-                const double t183 = delta_ * t182;
-                const double t184 = t183 + UNDERFLOW;
-                const double t185 = t148 + t184;
-                const double t186 = t147 + t185;
-                const double t187 = 2.0 * t41s[i];
-                const double t188 = t187 + t180;
-                const double t189 = t186 + t188;
-                const double t190 = t189 / t47s[i];
-                const double t191 = 1.0 + t190;
-                const double t192 = t146 + t191;
-                const double t193 = t144 + t192;
-                const double t194 = t76 + t193;
-                const double t195 = 9.0 * t67s[i];
-                const int t196 = t40s[i] < 0.0;
-                const double t197 = t196 ? 0.0 : t177;
-                const double t198 = 2.0 * t51s[i];
-                const double t199 = t177 - t198;
-                const double t200 = t52s[i] * t199;
-                const double t201 = t200 + UNDERFLOW;
-                const double t202 = 1.0 + t52s[i];
-                const double t203 = 1.0 / t202;
-                const double t204 = t201 * t203;
-                const double t205 = t197 + t204;
-                const double t206 = t3 * t205;
+                const double t183 = t155 + t182;
+                const double t184 = t42s[i] * t183;
+                const double t185 = t184 + UNDERFLOW;
+                const double t186 = theta_ * t185;
+                const double t187 = t186 + UNDERFLOW;
+                const double t188 = delta_ * t187;
+                const double t189 = t188 + UNDERFLOW;
+                const double t190 = t153 + t189;
+                const double t191 = t152 + t190;
+                const double t192 = 2.0 * t42s[i];
+                const double t193 = t192 + t185;
+                const double t194 = t191 + t193;
+                const double t195 = fabs(t48s[i]);
+                const double t196 = t194 / t195;
+                const double t197 = 1.0 + t196;
+                const double t198 = t151 + t197;
+                const double t199 = t149 + t198;
+                const double t200 = t77 + t199;
+                const double t201 = 9.0 * t68s[i];
+                const int t202 = t41s[i] < 0.0;
+                const double t203 = t202 ? 0.0 : t182;
+                const double t204 = 2.0 * t52s[i];
+                const double t205 = t182 - t204;
+                const double t206 = t53s[i] * t205;
                 const double t207 = t206 + UNDERFLOW;
-                const double t208 = t207 / theta_;
-                const double t209 = t208 + UNDERFLOW;
-                const double t210 = t195 + t209;
-                const double t211 = t194 + t210;
-                const double t212 = t75 + t211;
-                const double t213 = fabs(t70s[i]);
-                const double t214 = 4.0 * t213;
-                const double t215 = t5 * t175;
-                const double t216 = fabs(t39s[i]);
-                const double t217 = EPSILON * t175;
-                const double t218 = t216 + t217;
-                const double t219 = t218 * t4;
-                const double t220 = t215 + t219;
-                const double t221 = t220 + UNDERFLOW;
-                const double t222 = t221 / delta_;
-                const double t223 = t222 + UNDERFLOW;
-                const double t224 = t214 + t223;
-                const double t225 = t212 + t224;
-                const double t226 = t74 + t225;
-                const double t227 = t72s[i] * t226;
-                const double t228 = t227 + UNDERFLOW;
-                const double t229 = t73 + t228;
-                const int t230 = t72s[i] < 1e-300;
-                const double t231 = t230 ? 1e-300 : t72s[i];
-                const double t232 = t6 * t231;
-                const double t233 = t229 - t232;
-                const int t234 = t233 <= 0.0;
-                const double t235 = t234 ? t72s[i] : NAN;
-                out0[i] = t235;
+                const double t208 = 1.0 + t53s[i];
+                const double t209 = 1.0 / t208;
+                const double t210 = t207 * t209;
+                const double t211 = t203 + t210;
+                const double t212 = t3 * t211;
+                const double t213 = t212 + UNDERFLOW;
+                const double t214 = t213 / t6;
+                const double t215 = t214 + UNDERFLOW;
+                const double t216 = t201 + t215;
+                const double t217 = t200 + t216;
+                const double t218 = t76 + t217;
+                const double t219 = fabs(t71s[i]);
+                const double t220 = 4.0 * t219;
+                const double t221 = t5 * t180;
+                const double t222 = fabs(t40s[i]);
+                const double t223 = EPSILON * t180;
+                const double t224 = t222 + t223;
+                const double t225 = t224 * t4;
+                const double t226 = t221 + t225;
+                const double t227 = t226 + UNDERFLOW;
+                const double t228 = t227 / delta_;
+                const double t229 = t228 + UNDERFLOW;
+                const double t230 = t220 + t229;
+                const double t231 = t218 + t230;
+                const double t232 = t75 + t231;
+                const double t233 = t73s[i] * t232;
+                const double t234 = t233 + UNDERFLOW;
+                const double t235 = t74 + t234;
+                const int t236 = t73s[i] < 1e-300;
+                const double t237 = t236 ? 1e-300 : t73s[i];
+                const double t238 = t7 * t237;
+                const double t239 = t235 - t238;
+                const int t240 = t239 <= 0.0;
+                const double t241 = t240 ? t73s[i] : NAN;
+                out0[i] = t241;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -358,12 +367,12 @@ ptrdiff_t bb1_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t12s[BLOCK],
-    t13s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK],
-    t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK],
-    t34s[BLOCK], t35s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK], t41s[BLOCK],
-    t44s[BLOCK], t45s[BLOCK], t47s[BLOCK], t48s[BLOCK], t51s[BLOCK], t52s[BLOCK], t53s[BLOCK],
-    out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK],
+    t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t29s[BLOCK],
+    t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK], t39s[BLOCK],
+    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t45s[BLOCK], t46s[BLOCK], t48s[BLOCK], t49s[BLOCK],
+    t52s[BLOCK], t53s[BLOCK], t54s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 2 + 0];
@@ -374,303 +383,311 @@ ptrdiff_t bb1_logpdf_loop(
         const double t3 = t2 + 1.0;
         const double t4 = 2.0 * delta_;
         const double t5 = t4 - 1.0;
-        const double t6 = 1e-11 / EPSILON;
+        const double t6 = fabs(theta_);
+        const double t7 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t7 = log(u_[i]);
-                    t7s[i] = t7;
-                }
-                EACH(i) {
-                    const double t8 = log(v_[i]);
+                    const double t8 = log(u_[i]);
                     t8s[i] = t8;
                 }
+                EACH(i) {
+                    const double t9 = log(v_[i]);
+                    t9s[i] = t9;
+                }
             }
             EACH(i) {
-                const double t9 = theta_ * t7s[i];
-                const double t10 = exp(t9);
-                t9s[i] = t9;
+                const double t10 = theta_ * t8s[i];
+                const double t11 = exp(t10);
                 t10s[i] = t10;
+                t11s[i] = t11;
             }
             EACH(i) {
-                const double t11 = -t10s[i];
-                const double t12 = log1p(t11);
-                t12s[i] = t12;
-            }
-            EACH(i) {
-                const double t13 = expm1(t9s[i]);
+                const double t12 = -t11s[i];
+                const double t13 = log1p(t12);
                 t13s[i] = t13;
             }
             EACH(i) {
-                const double t14 = -t13s[i];
-                const double t15 = log(t14);
+                const double t14 = expm1(t10s[i]);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = -t14s[i];
+                const double t16 = log(t15);
                 t15s[i] = t15;
-            }
-            EACH(i) {
-                const double t16 = theta_ * t8s[i];
-                const double t17 = exp(t16);
                 t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t17 = theta_ * t9s[i];
+                const double t18 = exp(t17);
                 t17s[i] = t17;
+                t18s[i] = t18;
             }
             EACH(i) {
-                const double t18 = -t17s[i];
-                const double t19 = log1p(t18);
-                t19s[i] = t19;
-            }
-            EACH(i) {
-                const double t20 = expm1(t16s[i]);
+                const double t19 = -t18s[i];
+                const double t20 = log1p(t19);
                 t20s[i] = t20;
             }
             EACH(i) {
-                const double t21 = -t20s[i];
-                const double t22 = log(t21);
-                t22s[i] = t22;
+                const double t21 = expm1(t17s[i]);
+                t21s[i] = t21;
             }
             EACH(i) {
-                const int t23 = t9s[i] < (-0.75);
-                const double t24 = t23 ? t12s[i] : t15s[i];
-                const double t25 = t24 - t9s[i];
-                const double t26 = delta_ * t25;
-                const int t27 = t16s[i] < (-0.75);
-                const double t28 = t27 ? t19s[i] : t22s[i];
-                const double t29 = t28 - t16s[i];
-                const double t30 = delta_ * t29;
-                const double t31 = t26 - t30;
-                const int t32 = t31 < 0.0;
-                const double t33 = -t31;
-                const double t34 = t32 ? t31 : t33;
-                const double t35 = exp(t34);
-                t24s[i] = t24;
+                const double t22 = -t21s[i];
+                const double t23 = log(t22);
+                t22s[i] = t22;
+                t23s[i] = t23;
+            }
+            EACH(i) {
+                const int t24 = t10s[i] < (-0.75);
+                const double t25 = t24 ? t13s[i] : t16s[i];
+                const double t26 = t25 - t10s[i];
+                const double t27 = delta_ * t26;
+                const int t28 = t17s[i] < (-0.75);
+                const double t29 = t28 ? t20s[i] : t23s[i];
+                const double t30 = t29 - t17s[i];
+                const double t31 = delta_ * t30;
+                const double t32 = t27 - t31;
+                const int t33 = t32 < 0.0;
+                const double t34 = -t32;
+                const double t35 = t33 ? t32 : t34;
+                const double t36 = exp(t35);
                 t25s[i] = t25;
                 t26s[i] = t26;
-                t28s[i] = t28;
+                t27s[i] = t27;
                 t29s[i] = t29;
                 t30s[i] = t30;
                 t31s[i] = t31;
-                t34s[i] = t34;
+                t32s[i] = t32;
                 t35s[i] = t35;
-            }
-            EACH(i) {
-                const double t36 = log1p(t35s[i]);
                 t36s[i] = t36;
             }
             EACH(i) {
-                const int t37 = t31s[i] < 0.0;
-                const double t38 = t37 ? t30s[i] : t26s[i];
-                const double t39 = t38 + t36s[i];
-                const double t40 = t39 / delta_;
-                const double t41 = exp(t40);
-                t38s[i] = t38;
+                const double t37 = log1p(t36s[i]);
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const int t38 = t32s[i] < 0.0;
+                const double t39 = t38 ? t31s[i] : t27s[i];
+                const double t40 = t39 + t37s[i];
+                const double t41 = t40 / delta_;
+                const double t42 = exp(t41);
                 t39s[i] = t39;
                 t40s[i] = t40;
                 t41s[i] = t41;
+                t42s[i] = t42;
             }
             EACH(i) {
-                const double t42 = theta_ * t41s[i];
-                const double t43 = theta_ + t42;
-                const double t44 = delta_ * t43;
-                const double t45 = t44 - theta_;
-                const double t46 = t45 + t41s[i];
-                const double t47 = fabs(t46);
-                const double t48 = log(t47);
-                t44s[i] = t44;
+                const double t43 = theta_ * t42s[i];
+                const double t44 = theta_ + t43;
+                const double t45 = delta_ * t44;
+                const double t46 = t45 - theta_;
+                const double t47 = t46 + t42s[i];
+                const double t48 = fabs(t47);
+                const double t49 = log(t48);
                 t45s[i] = t45;
-                t47s[i] = t47;
+                t46s[i] = t46;
                 t48s[i] = t48;
+                t49s[i] = t49;
             }
             EACH(i) {
-                const int t49 = t40s[i] < 0.0;
-                const double t50 = -t40s[i];
-                const double t51 = t49 ? t40s[i] : t50;
-                const double t52 = exp(t51);
-                t51s[i] = t51;
+                const int t50 = t41s[i] < 0.0;
+                const double t51 = -t41s[i];
+                const double t52 = t50 ? t41s[i] : t51;
+                const double t53 = exp(t52);
                 t52s[i] = t52;
-            }
-            EACH(i) {
-                const double t53 = log1p(t52s[i]);
                 t53s[i] = t53;
             }
             EACH(i) {
-                const double t54 = t0 * t7s[i];
-                const double t55 = -t54;
-                const double t56 = t0 * t8s[i];
-                const double t57 = t55 - t56;
-                const double t58 = t1 * t25s[i];
-                const double t59 = t57 + t58;
-                const double t60 = t1 * t29s[i];
-                const double t61 = t59 + t60;
-                const double t62 = t61 + t48s[i];
-                const int t63 = t40s[i] < 0.0;
-                const double t64 = t63 ? 0.0 : t40s[i];
-                const double t65 = t64 + t53s[i];
-                const double t66 = t3 * t65;
-                const double t67 = t66 / theta_;
-                const double t68 = t62 - t67;
-                const double t69 = t5 * t39s[i];
-                const double t70 = t69 / delta_;
-                const double t71 = t68 - t70;
-                const double t72 = fabs(t71);
-                const double t73 = fabs(t68);
-                const double t74 = fabs(t62);
-                const double t75 = fabs(t61);
-                const double t76 = fabs(t59);
-                const double t77 = 5.0 * t57;
-                const int t78 = t55 < UNDERFLOW;
-                const double t79 = t78 ? UNDERFLOW : 0.0;
-                const double t80 = -t56;
-                const int t81 = t80 < UNDERFLOW;
-                const double t82 = t81 ? UNDERFLOW : 0.0;
-                const double t83 = t79 + t82;
-                const double t84 = t77 + t83;
-                const double t85 = fabs(t58);
-                const double t86 = 3.0 * t85;
-                const int t87 = t9s[i] < (-0.75);
-                const double t88 = 1.0 - t10s[i];
-                const double t89 = 1.0 / t88;
-                const double t90 = 2.0 * t10s[i];
-                const double t91 = -t9s[i];
-                const int t92 = t91 < UNDERFLOW;
-                const double t93 = t92 ? UNDERFLOW : 0.0;
-                const double t94 = 3.0 * t9s[i];
-                const double t95 = t93 - t94;
-                const double t96 = t10s[i] * t95;
-                const double t97 = t96 + UNDERFLOW;
-                const double t98 = t90 + t97;
-                const double t99 = t89 * t98;
-                const double t100 = t13s[i] + 1.0;
-                const double t101 = t100 + EPSILON;
-                const double t102 = t93 * t101;
-                const double t103 = t102 / t13s[i];
-                const double t104 = 5.0 - t103;
-                const double t105 = t87 ? t99 : t104;
-                const double t106 = 2.0 * t24s[i];
-                const double t107 = t105 - t106;
-                const double t108 = t107 + t95;
-                const double t109 = t1 * t108;
-                const double t110 = t109 + UNDERFLOW;
-                const double t111 = t86 + t110;
-                const double t112 = t84 + t111;
-                const double t113 = t76 + t112;
-                const double t114 = fabs(t60);
-                const double t115 = 3.0 * t114;
-                const int t116 = t16s[i] < (-0.75);
-                const double t117 = 1.0 - t17s[i];
-                const double t118 = 1.0 / t117;
-                const double t119 = 2.0 * t17s[i];
-                const double t120 = -t16s[i];
-                const int t121 = t120 < UNDERFLOW;
-                const double t122 = t121 ? UNDERFLOW : 0.0;
-                const double t123 = 3.0 * t16s[i];
-                const double t124 = t122 - t123;
-                const double t125 = t17s[i] * t124;
-                const double t126 = t125 + UNDERFLOW;
-                const double t127 = t119 + t126;
-                const double t128 = t118 * t127;
-                const double t129 = t20s[i] + 1.0;
-                const double t130 = t129 + EPSILON;
-                const double t131 = t122 * t130;
-                const double t132 = t131 / t20s[i];
-                const double t133 = 5.0 - t132;
-                const double t134 = t116 ? t128 : t133;
-                const double t135 = 2.0 * t28s[i];
-                const double t136 = t134 - t135;
-                const double t137 = t136 + t124;
-                const double t138 = t1 * t137;
-                const double t139 = t138 + UNDERFLOW;
-                const double t140 = t115 + t139;
-                const double t141 = t113 + t140;
-                const double t142 = t75 + t141;
-                const double t143 = fabs(t48s[i]);
-                const double t144 = 2.0 * t143;
-                const double t145 = fabs(t45s[i]);
-                const double t146 = 5.0 * t44s[i];
-                const double t147 = fabs(t40s[i]);
-                const double t148 = 2.0 * t147;
-                const double t149 = fabs(t38s[i]);
-                const double t150 = 2.0 * t149;
-                const int t151 = t31s[i] < 0.0;
-                const double t152 = delta_ * t137;
-                const double t153 = t152 + UNDERFLOW;
-                const double t154 = delta_ * t108;
-                const double t155 = t154 + UNDERFLOW;
-                const double t156 = t151 ? t153 : t155;
-                const double t157 = t150 + t156;
-                const double t158 = 4.0 * t36s[i];
-                const double t159 = fabs(t26s[i]);
-                const double t160 = 2.0 * t159;
-                const double t161 = t160 + t155;
-                const double t162 = fabs(t30s[i]);
-                const double t163 = 2.0 * t162;
-                const double t164 = t163 + t153;
-                const double t165 = t161 + t164;
-                const double t166 = t165 - t34s[i];
-                const double t167 = t35s[i] * t166;
-                const double t168 = t167 + UNDERFLOW;
-                const double t169 = 1.0 + t35s[i];
-                const double t170 = 1.0 / t169;
-                const double t171 = t168 * t170;
-                const double t172 = t158 + t171;
-                const double t173 = t157 + t172;
-                const double t174 = t173 / delta_;
-                const double t175 = t174 + UNDERFLOW;
-                const double t176 = t148 + t175;
-                const double t177 = t41s[i] * t176;
-                const double t178 = t177 + UNDERFLOW;
-                const double t179 = theta_ * t178;
+                const double t54 = log1p(t53s[i]);
+                t54s[i] = t54;
+            }
+            EACH(i) {
+                const double t55 = t0 * t8s[i];
+                const double t56 = -t55;
+                const double t57 = t0 * t9s[i];
+                const double t58 = t56 - t57;
+                const double t59 = t1 * t26s[i];
+                const double t60 = t58 + t59;
+                const double t61 = t1 * t30s[i];
+                const double t62 = t60 + t61;
+                const double t63 = t62 + t49s[i];
+                const int t64 = t41s[i] < 0.0;
+                const double t65 = t64 ? 0.0 : t41s[i];
+                const double t66 = t65 + t54s[i];
+                const double t67 = t3 * t66;
+                const double t68 = t67 / theta_;
+                const double t69 = t63 - t68;
+                const double t70 = t5 * t40s[i];
+                const double t71 = t70 / delta_;
+                const double t72 = t69 - t71;
+                const double t73 = fabs(t72);
+                const double t74 = fabs(t69);
+                const double t75 = fabs(t63);
+                const double t76 = fabs(t62);
+                const double t77 = fabs(t60);
+                const double t78 = 5.0 * t58;
+                const int t79 = t56 < UNDERFLOW;
+                const double t80 = t79 ? UNDERFLOW : 0.0;
+                const double t81 = -t57;
+                const int t82 = t81 < UNDERFLOW;
+                const double t83 = t82 ? UNDERFLOW : 0.0;
+                const double t84 = t80 + t83;
+                const double t85 = t78 + t84;
+                const double t86 = fabs(t59);
+                const double t87 = 3.0 * t86;
+                const int t88 = t10s[i] < (-0.75);
+                const double t89 = 1.0 - t11s[i];
+                const double t90 = 1.0 / t89;
+                const double t91 = fabs(t90);
+                const double t92 = 2.0 * t11s[i];
+                const double t93 = -t10s[i];
+                const int t94 = t93 < UNDERFLOW;
+                const double t95 = t94 ? UNDERFLOW : 0.0;
+                const double t96 = 3.0 * t10s[i];
+                const double t97 = t95 - t96;
+                const double t98 = t11s[i] * t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t92 + t99;
+                const double t101 = t91 * t100;
+                const double t102 = t14s[i] + 1.0;
+                const double t103 = t102 + EPSILON;
+                const double t104 = t95 * t103;
+                const double t105 = fabs(t15s[i]);
+                const double t106 = t104 / t105;
+                const double t107 = 5.0 + t106;
+                const double t108 = t88 ? t101 : t107;
+                const double t109 = 2.0 * t25s[i];
+                const double t110 = t108 - t109;
+                const double t111 = t110 + t97;
+                const double t112 = t1 * t111;
+                const double t113 = t112 + UNDERFLOW;
+                const double t114 = t87 + t113;
+                const double t115 = t85 + t114;
+                const double t116 = t77 + t115;
+                const double t117 = fabs(t61);
+                const double t118 = 3.0 * t117;
+                const int t119 = t17s[i] < (-0.75);
+                const double t120 = 1.0 - t18s[i];
+                const double t121 = 1.0 / t120;
+                const double t122 = fabs(t121);
+                const double t123 = 2.0 * t18s[i];
+                const double t124 = -t17s[i];
+                const int t125 = t124 < UNDERFLOW;
+                const double t126 = t125 ? UNDERFLOW : 0.0;
+                const double t127 = 3.0 * t17s[i];
+                const double t128 = t126 - t127;
+                const double t129 = t18s[i] * t128;
+                const double t130 = t129 + UNDERFLOW;
+                const double t131 = t123 + t130;
+                const double t132 = t122 * t131;
+                const double t133 = t21s[i] + 1.0;
+                const double t134 = t133 + EPSILON;
+                const double t135 = t126 * t134;
+                const double t136 = fabs(t22s[i]);
+                const double t137 = t135 / t136;
+                const double t138 = 5.0 + t137;
+                const double t139 = t119 ? t132 : t138;
+                const double t140 = 2.0 * t29s[i];
+                const double t141 = t139 - t140;
+                const double t142 = t141 + t128;
+                const double t143 = t1 * t142;
+                const double t144 = t143 + UNDERFLOW;
+                const double t145 = t118 + t144;
+                const double t146 = t116 + t145;
+                const double t147 = t76 + t146;
+                const double t148 = fabs(t49s[i]);
+                const double t149 = 2.0 * t148;
+                const double t150 = fabs(t46s[i]);
+                const double t151 = 5.0 * t45s[i];
+                const double t152 = fabs(t41s[i]);
+                const double t153 = 2.0 * t152;
+                const double t154 = fabs(t39s[i]);
+                const double t155 = 2.0 * t154;
+                const int t156 = t32s[i] < 0.0;
+                const double t157 = delta_ * t142;
+                const double t158 = t157 + UNDERFLOW;
+                const double t159 = delta_ * t111;
+                const double t160 = t159 + UNDERFLOW;
+                const double t161 = t156 ? t158 : t160;
+                const double t162 = t155 + t161;
+                const double t163 = 4.0 * t37s[i];
+                const double t164 = fabs(t27s[i]);
+                const double t165 = 2.0 * t164;
+                const double t166 = t165 + t160;
+                const double t167 = fabs(t31s[i]);
+                const double t168 = 2.0 * t167;
+                const double t169 = t168 + t158;
+                const double t170 = t166 + t169;
+                const double t171 = t170 - t35s[i];
+                const double t172 = t36s[i] * t171;
+                const double t173 = t172 + UNDERFLOW;
+                const double t174 = 1.0 + t36s[i];
+                const double t175 = 1.0 / t174;
+                const double t176 = t173 * t175;
+                const double t177 = t163 + t176;
+                const double t178 = t162 + t177;
+                const double t179 = t178 / delta_;
                 const double t180 = t179 + UNDERFLOW;
-                const double t181 = delta_ * t180;
-                const double t182 = t181 + UNDERFLOW;
-                const double t183 = t146 + t182;
-                const double t184 = t145 + t183;
-                const double t185 = 2.0 * t41s[i];
-                const double t186 = t185 + t178;
-                const double t187 = t184 + t186;
-                const double t188 = t187 / t47s[i];
-                const double t189 = 1.0 + t188;
-                const double t190 = t144 + t189;
-                const double t191 = t142 + t190;
-                const double t192 = t74 + t191;
-                const double t193 = 9.0 * t67;
-                const double t194 = t63 ? 0.0 : t175;
-                const double t195 = 2.0 * t51s[i];
-                const double t196 = t175 - t195;
-                const double t197 = t52s[i] * t196;
-                const double t198 = t197 + UNDERFLOW;
-                const double t199 = 1.0 + t52s[i];
-                const double t200 = 1.0 / t199;
-                const double t201 = t198 * t200;
-                const double t202 = t194 + t201;
-                const double t203 = t3 * t202;
+                const double t181 = t153 + t180;
+                const double t182 = t42s[i] * t181;
+                const double t183 = t182 + UNDERFLOW;
+                const double t184 = theta_ * t183;
+                const double t185 = t184 + UNDERFLOW;
+                const double t186 = delta_ * t185;
+                const double t187 = t186 + UNDERFLOW;
+                const double t188 = t151 + t187;
+                const double t189 = t150 + t188;
+                const double t190 = 2.0 * t42s[i];
+                const double t191 = t190 + t183;
+                const double t192 = t189 + t191;
+                const double t193 = fabs(t48s[i]);
+                const double t194 = t192 / t193;
+                const double t195 = 1.0 + t194;
+                const double t196 = t149 + t195;
+                const double t197 = t147 + t196;
+                const double t198 = t75 + t197;
+                const double t199 = 9.0 * t68;
+                const double t200 = t64 ? 0.0 : t180;
+                const double t201 = 2.0 * t52s[i];
+                const double t202 = t180 - t201;
+                const double t203 = t53s[i] * t202;
                 const double t204 = t203 + UNDERFLOW;
-                const double t205 = t204 / theta_;
-                const double t206 = t205 + UNDERFLOW;
-                const double t207 = t193 + t206;
-                const double t208 = t192 + t207;
-                const double t209 = t73 + t208;
-                const double t210 = fabs(t70);
-                const double t211 = 4.0 * t210;
-                const double t212 = t5 * t173;
-                const double t213 = fabs(t39s[i]);
-                const double t214 = EPSILON * t173;
-                const double t215 = t213 + t214;
-                const double t216 = t215 * t4;
-                const double t217 = t212 + t216;
-                const double t218 = t217 + UNDERFLOW;
-                const double t219 = t218 / delta_;
-                const double t220 = t219 + UNDERFLOW;
-                const double t221 = t211 + t220;
-                const double t222 = t209 + t221;
-                const double t223 = t72 + t222;
-                const int t224 = t72 < 1.0;
-                const double t225 = t224 ? 1.0 : t72;
-                const double t226 = t6 * t225;
-                const double t227 = t223 - t226;
-                const int t228 = t227 <= 0.0;
-                const double t229 = t228 ? t71 : NAN;
-                out0[i] = t229;
+                const double t205 = 1.0 + t53s[i];
+                const double t206 = 1.0 / t205;
+                const double t207 = t204 * t206;
+                const double t208 = t200 + t207;
+                const double t209 = t3 * t208;
+                const double t210 = t209 + UNDERFLOW;
+                const double t211 = t210 / t6;
+                const double t212 = t211 + UNDERFLOW;
+                const double t213 = t199 + t212;
+                const double t214 = t198 + t213;
+                const double t215 = t74 + t214;
+                const double t216 = fabs(t71);
+                const double t217 = 4.0 * t216;
+                const double t218 = t5 * t178;
+                const double t219 = fabs(t40s[i]);
+                const double t220 = EPSILON * t178;
+                const double t221 = t219 + t220;
+                const double t222 = t221 * t4;
+                const double t223 = t218 + t222;
+                const double t224 = t223 + UNDERFLOW;
+                const double t225 = t224 / delta_;
+                const double t226 = t225 + UNDERFLOW;
+                const double t227 = t217 + t226;
+                const double t228 = t215 + t227;
+                const double t229 = t73 + t228;
+                const int t230 = t73 < 1.0;
+                const double t231 = t230 ? 1.0 : t73;
+                const double t232 = t7 * t231;
+                const double t233 = t229 - t232;
+                const int t234 = t233 <= 0.0;
+                const double t235 = t234 ? t72 : NAN;
+                out0[i] = t235;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -685,263 +702,271 @@ ptrdiff_t bb1_conditional_cdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t8s[BLOCK],
-    t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK], t18s[BLOCK],
-    t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t24s[BLOCK], t26s[BLOCK], t27s[BLOCK], t30s[BLOCK],
-    t31s[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK], t39s[BLOCK], t40s[BLOCK], t41s[BLOCK],
-    t43s[BLOCK], t44s[BLOCK], t45s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], t9s[BLOCK],
+    t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], t16s[BLOCK], t17s[BLOCK],
+    t18s[BLOCK], t19s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t25s[BLOCK], t27s[BLOCK],
+    t28s[BLOCK], t31s[BLOCK], t32s[BLOCK], t33s[BLOCK], t35s[BLOCK], t37s[BLOCK], t40s[BLOCK],
+    t41s[BLOCK], t42s[BLOCK], t44s[BLOCK], t45s[BLOCK], t46s[BLOCK], t51s[BLOCK], t52s[BLOCK],
+    t53s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 2 + 0];
         const double delta_ = parameters[row * 2 + 1];
         const double t0 = delta_ - 1.0;
         const double t1 = theta_ + 1.0;
-        const double t2 = 1e-11 / EPSILON;
+        const double t2 = fabs(theta_);
+        const double t3 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t3 = log(u_[i]);
-                    t3s[i] = t3;
-                }
-                EACH(i) {
-                    const double t4 = log(v_[i]);
+                    const double t4 = log(u_[i]);
                     t4s[i] = t4;
                 }
+                EACH(i) {
+                    const double t5 = log(v_[i]);
+                    t5s[i] = t5;
+                }
             }
             EACH(i) {
-                const double t5 = theta_ * t3s[i];
-                const double t6 = exp(t5);
-                t5s[i] = t5;
+                const double t6 = theta_ * t4s[i];
+                const double t7 = exp(t6);
                 t6s[i] = t6;
+                t7s[i] = t7;
             }
             EACH(i) {
-                const double t7 = -t6s[i];
-                const double t8 = log1p(t7);
-                t8s[i] = t8;
-            }
-            EACH(i) {
-                const double t9 = expm1(t5s[i]);
+                const double t8 = -t7s[i];
+                const double t9 = log1p(t8);
                 t9s[i] = t9;
             }
             EACH(i) {
-                const double t10 = -t9s[i];
-                const double t11 = log(t10);
+                const double t10 = expm1(t6s[i]);
+                t10s[i] = t10;
+            }
+            EACH(i) {
+                const double t11 = -t10s[i];
+                const double t12 = log(t11);
                 t11s[i] = t11;
-            }
-            EACH(i) {
-                const double t12 = theta_ * t4s[i];
-                const double t13 = exp(t12);
                 t12s[i] = t12;
+            }
+            EACH(i) {
+                const double t13 = theta_ * t5s[i];
+                const double t14 = exp(t13);
                 t13s[i] = t13;
+                t14s[i] = t14;
             }
             EACH(i) {
-                const double t14 = -t13s[i];
-                const double t15 = log1p(t14);
-                t15s[i] = t15;
-            }
-            EACH(i) {
-                const double t16 = expm1(t12s[i]);
+                const double t15 = -t14s[i];
+                const double t16 = log1p(t15);
                 t16s[i] = t16;
             }
             EACH(i) {
-                const double t17 = -t16s[i];
-                const double t18 = log(t17);
-                t18s[i] = t18;
+                const double t17 = expm1(t13s[i]);
+                t17s[i] = t17;
             }
             EACH(i) {
-                const int t19 = t5s[i] < (-0.75);
-                const double t20 = t19 ? t8s[i] : t11s[i];
-                const double t21 = t20 - t5s[i];
-                const double t22 = delta_ * t21;
-                const int t23 = t12s[i] < (-0.75);
-                const double t24 = t23 ? t15s[i] : t18s[i];
-                const double t25 = t24 - t12s[i];
-                const double t26 = delta_ * t25;
-                const double t27 = t22 - t26;
-                const int t28 = t27 < 0.0;
-                const double t29 = -t27;
-                const double t30 = t28 ? t27 : t29;
-                const double t31 = exp(t30);
-                t20s[i] = t20;
+                const double t18 = -t17s[i];
+                const double t19 = log(t18);
+                t18s[i] = t18;
+                t19s[i] = t19;
+            }
+            EACH(i) {
+                const int t20 = t6s[i] < (-0.75);
+                const double t21 = t20 ? t9s[i] : t12s[i];
+                const double t22 = t21 - t6s[i];
+                const double t23 = delta_ * t22;
+                const int t24 = t13s[i] < (-0.75);
+                const double t25 = t24 ? t16s[i] : t19s[i];
+                const double t26 = t25 - t13s[i];
+                const double t27 = delta_ * t26;
+                const double t28 = t23 - t27;
+                const int t29 = t28 < 0.0;
+                const double t30 = -t28;
+                const double t31 = t29 ? t28 : t30;
+                const double t32 = exp(t31);
                 t21s[i] = t21;
                 t22s[i] = t22;
-                t24s[i] = t24;
-                t26s[i] = t26;
+                t23s[i] = t23;
+                t25s[i] = t25;
                 t27s[i] = t27;
-                t30s[i] = t30;
+                t28s[i] = t28;
                 t31s[i] = t31;
-            }
-            EACH(i) {
-                const double t32 = log1p(t31s[i]);
                 t32s[i] = t32;
             }
             EACH(i) {
-                const int t33 = t27s[i] < 0.0;
-                const double t34 = t33 ? t26s[i] : t22s[i];
-                const double t35 = t34 + t32s[i];
-                const double t36 = t35 / delta_;
-                const int t37 = t36 < 0.0;
-                const double t38 = -t36;
-                const double t39 = t37 ? t36 : t38;
-                const double t40 = exp(t39);
-                t34s[i] = t34;
-                t36s[i] = t36;
-                t39s[i] = t39;
-                t40s[i] = t40;
+                const double t33 = log1p(t32s[i]);
+                t33s[i] = t33;
             }
             EACH(i) {
-                const double t41 = log1p(t40s[i]);
+                const int t34 = t28s[i] < 0.0;
+                const double t35 = t34 ? t27s[i] : t23s[i];
+                const double t36 = t35 + t33s[i];
+                const double t37 = t36 / delta_;
+                const int t38 = t37 < 0.0;
+                const double t39 = -t37;
+                const double t40 = t38 ? t37 : t39;
+                const double t41 = exp(t40);
+                t35s[i] = t35;
+                t37s[i] = t37;
+                t40s[i] = t40;
                 t41s[i] = t41;
             }
             EACH(i) {
-                const double t42 = t21s[i] - t36s[i];
-                const double t43 = t0 * t42;
-                const double t44 = t1 * t3s[i];
-                const double t45 = t43 - t44;
-                const int t46 = t36s[i] < 0.0;
-                const double t47 = t46 ? 0.0 : t36s[i];
-                const double t48 = t47 + t41s[i];
-                const double t49 = t1 * t48;
-                const double t50 = t49 / theta_;
-                const double t51 = t45 - t50;
-                const double t52 = exp(t51);
-                t43s[i] = t43;
-                t44s[i] = t44;
-                t45s[i] = t45;
-                t50s[i] = t50;
-                t51s[i] = t51;
-                t52s[i] = t52;
+                const double t42 = log1p(t41s[i]);
+                t42s[i] = t42;
             }
             EACH(i) {
-                const int t53 = v_[i] <= 0.0;
-                const int t54 = 1.0 <= v_[i];
-                const double t55 = t54 ? 1.0 : t52s[i];
-                const double t56 = t53 ? 0.0 : t55;
-                const double t57 = 2.0 * t56;
-                const double t58 = fabs(t51s[i]);
-                const double t59 = fabs(t45s[i]);
-                const double t60 = fabs(t43s[i]);
-                const double t61 = 3.0 * t60;
-                const double t62 = fabs(t21s[i]);
-                const int t63 = t5s[i] < (-0.75);
-                const double t64 = 1.0 - t6s[i];
-                const double t65 = 1.0 / t64;
-                const double t66 = 2.0 * t6s[i];
-                const double t67 = -t5s[i];
-                const int t68 = t67 < UNDERFLOW;
-                const double t69 = t68 ? UNDERFLOW : 0.0;
-                const double t70 = 3.0 * t5s[i];
-                const double t71 = t69 - t70;
-                const double t72 = t6s[i] * t71;
-                const double t73 = t72 + UNDERFLOW;
-                const double t74 = t66 + t73;
-                const double t75 = t65 * t74;
-                const double t76 = t9s[i] + 1.0;
-                const double t77 = t76 + EPSILON;
-                const double t78 = t69 * t77;
-                const double t79 = t78 / t9s[i];
-                const double t80 = 5.0 - t79;
-                const double t81 = t63 ? t75 : t80;
-                const double t82 = 2.0 * t20s[i];
-                const double t83 = t81 - t82;
-                const double t84 = t83 + t71;
-                const double t85 = t62 + t84;
-                const double t86 = fabs(t36s[i]);
-                const double t87 = 2.0 * t86;
-                const double t88 = fabs(t34s[i]);
-                const double t89 = 2.0 * t88;
-                const int t90 = t27s[i] < 0.0;
-                const int t91 = t12s[i] < (-0.75);
-                const double t92 = 1.0 - t13s[i];
-                const double t93 = 1.0 / t92;
-                const double t94 = 2.0 * t13s[i];
-                const double t95 = -t12s[i];
-                const int t96 = t95 < UNDERFLOW;
-                const double t97 = t96 ? UNDERFLOW : 0.0;
-                const double t98 = 3.0 * t12s[i];
-                const double t99 = t97 - t98;
-                const double t100 = t13s[i] * t99;
-                const double t101 = t100 + UNDERFLOW;
-                const double t102 = t94 + t101;
-                const double t103 = t93 * t102;
-                const double t104 = t16s[i] + 1.0;
-                const double t105 = t104 + EPSILON;
-                const double t106 = t97 * t105;
-                const double t107 = t106 / t16s[i];
-                const double t108 = 5.0 - t107;
-                const double t109 = t91 ? t103 : t108;
-                const double t110 = 2.0 * t24s[i];
-                const double t111 = t109 - t110;
-                const double t112 = t111 + t99;
-                const double t113 = delta_ * t112;
-                const double t114 = t113 + UNDERFLOW;
-                const double t115 = delta_ * t84;
-                const double t116 = t115 + UNDERFLOW;
-                const double t117 = t90 ? t114 : t116;
-                const double t118 = t89 + t117;
-                const double t119 = 4.0 * t32s[i];
-                const double t120 = fabs(t22s[i]);
-                const double t121 = 2.0 * t120;
-                const double t122 = t121 + t116;
-                const double t123 = fabs(t26s[i]);
-                const double t124 = 2.0 * t123;
-                const double t125 = t124 + t114;
-                const double t126 = t122 + t125;
-                const double t127 = t126 - t30s[i];
-                const double t128 = t31s[i] * t127;
-                const double t129 = t128 + UNDERFLOW;
-                const double t130 = 1.0 + t31s[i];
-                const double t131 = 1.0 / t130;
-                const double t132 = t129 * t131;
-                const double t133 = t119 + t132;
-                const double t134 = t118 + t133;
-                const double t135 = t134 / delta_;
-                const double t136 = t135 + UNDERFLOW;
-                const double t137 = t87 + t136;
-                const double t138 = t85 + t137;
-                const double t139 = t0 * t138;
-                const double t140 = t139 + UNDERFLOW;
-                const double t141 = t61 + t140;
-                const double t142 = -t44s[i];
-                const int t143 = t142 < UNDERFLOW;
-                const double t144 = t143 ? UNDERFLOW : 0.0;
-                const double t145 = 4.0 * t44s[i];
-                const double t146 = t144 - t145;
-                const double t147 = t141 + t146;
-                const double t148 = t59 + t147;
-                const double t149 = 8.0 * t50s[i];
-                const int t150 = t36s[i] < 0.0;
-                const double t151 = t150 ? 0.0 : t136;
-                const double t152 = 2.0 * t39s[i];
-                const double t153 = t136 - t152;
-                const double t154 = t40s[i] * t153;
-                const double t155 = t154 + UNDERFLOW;
-                const double t156 = 1.0 + t40s[i];
-                const double t157 = 1.0 / t156;
-                const double t158 = t155 * t157;
-                const double t159 = t151 + t158;
-                const double t160 = t1 * t159;
-                const double t161 = t160 + UNDERFLOW;
-                const double t162 = t161 / theta_;
-                const double t163 = t162 + UNDERFLOW;
-                const double t164 = t149 + t163;
-                const double t165 = t148 + t164;
-                const double t166 = t58 + t165;
-                const double t167 = t52s[i] * t166;
+                const double t43 = t22s[i] - t37s[i];
+                const double t44 = t0 * t43;
+                const double t45 = t1 * t4s[i];
+                const double t46 = t44 - t45;
+                const int t47 = t37s[i] < 0.0;
+                const double t48 = t47 ? 0.0 : t37s[i];
+                const double t49 = t48 + t42s[i];
+                const double t50 = t1 * t49;
+                const double t51 = t50 / theta_;
+                const double t52 = t46 - t51;
+                const double t53 = exp(t52);
+                t44s[i] = t44;
+                t45s[i] = t45;
+                t46s[i] = t46;
+                t51s[i] = t51;
+                t52s[i] = t52;
+                t53s[i] = t53;
+            }
+            EACH(i) {
+                const int t54 = v_[i] <= 0.0;
+                const int t55 = 1.0 <= v_[i];
+                const double t56 = t55 ? 1.0 : t53s[i];
+                const double t57 = t54 ? 0.0 : t56;
+                const double t58 = 2.0 * t57;
+                const double t59 = fabs(t52s[i]);
+                const double t60 = fabs(t46s[i]);
+                const double t61 = fabs(t44s[i]);
+                const double t62 = 3.0 * t61;
+                const double t63 = fabs(t22s[i]);
+                const int t64 = t6s[i] < (-0.75);
+                const double t65 = 1.0 - t7s[i];
+                const double t66 = 1.0 / t65;
+                const double t67 = fabs(t66);
+                const double t68 = 2.0 * t7s[i];
+                const double t69 = -t6s[i];
+                const int t70 = t69 < UNDERFLOW;
+                const double t71 = t70 ? UNDERFLOW : 0.0;
+                const double t72 = 3.0 * t6s[i];
+                const double t73 = t71 - t72;
+                const double t74 = t7s[i] * t73;
+                const double t75 = t74 + UNDERFLOW;
+                const double t76 = t68 + t75;
+                const double t77 = t67 * t76;
+                const double t78 = t10s[i] + 1.0;
+                const double t79 = t78 + EPSILON;
+                const double t80 = t71 * t79;
+                const double t81 = fabs(t11s[i]);
+                const double t82 = t80 / t81;
+                const double t83 = 5.0 + t82;
+                const double t84 = t64 ? t77 : t83;
+                const double t85 = 2.0 * t21s[i];
+                const double t86 = t84 - t85;
+                const double t87 = t86 + t73;
+                const double t88 = t63 + t87;
+                const double t89 = fabs(t37s[i]);
+                const double t90 = 2.0 * t89;
+                const double t91 = fabs(t35s[i]);
+                const double t92 = 2.0 * t91;
+                const int t93 = t28s[i] < 0.0;
+                const int t94 = t13s[i] < (-0.75);
+                const double t95 = 1.0 - t14s[i];
+                const double t96 = 1.0 / t95;
+                const double t97 = fabs(t96);
+                const double t98 = 2.0 * t14s[i];
+                const double t99 = -t13s[i];
+                const int t100 = t99 < UNDERFLOW;
+                const double t101 = t100 ? UNDERFLOW : 0.0;
+                const double t102 = 3.0 * t13s[i];
+                const double t103 = t101 - t102;
+                const double t104 = t14s[i] * t103;
+                const double t105 = t104 + UNDERFLOW;
+                const double t106 = t98 + t105;
+                const double t107 = t97 * t106;
+                const double t108 = t17s[i] + 1.0;
+                const double t109 = t108 + EPSILON;
+                const double t110 = t101 * t109;
+                const double t111 = fabs(t18s[i]);
+                const double t112 = t110 / t111;
+                const double t113 = 5.0 + t112;
+                const double t114 = t94 ? t107 : t113;
+                const double t115 = 2.0 * t25s[i];
+                const double t116 = t114 - t115;
+                const double t117 = t116 + t103;
+                const double t118 = delta_ * t117;
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = delta_ * t87;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = t93 ? t119 : t121;
+                const double t123 = t92 + t122;
+                const double t124 = 4.0 * t33s[i];
+                const double t125 = fabs(t23s[i]);
+                const double t126 = 2.0 * t125;
+                const double t127 = t126 + t121;
+                const double t128 = fabs(t27s[i]);
+                const double t129 = 2.0 * t128;
+                const double t130 = t129 + t119;
+                const double t131 = t127 + t130;
+                const double t132 = t131 - t31s[i];
+                const double t133 = t32s[i] * t132;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = 1.0 + t32s[i];
+                const double t136 = 1.0 / t135;
+                const double t137 = t134 * t136;
+                const double t138 = t124 + t137;
+                const double t139 = t123 + t138;
+                const double t140 = t139 / delta_;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = t90 + t141;
+                const double t143 = t88 + t142;
+                const double t144 = t0 * t143;
+                const double t145 = t144 + UNDERFLOW;
+                const double t146 = t62 + t145;
+                const double t147 = -t45s[i];
+                const int t148 = t147 < UNDERFLOW;
+                const double t149 = t148 ? UNDERFLOW : 0.0;
+                const double t150 = 4.0 * t45s[i];
+                const double t151 = t149 - t150;
+                const double t152 = t146 + t151;
+                const double t153 = t60 + t152;
+                const double t154 = 8.0 * t51s[i];
+                const int t155 = t37s[i] < 0.0;
+                const double t156 = t155 ? 0.0 : t141;
+                const double t157 = 2.0 * t40s[i];
+                const double t158 = t141 - t157;
+                const double t159 = t41s[i] * t158;
+                const double t160 = t159 + UNDERFLOW;
+                const double t161 = 1.0 + t41s[i];
+                const double t162 = 1.0 / t161;
+                const double t163 = t160 * t162;
+                const double t164 = t156 + t163;
+                const double t165 = t1 * t164;
+                const double t166 = t165 + UNDERFLOW;
+                const double t167 = t166 / t2;
                 const double t168 = t167 + UNDERFLOW;
-                const double t169 = t54 ? 0.0 : t168;
-                const double t170 = t53 ? 0.0 : t169;
-                const double t171 = t57 + t170;
-                const int t172 = t56 < 1e-300;
-                const double t173 = t172 ? 1e-300 : t56;
-                const double t174 = t2 * t173;
-                const double t175 = t171 - t174;
-                const int t176 = t175 <= 0.0;
-                const double t177 = t176 ? t56 : NAN;
-                out0[i] = t177;
+                const double t169 = t154 + t168;
+                const double t170 = t153 + t169;
+                const double t171 = t59 + t170;
+                const double t172 = t53s[i] * t171;
+                const double t173 = t172 + UNDERFLOW;
+                const double t174 = t55 ? 0.0 : t173;
+                const double t175 = t54 ? 0.0 : t174;
+                const double t176 = t58 + t175;
+                const int t177 = t57 < 1e-300;
+                const double t178 = t177 ? 1e-300 : t57;
+                const double t179 = t3 * t178;
+                const double t180 = t176 - t179;
+                const int t181 = t180 <= 0.0;
+                const double t182 = t181 ? t57 : NAN;
+                out0[i] = t182;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -131,7 +131,7 @@ def conditional_sf(u: Probability, v: Probability, theta: Node, delta: Node) -> 
 
 @copula.formula
 def blomqvist(theta: Node, delta: Node) -> Operand:
-    """Blomqvist's beta = -1 + 4/((2*((1/2)**(-theta) - 1)**delta)**(1/delta) + 1)**(1/theta)"""
+    """Blomqvist's beta = -1 + 4/(2**(1/delta)*((1/2)**(-theta) - 1) + 1)**(1/theta)"""
     t0 = log(2)
     t1 = theta * t0
     return -1 + 4 * exp(-softplus(t1 + log1mexp(-t1) + t0 / delta) / theta)
@@ -140,24 +140,24 @@ def blomqvist(theta: Node, delta: Node) -> Operand:
 @copula.formula
 def blomqvist_variance(theta: Node, delta: Node) -> Operand:
     """n Var(sample beta) = 16*(2*((1/2)**(-theta) - 1)**delta)**(-2 + 2/delta)*((1/2)**(-theta) -
-        1)**(delta - 1)*((2*((1/2)**(-theta) - 1)**delta)**(1/delta) + 1)**(-2 -
-        3/theta)*(-2*2**(theta + 1)*(2*((1/2)**(-theta) - 1)**delta)**(1 -
-        1/delta)*((2*((1/2)**(-theta) - 1)**delta)**(1/delta) + 1)**(1 + 1/theta) + 2**(2*theta +
-        3)*((1/2)**(-theta) - 1)**(delta - 1)) + 16*(1 - 1/((2*((1/2)**(-theta) -
-        1)**delta)**(1/delta) + 1)**(1/theta))/((2*((1/2)**(-theta) - 1)**delta)**(1/delta) +
+        1)**(delta - 1)*(2**(1/delta)*((1/2)**(-theta) - 1) + 1)**(-2 - 3/theta)*(-2*2**(theta +
+        1)*(2*((1/2)**(-theta) - 1)**delta)**(1 - 1/delta)*(2**(1/delta)*((1/2)**(-theta) - 1) +
+        1)**(1 + 1/theta) + 2**(2*theta + 3)*((1/2)**(-theta) - 1)**(delta - 1)) + 16*(1 -
+        1/(2**(1/delta)*((1/2)**(-theta) - 1) + 1)**(1/theta))/(2**(1/delta)*((1/2)**(-theta) - 1) +
         1)**(1/theta)
     """
-    t0 = log(exp(-theta * log(0.5)) - 1)
+    t0 = exp(-theta * log(0.5)) - 1
     t1 = log(2)
-    t2 = log(exp(t0 + t1 / delta) + 1)
+    t2 = log(t0 * exp(t1 / delta) + 1)
     t3 = exp(-t2 / theta)
     t4 = delta - 1
-    t5 = t4 * t0
-    t6 = (delta * theta + 2 * delta - 1) * t1 / delta
-    t7 = 2 * theta + 3
-    t8 = 16 * (-2 * exp(t5 + (theta + 1) * t2 / theta + t6) + exp(t5 + t7 * t1))
-    t9 = t8 * exp((1 - delta) * t0 - t7 * t2 / theta + -2 * t4 * t1 / delta)
-    return 16 * (1 - t3) * t3 + t9
+    t5 = log(t0)
+    t6 = t4 * t5
+    t7 = (delta * theta + 2 * delta - 1) * t1 / delta
+    t8 = 2 * theta + 3
+    t9 = 16 * (-2 * exp(t6 + (theta + 1) * t2 / theta + t7) + exp(t6 + t8 * t1))
+    t10 = t9 * exp((1 - delta) * t5 - t8 * t2 / theta + -2 * t4 * t1 / delta)
+    return 16 * (1 - t3) * t3 + t10
 
 
 @copula.formula

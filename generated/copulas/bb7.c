@@ -9,13 +9,14 @@ ptrdiff_t bb7_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t11s[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK],
-    t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK],
-    t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK],
-    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK], t48s[BLOCK],
-    t50s[BLOCK], t51s[BLOCK], t53s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK], t57s[BLOCK],
-    t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], t61s[BLOCK], t62s[BLOCK], t63s[BLOCK], t64s[BLOCK],
-    t65s[BLOCK], t67s[BLOCK], t68s[BLOCK], t70s[BLOCK], t71s[BLOCK], t72s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t12s[BLOCK], t14s[BLOCK], t16s[BLOCK], t17s[BLOCK],
+    t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t26s[BLOCK], t27s[BLOCK],
+    t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t34s[BLOCK], t35s[BLOCK], t37s[BLOCK],
+    t39s[BLOCK], t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t46s[BLOCK],
+    t47s[BLOCK], t49s[BLOCK], t51s[BLOCK], t52s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK],
+    t57s[BLOCK], t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], t61s[BLOCK], t62s[BLOCK], t63s[BLOCK],
+    t64s[BLOCK], t65s[BLOCK], t66s[BLOCK], t68s[BLOCK], t69s[BLOCK], t71s[BLOCK], t72s[BLOCK],
+    t73s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 2 + 0];
@@ -29,318 +30,327 @@ ptrdiff_t bb7_pdf_loop(
         const double t6 = 2.0 * theta_;
         const double t7 = t6 - 1.0;
         const double t8 = (-2.0) * t3;
-        const double t9 = 1e-11 / EPSILON;
+        const double t9 = fabs(delta_);
+        const double t10 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t10 = -v_[i];
-                    const double t11 = log1p(t10);
-                    t11s[i] = t11;
+                    const double t11 = -v_[i];
+                    const double t12 = log1p(t11);
+                    t12s[i] = t12;
                 }
                 EACH(i) {
-                    const double t12 = -u_[i];
-                    const double t13 = log1p(t12);
-                    t13s[i] = t13;
+                    const double t13 = -u_[i];
+                    const double t14 = log1p(t13);
+                    t14s[i] = t14;
                 }
             }
             EACH(i) {
-                const int t14 = u_[i] < 1.0;
-                const double t15 = t14 ? t13s[i] : t0;
-                const double t16 = theta_ * t15;
-                const double t17 = exp(t16);
-                t15s[i] = t15;
+                const int t15 = u_[i] < 1.0;
+                const double t16 = t15 ? t14s[i] : t0;
+                const double t17 = theta_ * t16;
+                const double t18 = exp(t17);
                 t16s[i] = t16;
                 t17s[i] = t17;
+                t18s[i] = t18;
             }
             EACH(i) {
-                const double t18 = -t17s[i];
-                const double t19 = log1p(t18);
-                t19s[i] = t19;
-            }
-            EACH(i) {
-                const double t20 = expm1(t16s[i]);
+                const double t19 = -t18s[i];
+                const double t20 = log1p(t19);
                 t20s[i] = t20;
             }
             EACH(i) {
-                const double t21 = -t20s[i];
-                const double t22 = log(t21);
+                const double t21 = expm1(t17s[i]);
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const double t22 = -t21s[i];
+                const double t23 = log(t22);
                 t22s[i] = t22;
+                t23s[i] = t23;
             }
             EACH(i) {
-                const int t23 = v_[i] < 1.0;
-                const double t24 = t23 ? t11s[i] : t0;
-                const double t25 = theta_ * t24;
-                const double t26 = exp(t25);
-                t25s[i] = t25;
+                const int t24 = v_[i] < 1.0;
+                const double t25 = t24 ? t12s[i] : t0;
+                const double t26 = theta_ * t25;
+                const double t27 = exp(t26);
                 t26s[i] = t26;
+                t27s[i] = t27;
             }
             EACH(i) {
-                const double t27 = -t26s[i];
-                const double t28 = log1p(t27);
-                t28s[i] = t28;
-            }
-            EACH(i) {
-                const double t29 = expm1(t25s[i]);
+                const double t28 = -t27s[i];
+                const double t29 = log1p(t28);
                 t29s[i] = t29;
             }
             EACH(i) {
-                const double t30 = -t29s[i];
-                const double t31 = log(t30);
+                const double t30 = expm1(t26s[i]);
+                t30s[i] = t30;
+            }
+            EACH(i) {
+                const double t31 = -t30s[i];
+                const double t32 = log(t31);
                 t31s[i] = t31;
+                t32s[i] = t32;
             }
             EACH(i) {
-                const int t32 = t16s[i] < (-0.75);
-                const double t33 = t32 ? t19s[i] : t22s[i];
-                const double t34 = delta_ * t33;
-                const double t35 = -t34;
-                const double t36 = expm1(t35);
-                t33s[i] = t33;
+                const int t33 = t17s[i] < (-0.75);
+                const double t34 = t33 ? t20s[i] : t23s[i];
+                const double t35 = delta_ * t34;
+                const double t36 = -t35;
+                const double t37 = expm1(t36);
                 t34s[i] = t34;
-                t36s[i] = t36;
+                t35s[i] = t35;
+                t37s[i] = t37;
             }
             EACH(i) {
-                const int t37 = t25s[i] < (-0.75);
-                const double t38 = t37 ? t28s[i] : t31s[i];
-                const double t39 = delta_ * t38;
-                const double t40 = exp(t39);
-                t38s[i] = t38;
+                const int t38 = t26s[i] < (-0.75);
+                const double t39 = t38 ? t29s[i] : t32s[i];
+                const double t40 = delta_ * t39;
+                const double t41 = exp(t40);
                 t39s[i] = t39;
                 t40s[i] = t40;
-            }
-            EACH(i) {
-                const double t41 = t36s[i] * t40s[i];
-                const double t42 = log1p(t41);
                 t41s[i] = t41;
+            }
+            EACH(i) {
+                const double t42 = t37s[i] * t41s[i];
+                const double t43 = log1p(t42);
                 t42s[i] = t42;
-            }
-            EACH(i) {
-                const double t43 = t42s[i] / delta_;
-                const double t44 = t38s[i] - t43;
-                const double t45 = expm1(t44);
                 t43s[i] = t43;
-                t45s[i] = t45;
             }
             EACH(i) {
-                const double t46 = exp(t43s[i]);
+                const double t44 = t43s[i] / delta_;
+                const double t45 = t39s[i] - t44;
+                const double t46 = expm1(t45);
+                t44s[i] = t44;
                 t46s[i] = t46;
             }
             EACH(i) {
-                const double t47 = t5 * t45s[i];
-                const double t48 = t47 / t29s[i];
-                const double t49 = t48 * t46s[i];
-                const double t50 = t4 + t49;
-                const double t51 = log(t50);
-                t48s[i] = t48;
-                t50s[i] = t50;
+                const double t47 = exp(t44s[i]);
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const double t48 = t5 * t46s[i];
+                const double t49 = t48 / t30s[i];
+                const double t50 = t49 * t47s[i];
+                const double t51 = t4 + t50;
+                const double t52 = log(t51);
+                t49s[i] = t49;
                 t51s[i] = t51;
+                t52s[i] = t52;
             }
             EACH(i) {
-                const double t52 = -t43s[i];
-                const double t53 = expm1(t52);
-                t53s[i] = t53;
-            }
-            EACH(i) {
-                const double t54 = -t25s[i];
-                const double t55 = exp(t54);
+                const double t53 = -t44s[i];
+                const double t54 = expm1(t53);
                 t54s[i] = t54;
-                t55s[i] = t55;
             }
             EACH(i) {
-                const double t56 = t53s[i] * t29s[i];
-                const double t57 = t56 * t55s[i];
-                const double t58 = log1p(t57);
+                const double t55 = -t26s[i];
+                const double t56 = exp(t55);
+                t55s[i] = t55;
                 t56s[i] = t56;
+            }
+            EACH(i) {
+                const double t57 = t54s[i] * t30s[i];
+                const double t58 = t57 * t56s[i];
+                const double t59 = log1p(t58);
                 t57s[i] = t57;
                 t58s[i] = t58;
+                t59s[i] = t59;
             }
             EACH(i) {
-                const double t59 = t1 * t15s[i];
-                const double t60 = t54s[i] - t59;
-                const double t61 = t2 * t33s[i];
-                const double t62 = t60 + t61;
-                const double t63 = t3 * t38s[i];
-                const double t64 = t62 + t63;
-                const double t65 = t64 + t51s[i];
-                const double t66 = t7 * t58s[i];
-                const double t67 = t66 / theta_;
-                const double t68 = t65 - t67;
-                const double t69 = t8 * t42s[i];
-                const double t70 = t69 / delta_;
-                const double t71 = t68 + t70;
-                const double t72 = exp(t71);
-                t59s[i] = t59;
+                const double t60 = t1 * t16s[i];
+                const double t61 = t55s[i] - t60;
+                const double t62 = t2 * t34s[i];
+                const double t63 = t61 + t62;
+                const double t64 = t3 * t39s[i];
+                const double t65 = t63 + t64;
+                const double t66 = t65 + t52s[i];
+                const double t67 = t7 * t59s[i];
+                const double t68 = t67 / theta_;
+                const double t69 = t66 - t68;
+                const double t70 = t8 * t43s[i];
+                const double t71 = t70 / delta_;
+                const double t72 = t69 + t71;
+                const double t73 = exp(t72);
                 t60s[i] = t60;
                 t61s[i] = t61;
                 t62s[i] = t62;
                 t63s[i] = t63;
                 t64s[i] = t64;
                 t65s[i] = t65;
-                t67s[i] = t67;
+                t66s[i] = t66;
                 t68s[i] = t68;
-                t70s[i] = t70;
+                t69s[i] = t69;
                 t71s[i] = t71;
                 t72s[i] = t72;
+                t73s[i] = t73;
             }
             EACH(i) {
-                const double t73 = 2.0 * t72s[i];
-                const double t74 = fabs(t71s[i]);
-                const double t75 = fabs(t68s[i]);
-                const double t76 = fabs(t65s[i]);
-                const double t77 = fabs(t64s[i]);
-                const double t78 = fabs(t62s[i]);
-                const double t79 = fabs(t60s[i]);
-                const double t80 = 3.0 * t25s[i];
-                const double t81 = UNDERFLOW - t80;
-                const double t82 = 4.0 * t59s[i];
-                const double t83 = t82 + UNDERFLOW;
-                const double t84 = t81 + t83;
-                const double t85 = t79 + t84;
-                const double t86 = 4.0 * t61s[i];
-                const int t87 = t16s[i] < (-0.75);
-                const double t88 = 1.0 - t17s[i];
-                const double t89 = 1.0 / t88;
-                const double t90 = 2.0 * t17s[i];
-                const double t91 = 3.0 * t16s[i];
-                const double t92 = UNDERFLOW - t91;
-                const double t93 = t17s[i] * t92;
-                const double t94 = t93 + UNDERFLOW;
-                const double t95 = t90 + t94;
-                const double t96 = t89 * t95;
-                const double t97 = t20s[i] + 1.0;
-                const double t98 = t97 + EPSILON;
-                const double t99 = UNDERFLOW * t98;
-                const double t100 = t99 / t20s[i];
-                const double t101 = 5.0 - t100;
-                const double t102 = t87 ? t96 : t101;
-                const double t103 = t2 * t102;
-                const double t104 = UNDERFLOW - t103;
-                const double t105 = t86 + t104;
-                const double t106 = t85 + t105;
-                const double t107 = t78 + t106;
-                const int t108 = t25s[i] < (-0.75);
-                const double t109 = 1.0 - t26s[i];
-                const double t110 = 1.0 / t109;
-                const double t111 = 2.0 * t26s[i];
-                const double t112 = t26s[i] * t81;
-                const double t113 = t112 + UNDERFLOW;
-                const double t114 = t111 + t113;
-                const double t115 = t110 * t114;
-                const double t116 = t29s[i] + 1.0;
-                const double t117 = t116 + EPSILON;
-                const double t118 = UNDERFLOW * t117;
-                const double t119 = t118 / t29s[i];
-                const double t120 = 5.0 - t119;
-                const double t121 = t108 ? t115 : t120;
-                const double t122 = t3 * t121;
-                const double t123 = t122 + UNDERFLOW;
-                const double t124 = 4.0 * t63s[i];
-                const double t125 = t123 - t124;
-                const double t126 = t107 + t125;
-                const double t127 = t77 + t126;
-                const double t128 = fabs(t51s[i]);
-                const double t129 = 2.0 * t128;
-                const double t130 = 8.0 * t43s[i];
-                const double t131 = delta_ * t121;
-                const double t132 = t131 + UNDERFLOW;
-                const double t133 = 3.0 * t39s[i];
-                const double t134 = t132 - t133;
-                const double t135 = t40s[i] * t134;
-                const double t136 = t135 + UNDERFLOW;
-                const double t137 = t36s[i] * t136;
-                const double t138 = EPSILON * t136;
-                const double t139 = t40s[i] + t138;
-                const double t140 = t36s[i] + 1.0;
-                const double t141 = t140 + EPSILON;
-                const double t142 = delta_ * t102;
-                const double t143 = t142 + UNDERFLOW;
-                const double t144 = 3.0 * t34s[i];
-                const double t145 = t143 - t144;
-                const double t146 = t141 * t145;
-                const double t147 = t139 * t146;
-                const double t148 = t137 + t147;
-                const double t149 = t148 + UNDERFLOW;
-                const double t150 = 1.0 + t41s[i];
-                const double t151 = 1.0 / t150;
-                const double t152 = t149 * t151;
-                const double t153 = t152 / delta_;
+                const double t74 = 2.0 * t73s[i];
+                const double t75 = fabs(t72s[i]);
+                const double t76 = fabs(t69s[i]);
+                const double t77 = fabs(t66s[i]);
+                const double t78 = fabs(t65s[i]);
+                const double t79 = fabs(t63s[i]);
+                const double t80 = fabs(t61s[i]);
+                const double t81 = 3.0 * t26s[i];
+                const double t82 = UNDERFLOW - t81;
+                const double t83 = 4.0 * t60s[i];
+                const double t84 = t83 + UNDERFLOW;
+                const double t85 = t82 + t84;
+                const double t86 = t80 + t85;
+                const double t87 = 4.0 * t62s[i];
+                const int t88 = t17s[i] < (-0.75);
+                const double t89 = 1.0 - t18s[i];
+                const double t90 = 1.0 / t89;
+                const double t91 = fabs(t90);
+                const double t92 = 2.0 * t18s[i];
+                const double t93 = 3.0 * t17s[i];
+                const double t94 = UNDERFLOW - t93;
+                const double t95 = t18s[i] * t94;
+                const double t96 = t95 + UNDERFLOW;
+                const double t97 = t92 + t96;
+                const double t98 = t91 * t97;
+                const double t99 = t21s[i] + 1.0;
+                const double t100 = t99 + EPSILON;
+                const double t101 = UNDERFLOW * t100;
+                const double t102 = fabs(t22s[i]);
+                const double t103 = t101 / t102;
+                const double t104 = 5.0 + t103;
+                const double t105 = t88 ? t98 : t104;
+                const double t106 = t2 * t105;
+                const double t107 = UNDERFLOW - t106;
+                const double t108 = t87 + t107;
+                const double t109 = t86 + t108;
+                const double t110 = t79 + t109;
+                const int t111 = t26s[i] < (-0.75);
+                const double t112 = 1.0 - t27s[i];
+                const double t113 = 1.0 / t112;
+                const double t114 = fabs(t113);
+                const double t115 = 2.0 * t27s[i];
+                const double t116 = t27s[i] * t82;
+                const double t117 = t116 + UNDERFLOW;
+                const double t118 = t115 + t117;
+                const double t119 = t114 * t118;
+                const double t120 = t30s[i] + 1.0;
+                const double t121 = t120 + EPSILON;
+                const double t122 = UNDERFLOW * t121;
+                const double t123 = fabs(t31s[i]);
+                const double t124 = t122 / t123;
+                const double t125 = 5.0 + t124;
+                const double t126 = t111 ? t119 : t125;
+                const double t127 = t3 * t126;
+                const double t128 = t127 + UNDERFLOW;
+                const double t129 = 4.0 * t64s[i];
+                const double t130 = t128 - t129;
+                const double t131 = t110 + t130;
+                const double t132 = t78 + t131;
+                const double t133 = fabs(t52s[i]);
+                const double t134 = 2.0 * t133;
+                const double t135 = 8.0 * t44s[i];
+                const double t136 = delta_ * t126;
+                const double t137 = t136 + UNDERFLOW;
+                const double t138 = 3.0 * t40s[i];
+                const double t139 = t137 - t138;
+                const double t140 = t41s[i] * t139;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = t37s[i] * t141;
+                const double t143 = EPSILON * t141;
+                const double t144 = t41s[i] + t143;
+                const double t145 = t37s[i] + 1.0;
+                const double t146 = t145 + EPSILON;
+                const double t147 = delta_ * t105;
+                const double t148 = t147 + UNDERFLOW;
+                const double t149 = 3.0 * t35s[i];
+                const double t150 = t148 - t149;
+                const double t151 = t146 * t150;
+                const double t152 = t144 * t151;
+                const double t153 = t142 + t152;
                 const double t154 = t153 + UNDERFLOW;
-                const double t155 = t130 + t154;
-                const double t156 = t46s[i] * t155;
-                const double t157 = t156 + UNDERFLOW;
-                const double t158 = t48s[i] * t157;
-                const double t159 = EPSILON * t157;
-                const double t160 = t46s[i] + t159;
-                const double t161 = t121 + t154;
-                const double t162 = t45s[i] + 1.0;
-                const double t163 = t162 + EPSILON;
-                const double t164 = t161 * t163;
-                const double t165 = t5 * t164;
-                const double t166 = t165 + UNDERFLOW;
-                const double t167 = t48s[i] * t118;
-                const double t168 = t166 + t167;
-                const double t169 = t168 / t29s[i];
-                const double t170 = UNDERFLOW - t169;
-                const double t171 = t160 * t170;
-                const double t172 = t158 + t171;
-                const double t173 = t172 + UNDERFLOW;
-                const double t174 = t173 / t50s[i];
-                const double t175 = 24.0 + t174;
-                const double t176 = t129 + t175;
-                const double t177 = t127 + t176;
-                const double t178 = t76 + t177;
-                const double t179 = 24.0 * t67s[i];
-                const double t180 = t55s[i] * t81;
-                const double t181 = t180 + UNDERFLOW;
-                const double t182 = t56s[i] * t181;
-                const double t183 = EPSILON * t181;
-                const double t184 = t55s[i] + t183;
-                const double t185 = EPSILON * t118;
-                const double t186 = t185 - t29s[i];
-                const double t187 = t53s[i] + 1.0;
-                const double t188 = t187 + EPSILON;
-                const double t189 = t154 * t188;
-                const double t190 = t186 * t189;
-                const double t191 = t53s[i] * t118;
-                const double t192 = t190 - t191;
-                const double t193 = t192 + UNDERFLOW;
-                const double t194 = t184 * t193;
-                const double t195 = t182 + t194;
-                const double t196 = t195 + UNDERFLOW;
-                const double t197 = 1.0 + t57s[i];
-                const double t198 = 1.0 / t197;
-                const double t199 = t196 * t198;
-                const double t200 = t7 * t199;
-                const double t201 = EPSILON * t199;
-                const double t202 = t58s[i] + t201;
-                const double t203 = t202 * t6;
-                const double t204 = t200 + t203;
-                const double t205 = t204 + UNDERFLOW;
-                const double t206 = t205 / theta_;
-                const double t207 = t206 + UNDERFLOW;
-                const double t208 = t179 + t207;
-                const double t209 = t178 + t208;
-                const double t210 = t75 + t209;
-                const double t211 = t8 * t152;
-                const double t212 = UNDERFLOW - t211;
-                const double t213 = t212 / delta_;
+                const double t155 = 1.0 + t42s[i];
+                const double t156 = 1.0 / t155;
+                const double t157 = t154 * t156;
+                const double t158 = t157 / t9;
+                const double t159 = t158 + UNDERFLOW;
+                const double t160 = t135 + t159;
+                const double t161 = t47s[i] * t160;
+                const double t162 = t161 + UNDERFLOW;
+                const double t163 = t49s[i] * t162;
+                const double t164 = EPSILON * t162;
+                const double t165 = t47s[i] + t164;
+                const double t166 = t126 + t159;
+                const double t167 = t46s[i] + 1.0;
+                const double t168 = t167 + EPSILON;
+                const double t169 = t166 * t168;
+                const double t170 = t5 * t169;
+                const double t171 = t170 + UNDERFLOW;
+                const double t172 = t49s[i] * t122;
+                const double t173 = t171 + t172;
+                const double t174 = fabs(t30s[i]);
+                const double t175 = t173 / t174;
+                const double t176 = t175 + UNDERFLOW;
+                const double t177 = t165 * t176;
+                const double t178 = t163 + t177;
+                const double t179 = t178 + UNDERFLOW;
+                const double t180 = fabs(t51s[i]);
+                const double t181 = t179 / t180;
+                const double t182 = 24.0 + t181;
+                const double t183 = t134 + t182;
+                const double t184 = t132 + t183;
+                const double t185 = t77 + t184;
+                const double t186 = 24.0 * t68s[i];
+                const double t187 = t56s[i] * t82;
+                const double t188 = t187 + UNDERFLOW;
+                const double t189 = t57s[i] * t188;
+                const double t190 = EPSILON * t188;
+                const double t191 = t56s[i] + t190;
+                const double t192 = EPSILON * t122;
+                const double t193 = t192 - t30s[i];
+                const double t194 = t54s[i] + 1.0;
+                const double t195 = t194 + EPSILON;
+                const double t196 = t159 * t195;
+                const double t197 = t193 * t196;
+                const double t198 = t54s[i] * t122;
+                const double t199 = t197 - t198;
+                const double t200 = t199 + UNDERFLOW;
+                const double t201 = t191 * t200;
+                const double t202 = t189 + t201;
+                const double t203 = t202 + UNDERFLOW;
+                const double t204 = 1.0 + t58s[i];
+                const double t205 = 1.0 / t204;
+                const double t206 = t203 * t205;
+                const double t207 = t7 * t206;
+                const double t208 = EPSILON * t206;
+                const double t209 = t59s[i] + t208;
+                const double t210 = t209 * t6;
+                const double t211 = t207 + t210;
+                const double t212 = t211 + UNDERFLOW;
+                const double t213 = t212 / theta_;
                 const double t214 = t213 + UNDERFLOW;
-                const double t215 = 11.0 * t70s[i];
-                const double t216 = t214 - t215;
-                const double t217 = t210 + t216;
-                const double t218 = t74 + t217;
-                const double t219 = t72s[i] * t218;
-                const double t220 = t219 + UNDERFLOW;
-                const double t221 = t73 + t220;
-                const int t222 = t72s[i] < 1e-300;
-                const double t223 = t222 ? 1e-300 : t72s[i];
-                const double t224 = t9 * t223;
-                const double t225 = t221 - t224;
-                const int t226 = t225 <= 0.0;
-                const double t227 = t226 ? t72s[i] : NAN;
-                out0[i] = t227;
+                const double t215 = t186 + t214;
+                const double t216 = t185 + t215;
+                const double t217 = t76 + t216;
+                const double t218 = t8 * t157;
+                const double t219 = UNDERFLOW - t218;
+                const double t220 = t219 / t9;
+                const double t221 = t220 + UNDERFLOW;
+                const double t222 = 11.0 * t71s[i];
+                const double t223 = t221 - t222;
+                const double t224 = t217 + t223;
+                const double t225 = t75 + t224;
+                const double t226 = t73s[i] * t225;
+                const double t227 = t226 + UNDERFLOW;
+                const double t228 = t74 + t227;
+                const int t229 = t73s[i] < 1e-300;
+                const double t230 = t229 ? 1e-300 : t73s[i];
+                const double t231 = t10 * t230;
+                const double t232 = t228 - t231;
+                const int t233 = t232 <= 0.0;
+                const double t234 = t233 ? t73s[i] : NAN;
+                out0[i] = t234;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -355,12 +365,12 @@ ptrdiff_t bb7_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t11s[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK],
-    t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t25s[BLOCK], t26s[BLOCK], t28s[BLOCK],
-    t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK],
-    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK], t48s[BLOCK],
-    t50s[BLOCK], t51s[BLOCK], t53s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK], t57s[BLOCK],
-    t58s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t12s[BLOCK], t14s[BLOCK], t16s[BLOCK], t17s[BLOCK],
+    t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t26s[BLOCK], t27s[BLOCK],
+    t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t34s[BLOCK], t35s[BLOCK], t37s[BLOCK],
+    t39s[BLOCK], t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t46s[BLOCK],
+    t47s[BLOCK], t49s[BLOCK], t51s[BLOCK], t52s[BLOCK], t54s[BLOCK], t55s[BLOCK], t56s[BLOCK],
+    t57s[BLOCK], t58s[BLOCK], t59s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 2 + 0];
@@ -374,49 +384,387 @@ ptrdiff_t bb7_logpdf_loop(
         const double t6 = 2.0 * theta_;
         const double t7 = t6 - 1.0;
         const double t8 = (-2.0) * t3;
-        const double t9 = 1e-11 / EPSILON;
+        const double t9 = fabs(delta_);
+        const double t10 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t10 = -v_[i];
-                    const double t11 = log1p(t10);
-                    t11s[i] = t11;
+                    const double t11 = -v_[i];
+                    const double t12 = log1p(t11);
+                    t12s[i] = t12;
                 }
                 EACH(i) {
-                    const double t12 = -u_[i];
-                    const double t13 = log1p(t12);
-                    t13s[i] = t13;
+                    const double t13 = -u_[i];
+                    const double t14 = log1p(t13);
+                    t14s[i] = t14;
                 }
             }
             EACH(i) {
-                const int t14 = u_[i] < 1.0;
-                const double t15 = t14 ? t13s[i] : t0;
-                const double t16 = theta_ * t15;
-                const double t17 = exp(t16);
+                const int t15 = u_[i] < 1.0;
+                const double t16 = t15 ? t14s[i] : t0;
+                const double t17 = theta_ * t16;
+                const double t18 = exp(t17);
+                t16s[i] = t16;
+                t17s[i] = t17;
+                t18s[i] = t18;
+            }
+            EACH(i) {
+                const double t19 = -t18s[i];
+                const double t20 = log1p(t19);
+                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t21 = expm1(t17s[i]);
+                t21s[i] = t21;
+            }
+            EACH(i) {
+                const double t22 = -t21s[i];
+                const double t23 = log(t22);
+                t22s[i] = t22;
+                t23s[i] = t23;
+            }
+            EACH(i) {
+                const int t24 = v_[i] < 1.0;
+                const double t25 = t24 ? t12s[i] : t0;
+                const double t26 = theta_ * t25;
+                const double t27 = exp(t26);
+                t26s[i] = t26;
+                t27s[i] = t27;
+            }
+            EACH(i) {
+                const double t28 = -t27s[i];
+                const double t29 = log1p(t28);
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const double t30 = expm1(t26s[i]);
+                t30s[i] = t30;
+            }
+            EACH(i) {
+                const double t31 = -t30s[i];
+                const double t32 = log(t31);
+                t31s[i] = t31;
+                t32s[i] = t32;
+            }
+            EACH(i) {
+                const int t33 = t17s[i] < (-0.75);
+                const double t34 = t33 ? t20s[i] : t23s[i];
+                const double t35 = delta_ * t34;
+                const double t36 = -t35;
+                const double t37 = expm1(t36);
+                t34s[i] = t34;
+                t35s[i] = t35;
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const int t38 = t26s[i] < (-0.75);
+                const double t39 = t38 ? t29s[i] : t32s[i];
+                const double t40 = delta_ * t39;
+                const double t41 = exp(t40);
+                t39s[i] = t39;
+                t40s[i] = t40;
+                t41s[i] = t41;
+            }
+            EACH(i) {
+                const double t42 = t37s[i] * t41s[i];
+                const double t43 = log1p(t42);
+                t42s[i] = t42;
+                t43s[i] = t43;
+            }
+            EACH(i) {
+                const double t44 = t43s[i] / delta_;
+                const double t45 = t39s[i] - t44;
+                const double t46 = expm1(t45);
+                t44s[i] = t44;
+                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t47 = exp(t44s[i]);
+                t47s[i] = t47;
+            }
+            EACH(i) {
+                const double t48 = t5 * t46s[i];
+                const double t49 = t48 / t30s[i];
+                const double t50 = t49 * t47s[i];
+                const double t51 = t4 + t50;
+                const double t52 = log(t51);
+                t49s[i] = t49;
+                t51s[i] = t51;
+                t52s[i] = t52;
+            }
+            EACH(i) {
+                const double t53 = -t44s[i];
+                const double t54 = expm1(t53);
+                t54s[i] = t54;
+            }
+            EACH(i) {
+                const double t55 = -t26s[i];
+                const double t56 = exp(t55);
+                t55s[i] = t55;
+                t56s[i] = t56;
+            }
+            EACH(i) {
+                const double t57 = t54s[i] * t30s[i];
+                const double t58 = t57 * t56s[i];
+                const double t59 = log1p(t58);
+                t57s[i] = t57;
+                t58s[i] = t58;
+                t59s[i] = t59;
+            }
+            EACH(i) {
+                const double t60 = t1 * t16s[i];
+                const double t61 = t55s[i] - t60;
+                const double t62 = t2 * t34s[i];
+                const double t63 = t61 + t62;
+                const double t64 = t3 * t39s[i];
+                const double t65 = t63 + t64;
+                const double t66 = t65 + t52s[i];
+                const double t67 = t7 * t59s[i];
+                const double t68 = t67 / theta_;
+                const double t69 = t66 - t68;
+                const double t70 = t8 * t43s[i];
+                const double t71 = t70 / delta_;
+                const double t72 = t69 + t71;
+                const double t73 = fabs(t72);
+                const double t74 = fabs(t69);
+                const double t75 = fabs(t66);
+                const double t76 = fabs(t65);
+                const double t77 = fabs(t63);
+                const double t78 = fabs(t61);
+                const double t79 = 3.0 * t26s[i];
+                const double t80 = UNDERFLOW - t79;
+                const double t81 = 4.0 * t60;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = t80 + t82;
+                const double t84 = t78 + t83;
+                const double t85 = 4.0 * t62;
+                const int t86 = t17s[i] < (-0.75);
+                const double t87 = 1.0 - t18s[i];
+                const double t88 = 1.0 / t87;
+                const double t89 = fabs(t88);
+                const double t90 = 2.0 * t18s[i];
+                const double t91 = 3.0 * t17s[i];
+                const double t92 = UNDERFLOW - t91;
+                const double t93 = t18s[i] * t92;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t90 + t94;
+                const double t96 = t89 * t95;
+                const double t97 = t21s[i] + 1.0;
+                const double t98 = t97 + EPSILON;
+                const double t99 = UNDERFLOW * t98;
+                const double t100 = fabs(t22s[i]);
+                const double t101 = t99 / t100;
+                const double t102 = 5.0 + t101;
+                const double t103 = t86 ? t96 : t102;
+                const double t104 = t2 * t103;
+                const double t105 = UNDERFLOW - t104;
+                const double t106 = t85 + t105;
+                const double t107 = t84 + t106;
+                const double t108 = t77 + t107;
+                const int t109 = t26s[i] < (-0.75);
+                const double t110 = 1.0 - t27s[i];
+                const double t111 = 1.0 / t110;
+                const double t112 = fabs(t111);
+                const double t113 = 2.0 * t27s[i];
+                const double t114 = t27s[i] * t80;
+                const double t115 = t114 + UNDERFLOW;
+                const double t116 = t113 + t115;
+                const double t117 = t112 * t116;
+                const double t118 = t30s[i] + 1.0;
+                const double t119 = t118 + EPSILON;
+                const double t120 = UNDERFLOW * t119;
+                const double t121 = fabs(t31s[i]);
+                const double t122 = t120 / t121;
+                const double t123 = 5.0 + t122;
+                const double t124 = t109 ? t117 : t123;
+                const double t125 = t3 * t124;
+                const double t126 = t125 + UNDERFLOW;
+                const double t127 = 4.0 * t64;
+                const double t128 = t126 - t127;
+                const double t129 = t108 + t128;
+                const double t130 = t76 + t129;
+                const double t131 = fabs(t52s[i]);
+                const double t132 = 2.0 * t131;
+                const double t133 = 8.0 * t44s[i];
+                const double t134 = delta_ * t124;
+                const double t135 = t134 + UNDERFLOW;
+                const double t136 = 3.0 * t40s[i];
+                const double t137 = t135 - t136;
+                const double t138 = t41s[i] * t137;
+                const double t139 = t138 + UNDERFLOW;
+                const double t140 = t37s[i] * t139;
+                const double t141 = EPSILON * t139;
+                const double t142 = t41s[i] + t141;
+                const double t143 = t37s[i] + 1.0;
+                const double t144 = t143 + EPSILON;
+                const double t145 = delta_ * t103;
+                const double t146 = t145 + UNDERFLOW;
+                const double t147 = 3.0 * t35s[i];
+                const double t148 = t146 - t147;
+                const double t149 = t144 * t148;
+                const double t150 = t142 * t149;
+                const double t151 = t140 + t150;
+                const double t152 = t151 + UNDERFLOW;
+                const double t153 = 1.0 + t42s[i];
+                const double t154 = 1.0 / t153;
+                const double t155 = t152 * t154;
+                const double t156 = t155 / t9;
+                const double t157 = t156 + UNDERFLOW;
+                const double t158 = t133 + t157;
+                const double t159 = t47s[i] * t158;
+                const double t160 = t159 + UNDERFLOW;
+                const double t161 = t49s[i] * t160;
+                const double t162 = EPSILON * t160;
+                const double t163 = t47s[i] + t162;
+                const double t164 = t124 + t157;
+                const double t165 = t46s[i] + 1.0;
+                const double t166 = t165 + EPSILON;
+                const double t167 = t164 * t166;
+                const double t168 = t5 * t167;
+                const double t169 = t168 + UNDERFLOW;
+                const double t170 = t49s[i] * t120;
+                const double t171 = t169 + t170;
+                const double t172 = fabs(t30s[i]);
+                const double t173 = t171 / t172;
+                const double t174 = t173 + UNDERFLOW;
+                const double t175 = t163 * t174;
+                const double t176 = t161 + t175;
+                const double t177 = t176 + UNDERFLOW;
+                const double t178 = fabs(t51s[i]);
+                const double t179 = t177 / t178;
+                const double t180 = 24.0 + t179;
+                const double t181 = t132 + t180;
+                const double t182 = t130 + t181;
+                const double t183 = t75 + t182;
+                const double t184 = 24.0 * t68;
+                const double t185 = t56s[i] * t80;
+                const double t186 = t185 + UNDERFLOW;
+                const double t187 = t57s[i] * t186;
+                const double t188 = EPSILON * t186;
+                const double t189 = t56s[i] + t188;
+                const double t190 = EPSILON * t120;
+                const double t191 = t190 - t30s[i];
+                const double t192 = t54s[i] + 1.0;
+                const double t193 = t192 + EPSILON;
+                const double t194 = t157 * t193;
+                const double t195 = t191 * t194;
+                const double t196 = t54s[i] * t120;
+                const double t197 = t195 - t196;
+                const double t198 = t197 + UNDERFLOW;
+                const double t199 = t189 * t198;
+                const double t200 = t187 + t199;
+                const double t201 = t200 + UNDERFLOW;
+                const double t202 = 1.0 + t58s[i];
+                const double t203 = 1.0 / t202;
+                const double t204 = t201 * t203;
+                const double t205 = t7 * t204;
+                const double t206 = EPSILON * t204;
+                const double t207 = t59s[i] + t206;
+                const double t208 = t207 * t6;
+                const double t209 = t205 + t208;
+                const double t210 = t209 + UNDERFLOW;
+                const double t211 = t210 / theta_;
+                const double t212 = t211 + UNDERFLOW;
+                const double t213 = t184 + t212;
+                const double t214 = t183 + t213;
+                const double t215 = t74 + t214;
+                const double t216 = t8 * t155;
+                const double t217 = UNDERFLOW - t216;
+                const double t218 = t217 / t9;
+                const double t219 = t218 + UNDERFLOW;
+                const double t220 = 11.0 * t71;
+                const double t221 = t219 - t220;
+                const double t222 = t215 + t221;
+                const double t223 = t73 + t222;
+                const int t224 = t73 < 1.0;
+                const double t225 = t224 ? 1.0 : t73;
+                const double t226 = t10 * t225;
+                const double t227 = t223 - t226;
+                const int t228 = t227 <= 0.0;
+                const double t229 = t228 ? t72 : NAN;
+                out0[i] = t229;
+            }
+            doubtful += store(out + 0 * plane + start, out0, count);
+        }
+    }
+    return doubtful;
+}
+
+/* conditional_cdf(u, v, theta, delta) */
+ptrdiff_t bb7_conditional_cdf_loop(
+    ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
+    const double *parameters, double *restrict out, ptrdiff_t plane)
+{
+    const double *u_ = NULL;
+    const double *v_ = NULL;
+    double u_spare[BLOCK], v_spare[BLOCK], t6s[BLOCK], t8s[BLOCK], t11s[BLOCK], t12s[BLOCK],
+    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t22s[BLOCK], t25s[BLOCK],
+    t26s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t34s[BLOCK], t35s[BLOCK],
+    t36s[BLOCK], t37s[BLOCK], t40s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t45s[BLOCK],
+    t51s[BLOCK], t52s[BLOCK], out0[BLOCK];
+    ptrdiff_t doubtful = 0;
+    for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
+        const double theta_ = parameters[row * 2 + 0];
+        const double delta_ = parameters[row * 2 + 1];
+        const double t0 = theta_ - 1.0;
+        const double t1 = log(0.0);
+        const double t2 = delta_ + 1.0;
+        const double t3 = fabs(delta_);
+        const double t4 = 1e-11 / EPSILON;
+        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
+            const int count = columns - start < BLOCK ? columns - start : BLOCK;
+            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
+                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
+                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
+                EACH(i) {
+                    const double t5 = -v_[i];
+                    const double t6 = log1p(t5);
+                    t6s[i] = t6;
+                }
+                EACH(i) {
+                    const double t7 = -u_[i];
+                    const double t8 = log1p(t7);
+                    t8s[i] = t8;
+                }
+            }
+            EACH(i) {
+                const int t9 = v_[i] < 1.0;
+                const double t10 = t9 ? t6s[i] : t1;
+                const double t11 = theta_ * t10;
+                const double t12 = exp(t11);
+                t11s[i] = t11;
+                t12s[i] = t12;
+            }
+            EACH(i) {
+                const double t13 = -t12s[i];
+                const double t14 = log1p(t13);
+                t14s[i] = t14;
+            }
+            EACH(i) {
+                const double t15 = expm1(t11s[i]);
                 t15s[i] = t15;
+            }
+            EACH(i) {
+                const double t16 = -t15s[i];
+                const double t17 = log(t16);
                 t16s[i] = t16;
                 t17s[i] = t17;
             }
             EACH(i) {
-                const double t18 = -t17s[i];
-                const double t19 = log1p(t18);
-                t19s[i] = t19;
-            }
-            EACH(i) {
-                const double t20 = expm1(t16s[i]);
+                const int t18 = t11s[i] < (-0.75);
+                const double t19 = t18 ? t14s[i] : t17s[i];
+                const double t20 = delta_ * t19;
+                const double t21 = -t20;
+                const double t22 = expm1(t21);
                 t20s[i] = t20;
-            }
-            EACH(i) {
-                const double t21 = -t20s[i];
-                const double t22 = log(t21);
                 t22s[i] = t22;
             }
             EACH(i) {
-                const int t23 = v_[i] < 1.0;
-                const double t24 = t23 ? t11s[i] : t0;
+                const int t23 = u_[i] < 1.0;
+                const double t24 = t23 ? t8s[i] : t1;
                 const double t25 = theta_ * t24;
                 const double t26 = exp(t25);
                 t25s[i] = t25;
@@ -434,484 +782,162 @@ ptrdiff_t bb7_logpdf_loop(
             EACH(i) {
                 const double t30 = -t29s[i];
                 const double t31 = log(t30);
+                t30s[i] = t30;
                 t31s[i] = t31;
             }
             EACH(i) {
-                const int t32 = t16s[i] < (-0.75);
-                const double t33 = t32 ? t19s[i] : t22s[i];
+                const int t32 = t25s[i] < (-0.75);
+                const double t33 = t32 ? t28s[i] : t31s[i];
                 const double t34 = delta_ * t33;
-                const double t35 = -t34;
-                const double t36 = expm1(t35);
-                t33s[i] = t33;
+                const double t35 = exp(t34);
                 t34s[i] = t34;
-                t36s[i] = t36;
+                t35s[i] = t35;
             }
             EACH(i) {
-                const int t37 = t25s[i] < (-0.75);
-                const double t38 = t37 ? t28s[i] : t31s[i];
-                const double t39 = delta_ * t38;
-                const double t40 = exp(t39);
-                t38s[i] = t38;
-                t39s[i] = t39;
+                const double t36 = t22s[i] * t35s[i];
+                const double t37 = log1p(t36);
+                t36s[i] = t36;
+                t37s[i] = t37;
+            }
+            EACH(i) {
+                const double t38 = t37s[i] / delta_;
+                const double t39 = -t38;
+                const double t40 = expm1(t39);
                 t40s[i] = t40;
             }
             EACH(i) {
-                const double t41 = t36s[i] * t40s[i];
-                const double t42 = log1p(t41);
-                t41s[i] = t41;
+                const double t41 = -t25s[i];
+                const double t42 = exp(t41);
                 t42s[i] = t42;
             }
             EACH(i) {
-                const double t43 = t42s[i] / delta_;
-                const double t44 = t38s[i] - t43;
-                const double t45 = expm1(t44);
+                const double t43 = t40s[i] * t29s[i];
+                const double t44 = t43 * t42s[i];
+                const double t45 = log1p(t44);
                 t43s[i] = t43;
+                t44s[i] = t44;
                 t45s[i] = t45;
             }
             EACH(i) {
-                const double t46 = exp(t43s[i]);
-                t46s[i] = t46;
-            }
-            EACH(i) {
-                const double t47 = t5 * t45s[i];
-                const double t48 = t47 / t29s[i];
-                const double t49 = t48 * t46s[i];
-                const double t50 = t4 + t49;
-                const double t51 = log(t50);
-                t48s[i] = t48;
-                t50s[i] = t50;
+                const double t46 = t0 * t45s[i];
+                const double t47 = t46 / theta_;
+                const double t48 = -t47;
+                const double t49 = t2 * t37s[i];
+                const double t50 = t49 / delta_;
+                const double t51 = t48 - t50;
+                const double t52 = exp(t51);
                 t51s[i] = t51;
+                t52s[i] = t52;
             }
             EACH(i) {
-                const double t52 = -t43s[i];
-                const double t53 = expm1(t52);
-                t53s[i] = t53;
-            }
-            EACH(i) {
-                const double t54 = -t25s[i];
-                const double t55 = exp(t54);
-                t54s[i] = t54;
-                t55s[i] = t55;
-            }
-            EACH(i) {
-                const double t56 = t53s[i] * t29s[i];
-                const double t57 = t56 * t55s[i];
-                const double t58 = log1p(t57);
-                t56s[i] = t56;
-                t57s[i] = t57;
-                t58s[i] = t58;
-            }
-            EACH(i) {
-                const double t59 = t1 * t15s[i];
-                const double t60 = t54s[i] - t59;
-                const double t61 = t2 * t33s[i];
-                const double t62 = t60 + t61;
-                const double t63 = t3 * t38s[i];
-                const double t64 = t62 + t63;
-                const double t65 = t64 + t51s[i];
-                const double t66 = t7 * t58s[i];
-                const double t67 = t66 / theta_;
-                const double t68 = t65 - t67;
-                const double t69 = t8 * t42s[i];
-                const double t70 = t69 / delta_;
-                const double t71 = t68 + t70;
-                const double t72 = fabs(t71);
-                const double t73 = fabs(t68);
-                const double t74 = fabs(t65);
-                const double t75 = fabs(t64);
-                const double t76 = fabs(t62);
-                const double t77 = fabs(t60);
-                const double t78 = 3.0 * t25s[i];
-                const double t79 = UNDERFLOW - t78;
-                const double t80 = 4.0 * t59;
-                const double t81 = t80 + UNDERFLOW;
-                const double t82 = t79 + t81;
-                const double t83 = t77 + t82;
-                const double t84 = 4.0 * t61;
-                const int t85 = t16s[i] < (-0.75);
-                const double t86 = 1.0 - t17s[i];
-                const double t87 = 1.0 / t86;
-                const double t88 = 2.0 * t17s[i];
-                const double t89 = 3.0 * t16s[i];
-                const double t90 = UNDERFLOW - t89;
-                const double t91 = t17s[i] * t90;
-                const double t92 = t91 + UNDERFLOW;
-                const double t93 = t88 + t92;
-                const double t94 = t87 * t93;
-                const double t95 = t20s[i] + 1.0;
-                const double t96 = t95 + EPSILON;
-                const double t97 = UNDERFLOW * t96;
-                const double t98 = t97 / t20s[i];
-                const double t99 = 5.0 - t98;
-                const double t100 = t85 ? t94 : t99;
-                const double t101 = t2 * t100;
-                const double t102 = UNDERFLOW - t101;
-                const double t103 = t84 + t102;
-                const double t104 = t83 + t103;
-                const double t105 = t76 + t104;
-                const int t106 = t25s[i] < (-0.75);
-                const double t107 = 1.0 - t26s[i];
-                const double t108 = 1.0 / t107;
-                const double t109 = 2.0 * t26s[i];
-                const double t110 = t26s[i] * t79;
-                const double t111 = t110 + UNDERFLOW;
-                const double t112 = t109 + t111;
-                const double t113 = t108 * t112;
-                const double t114 = t29s[i] + 1.0;
-                const double t115 = t114 + EPSILON;
-                const double t116 = UNDERFLOW * t115;
-                const double t117 = t116 / t29s[i];
-                const double t118 = 5.0 - t117;
-                const double t119 = t106 ? t113 : t118;
-                const double t120 = t3 * t119;
-                const double t121 = t120 + UNDERFLOW;
-                const double t122 = 4.0 * t63;
-                const double t123 = t121 - t122;
-                const double t124 = t105 + t123;
-                const double t125 = t75 + t124;
-                const double t126 = fabs(t51s[i]);
-                const double t127 = 2.0 * t126;
-                const double t128 = 8.0 * t43s[i];
-                const double t129 = delta_ * t119;
-                const double t130 = t129 + UNDERFLOW;
-                const double t131 = 3.0 * t39s[i];
-                const double t132 = t130 - t131;
-                const double t133 = t40s[i] * t132;
-                const double t134 = t133 + UNDERFLOW;
-                const double t135 = t36s[i] * t134;
-                const double t136 = EPSILON * t134;
-                const double t137 = t40s[i] + t136;
-                const double t138 = t36s[i] + 1.0;
-                const double t139 = t138 + EPSILON;
-                const double t140 = delta_ * t100;
-                const double t141 = t140 + UNDERFLOW;
-                const double t142 = 3.0 * t34s[i];
-                const double t143 = t141 - t142;
-                const double t144 = t139 * t143;
-                const double t145 = t137 * t144;
-                const double t146 = t135 + t145;
-                const double t147 = t146 + UNDERFLOW;
-                const double t148 = 1.0 + t41s[i];
-                const double t149 = 1.0 / t148;
-                const double t150 = t147 * t149;
-                const double t151 = t150 / delta_;
-                const double t152 = t151 + UNDERFLOW;
-                const double t153 = t128 + t152;
-                const double t154 = t46s[i] * t153;
-                const double t155 = t154 + UNDERFLOW;
-                const double t156 = t48s[i] * t155;
-                const double t157 = EPSILON * t155;
-                const double t158 = t46s[i] + t157;
-                const double t159 = t119 + t152;
-                const double t160 = t45s[i] + 1.0;
-                const double t161 = t160 + EPSILON;
-                const double t162 = t159 * t161;
-                const double t163 = t5 * t162;
-                const double t164 = t163 + UNDERFLOW;
-                const double t165 = t48s[i] * t116;
-                const double t166 = t164 + t165;
-                const double t167 = t166 / t29s[i];
-                const double t168 = UNDERFLOW - t167;
-                const double t169 = t158 * t168;
-                const double t170 = t156 + t169;
-                const double t171 = t170 + UNDERFLOW;
-                const double t172 = t171 / t50s[i];
-                const double t173 = 24.0 + t172;
-                const double t174 = t127 + t173;
-                const double t175 = t125 + t174;
-                const double t176 = t74 + t175;
-                const double t177 = 24.0 * t67;
-                const double t178 = t55s[i] * t79;
-                const double t179 = t178 + UNDERFLOW;
-                const double t180 = t56s[i] * t179;
-                const double t181 = EPSILON * t179;
-                const double t182 = t55s[i] + t181;
-                const double t183 = EPSILON * t116;
-                const double t184 = t183 - t29s[i];
-                const double t185 = t53s[i] + 1.0;
-                const double t186 = t185 + EPSILON;
-                const double t187 = t152 * t186;
-                const double t188 = t184 * t187;
-                const double t189 = t53s[i] * t116;
-                const double t190 = t188 - t189;
-                const double t191 = t190 + UNDERFLOW;
-                const double t192 = t182 * t191;
-                const double t193 = t180 + t192;
-                const double t194 = t193 + UNDERFLOW;
-                const double t195 = 1.0 + t57s[i];
-                const double t196 = 1.0 / t195;
-                const double t197 = t194 * t196;
-                const double t198 = t7 * t197;
-                const double t199 = EPSILON * t197;
-                const double t200 = t58s[i] + t199;
-                const double t201 = t200 * t6;
-                const double t202 = t198 + t201;
-                const double t203 = t202 + UNDERFLOW;
-                const double t204 = t203 / theta_;
-                const double t205 = t204 + UNDERFLOW;
-                const double t206 = t177 + t205;
-                const double t207 = t176 + t206;
-                const double t208 = t73 + t207;
-                const double t209 = t8 * t150;
-                const double t210 = UNDERFLOW - t209;
-                const double t211 = t210 / delta_;
-                const double t212 = t211 + UNDERFLOW;
-                const double t213 = 11.0 * t70;
-                const double t214 = t212 - t213;
-                const double t215 = t208 + t214;
-                const double t216 = t72 + t215;
-                const int t217 = t72 < 1.0;
-                const double t218 = t217 ? 1.0 : t72;
-                const double t219 = t9 * t218;
-                const double t220 = t216 - t219;
-                const int t221 = t220 <= 0.0;
-                const double t222 = t221 ? t71 : NAN;
-                out0[i] = t222;
-            }
-            doubtful += store(out + 0 * plane + start, out0, count);
-        }
-    }
-    return doubtful;
-}
-
-/* conditional_cdf(u, v, theta, delta) */
-ptrdiff_t bb7_conditional_cdf_loop(
-    ptrdiff_t rows, ptrdiff_t columns, const double *const *points, const ptrdiff_t *strides,
-    const double *parameters, double *restrict out, ptrdiff_t plane)
-{
-    const double *u_ = NULL;
-    const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t10s[BLOCK], t11s[BLOCK],
-    t13s[BLOCK], t14s[BLOCK], t16s[BLOCK], t19s[BLOCK], t21s[BLOCK], t24s[BLOCK], t25s[BLOCK],
-    t27s[BLOCK], t28s[BLOCK], t30s[BLOCK], t33s[BLOCK], t34s[BLOCK], t35s[BLOCK], t36s[BLOCK],
-    t39s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t50s[BLOCK], t51s[BLOCK],
-    out0[BLOCK];
-    ptrdiff_t doubtful = 0;
-    for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
-        const double theta_ = parameters[row * 2 + 0];
-        const double delta_ = parameters[row * 2 + 1];
-        const double t0 = theta_ - 1.0;
-        const double t1 = log(0.0);
-        const double t2 = delta_ + 1.0;
-        const double t3 = 1e-11 / EPSILON;
-        for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
-            const int count = columns - start < BLOCK ? columns - start : BLOCK;
-            if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
-                u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
-                v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
-                EACH(i) {
-                    const double t4 = -v_[i];
-                    const double t5 = log1p(t4);
-                    t5s[i] = t5;
-                }
-                EACH(i) {
-                    const double t6 = -u_[i];
-                    const double t7 = log1p(t6);
-                    t7s[i] = t7;
-                }
-            }
-            EACH(i) {
-                const int t8 = v_[i] < 1.0;
-                const double t9 = t8 ? t5s[i] : t1;
-                const double t10 = theta_ * t9;
-                const double t11 = exp(t10);
-                t10s[i] = t10;
-                t11s[i] = t11;
-            }
-            EACH(i) {
-                const double t12 = -t11s[i];
-                const double t13 = log1p(t12);
-                t13s[i] = t13;
-            }
-            EACH(i) {
-                const double t14 = expm1(t10s[i]);
-                t14s[i] = t14;
-            }
-            EACH(i) {
-                const double t15 = -t14s[i];
-                const double t16 = log(t15);
-                t16s[i] = t16;
-            }
-            EACH(i) {
-                const int t17 = t10s[i] < (-0.75);
-                const double t18 = t17 ? t13s[i] : t16s[i];
-                const double t19 = delta_ * t18;
-                const double t20 = -t19;
-                const double t21 = expm1(t20);
-                t19s[i] = t19;
-                t21s[i] = t21;
-            }
-            EACH(i) {
-                const int t22 = u_[i] < 1.0;
-                const double t23 = t22 ? t7s[i] : t1;
-                const double t24 = theta_ * t23;
-                const double t25 = exp(t24);
-                t24s[i] = t24;
-                t25s[i] = t25;
-            }
-            EACH(i) {
-                const double t26 = -t25s[i];
-                const double t27 = log1p(t26);
-                t27s[i] = t27;
-            }
-            EACH(i) {
-                const double t28 = expm1(t24s[i]);
-                t28s[i] = t28;
-            }
-            EACH(i) {
-                const double t29 = -t28s[i];
-                const double t30 = log(t29);
-                t30s[i] = t30;
-            }
-            EACH(i) {
-                const int t31 = t24s[i] < (-0.75);
-                const double t32 = t31 ? t27s[i] : t30s[i];
-                const double t33 = delta_ * t32;
-                const double t34 = exp(t33);
-                t33s[i] = t33;
-                t34s[i] = t34;
-            }
-            EACH(i) {
-                const double t35 = t21s[i] * t34s[i];
-                const double t36 = log1p(t35);
-                t35s[i] = t35;
-                t36s[i] = t36;
-            }
-            EACH(i) {
-                const double t37 = t36s[i] / delta_;
-                const double t38 = -t37;
-                const double t39 = expm1(t38);
-                t39s[i] = t39;
-            }
-            EACH(i) {
-                const double t40 = -t24s[i];
-                const double t41 = exp(t40);
-                t41s[i] = t41;
-            }
-            EACH(i) {
-                const double t42 = t39s[i] * t28s[i];
-                const double t43 = t42 * t41s[i];
-                const double t44 = log1p(t43);
-                t42s[i] = t42;
-                t43s[i] = t43;
-                t44s[i] = t44;
-            }
-            EACH(i) {
-                const double t45 = t0 * t44s[i];
-                const double t46 = t45 / theta_;
-                const double t47 = -t46;
-                const double t48 = t2 * t36s[i];
-                const double t49 = t48 / delta_;
-                const double t50 = t47 - t49;
-                const double t51 = exp(t50);
-                t50s[i] = t50;
-                t51s[i] = t51;
-            }
-            EACH(i) {
-                const int t52 = v_[i] <= 0.0;
-                const int t53 = 1.0 <= v_[i];
-                const double t54 = t53 ? 1.0 : t51s[i];
-                const double t55 = t52 ? 0.0 : t54;
-                const double t56 = 2.0 * t55;
-                const double t57 = 3.0 * t24s[i];
-                const double t58 = UNDERFLOW - t57;
-                const double t59 = t41s[i] * t58;
-                const double t60 = t59 + UNDERFLOW;
-                const double t61 = t42s[i] * t60;
-                const double t62 = EPSILON * t60;
-                const double t63 = t41s[i] + t62;
-                const double t64 = t28s[i] + 1.0;
-                const double t65 = t64 + EPSILON;
-                const double t66 = UNDERFLOW * t65;
-                const double t67 = EPSILON * t66;
-                const double t68 = t67 - t28s[i];
-                const int t69 = t24s[i] < (-0.75);
-                const double t70 = 1.0 - t25s[i];
-                const double t71 = 1.0 / t70;
-                const double t72 = 2.0 * t25s[i];
-                const double t73 = t25s[i] * t58;
-                const double t74 = t73 + UNDERFLOW;
-                const double t75 = t72 + t74;
-                const double t76 = t71 * t75;
-                const double t77 = t66 / t28s[i];
-                const double t78 = 5.0 - t77;
-                const double t79 = t69 ? t76 : t78;
-                const double t80 = delta_ * t79;
-                const double t81 = t80 + UNDERFLOW;
-                const double t82 = 3.0 * t33s[i];
-                const double t83 = t81 - t82;
-                const double t84 = t34s[i] * t83;
-                const double t85 = t84 + UNDERFLOW;
-                const double t86 = t21s[i] * t85;
-                const double t87 = EPSILON * t85;
-                const double t88 = t34s[i] + t87;
-                const double t89 = t21s[i] + 1.0;
-                const double t90 = t89 + EPSILON;
-                const int t91 = t10s[i] < (-0.75);
-                const double t92 = 1.0 - t11s[i];
-                const double t93 = 1.0 / t92;
-                const double t94 = 2.0 * t11s[i];
-                const double t95 = 3.0 * t10s[i];
-                const double t96 = UNDERFLOW - t95;
-                const double t97 = t11s[i] * t96;
-                const double t98 = t97 + UNDERFLOW;
-                const double t99 = t94 + t98;
-                const double t100 = t93 * t99;
-                const double t101 = t14s[i] + 1.0;
-                const double t102 = t101 + EPSILON;
-                const double t103 = UNDERFLOW * t102;
-                const double t104 = t103 / t14s[i];
-                const double t105 = 5.0 - t104;
-                const double t106 = t91 ? t100 : t105;
-                const double t107 = delta_ * t106;
-                const double t108 = t107 + UNDERFLOW;
-                const double t109 = 3.0 * t19s[i];
-                const double t110 = t108 - t109;
-                const double t111 = t90 * t110;
-                const double t112 = t88 * t111;
-                const double t113 = t86 + t112;
-                const double t114 = t113 + UNDERFLOW;
-                const double t115 = 1.0 + t35s[i];
-                const double t116 = 1.0 / t115;
-                const double t117 = t114 * t116;
-                const double t118 = t117 / delta_;
+                const int t53 = v_[i] <= 0.0;
+                const int t54 = 1.0 <= v_[i];
+                const double t55 = t54 ? 1.0 : t52s[i];
+                const double t56 = t53 ? 0.0 : t55;
+                const double t57 = 2.0 * t56;
+                const double t58 = 3.0 * t25s[i];
+                const double t59 = UNDERFLOW - t58;
+                const double t60 = t42s[i] * t59;
+                const double t61 = t60 + UNDERFLOW;
+                const double t62 = t43s[i] * t61;
+                const double t63 = EPSILON * t61;
+                const double t64 = t42s[i] + t63;
+                const double t65 = t29s[i] + 1.0;
+                const double t66 = t65 + EPSILON;
+                const double t67 = UNDERFLOW * t66;
+                const double t68 = EPSILON * t67;
+                const double t69 = t68 - t29s[i];
+                const int t70 = t25s[i] < (-0.75);
+                const double t71 = 1.0 - t26s[i];
+                const double t72 = 1.0 / t71;
+                const double t73 = fabs(t72);
+                const double t74 = 2.0 * t26s[i];
+                const double t75 = t26s[i] * t59;
+                const double t76 = t75 + UNDERFLOW;
+                const double t77 = t74 + t76;
+                const double t78 = t73 * t77;
+                const double t79 = fabs(t30s[i]);
+                const double t80 = t67 / t79;
+                const double t81 = 5.0 + t80;
+                const double t82 = t70 ? t78 : t81;
+                const double t83 = delta_ * t82;
+                const double t84 = t83 + UNDERFLOW;
+                const double t85 = 3.0 * t34s[i];
+                const double t86 = t84 - t85;
+                const double t87 = t35s[i] * t86;
+                const double t88 = t87 + UNDERFLOW;
+                const double t89 = t22s[i] * t88;
+                const double t90 = EPSILON * t88;
+                const double t91 = t35s[i] + t90;
+                const double t92 = t22s[i] + 1.0;
+                const double t93 = t92 + EPSILON;
+                const int t94 = t11s[i] < (-0.75);
+                const double t95 = 1.0 - t12s[i];
+                const double t96 = 1.0 / t95;
+                const double t97 = fabs(t96);
+                const double t98 = 2.0 * t12s[i];
+                const double t99 = 3.0 * t11s[i];
+                const double t100 = UNDERFLOW - t99;
+                const double t101 = t12s[i] * t100;
+                const double t102 = t101 + UNDERFLOW;
+                const double t103 = t98 + t102;
+                const double t104 = t97 * t103;
+                const double t105 = t15s[i] + 1.0;
+                const double t106 = t105 + EPSILON;
+                const double t107 = UNDERFLOW * t106;
+                const double t108 = fabs(t16s[i]);
+                const double t109 = t107 / t108;
+                const double t110 = 5.0 + t109;
+                const double t111 = t94 ? t104 : t110;
+                const double t112 = delta_ * t111;
+                const double t113 = t112 + UNDERFLOW;
+                const double t114 = 3.0 * t20s[i];
+                const double t115 = t113 - t114;
+                const double t116 = t93 * t115;
+                const double t117 = t91 * t116;
+                const double t118 = t89 + t117;
                 const double t119 = t118 + UNDERFLOW;
-                const double t120 = t39s[i] + 1.0;
-                const double t121 = t120 + EPSILON;
+                const double t120 = 1.0 + t36s[i];
+                const double t121 = 1.0 / t120;
                 const double t122 = t119 * t121;
-                const double t123 = t68 * t122;
-                const double t124 = t39s[i] * t66;
-                const double t125 = t123 - t124;
-                const double t126 = t125 + UNDERFLOW;
-                const double t127 = t63 * t126;
-                const double t128 = t61 + t127;
-                const double t129 = t128 + UNDERFLOW;
-                const double t130 = 1.0 + t43s[i];
-                const double t131 = 1.0 / t130;
-                const double t132 = t129 * t131;
-                const double t133 = t0 * t132;
+                const double t123 = t122 / t3;
+                const double t124 = t123 + UNDERFLOW;
+                const double t125 = t40s[i] + 1.0;
+                const double t126 = t125 + EPSILON;
+                const double t127 = t124 * t126;
+                const double t128 = t69 * t127;
+                const double t129 = t40s[i] * t67;
+                const double t130 = t128 - t129;
+                const double t131 = t130 + UNDERFLOW;
+                const double t132 = t64 * t131;
+                const double t133 = t62 + t132;
                 const double t134 = t133 + UNDERFLOW;
-                const double t135 = t134 / theta_;
-                const double t136 = t135 + UNDERFLOW;
-                const double t137 = t2 * t117;
-                const double t138 = t137 + UNDERFLOW;
-                const double t139 = t138 / delta_;
-                const double t140 = t139 + UNDERFLOW;
-                const double t141 = t136 + t140;
-                const double t142 = 25.0 * t50s[i];
-                const double t143 = t141 - t142;
-                const double t144 = t51s[i] * t143;
+                const double t135 = 1.0 + t44s[i];
+                const double t136 = 1.0 / t135;
+                const double t137 = t134 * t136;
+                const double t138 = t0 * t137;
+                const double t139 = t138 + UNDERFLOW;
+                const double t140 = t139 / theta_;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = t2 * t122;
+                const double t143 = t142 + UNDERFLOW;
+                const double t144 = t143 / t3;
                 const double t145 = t144 + UNDERFLOW;
-                const double t146 = t53 ? 0.0 : t145;
-                const double t147 = t52 ? 0.0 : t146;
-                const double t148 = t56 + t147;
-                const int t149 = t55 < 1e-300;
-                const double t150 = t149 ? 1e-300 : t55;
-                const double t151 = t3 * t150;
-                const double t152 = t148 - t151;
-                const int t153 = t152 <= 0.0;
-                const double t154 = t153 ? t55 : NAN;
-                out0[i] = t154;
+                const double t146 = t141 + t145;
+                const double t147 = 25.0 * t51s[i];
+                const double t148 = t146 - t147;
+                const double t149 = t52s[i] * t148;
+                const double t150 = t149 + UNDERFLOW;
+                const double t151 = t54 ? 0.0 : t150;
+                const double t152 = t53 ? 0.0 : t151;
+                const double t153 = t57 + t152;
+                const int t154 = t56 < 1e-300;
+                const double t155 = t154 ? 1e-300 : t56;
+                const double t156 = t4 * t155;
+                const double t157 = t153 - t156;
+                const int t158 = t157 <= 0.0;
+                const double t159 = t158 ? t56 : NAN;
+                out0[i] = t159;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -9,10 +9,10 @@ ptrdiff_t clayton_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], t10s[BLOCK],
-    t11s[BLOCK], t13s[BLOCK], t14s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t21s[BLOCK],
-    t22s[BLOCK], t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t30s[BLOCK], t31s[BLOCK], t32s[BLOCK],
-    out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t11s[BLOCK],
+    t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK],
+    t22s[BLOCK], t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t31s[BLOCK], t32s[BLOCK],
+    t33s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -20,150 +20,154 @@ ptrdiff_t clayton_pdf_loop(
         const double t1 = theta_ + 1.0;
         const double t2 = 2.0 * theta_;
         const double t3 = t2 + 1.0;
-        const double t4 = 1e-11 / EPSILON;
+        const double t4 = fabs(theta_);
+        const double t5 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t5 = log(v_[i]);
-                    t5s[i] = t5;
-                }
-                EACH(i) {
-                    const double t6 = log(u_[i]);
+                    const double t6 = log(v_[i]);
                     t6s[i] = t6;
                 }
+                EACH(i) {
+                    const double t7 = log(u_[i]);
+                    t7s[i] = t7;
+                }
             }
             EACH(i) {
-                const double t7 = theta_ * t6s[i];
-                const double t8 = exp(t7);
-                t7s[i] = t7;
+                const double t8 = theta_ * t7s[i];
+                const double t9 = exp(t8);
                 t8s[i] = t8;
+                t9s[i] = t9;
             }
             EACH(i) {
-                const double t9 = -t8s[i];
-                const double t10 = log1p(t9);
-                t10s[i] = t10;
-            }
-            EACH(i) {
-                const double t11 = expm1(t7s[i]);
+                const double t10 = -t9s[i];
+                const double t11 = log1p(t10);
                 t11s[i] = t11;
             }
             EACH(i) {
-                const double t12 = -t11s[i];
-                const double t13 = log(t12);
-                t13s[i] = t13;
+                const double t12 = expm1(t8s[i]);
+                t12s[i] = t12;
             }
             EACH(i) {
-                const double t14 = theta_ * t5s[i];
-                const int t15 = t7s[i] < (-0.75);
-                const double t16 = t15 ? t10s[i] : t13s[i];
-                const double t17 = t16 - t7s[i];
-                const double t18 = t14 + t17;
-                const int t19 = t18 < 0.0;
-                const double t20 = -t18;
-                const double t21 = t19 ? t18 : t20;
-                const double t22 = exp(t21);
+                const double t13 = -t12s[i];
+                const double t14 = log(t13);
+                t13s[i] = t13;
                 t14s[i] = t14;
-                t16s[i] = t16;
+            }
+            EACH(i) {
+                const double t15 = theta_ * t6s[i];
+                const int t16 = t8s[i] < (-0.75);
+                const double t17 = t16 ? t11s[i] : t14s[i];
+                const double t18 = t17 - t8s[i];
+                const double t19 = t15 + t18;
+                const int t20 = t19 < 0.0;
+                const double t21 = -t19;
+                const double t22 = t20 ? t19 : t21;
+                const double t23 = exp(t22);
+                t15s[i] = t15;
                 t17s[i] = t17;
                 t18s[i] = t18;
-                t21s[i] = t21;
+                t19s[i] = t19;
                 t22s[i] = t22;
-            }
-            EACH(i) {
-                const double t23 = log1p(t22s[i]);
                 t23s[i] = t23;
             }
             EACH(i) {
-                const double t24 = t1 * t6s[i];
-                const double t25 = t14s[i] - t24;
-                const int t26 = t18s[i] < 0.0;
-                const double t27 = t26 ? 0.0 : t18s[i];
-                const double t28 = t27 + t23s[i];
-                const double t29 = t3 * t28;
-                const double t30 = t29 / theta_;
-                const double t31 = t25 - t30;
-                const double t32 = exp(t31);
+                const double t24 = log1p(t23s[i]);
                 t24s[i] = t24;
-                t25s[i] = t25;
-                t30s[i] = t30;
-                t31s[i] = t31;
-                t32s[i] = t32;
             }
             EACH(i) {
-                const double t33 = fabs(t31s[i]);
-                const double t34 = fabs(t25s[i]);
-                const double t35 = -t14s[i];
-                const int t36 = t35 < UNDERFLOW;
-                const double t37 = t36 ? UNDERFLOW : 0.0;
-                const double t38 = 3.0 * t14s[i];
-                const double t39 = t37 - t38;
-                const double t40 = -t24s[i];
-                const int t41 = t40 < UNDERFLOW;
-                const double t42 = t41 ? UNDERFLOW : 0.0;
-                const double t43 = 4.0 * t24s[i];
-                const double t44 = t42 - t43;
-                const double t45 = t39 + t44;
-                const double t46 = t34 + t45;
-                const double t47 = 9.0 * t30s[i];
-                const int t48 = t18s[i] < 0.0;
-                const double t49 = fabs(t17s[i]);
-                const int t50 = t7s[i] < (-0.75);
-                const double t51 = 1.0 - t8s[i];
-                const double t52 = 1.0 / t51;
-                const double t53 = 2.0 * t8s[i];
-                const double t54 = -t7s[i];
-                const int t55 = t54 < UNDERFLOW;
-                const double t56 = t55 ? UNDERFLOW : 0.0;
-                const double t57 = 3.0 * t7s[i];
-                const double t58 = t56 - t57;
-                const double t59 = t8s[i] * t58;
-                const double t60 = t59 + UNDERFLOW;
-                const double t61 = t53 + t60;
-                const double t62 = t52 * t61;
-                const double t63 = t11s[i] + 1.0;
-                const double t64 = t63 + EPSILON;
-                const double t65 = t56 * t64;
-                const double t66 = t65 / t11s[i];
-                const double t67 = 5.0 - t66;
-                const double t68 = t50 ? t62 : t67;
-                const double t69 = 2.0 * t16s[i];
-                const double t70 = t68 - t69;
-                const double t71 = t70 + t58;
-                const double t72 = t49 + t71;
-                const double t73 = t39 + t72;
-                const double t74 = t48 ? 0.0 : t73;
-                const double t75 = t73 - t21s[i];
-                const double t76 = t22s[i] * t75;
-                const double t77 = t76 + UNDERFLOW;
-                const double t78 = 1.0 + t22s[i];
-                const double t79 = 1.0 / t78;
-                const double t80 = t77 * t79;
-                const double t81 = t74 + t80;
-                const double t82 = t3 * t81;
-                const double t83 = t82 + UNDERFLOW;
-                const double t84 = t83 / theta_;
-                const double t85 = t84 + UNDERFLOW;
-                const double t86 = t47 + t85;
-                const double t87 = t46 + t86;
-                const double t88 = t33 + t87;
-                const double t89 = t32s[i] * t88;
-                const double t90 = t89 + UNDERFLOW;
-                const double t91 = t0 * t90;
-                const double t92 = UNDERFLOW - t91;
-                const double t93 = t0 * t32s[i];
-                const double t94 = 4.0 * t93;
-                const double t95 = t92 - t94;
-                const double t96 = -t93;
-                const int t97 = t96 < 1e-300;
-                const double t98 = t97 ? 1e-300 : t96;
-                const double t99 = t4 * t98;
-                const double t100 = t95 - t99;
-                const int t101 = t100 <= 0.0;
-                const double t102 = t101 ? t96 : NAN;
-                out0[i] = t102;
+                const double t25 = t1 * t7s[i];
+                const double t26 = t15s[i] - t25;
+                const int t27 = t19s[i] < 0.0;
+                const double t28 = t27 ? 0.0 : t19s[i];
+                const double t29 = t28 + t24s[i];
+                const double t30 = t3 * t29;
+                const double t31 = t30 / theta_;
+                const double t32 = t26 - t31;
+                const double t33 = exp(t32);
+                t25s[i] = t25;
+                t26s[i] = t26;
+                t31s[i] = t31;
+                t32s[i] = t32;
+                t33s[i] = t33;
+            }
+            EACH(i) {
+                const double t34 = fabs(t32s[i]);
+                const double t35 = fabs(t26s[i]);
+                const double t36 = -t15s[i];
+                const int t37 = t36 < UNDERFLOW;
+                const double t38 = t37 ? UNDERFLOW : 0.0;
+                const double t39 = 3.0 * t15s[i];
+                const double t40 = t38 - t39;
+                const double t41 = -t25s[i];
+                const int t42 = t41 < UNDERFLOW;
+                const double t43 = t42 ? UNDERFLOW : 0.0;
+                const double t44 = 4.0 * t25s[i];
+                const double t45 = t43 - t44;
+                const double t46 = t40 + t45;
+                const double t47 = t35 + t46;
+                const double t48 = 9.0 * t31s[i];
+                const int t49 = t19s[i] < 0.0;
+                const double t50 = fabs(t18s[i]);
+                const int t51 = t8s[i] < (-0.75);
+                const double t52 = 1.0 - t9s[i];
+                const double t53 = 1.0 / t52;
+                const double t54 = fabs(t53);
+                const double t55 = 2.0 * t9s[i];
+                const double t56 = -t8s[i];
+                const int t57 = t56 < UNDERFLOW;
+                const double t58 = t57 ? UNDERFLOW : 0.0;
+                const double t59 = 3.0 * t8s[i];
+                const double t60 = t58 - t59;
+                const double t61 = t9s[i] * t60;
+                const double t62 = t61 + UNDERFLOW;
+                const double t63 = t55 + t62;
+                const double t64 = t54 * t63;
+                const double t65 = t12s[i] + 1.0;
+                const double t66 = t65 + EPSILON;
+                const double t67 = t58 * t66;
+                const double t68 = fabs(t13s[i]);
+                const double t69 = t67 / t68;
+                const double t70 = 5.0 + t69;
+                const double t71 = t51 ? t64 : t70;
+                const double t72 = 2.0 * t17s[i];
+                const double t73 = t71 - t72;
+                const double t74 = t73 + t60;
+                const double t75 = t50 + t74;
+                const double t76 = t40 + t75;
+                const double t77 = t49 ? 0.0 : t76;
+                const double t78 = t76 - t22s[i];
+                const double t79 = t23s[i] * t78;
+                const double t80 = t79 + UNDERFLOW;
+                const double t81 = 1.0 + t23s[i];
+                const double t82 = 1.0 / t81;
+                const double t83 = t80 * t82;
+                const double t84 = t77 + t83;
+                const double t85 = t3 * t84;
+                const double t86 = t85 + UNDERFLOW;
+                const double t87 = t86 / t4;
+                const double t88 = t87 + UNDERFLOW;
+                const double t89 = t48 + t88;
+                const double t90 = t47 + t89;
+                const double t91 = t34 + t90;
+                const double t92 = t33s[i] * t91;
+                const double t93 = t92 + UNDERFLOW;
+                const double t94 = t0 * t93;
+                const double t95 = UNDERFLOW - t94;
+                const double t96 = t0 * t33s[i];
+                const double t97 = 4.0 * t96;
+                const double t98 = t95 - t97;
+                const double t99 = -t96;
+                const int t100 = t99 < 1e-300;
+                const double t101 = t100 ? 1e-300 : t99;
+                const double t102 = t5 * t101;
+                const double t103 = t98 - t102;
+                const int t104 = t103 <= 0.0;
+                const double t105 = t104 ? t99 : NAN;
+                out0[i] = t105;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -178,9 +182,9 @@ ptrdiff_t clayton_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK],
-    t14s[BLOCK], t15s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK],
-    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK],
+    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t21s[BLOCK], t22s[BLOCK],
+    t23s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -192,137 +196,141 @@ ptrdiff_t clayton_logpdf_loop(
         const double t5 = t4 + 1.0;
         const double t6 = 2.0 * t2;
         const double t7 = t6 + 1.0;
-        const double t8 = 1e-11 / EPSILON;
+        const double t8 = fabs(theta_);
+        const double t9 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t9 = log(v_[i]);
-                    t9s[i] = t9;
-                }
-                EACH(i) {
-                    const double t10 = log(u_[i]);
+                    const double t10 = log(v_[i]);
                     t10s[i] = t10;
                 }
+                EACH(i) {
+                    const double t11 = log(u_[i]);
+                    t11s[i] = t11;
+                }
             }
             EACH(i) {
-                const double t11 = theta_ * t10s[i];
-                const double t12 = exp(t11);
-                t11s[i] = t11;
+                const double t12 = theta_ * t11s[i];
+                const double t13 = exp(t12);
                 t12s[i] = t12;
+                t13s[i] = t13;
             }
             EACH(i) {
-                const double t13 = -t12s[i];
-                const double t14 = log1p(t13);
-                t14s[i] = t14;
-            }
-            EACH(i) {
-                const double t15 = expm1(t11s[i]);
+                const double t14 = -t13s[i];
+                const double t15 = log1p(t14);
                 t15s[i] = t15;
             }
             EACH(i) {
-                const double t16 = -t15s[i];
-                const double t17 = log(t16);
-                t17s[i] = t17;
+                const double t16 = expm1(t12s[i]);
+                t16s[i] = t16;
             }
             EACH(i) {
-                const double t18 = theta_ * t9s[i];
-                const int t19 = t11s[i] < (-0.75);
-                const double t20 = t19 ? t14s[i] : t17s[i];
-                const double t21 = t20 - t11s[i];
-                const double t22 = t18 + t21;
-                const int t23 = t22 < 0.0;
-                const double t24 = -t22;
-                const double t25 = t23 ? t22 : t24;
-                const double t26 = exp(t25);
+                const double t17 = -t16s[i];
+                const double t18 = log(t17);
+                t17s[i] = t17;
                 t18s[i] = t18;
-                t20s[i] = t20;
+            }
+            EACH(i) {
+                const double t19 = theta_ * t10s[i];
+                const int t20 = t12s[i] < (-0.75);
+                const double t21 = t20 ? t15s[i] : t18s[i];
+                const double t22 = t21 - t12s[i];
+                const double t23 = t19 + t22;
+                const int t24 = t23 < 0.0;
+                const double t25 = -t23;
+                const double t26 = t24 ? t23 : t25;
+                const double t27 = exp(t26);
+                t19s[i] = t19;
                 t21s[i] = t21;
                 t22s[i] = t22;
-                t25s[i] = t25;
+                t23s[i] = t23;
                 t26s[i] = t26;
-            }
-            EACH(i) {
-                const double t27 = log1p(t26s[i]);
                 t27s[i] = t27;
             }
             EACH(i) {
-                const double t28 = t2 + t18s[i];
-                const double t29 = t3 * t10s[i];
-                const double t30 = t28 - t29;
-                const int t31 = t22s[i] < 0.0;
-                const double t32 = t31 ? 0.0 : t22s[i];
-                const double t33 = t32 + t27s[i];
-                const double t34 = t5 * t33;
-                const double t35 = t34 / theta_;
-                const double t36 = t30 - t35;
-                const double t37 = fabs(t36);
-                const double t38 = fabs(t30);
-                const double t39 = fabs(t28);
-                const double t40 = -t18s[i];
-                const int t41 = t40 < UNDERFLOW;
-                const double t42 = t41 ? UNDERFLOW : 0.0;
-                const double t43 = 3.0 * t18s[i];
-                const double t44 = t42 - t43;
-                const double t45 = t7 + t44;
-                const double t46 = t39 + t45;
-                const double t47 = -t29;
-                const int t48 = t47 < UNDERFLOW;
-                const double t49 = t48 ? UNDERFLOW : 0.0;
-                const double t50 = 4.0 * t29;
-                const double t51 = t49 - t50;
-                const double t52 = t46 + t51;
-                const double t53 = t38 + t52;
-                const double t54 = 9.0 * t35;
-                const double t55 = fabs(t21s[i]);
-                const int t56 = t11s[i] < (-0.75);
-                const double t57 = 1.0 - t12s[i];
-                const double t58 = 1.0 / t57;
-                const double t59 = 2.0 * t12s[i];
-                const double t60 = -t11s[i];
-                const int t61 = t60 < UNDERFLOW;
-                const double t62 = t61 ? UNDERFLOW : 0.0;
-                const double t63 = 3.0 * t11s[i];
-                const double t64 = t62 - t63;
-                const double t65 = t12s[i] * t64;
-                const double t66 = t65 + UNDERFLOW;
-                const double t67 = t59 + t66;
-                const double t68 = t58 * t67;
-                const double t69 = t15s[i] + 1.0;
-                const double t70 = t69 + EPSILON;
-                const double t71 = t62 * t70;
-                const double t72 = t71 / t15s[i];
-                const double t73 = 5.0 - t72;
-                const double t74 = t56 ? t68 : t73;
-                const double t75 = 2.0 * t20s[i];
-                const double t76 = t74 - t75;
-                const double t77 = t76 + t64;
-                const double t78 = t55 + t77;
-                const double t79 = t44 + t78;
-                const double t80 = t31 ? 0.0 : t79;
-                const double t81 = t79 - t25s[i];
-                const double t82 = t26s[i] * t81;
-                const double t83 = t82 + UNDERFLOW;
-                const double t84 = 1.0 + t26s[i];
-                const double t85 = 1.0 / t84;
-                const double t86 = t83 * t85;
-                const double t87 = t80 + t86;
-                const double t88 = t5 * t87;
-                const double t89 = t88 + UNDERFLOW;
-                const double t90 = t89 / theta_;
-                const double t91 = t90 + UNDERFLOW;
-                const double t92 = t54 + t91;
-                const double t93 = t53 + t92;
-                const double t94 = t37 + t93;
-                const int t95 = t37 < 1.0;
-                const double t96 = t95 ? 1.0 : t37;
-                const double t97 = t8 * t96;
-                const double t98 = t94 - t97;
-                const int t99 = t98 <= 0.0;
-                const double t100 = t99 ? t36 : NAN;
-                out0[i] = t100;
+                const double t28 = log1p(t27s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const double t29 = t2 + t19s[i];
+                const double t30 = t3 * t11s[i];
+                const double t31 = t29 - t30;
+                const int t32 = t23s[i] < 0.0;
+                const double t33 = t32 ? 0.0 : t23s[i];
+                const double t34 = t33 + t28s[i];
+                const double t35 = t5 * t34;
+                const double t36 = t35 / theta_;
+                const double t37 = t31 - t36;
+                const double t38 = fabs(t37);
+                const double t39 = fabs(t31);
+                const double t40 = fabs(t29);
+                const double t41 = -t19s[i];
+                const int t42 = t41 < UNDERFLOW;
+                const double t43 = t42 ? UNDERFLOW : 0.0;
+                const double t44 = 3.0 * t19s[i];
+                const double t45 = t43 - t44;
+                const double t46 = t7 + t45;
+                const double t47 = t40 + t46;
+                const double t48 = -t30;
+                const int t49 = t48 < UNDERFLOW;
+                const double t50 = t49 ? UNDERFLOW : 0.0;
+                const double t51 = 4.0 * t30;
+                const double t52 = t50 - t51;
+                const double t53 = t47 + t52;
+                const double t54 = t39 + t53;
+                const double t55 = 9.0 * t36;
+                const double t56 = fabs(t22s[i]);
+                const int t57 = t12s[i] < (-0.75);
+                const double t58 = 1.0 - t13s[i];
+                const double t59 = 1.0 / t58;
+                const double t60 = fabs(t59);
+                const double t61 = 2.0 * t13s[i];
+                const double t62 = -t12s[i];
+                const int t63 = t62 < UNDERFLOW;
+                const double t64 = t63 ? UNDERFLOW : 0.0;
+                const double t65 = 3.0 * t12s[i];
+                const double t66 = t64 - t65;
+                const double t67 = t13s[i] * t66;
+                const double t68 = t67 + UNDERFLOW;
+                const double t69 = t61 + t68;
+                const double t70 = t60 * t69;
+                const double t71 = t16s[i] + 1.0;
+                const double t72 = t71 + EPSILON;
+                const double t73 = t64 * t72;
+                const double t74 = fabs(t17s[i]);
+                const double t75 = t73 / t74;
+                const double t76 = 5.0 + t75;
+                const double t77 = t57 ? t70 : t76;
+                const double t78 = 2.0 * t21s[i];
+                const double t79 = t77 - t78;
+                const double t80 = t79 + t66;
+                const double t81 = t56 + t80;
+                const double t82 = t45 + t81;
+                const double t83 = t32 ? 0.0 : t82;
+                const double t84 = t82 - t26s[i];
+                const double t85 = t27s[i] * t84;
+                const double t86 = t85 + UNDERFLOW;
+                const double t87 = 1.0 + t27s[i];
+                const double t88 = 1.0 / t87;
+                const double t89 = t86 * t88;
+                const double t90 = t83 + t89;
+                const double t91 = t5 * t90;
+                const double t92 = t91 + UNDERFLOW;
+                const double t93 = t92 / t8;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t55 + t94;
+                const double t96 = t54 + t95;
+                const double t97 = t38 + t96;
+                const int t98 = t38 < 1.0;
+                const double t99 = t98 ? 1.0 : t38;
+                const double t100 = t9 * t99;
+                const double t101 = t97 - t100;
+                const int t102 = t101 <= 0.0;
+                const double t103 = t102 ? t37 : NAN;
+                out0[i] = t103;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -337,143 +345,147 @@ ptrdiff_t clayton_conditional_cdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t2s[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t7s[BLOCK],
-    t8s[BLOCK], t10s[BLOCK], t11s[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK], t18s[BLOCK],
-    t19s[BLOCK], t20s[BLOCK], t25s[BLOCK], t27s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t3s[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], t8s[BLOCK],
+    t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t14s[BLOCK], t15s[BLOCK], t16s[BLOCK],
+    t19s[BLOCK], t20s[BLOCK], t21s[BLOCK], t26s[BLOCK], t28s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ + 1.0;
-        const double t1 = 1e-11 / EPSILON;
+        const double t1 = fabs(theta_);
+        const double t2 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t2 = log(u_[i]);
-                    t2s[i] = t2;
-                }
-                EACH(i) {
-                    const double t3 = log(v_[i]);
+                    const double t3 = log(u_[i]);
                     t3s[i] = t3;
                 }
+                EACH(i) {
+                    const double t4 = log(v_[i]);
+                    t4s[i] = t4;
+                }
             }
             EACH(i) {
-                const double t4 = theta_ * t3s[i];
-                const double t5 = exp(t4);
-                t4s[i] = t4;
+                const double t5 = theta_ * t4s[i];
+                const double t6 = exp(t5);
                 t5s[i] = t5;
+                t6s[i] = t6;
             }
             EACH(i) {
-                const double t6 = -t5s[i];
-                const double t7 = log1p(t6);
-                t7s[i] = t7;
-            }
-            EACH(i) {
-                const double t8 = expm1(t4s[i]);
+                const double t7 = -t6s[i];
+                const double t8 = log1p(t7);
                 t8s[i] = t8;
             }
             EACH(i) {
-                const double t9 = -t8s[i];
-                const double t10 = log(t9);
-                t10s[i] = t10;
+                const double t9 = expm1(t5s[i]);
+                t9s[i] = t9;
             }
             EACH(i) {
-                const double t11 = theta_ * t2s[i];
-                const int t12 = t4s[i] < (-0.75);
-                const double t13 = t12 ? t7s[i] : t10s[i];
-                const double t14 = t13 - t4s[i];
-                const double t15 = t11 + t14;
-                const int t16 = t15 < 0.0;
-                const double t17 = -t15;
-                const double t18 = t16 ? t15 : t17;
-                const double t19 = exp(t18);
+                const double t10 = -t9s[i];
+                const double t11 = log(t10);
+                t10s[i] = t10;
                 t11s[i] = t11;
-                t13s[i] = t13;
+            }
+            EACH(i) {
+                const double t12 = theta_ * t3s[i];
+                const int t13 = t5s[i] < (-0.75);
+                const double t14 = t13 ? t8s[i] : t11s[i];
+                const double t15 = t14 - t5s[i];
+                const double t16 = t12 + t15;
+                const int t17 = t16 < 0.0;
+                const double t18 = -t16;
+                const double t19 = t17 ? t16 : t18;
+                const double t20 = exp(t19);
+                t12s[i] = t12;
                 t14s[i] = t14;
                 t15s[i] = t15;
-                t18s[i] = t18;
+                t16s[i] = t16;
                 t19s[i] = t19;
-            }
-            EACH(i) {
-                const double t20 = log1p(t19s[i]);
                 t20s[i] = t20;
             }
             EACH(i) {
-                const int t21 = t15s[i] < 0.0;
-                const double t22 = t21 ? 0.0 : t15s[i];
-                const double t23 = t22 + t20s[i];
-                const double t24 = t0 * t23;
-                const double t25 = t24 / theta_;
-                const double t26 = -t25;
-                const double t27 = exp(t26);
-                t25s[i] = t25;
-                t27s[i] = t27;
+                const double t21 = log1p(t20s[i]);
+                t21s[i] = t21;
             }
             EACH(i) {
-                const int t28 = v_[i] <= 0.0;
-                const int t29 = 1.0 <= v_[i];
-                const double t30 = t29 ? 1.0 : t27s[i];
-                const double t31 = t28 ? 0.0 : t30;
-                const double t32 = 2.0 * t31;
-                const double t33 = 8.0 * t25s[i];
-                const int t34 = t15s[i] < 0.0;
-                const double t35 = -t11s[i];
-                const int t36 = t35 < UNDERFLOW;
-                const double t37 = t36 ? UNDERFLOW : 0.0;
-                const double t38 = 3.0 * t11s[i];
-                const double t39 = t37 - t38;
-                const double t40 = fabs(t14s[i]);
-                const int t41 = t4s[i] < (-0.75);
-                const double t42 = 1.0 - t5s[i];
-                const double t43 = 1.0 / t42;
-                const double t44 = 2.0 * t5s[i];
-                const double t45 = -t4s[i];
-                const int t46 = t45 < UNDERFLOW;
-                const double t47 = t46 ? UNDERFLOW : 0.0;
-                const double t48 = 3.0 * t4s[i];
-                const double t49 = t47 - t48;
-                const double t50 = t5s[i] * t49;
-                const double t51 = t50 + UNDERFLOW;
-                const double t52 = t44 + t51;
-                const double t53 = t43 * t52;
-                const double t54 = t8s[i] + 1.0;
-                const double t55 = t54 + EPSILON;
-                const double t56 = t47 * t55;
-                const double t57 = t56 / t8s[i];
-                const double t58 = 5.0 - t57;
-                const double t59 = t41 ? t53 : t58;
-                const double t60 = 2.0 * t13s[i];
-                const double t61 = t59 - t60;
-                const double t62 = t61 + t49;
-                const double t63 = t40 + t62;
-                const double t64 = t39 + t63;
-                const double t65 = t34 ? 0.0 : t64;
-                const double t66 = t64 - t18s[i];
-                const double t67 = t19s[i] * t66;
-                const double t68 = t67 + UNDERFLOW;
-                const double t69 = 1.0 + t19s[i];
-                const double t70 = 1.0 / t69;
-                const double t71 = t68 * t70;
-                const double t72 = t65 + t71;
-                const double t73 = t0 * t72;
-                const double t74 = t73 + UNDERFLOW;
-                const double t75 = t74 / theta_;
-                const double t76 = t75 + UNDERFLOW;
-                const double t77 = t33 + t76;
-                const double t78 = t27s[i] * t77;
+                const int t22 = t16s[i] < 0.0;
+                const double t23 = t22 ? 0.0 : t16s[i];
+                const double t24 = t23 + t21s[i];
+                const double t25 = t0 * t24;
+                const double t26 = t25 / theta_;
+                const double t27 = -t26;
+                const double t28 = exp(t27);
+                t26s[i] = t26;
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const int t29 = v_[i] <= 0.0;
+                const int t30 = 1.0 <= v_[i];
+                const double t31 = t30 ? 1.0 : t28s[i];
+                const double t32 = t29 ? 0.0 : t31;
+                const double t33 = 2.0 * t32;
+                const double t34 = 8.0 * t26s[i];
+                const int t35 = t16s[i] < 0.0;
+                const double t36 = -t12s[i];
+                const int t37 = t36 < UNDERFLOW;
+                const double t38 = t37 ? UNDERFLOW : 0.0;
+                const double t39 = 3.0 * t12s[i];
+                const double t40 = t38 - t39;
+                const double t41 = fabs(t15s[i]);
+                const int t42 = t5s[i] < (-0.75);
+                const double t43 = 1.0 - t6s[i];
+                const double t44 = 1.0 / t43;
+                const double t45 = fabs(t44);
+                const double t46 = 2.0 * t6s[i];
+                const double t47 = -t5s[i];
+                const int t48 = t47 < UNDERFLOW;
+                const double t49 = t48 ? UNDERFLOW : 0.0;
+                const double t50 = 3.0 * t5s[i];
+                const double t51 = t49 - t50;
+                const double t52 = t6s[i] * t51;
+                const double t53 = t52 + UNDERFLOW;
+                const double t54 = t46 + t53;
+                const double t55 = t45 * t54;
+                const double t56 = t9s[i] + 1.0;
+                const double t57 = t56 + EPSILON;
+                const double t58 = t49 * t57;
+                const double t59 = fabs(t10s[i]);
+                const double t60 = t58 / t59;
+                const double t61 = 5.0 + t60;
+                const double t62 = t42 ? t55 : t61;
+                const double t63 = 2.0 * t14s[i];
+                const double t64 = t62 - t63;
+                const double t65 = t64 + t51;
+                const double t66 = t41 + t65;
+                const double t67 = t40 + t66;
+                const double t68 = t35 ? 0.0 : t67;
+                const double t69 = t67 - t19s[i];
+                const double t70 = t20s[i] * t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = 1.0 + t20s[i];
+                const double t73 = 1.0 / t72;
+                const double t74 = t71 * t73;
+                const double t75 = t68 + t74;
+                const double t76 = t0 * t75;
+                const double t77 = t76 + UNDERFLOW;
+                const double t78 = t77 / t1;
                 const double t79 = t78 + UNDERFLOW;
-                const double t80 = t29 ? 0.0 : t79;
-                const double t81 = t28 ? 0.0 : t80;
-                const double t82 = t32 + t81;
-                const int t83 = t31 < 1e-300;
-                const double t84 = t83 ? 1e-300 : t31;
-                const double t85 = t1 * t84;
-                const double t86 = t82 - t85;
-                const int t87 = t86 <= 0.0;
-                const double t88 = t87 ? t31 : NAN;
-                out0[i] = t88;
+                const double t80 = t34 + t79;
+                const double t81 = t28s[i] * t80;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = t30 ? 0.0 : t82;
+                const double t84 = t29 ? 0.0 : t83;
+                const double t85 = t33 + t84;
+                const int t86 = t32 < 1e-300;
+                const double t87 = t86 ? 1e-300 : t32;
+                const double t88 = t2 * t87;
+                const double t89 = t85 - t88;
+                const int t90 = t89 <= 0.0;
+                const double t91 = t90 ? t32 : NAN;
+                out0[i] = t91;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

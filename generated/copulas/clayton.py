@@ -171,18 +171,18 @@ def upper_left_tail(theta: Node) -> Operand:
 @copula.formula
 def blomqvist_inverse(beta: Node) -> Operand:
     """theta = Root(-beta_C - 1 + 4/(2**(z + 1) - 1)**(1/z), z, 0, oo)"""
-    t0 = -1 - beta
-    t1 = exp(-0.5)
-    t2 = log(2)
-    t3 = t0 + 4 * exp(-log(exp((t1 + 1) * t2) - 1) / t1)
-    t4 = exp(0.5)
-    t5 = t0 + 4 * exp(-log(exp((t4 + 1) * t2) - 1) / t4)
+    t0 = log(2)
+    t1 = -1 - beta
+    t2 = exp(-0.5)
+    t3 = exp(0.5)
+    t4 = t1 + 4 * exp(-log(exp((t2 + 1) * t0) - 1) / t2)
+    t5 = either(t4 < t1 + 4 * exp(-log(exp((t3 + 1) * t0) - 1) / t3), 1, -1)
 
-    def root_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node) -> Operand:
+    def root_1(z: Node, a0: Node, a1: Node, a2: Node) -> Operand:
         t0 = exp(z)
-        return a4 * (a3 + 4 * exp(-log(exp((t0 + 1) * a2) - 1) / t0))
+        return a2 * (a1 + 4 * exp(-log(exp((t0 + 1) * a0) - 1) / t0))
 
-    return exp(root(root_1, t3, t5, t2, t0, either(t3 < t5, 1, -1)))
+    return exp(root(root_1, t0, t1, t5))
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.

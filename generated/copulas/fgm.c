@@ -135,16 +135,17 @@ ptrdiff_t fgm_logpdf_loop(
                 const double t33 = t32 ? UNDERFLOW : 0.0;
                 const double t34 = t31 + t33;
                 const double t35 = t25 + t34;
-                const double t36 = t35 / t13s[i];
-                const double t37 = 7.0 + t36;
-                const double t38 = t16 + t37;
-                const int t39 = t15 < 1.0;
-                const double t40 = t39 ? 1.0 : t15;
-                const double t41 = t2 * t40;
-                const double t42 = t38 - t41;
-                const int t43 = t42 <= 0.0;
-                const double t44 = t43 ? t14s[i] : NAN;
-                out0[i] = t44;
+                const double t36 = fabs(t13s[i]);
+                const double t37 = t35 / t36;
+                const double t38 = 7.0 + t37;
+                const double t39 = t16 + t38;
+                const int t40 = t15 < 1.0;
+                const double t41 = t40 ? 1.0 : t15;
+                const double t42 = t2 * t41;
+                const double t43 = t39 - t42;
+                const int t44 = t43 <= 0.0;
+                const double t45 = t44 ? t14s[i] : NAN;
+                out0[i] = t45;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -278,19 +278,20 @@ ptrdiff_t frank_logpdf_loop(
                 const double t87 = t18 + t86;
                 const double t88 = t87 / t19;
                 const double t89 = t88 + UNDERFLOW;
-                const double t90 = t89 / t33s[i];
-                const double t91 = 4.0 + t90;
-                const double t92 = 2.0 * t91;
-                const double t93 = t55 + t92;
-                const double t94 = t53 + t93;
-                const double t95 = t39 + t94;
-                const int t96 = t39 < 1.0;
-                const double t97 = t96 ? 1.0 : t39;
-                const double t98 = t20 * t97;
-                const double t99 = t95 - t98;
-                const int t100 = t99 <= 0.0;
-                const double t101 = t100 ? t38 : NAN;
-                out0[i] = t101;
+                const double t90 = fabs(t33s[i]);
+                const double t91 = t89 / t90;
+                const double t92 = 4.0 + t91;
+                const double t93 = 2.0 * t92;
+                const double t94 = t55 + t93;
+                const double t95 = t53 + t94;
+                const double t96 = t39 + t95;
+                const int t97 = t39 < 1.0;
+                const double t98 = t97 ? 1.0 : t39;
+                const double t99 = t20 * t98;
+                const double t100 = t96 - t99;
+                const int t101 = t100 <= 0.0;
+                const double t102 = t101 ? t38 : NAN;
+                out0[i] = t102;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -9,10 +9,10 @@ ptrdiff_t galambos_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t14s[BLOCK],
-    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK],
-    t24s[BLOCK], t27s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t35s[BLOCK], t38s[BLOCK],
-    t39s[BLOCK], t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t10s[BLOCK], t12s[BLOCK], t13s[BLOCK], t15s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t24s[BLOCK],
+    t25s[BLOCK], t28s[BLOCK], t30s[BLOCK], t31s[BLOCK], t32s[BLOCK], t36s[BLOCK], t39s[BLOCK],
+    t40s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -22,206 +22,207 @@ ptrdiff_t galambos_pdf_loop(
         const double t3 = theta_ + 1.0;
         const double t4 = theta_ * 2.0;
         const double t5 = t4 + UNDERFLOW;
-        const double t6 = t0 * 2.0;
-        const double t7 = UNDERFLOW - t6;
-        const double t8 = 1e-11 / EPSILON;
+        const double t6 = fabs(theta_);
+        const double t7 = t0 * 2.0;
+        const double t8 = UNDERFLOW - t7;
+        const double t9 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t9 = log(u_[i]);
-                    t9s[i] = t9;
+                    const double t10 = log(u_[i]);
+                    t10s[i] = t10;
                 }
                 EACH(i) {
-                    const double t10 = -t9s[i];
-                    const double t11 = log(t10);
-                    t11s[i] = t11;
-                }
-                EACH(i) {
-                    const double t12 = log(v_[i]);
+                    const double t11 = -t10s[i];
+                    const double t12 = log(t11);
                     t12s[i] = t12;
                 }
                 EACH(i) {
-                    const double t13 = -t12s[i];
-                    const double t14 = log(t13);
-                    t14s[i] = t14;
+                    const double t13 = log(v_[i]);
+                    t13s[i] = t13;
+                }
+                EACH(i) {
+                    const double t14 = -t13s[i];
+                    const double t15 = log(t14);
+                    t15s[i] = t15;
                 }
             }
             EACH(i) {
-                const double t15 = theta_ * t11s[i];
-                const double t16 = theta_ * t14s[i];
-                const double t17 = t15 - t16;
-                const int t18 = t17 < 0.0;
-                const double t19 = -t17;
-                const double t20 = t18 ? t17 : t19;
-                const double t21 = exp(t20);
-                t15s[i] = t15;
+                const double t16 = theta_ * t12s[i];
+                const double t17 = theta_ * t15s[i];
+                const double t18 = t16 - t17;
+                const int t19 = t18 < 0.0;
+                const double t20 = -t18;
+                const double t21 = t19 ? t18 : t20;
+                const double t22 = exp(t21);
                 t16s[i] = t16;
                 t17s[i] = t17;
-                t20s[i] = t20;
+                t18s[i] = t18;
                 t21s[i] = t21;
-            }
-            EACH(i) {
-                const double t22 = log1p(t21s[i]);
                 t22s[i] = t22;
             }
             EACH(i) {
-                const double t23 = t0 * t14s[i];
-                const double t24 = t15s[i] + t23;
-                const int t25 = t17s[i] < 0.0;
-                const double t26 = t25 ? 0.0 : t17s[i];
-                const double t27 = t26 + t22s[i];
-                const double t28 = t2 * t27;
-                const double t29 = t28 / theta_;
-                const double t30 = t24 - t29;
-                const double t31 = exp(t30);
+                const double t23 = log1p(t22s[i]);
                 t23s[i] = t23;
+            }
+            EACH(i) {
+                const double t24 = t0 * t15s[i];
+                const double t25 = t16s[i] + t24;
+                const int t26 = t18s[i] < 0.0;
+                const double t27 = t26 ? 0.0 : t18s[i];
+                const double t28 = t27 + t23s[i];
+                const double t29 = t2 * t28;
+                const double t30 = t29 / theta_;
+                const double t31 = t25 - t30;
+                const double t32 = exp(t31);
                 t24s[i] = t24;
-                t27s[i] = t27;
-                t29s[i] = t29;
+                t25s[i] = t25;
+                t28s[i] = t28;
                 t30s[i] = t30;
                 t31s[i] = t31;
+                t32s[i] = t32;
             }
             EACH(i) {
-                const double t32 = t3 * t27s[i];
-                const double t33 = t32 / theta_;
-                const double t34 = -t33;
-                const double t35 = expm1(t34);
-                t35s[i] = t35;
+                const double t33 = t3 * t28s[i];
+                const double t34 = t33 / theta_;
+                const double t35 = -t34;
+                const double t36 = expm1(t35);
+                t36s[i] = t36;
             }
             EACH(i) {
-                const double t36 = t17s[i] - t27s[i];
-                const double t37 = t3 * t36;
-                const double t38 = t37 / theta_;
-                const double t39 = exp(t38);
-                t38s[i] = t38;
+                const double t37 = t18s[i] - t28s[i];
+                const double t38 = t3 * t37;
+                const double t39 = t38 / theta_;
+                const double t40 = exp(t39);
                 t39s[i] = t39;
+                t40s[i] = t40;
             }
             EACH(i) {
-                const double t40 = t27s[i] / theta_;
-                const double t41 = t11s[i] - t40;
-                const double t42 = exp(t41);
-                t40s[i] = t40;
+                const double t41 = t28s[i] / theta_;
+                const double t42 = t12s[i] - t41;
+                const double t43 = exp(t42);
                 t41s[i] = t41;
                 t42s[i] = t42;
-            }
-            EACH(i) {
-                const double t43 = exp(t42s[i]);
                 t43s[i] = t43;
             }
             EACH(i) {
-                const double t44 = t0 * t31s[i];
-                const double t45 = -t44;
-                const double t46 = 1.0 - t39s[i];
-                const double t47 = t35s[i] * t46;
-                const double t48 = t45 - t47;
-                const double t49 = t48 * t43s[i];
-                const double t50 = fabs(t49);
-                const double t51 = 4.0 * t50;
-                const double t52 = fabs(t48);
-                const double t53 = 2.0 * t42s[i];
-                const double t54 = fabs(t41s[i]);
-                const double t55 = fabs(t11s[i]);
-                const double t56 = 2.0 * t55;
-                const double t57 = t56 + 2.0;
-                const double t58 = 6.0 * t40s[i];
-                const int t59 = t17s[i] < 0.0;
-                const double t60 = fabs(t15s[i]);
-                const double t61 = 3.0 * t60;
-                const double t62 = t61 + t5;
-                const double t63 = fabs(t16s[i]);
-                const double t64 = 3.0 * t63;
-                const double t65 = t64 + t5;
-                const double t66 = t62 + t65;
-                const double t67 = t59 ? 0.0 : t66;
-                const double t68 = t66 - t20s[i];
-                const double t69 = t21s[i] * t68;
-                const double t70 = t69 + UNDERFLOW;
-                const double t71 = 1.0 + t21s[i];
-                const double t72 = 1.0 / t71;
-                const double t73 = t70 * t72;
-                const double t74 = t67 + t73;
-                const double t75 = t74 / theta_;
-                const double t76 = t75 + UNDERFLOW;
-                const double t77 = t58 + t76;
-                const double t78 = t57 + t77;
-                const double t79 = t54 + t78;
-                const double t80 = t42s[i] * t79;
-                const double t81 = t80 + UNDERFLOW;
-                const double t82 = t53 + t81;
-                const double t83 = t43s[i] * t82;
-                const double t84 = t83 + UNDERFLOW;
-                const double t85 = t52 * t84;
-                const double t86 = EPSILON * t84;
-                const double t87 = t43s[i] + t86;
-                const double t88 = fabs(t30s[i]);
-                const double t89 = fabs(t24s[i]);
-                const double t90 = fabs(t23s[i]);
-                const double t91 = 4.0 * t90;
-                const double t92 = t91 + t7;
-                const double t93 = t62 + t92;
-                const double t94 = t89 + t93;
-                const double t95 = 9.0 * t29s[i];
-                const double t96 = t2 * t74;
-                const double t97 = t96 + UNDERFLOW;
-                const double t98 = t97 / theta_;
-                const double t99 = t98 + UNDERFLOW;
-                const double t100 = t95 + t99;
-                const double t101 = t94 + t100;
-                const double t102 = t88 + t101;
-                const double t103 = t31s[i] * t102;
-                const double t104 = t103 + UNDERFLOW;
-                const double t105 = t0 * t104;
-                const double t106 = UNDERFLOW - t105;
-                const double t107 = 4.0 * t44;
-                const double t108 = t106 - t107;
-                const double t109 = fabs(t47);
-                const double t110 = 12.0 * t109;
-                const double t111 = fabs(t46);
-                const double t112 = 2.0 * t39s[i];
-                const double t113 = fabs(t38s[i]);
-                const double t114 = 4.0 * t113;
-                const double t115 = fabs(t17s[i]);
-                const double t116 = t115 + t66;
-                const double t117 = 5.0 * t27s[i];
-                const double t118 = t117 + t74;
-                const double t119 = t116 + t118;
-                const double t120 = t3 * t119;
-                const double t121 = t120 + UNDERFLOW;
-                const double t122 = t121 / theta_;
-                const double t123 = t122 + UNDERFLOW;
-                const double t124 = t114 + t123;
-                const double t125 = t39s[i] * t124;
-                const double t126 = t125 + UNDERFLOW;
-                const double t127 = t112 + t126;
-                const double t128 = EPSILON * t127;
-                const double t129 = t111 + t128;
-                const double t130 = t3 * t74;
-                const double t131 = t130 + UNDERFLOW;
-                const double t132 = t131 / theta_;
-                const double t133 = t132 + UNDERFLOW;
-                const double t134 = t35s[i] + 1.0;
-                const double t135 = t134 + EPSILON;
-                const double t136 = t133 * t135;
-                const double t137 = t129 * t136;
-                const double t138 = t35s[i] * t127;
-                const double t139 = t137 - t138;
-                const double t140 = t139 + UNDERFLOW;
-                const double t141 = t110 + t140;
-                const double t142 = t108 + t141;
-                const double t143 = t87 * t142;
-                const double t144 = t85 + t143;
-                const double t145 = t144 + UNDERFLOW;
-                const double t146 = t51 + t145;
-                const int t147 = t50 < 1e-300;
-                const double t148 = t147 ? 1e-300 : t50;
-                const double t149 = t8 * t148;
-                const double t150 = t146 - t149;
-                const int t151 = t150 <= 0.0;
-                const double t152 = t151 ? t49 : NAN;
-                out0[i] = t152;
+                const double t44 = exp(t43s[i]);
+                t44s[i] = t44;
+            }
+            EACH(i) {
+                const double t45 = t0 * t32s[i];
+                const double t46 = -t45;
+                const double t47 = 1.0 - t40s[i];
+                const double t48 = t36s[i] * t47;
+                const double t49 = t46 - t48;
+                const double t50 = t49 * t44s[i];
+                const double t51 = fabs(t50);
+                const double t52 = 4.0 * t51;
+                const double t53 = fabs(t49);
+                const double t54 = 2.0 * t43s[i];
+                const double t55 = fabs(t42s[i]);
+                const double t56 = fabs(t12s[i]);
+                const double t57 = 2.0 * t56;
+                const double t58 = t57 + 2.0;
+                const double t59 = 6.0 * t41s[i];
+                const int t60 = t18s[i] < 0.0;
+                const double t61 = fabs(t16s[i]);
+                const double t62 = 3.0 * t61;
+                const double t63 = t62 + t5;
+                const double t64 = fabs(t17s[i]);
+                const double t65 = 3.0 * t64;
+                const double t66 = t65 + t5;
+                const double t67 = t63 + t66;
+                const double t68 = t60 ? 0.0 : t67;
+                const double t69 = t67 - t21s[i];
+                const double t70 = t22s[i] * t69;
+                const double t71 = t70 + UNDERFLOW;
+                const double t72 = 1.0 + t22s[i];
+                const double t73 = 1.0 / t72;
+                const double t74 = t71 * t73;
+                const double t75 = t68 + t74;
+                const double t76 = t75 / t6;
+                const double t77 = t76 + UNDERFLOW;
+                const double t78 = t59 + t77;
+                const double t79 = t58 + t78;
+                const double t80 = t55 + t79;
+                const double t81 = t43s[i] * t80;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = t54 + t82;
+                const double t84 = t44s[i] * t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = t53 * t85;
+                const double t87 = EPSILON * t85;
+                const double t88 = t44s[i] + t87;
+                const double t89 = fabs(t31s[i]);
+                const double t90 = fabs(t25s[i]);
+                const double t91 = fabs(t24s[i]);
+                const double t92 = 4.0 * t91;
+                const double t93 = t92 + t8;
+                const double t94 = t63 + t93;
+                const double t95 = t90 + t94;
+                const double t96 = 9.0 * t30s[i];
+                const double t97 = t2 * t75;
+                const double t98 = t97 + UNDERFLOW;
+                const double t99 = t98 / t6;
+                const double t100 = t99 + UNDERFLOW;
+                const double t101 = t96 + t100;
+                const double t102 = t95 + t101;
+                const double t103 = t89 + t102;
+                const double t104 = t32s[i] * t103;
+                const double t105 = t104 + UNDERFLOW;
+                const double t106 = t0 * t105;
+                const double t107 = UNDERFLOW - t106;
+                const double t108 = 4.0 * t45;
+                const double t109 = t107 - t108;
+                const double t110 = fabs(t48);
+                const double t111 = 12.0 * t110;
+                const double t112 = fabs(t47);
+                const double t113 = 2.0 * t40s[i];
+                const double t114 = fabs(t39s[i]);
+                const double t115 = 4.0 * t114;
+                const double t116 = fabs(t18s[i]);
+                const double t117 = t116 + t67;
+                const double t118 = 5.0 * t28s[i];
+                const double t119 = t118 + t75;
+                const double t120 = t117 + t119;
+                const double t121 = t3 * t120;
+                const double t122 = t121 + UNDERFLOW;
+                const double t123 = t122 / t6;
+                const double t124 = t123 + UNDERFLOW;
+                const double t125 = t115 + t124;
+                const double t126 = t40s[i] * t125;
+                const double t127 = t126 + UNDERFLOW;
+                const double t128 = t113 + t127;
+                const double t129 = EPSILON * t128;
+                const double t130 = t112 + t129;
+                const double t131 = t3 * t75;
+                const double t132 = t131 + UNDERFLOW;
+                const double t133 = t132 / t6;
+                const double t134 = t133 + UNDERFLOW;
+                const double t135 = t36s[i] + 1.0;
+                const double t136 = t135 + EPSILON;
+                const double t137 = t134 * t136;
+                const double t138 = t130 * t137;
+                const double t139 = t36s[i] * t128;
+                const double t140 = t138 - t139;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = t111 + t141;
+                const double t143 = t109 + t142;
+                const double t144 = t88 * t143;
+                const double t145 = t86 + t144;
+                const double t146 = t145 + UNDERFLOW;
+                const double t147 = t52 + t146;
+                const int t148 = t51 < 1e-300;
+                const double t149 = t148 ? 1e-300 : t51;
+                const double t150 = t9 * t149;
+                const double t151 = t147 - t150;
+                const int t152 = t151 <= 0.0;
+                const double t153 = t152 ? t50 : NAN;
+                out0[i] = t153;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -236,11 +237,11 @@ ptrdiff_t galambos_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t9s[BLOCK], t11s[BLOCK], t12s[BLOCK], t14s[BLOCK],
-    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t25s[BLOCK],
-    t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t32s[BLOCK], t33s[BLOCK],
-    t34s[BLOCK], t38s[BLOCK], t41s[BLOCK], t42s[BLOCK], t43s[BLOCK], t45s[BLOCK], t46s[BLOCK],
-    t48s[BLOCK], t49s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t10s[BLOCK], t12s[BLOCK], t13s[BLOCK], t15s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t26s[BLOCK],
+    t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK],
+    t35s[BLOCK], t39s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t46s[BLOCK], t47s[BLOCK],
+    t49s[BLOCK], t50s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -250,207 +251,209 @@ ptrdiff_t galambos_logpdf_loop(
         const double t3 = theta_ + 1.0;
         const double t4 = theta_ * 2.0;
         const double t5 = t4 + UNDERFLOW;
-        const double t6 = t0 * 2.0;
-        const double t7 = UNDERFLOW - t6;
-        const double t8 = 1e-11 / EPSILON;
+        const double t6 = fabs(theta_);
+        const double t7 = t0 * 2.0;
+        const double t8 = UNDERFLOW - t7;
+        const double t9 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t9 = log(u_[i]);
-                    t9s[i] = t9;
+                    const double t10 = log(u_[i]);
+                    t10s[i] = t10;
                 }
                 EACH(i) {
-                    const double t10 = -t9s[i];
-                    const double t11 = log(t10);
-                    t11s[i] = t11;
-                }
-                EACH(i) {
-                    const double t12 = log(v_[i]);
+                    const double t11 = -t10s[i];
+                    const double t12 = log(t11);
                     t12s[i] = t12;
                 }
                 EACH(i) {
-                    const double t13 = -t12s[i];
-                    const double t14 = log(t13);
-                    t14s[i] = t14;
+                    const double t13 = log(v_[i]);
+                    t13s[i] = t13;
+                }
+                EACH(i) {
+                    const double t14 = -t13s[i];
+                    const double t15 = log(t14);
+                    t15s[i] = t15;
                 }
             }
             EACH(i) {
-                const double t15 = theta_ * t11s[i];
-                const double t16 = theta_ * t14s[i];
-                const double t17 = t15 - t16;
-                const int t18 = t17 < 0.0;
-                const double t19 = -t17;
-                const double t20 = t18 ? t17 : t19;
-                const double t21 = exp(t20);
-                t15s[i] = t15;
+                const double t16 = theta_ * t12s[i];
+                const double t17 = theta_ * t15s[i];
+                const double t18 = t16 - t17;
+                const int t19 = t18 < 0.0;
+                const double t20 = -t18;
+                const double t21 = t19 ? t18 : t20;
+                const double t22 = exp(t21);
                 t16s[i] = t16;
                 t17s[i] = t17;
-                t20s[i] = t20;
+                t18s[i] = t18;
                 t21s[i] = t21;
-            }
-            EACH(i) {
-                const double t22 = log1p(t21s[i]);
                 t22s[i] = t22;
             }
             EACH(i) {
-                const int t23 = t17s[i] < 0.0;
-                const double t24 = t23 ? 0.0 : t17s[i];
-                const double t25 = t24 + t22s[i];
-                const double t26 = t25 / theta_;
-                const double t27 = t11s[i] - t26;
-                const double t28 = exp(t27);
-                t25s[i] = t25;
+                const double t23 = log1p(t22s[i]);
+                t23s[i] = t23;
+            }
+            EACH(i) {
+                const int t24 = t18s[i] < 0.0;
+                const double t25 = t24 ? 0.0 : t18s[i];
+                const double t26 = t25 + t23s[i];
+                const double t27 = t26 / theta_;
+                const double t28 = t12s[i] - t27;
+                const double t29 = exp(t28);
                 t26s[i] = t26;
                 t27s[i] = t27;
                 t28s[i] = t28;
+                t29s[i] = t29;
             }
             EACH(i) {
-                const double t29 = t0 * t14s[i];
-                const double t30 = t15s[i] + t29;
-                const double t31 = t2 * t25s[i];
-                const double t32 = t31 / theta_;
-                const double t33 = t30 - t32;
-                const double t34 = exp(t33);
-                t29s[i] = t29;
+                const double t30 = t0 * t15s[i];
+                const double t31 = t16s[i] + t30;
+                const double t32 = t2 * t26s[i];
+                const double t33 = t32 / theta_;
+                const double t34 = t31 - t33;
+                const double t35 = exp(t34);
                 t30s[i] = t30;
-                t32s[i] = t32;
+                t31s[i] = t31;
                 t33s[i] = t33;
                 t34s[i] = t34;
+                t35s[i] = t35;
             }
             EACH(i) {
-                const double t35 = t3 * t25s[i];
-                const double t36 = t35 / theta_;
-                const double t37 = -t36;
-                const double t38 = expm1(t37);
-                t38s[i] = t38;
+                const double t36 = t3 * t26s[i];
+                const double t37 = t36 / theta_;
+                const double t38 = -t37;
+                const double t39 = expm1(t38);
+                t39s[i] = t39;
             }
             EACH(i) {
-                const double t39 = t17s[i] - t25s[i];
-                const double t40 = t3 * t39;
-                const double t41 = t40 / theta_;
-                const double t42 = exp(t41);
-                t41s[i] = t41;
+                const double t40 = t18s[i] - t26s[i];
+                const double t41 = t3 * t40;
+                const double t42 = t41 / theta_;
+                const double t43 = exp(t42);
                 t42s[i] = t42;
-            }
-            EACH(i) {
-                const double t43 = t0 * t34s[i];
-                const double t44 = -t43;
-                const double t45 = 1.0 - t42s[i];
-                const double t46 = t38s[i] * t45;
-                const double t47 = t44 - t46;
-                const double t48 = fabs(t47);
-                const double t49 = log(t48);
                 t43s[i] = t43;
-                t45s[i] = t45;
-                t46s[i] = t46;
-                t48s[i] = t48;
-                t49s[i] = t49;
             }
             EACH(i) {
-                const double t50 = t28s[i] + t49s[i];
-                const double t51 = fabs(t50);
-                const double t52 = 2.0 * t28s[i];
-                const double t53 = fabs(t27s[i]);
-                const double t54 = fabs(t11s[i]);
-                const double t55 = 2.0 * t54;
-                const double t56 = t55 + 2.0;
-                const double t57 = 6.0 * t26s[i];
-                const int t58 = t17s[i] < 0.0;
-                const double t59 = fabs(t15s[i]);
-                const double t60 = 3.0 * t59;
-                const double t61 = t60 + t5;
-                const double t62 = fabs(t16s[i]);
-                const double t63 = 3.0 * t62;
-                const double t64 = t63 + t5;
-                const double t65 = t61 + t64;
-                const double t66 = t58 ? 0.0 : t65;
-                const double t67 = t65 - t20s[i];
-                const double t68 = t21s[i] * t67;
-                const double t69 = t68 + UNDERFLOW;
-                const double t70 = 1.0 + t21s[i];
-                const double t71 = 1.0 / t70;
-                const double t72 = t69 * t71;
-                const double t73 = t66 + t72;
-                const double t74 = t73 / theta_;
-                const double t75 = t74 + UNDERFLOW;
-                const double t76 = t57 + t75;
-                const double t77 = t56 + t76;
-                const double t78 = t53 + t77;
-                const double t79 = t28s[i] * t78;
-                const double t80 = t79 + UNDERFLOW;
-                const double t81 = t52 + t80;
-                const double t82 = fabs(t49s[i]);
-                const double t83 = 2.0 * t82;
-                const double t84 = fabs(t33s[i]);
-                const double t85 = fabs(t30s[i]);
-                const double t86 = fabs(t29s[i]);
-                const double t87 = 4.0 * t86;
-                const double t88 = t87 + t7;
-                const double t89 = t61 + t88;
-                const double t90 = t85 + t89;
-                const double t91 = 9.0 * t32s[i];
-                const double t92 = t2 * t73;
-                const double t93 = t92 + UNDERFLOW;
-                const double t94 = t93 / theta_;
-                const double t95 = t94 + UNDERFLOW;
-                const double t96 = t91 + t95;
-                const double t97 = t90 + t96;
-                const double t98 = t84 + t97;
-                const double t99 = t34s[i] * t98;
-                const double t100 = t99 + UNDERFLOW;
-                const double t101 = t0 * t100;
-                const double t102 = UNDERFLOW - t101;
-                const double t103 = 4.0 * t43s[i];
-                const double t104 = t102 - t103;
-                const double t105 = fabs(t46s[i]);
-                const double t106 = 12.0 * t105;
-                const double t107 = fabs(t45s[i]);
-                const double t108 = 2.0 * t42s[i];
-                const double t109 = fabs(t41s[i]);
-                const double t110 = 4.0 * t109;
-                const double t111 = fabs(t17s[i]);
-                const double t112 = t111 + t65;
-                const double t113 = 5.0 * t25s[i];
-                const double t114 = t113 + t73;
-                const double t115 = t112 + t114;
-                const double t116 = t3 * t115;
-                const double t117 = t116 + UNDERFLOW;
-                const double t118 = t117 / theta_;
-                const double t119 = t118 + UNDERFLOW;
-                const double t120 = t110 + t119;
-                const double t121 = t42s[i] * t120;
-                const double t122 = t121 + UNDERFLOW;
-                const double t123 = t108 + t122;
-                const double t124 = EPSILON * t123;
-                const double t125 = t107 + t124;
-                const double t126 = t3 * t73;
-                const double t127 = t126 + UNDERFLOW;
-                const double t128 = t127 / theta_;
-                const double t129 = t128 + UNDERFLOW;
-                const double t130 = t38s[i] + 1.0;
-                const double t131 = t130 + EPSILON;
-                const double t132 = t129 * t131;
-                const double t133 = t125 * t132;
-                const double t134 = t38s[i] * t123;
-                const double t135 = t133 - t134;
-                const double t136 = t135 + UNDERFLOW;
-                const double t137 = t106 + t136;
-                const double t138 = t104 + t137;
-                const double t139 = t138 / t48s[i];
-                const double t140 = 1.0 + t139;
-                const double t141 = t83 + t140;
-                const double t142 = t81 + t141;
-                const double t143 = t51 + t142;
-                const int t144 = t51 < 1.0;
-                const double t145 = t144 ? 1.0 : t51;
-                const double t146 = t8 * t145;
-                const double t147 = t143 - t146;
-                const int t148 = t147 <= 0.0;
-                const double t149 = t148 ? t50 : NAN;
-                out0[i] = t149;
+                const double t44 = t0 * t35s[i];
+                const double t45 = -t44;
+                const double t46 = 1.0 - t43s[i];
+                const double t47 = t39s[i] * t46;
+                const double t48 = t45 - t47;
+                const double t49 = fabs(t48);
+                const double t50 = log(t49);
+                t44s[i] = t44;
+                t46s[i] = t46;
+                t47s[i] = t47;
+                t49s[i] = t49;
+                t50s[i] = t50;
+            }
+            EACH(i) {
+                const double t51 = t29s[i] + t50s[i];
+                const double t52 = fabs(t51);
+                const double t53 = 2.0 * t29s[i];
+                const double t54 = fabs(t28s[i]);
+                const double t55 = fabs(t12s[i]);
+                const double t56 = 2.0 * t55;
+                const double t57 = t56 + 2.0;
+                const double t58 = 6.0 * t27s[i];
+                const int t59 = t18s[i] < 0.0;
+                const double t60 = fabs(t16s[i]);
+                const double t61 = 3.0 * t60;
+                const double t62 = t61 + t5;
+                const double t63 = fabs(t17s[i]);
+                const double t64 = 3.0 * t63;
+                const double t65 = t64 + t5;
+                const double t66 = t62 + t65;
+                const double t67 = t59 ? 0.0 : t66;
+                const double t68 = t66 - t21s[i];
+                const double t69 = t22s[i] * t68;
+                const double t70 = t69 + UNDERFLOW;
+                const double t71 = 1.0 + t22s[i];
+                const double t72 = 1.0 / t71;
+                const double t73 = t70 * t72;
+                const double t74 = t67 + t73;
+                const double t75 = t74 / t6;
+                const double t76 = t75 + UNDERFLOW;
+                const double t77 = t58 + t76;
+                const double t78 = t57 + t77;
+                const double t79 = t54 + t78;
+                const double t80 = t29s[i] * t79;
+                const double t81 = t80 + UNDERFLOW;
+                const double t82 = t53 + t81;
+                const double t83 = fabs(t50s[i]);
+                const double t84 = 2.0 * t83;
+                const double t85 = fabs(t34s[i]);
+                const double t86 = fabs(t31s[i]);
+                const double t87 = fabs(t30s[i]);
+                const double t88 = 4.0 * t87;
+                const double t89 = t88 + t8;
+                const double t90 = t62 + t89;
+                const double t91 = t86 + t90;
+                const double t92 = 9.0 * t33s[i];
+                const double t93 = t2 * t74;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t94 / t6;
+                const double t96 = t95 + UNDERFLOW;
+                const double t97 = t92 + t96;
+                const double t98 = t91 + t97;
+                const double t99 = t85 + t98;
+                const double t100 = t35s[i] * t99;
+                const double t101 = t100 + UNDERFLOW;
+                const double t102 = t0 * t101;
+                const double t103 = UNDERFLOW - t102;
+                const double t104 = 4.0 * t44s[i];
+                const double t105 = t103 - t104;
+                const double t106 = fabs(t47s[i]);
+                const double t107 = 12.0 * t106;
+                const double t108 = fabs(t46s[i]);
+                const double t109 = 2.0 * t43s[i];
+                const double t110 = fabs(t42s[i]);
+                const double t111 = 4.0 * t110;
+                const double t112 = fabs(t18s[i]);
+                const double t113 = t112 + t66;
+                const double t114 = 5.0 * t26s[i];
+                const double t115 = t114 + t74;
+                const double t116 = t113 + t115;
+                const double t117 = t3 * t116;
+                const double t118 = t117 + UNDERFLOW;
+                const double t119 = t118 / t6;
+                const double t120 = t119 + UNDERFLOW;
+                const double t121 = t111 + t120;
+                const double t122 = t43s[i] * t121;
+                const double t123 = t122 + UNDERFLOW;
+                const double t124 = t109 + t123;
+                const double t125 = EPSILON * t124;
+                const double t126 = t108 + t125;
+                const double t127 = t3 * t74;
+                const double t128 = t127 + UNDERFLOW;
+                const double t129 = t128 / t6;
+                const double t130 = t129 + UNDERFLOW;
+                const double t131 = t39s[i] + 1.0;
+                const double t132 = t131 + EPSILON;
+                const double t133 = t130 * t132;
+                const double t134 = t126 * t133;
+                const double t135 = t39s[i] * t124;
+                const double t136 = t134 - t135;
+                const double t137 = t136 + UNDERFLOW;
+                const double t138 = t107 + t137;
+                const double t139 = t105 + t138;
+                const double t140 = fabs(t49s[i]);
+                const double t141 = t139 / t140;
+                const double t142 = 1.0 + t141;
+                const double t143 = t84 + t142;
+                const double t144 = t82 + t143;
+                const double t145 = t52 + t144;
+                const int t146 = t52 < 1.0;
+                const double t147 = t146 ? 1.0 : t52;
+                const double t148 = t9 * t147;
+                const double t149 = t145 - t148;
+                const int t150 = t149 <= 0.0;
+                const double t151 = t150 ? t51 : NAN;
+                out0[i] = t151;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -465,147 +468,148 @@ ptrdiff_t galambos_conditional_cdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t7s[BLOCK], t9s[BLOCK], t10s[BLOCK],
-    t11s[BLOCK], t12s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t20s[BLOCK], t24s[BLOCK],
-    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t8s[BLOCK], t10s[BLOCK], t11s[BLOCK],
+    t12s[BLOCK], t13s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t21s[BLOCK], t25s[BLOCK],
+    t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
         const double t0 = theta_ + 1.0;
         const double t1 = theta_ * 2.0;
         const double t2 = t1 + UNDERFLOW;
-        const double t3 = 1e-11 / EPSILON;
+        const double t3 = fabs(theta_);
+        const double t4 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t4 = log(u_[i]);
-                    t4s[i] = t4;
+                    const double t5 = log(u_[i]);
+                    t5s[i] = t5;
                 }
                 EACH(i) {
-                    const double t5 = -t4s[i];
-                    const double t6 = log(t5);
-                    t6s[i] = t6;
-                }
-                EACH(i) {
-                    const double t7 = log(v_[i]);
+                    const double t6 = -t5s[i];
+                    const double t7 = log(t6);
                     t7s[i] = t7;
                 }
                 EACH(i) {
-                    const double t8 = -t7s[i];
-                    const double t9 = log(t8);
-                    t9s[i] = t9;
+                    const double t8 = log(v_[i]);
+                    t8s[i] = t8;
+                }
+                EACH(i) {
+                    const double t9 = -t8s[i];
+                    const double t10 = log(t9);
+                    t10s[i] = t10;
                 }
             }
             EACH(i) {
-                const double t10 = theta_ * t6s[i];
-                const double t11 = theta_ * t9s[i];
-                const double t12 = t10 - t11;
-                const int t13 = t12 < 0.0;
-                const double t14 = -t12;
-                const double t15 = t13 ? t12 : t14;
-                const double t16 = exp(t15);
-                t10s[i] = t10;
+                const double t11 = theta_ * t7s[i];
+                const double t12 = theta_ * t10s[i];
+                const double t13 = t11 - t12;
+                const int t14 = t13 < 0.0;
+                const double t15 = -t13;
+                const double t16 = t14 ? t13 : t15;
+                const double t17 = exp(t16);
                 t11s[i] = t11;
                 t12s[i] = t12;
-                t15s[i] = t15;
+                t13s[i] = t13;
                 t16s[i] = t16;
-            }
-            EACH(i) {
-                const double t17 = log1p(t16s[i]);
                 t17s[i] = t17;
             }
             EACH(i) {
-                const int t18 = t12s[i] < 0.0;
-                const double t19 = t18 ? 0.0 : t12s[i];
-                const double t20 = t19 + t17s[i];
-                const double t21 = t0 * t20;
-                const double t22 = t21 / theta_;
-                const double t23 = -t22;
-                const double t24 = expm1(t23);
-                t20s[i] = t20;
-                t24s[i] = t24;
+                const double t18 = log1p(t17s[i]);
+                t18s[i] = t18;
             }
             EACH(i) {
-                const double t25 = t20s[i] / theta_;
-                const double t26 = t6s[i] - t25;
-                const double t27 = exp(t26);
+                const int t19 = t13s[i] < 0.0;
+                const double t20 = t19 ? 0.0 : t13s[i];
+                const double t21 = t20 + t18s[i];
+                const double t22 = t0 * t21;
+                const double t23 = t22 / theta_;
+                const double t24 = -t23;
+                const double t25 = expm1(t24);
+                t21s[i] = t21;
                 t25s[i] = t25;
+            }
+            EACH(i) {
+                const double t26 = t21s[i] / theta_;
+                const double t27 = t7s[i] - t26;
+                const double t28 = exp(t27);
                 t26s[i] = t26;
                 t27s[i] = t27;
-            }
-            EACH(i) {
-                const double t28 = exp(t27s[i]);
                 t28s[i] = t28;
             }
             EACH(i) {
-                const int t29 = v_[i] <= 0.0;
-                const int t30 = 1.0 <= v_[i];
-                const double t31 = v_[i] * t24s[i];
-                const double t32 = t31 * t28s[i];
-                const double t33 = -t32;
-                const double t34 = t30 ? 1.0 : t33;
-                const double t35 = t29 ? 0.0 : t34;
-                const double t36 = 14.0 * t35;
-                const double t37 = 2.0 * t27s[i];
-                const double t38 = fabs(t26s[i]);
-                const double t39 = fabs(t6s[i]);
-                const double t40 = 2.0 * t39;
-                const double t41 = t40 + 2.0;
-                const double t42 = 6.0 * t25s[i];
-                const int t43 = t12s[i] < 0.0;
-                const double t44 = fabs(t10s[i]);
-                const double t45 = 3.0 * t44;
-                const double t46 = t45 + t2;
-                const double t47 = fabs(t11s[i]);
-                const double t48 = 3.0 * t47;
-                const double t49 = t48 + t2;
-                const double t50 = t46 + t49;
-                const double t51 = t43 ? 0.0 : t50;
-                const double t52 = t50 - t15s[i];
-                const double t53 = t16s[i] * t52;
-                const double t54 = t53 + UNDERFLOW;
-                const double t55 = 1.0 + t16s[i];
-                const double t56 = 1.0 / t55;
-                const double t57 = t54 * t56;
-                const double t58 = t51 + t57;
-                const double t59 = t58 / theta_;
-                const double t60 = t59 + UNDERFLOW;
-                const double t61 = t42 + t60;
-                const double t62 = t41 + t61;
-                const double t63 = t38 + t62;
-                const double t64 = t27s[i] * t63;
-                const double t65 = t64 + UNDERFLOW;
-                const double t66 = t37 + t65;
-                const double t67 = t28s[i] * t66;
-                const double t68 = t67 + UNDERFLOW;
-                const double t69 = EPSILON * t68;
-                const double t70 = t28s[i] + t69;
-                const double t71 = t0 * t58;
-                const double t72 = t71 + UNDERFLOW;
-                const double t73 = t72 / theta_;
-                const double t74 = t73 + UNDERFLOW;
-                const double t75 = t24s[i] + 1.0;
-                const double t76 = t75 + EPSILON;
-                const double t77 = t74 * t76;
-                const double t78 = v_[i] * t77;
-                const double t79 = t78 + UNDERFLOW;
-                const double t80 = t70 * t79;
-                const double t81 = t31 * t68;
-                const double t82 = t80 - t81;
-                const double t83 = t82 + UNDERFLOW;
-                const double t84 = t30 ? 0.0 : t83;
-                const double t85 = t29 ? 0.0 : t84;
-                const double t86 = t36 + t85;
-                const int t87 = t35 < 1e-300;
-                const double t88 = t87 ? 1e-300 : t35;
-                const double t89 = t3 * t88;
-                const double t90 = t86 - t89;
-                const int t91 = t90 <= 0.0;
-                const double t92 = t91 ? t35 : NAN;
-                out0[i] = t92;
+                const double t29 = exp(t28s[i]);
+                t29s[i] = t29;
+            }
+            EACH(i) {
+                const int t30 = v_[i] <= 0.0;
+                const int t31 = 1.0 <= v_[i];
+                const double t32 = v_[i] * t25s[i];
+                const double t33 = t32 * t29s[i];
+                const double t34 = -t33;
+                const double t35 = t31 ? 1.0 : t34;
+                const double t36 = t30 ? 0.0 : t35;
+                const double t37 = 14.0 * t36;
+                const double t38 = 2.0 * t28s[i];
+                const double t39 = fabs(t27s[i]);
+                const double t40 = fabs(t7s[i]);
+                const double t41 = 2.0 * t40;
+                const double t42 = t41 + 2.0;
+                const double t43 = 6.0 * t26s[i];
+                const int t44 = t13s[i] < 0.0;
+                const double t45 = fabs(t11s[i]);
+                const double t46 = 3.0 * t45;
+                const double t47 = t46 + t2;
+                const double t48 = fabs(t12s[i]);
+                const double t49 = 3.0 * t48;
+                const double t50 = t49 + t2;
+                const double t51 = t47 + t50;
+                const double t52 = t44 ? 0.0 : t51;
+                const double t53 = t51 - t16s[i];
+                const double t54 = t17s[i] * t53;
+                const double t55 = t54 + UNDERFLOW;
+                const double t56 = 1.0 + t17s[i];
+                const double t57 = 1.0 / t56;
+                const double t58 = t55 * t57;
+                const double t59 = t52 + t58;
+                const double t60 = t59 / t3;
+                const double t61 = t60 + UNDERFLOW;
+                const double t62 = t43 + t61;
+                const double t63 = t42 + t62;
+                const double t64 = t39 + t63;
+                const double t65 = t28s[i] * t64;
+                const double t66 = t65 + UNDERFLOW;
+                const double t67 = t38 + t66;
+                const double t68 = t29s[i] * t67;
+                const double t69 = t68 + UNDERFLOW;
+                const double t70 = EPSILON * t69;
+                const double t71 = t29s[i] + t70;
+                const double t72 = t0 * t59;
+                const double t73 = t72 + UNDERFLOW;
+                const double t74 = t73 / t3;
+                const double t75 = t74 + UNDERFLOW;
+                const double t76 = t25s[i] + 1.0;
+                const double t77 = t76 + EPSILON;
+                const double t78 = t75 * t77;
+                const double t79 = v_[i] * t78;
+                const double t80 = t79 + UNDERFLOW;
+                const double t81 = t71 * t80;
+                const double t82 = t32 * t69;
+                const double t83 = t81 - t82;
+                const double t84 = t83 + UNDERFLOW;
+                const double t85 = t31 ? 0.0 : t84;
+                const double t86 = t30 ? 0.0 : t85;
+                const double t87 = t37 + t86;
+                const int t88 = t36 < 1e-300;
+                const double t89 = t88 ? 1e-300 : t36;
+                const double t90 = t4 * t89;
+                const double t91 = t87 - t90;
+                const int t92 = t91 <= 0.0;
+                const double t93 = t92 ? t36 : NAN;
+                out0[i] = t93;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

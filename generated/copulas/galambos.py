@@ -142,21 +142,22 @@ def kendall(theta: Node) -> Operand:
         0, 1))
     """
 
-    def integral_1(z: Node, a0: Node, a1: Node) -> Operand:
-        t0 = z < 0
-        t1 = exp(either(t0, z, -z))
-        t2 = log1p(t1)
-        t3 = either(t0, 0, -z) - t2
-        t4 = either(t0, z, 0) - t2
-        t5 = exp(-a0 * t3) - exp(-a0 * t4)
-        t6 = expit(z)
-        t7 = t6 * (either(t0, 1, t1) / (1 + t1))
-        t8 = log(exp(-a1 * t3) + exp(-a1 * t4))
-        t9 = 1 - exp(-t8 / a1)
-        t10 = exp(-a0 * t8 / a1)
-        return t5 * (-1 + t7 * t5 / t9 * t10 + 2 * t6) / t9 * t10 * t7
+    def integral_1(z: Node, a0: Node) -> Operand:
+        t0 = a0 + 1
+        t1 = z < 0
+        t2 = exp(either(t1, z, -z))
+        t3 = log1p(t2)
+        t4 = either(t1, 0, -z) - t3
+        t5 = either(t1, z, 0) - t3
+        t6 = exp(-t0 * t4) - exp(-t0 * t5)
+        t7 = expit(z)
+        t8 = t7 * (either(t1, 1, t2) / (1 + t2))
+        t9 = logaddexp(-a0 * t4, -a0 * t5)
+        t10 = 1 - exp(-t9 / a0)
+        t11 = exp(-t0 * t9 / a0)
+        return t6 * (-1 + t8 * t6 / t10 * t11 + 2 * t7) / t10 * t11 * t8
 
-    return integral(integral_1, theta + 1, theta)
+    return integral(integral_1, theta)
 
 
 @copula.formula
@@ -169,8 +170,8 @@ def spearman(theta: Node) -> Operand:
         t0 = z < 0
         t1 = exp(either(t0, z, -z))
         t2 = log1p(t1)
-        t3 = exp(-a0 * (either(t0, 0, -z) - t2)) + exp(-a0 * (either(t0, z, 0) - t2))
-        t4 = 2 - exp(-log(t3) / a0)
+        t3 = logaddexp(-a0 * (either(t0, 0, -z) - t2), -a0 * (either(t0, z, 0) - t2))
+        t4 = 2 - exp(-t3 / a0)
         return 1 / (t4 * t4) * (expit(z) * (either(t0, 1, t1) / (1 + t1)))
 
     return 12 * integral(integral_2, theta) - 3

@@ -9,10 +9,10 @@ ptrdiff_t gaussian_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t20s[BLOCK], t22s[BLOCK], t24s[BLOCK], t26s[BLOCK],
-    t27s[BLOCK], t28s[BLOCK], t30s[BLOCK], t32s[BLOCK], t34s[BLOCK], t35s[BLOCK], t38s[BLOCK],
-    t41s[BLOCK], t44s[BLOCK], t46s[BLOCK], t50s[BLOCK], t51s[BLOCK], t54s[BLOCK], t55s[BLOCK],
-    t56s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t22s[BLOCK], t24s[BLOCK], t26s[BLOCK], t28s[BLOCK],
+    t29s[BLOCK], t30s[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK], t37s[BLOCK], t40s[BLOCK],
+    t43s[BLOCK], t46s[BLOCK], t48s[BLOCK], t52s[BLOCK], t53s[BLOCK], t56s[BLOCK], t57s[BLOCK],
+    t58s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double rho_ = parameters[row * 1 + 0];
@@ -31,160 +31,164 @@ ptrdiff_t gaussian_pdf_loop(
         const double t12 = fabs(rho_);
         const int t13 = t3 < UNDERFLOW;
         const double t14 = t13 ? UNDERFLOW : 0.0;
-        const double t15 = t4 + UNDERFLOW;
-        const double t16 = t14 / t15;
-        const double t17 = t5 * t16;
-        const double t18 = t17 / t4;
-        const double t19 = 1e-11 / EPSILON;
+        const double t15 = fabs(t2);
+        const double t16 = t4 + UNDERFLOW;
+        const double t17 = t14 / t16;
+        const double t18 = t5 * t17;
+        const double t19 = fabs(t4);
+        const double t20 = t18 / t19;
+        const double t21 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t20 = log(v_[i]);
-                    t20s[i] = t20;
-                }
-                EACH(i) {
-                    const double t21 = -v_[i];
-                    const double t22 = log1p(t21);
+                    const double t22 = log(v_[i]);
                     t22s[i] = t22;
                 }
                 EACH(i) {
-                    const int t23 = v_[i] < 1.0;
-                    const double t24 = t23 ? t22s[i] : t6;
-                    const int t25 = t20s[i] < t24;
-                    const double t26 = t25 ? t20s[i] : t24;
-                    const double t27 = normal_lower_quantile(t26);
+                    const double t23 = -v_[i];
+                    const double t24 = log1p(t23);
                     t24s[i] = t24;
+                }
+                EACH(i) {
+                    const int t25 = v_[i] < 1.0;
+                    const double t26 = t25 ? t24s[i] : t6;
+                    const int t27 = t22s[i] < t26;
+                    const double t28 = t27 ? t22s[i] : t26;
+                    const double t29 = normal_lower_quantile(t28);
                     t26s[i] = t26;
-                    t27s[i] = t27;
-                }
-                EACH(i) {
-                    const double t28 = log(u_[i]);
                     t28s[i] = t28;
+                    t29s[i] = t29;
                 }
                 EACH(i) {
-                    const double t29 = -u_[i];
-                    const double t30 = log1p(t29);
+                    const double t30 = log(u_[i]);
                     t30s[i] = t30;
                 }
                 EACH(i) {
-                    const int t31 = u_[i] < 1.0;
-                    const double t32 = t31 ? t30s[i] : t6;
-                    const int t33 = t28s[i] < t32;
-                    const double t34 = t33 ? t28s[i] : t32;
-                    const double t35 = normal_lower_quantile(t34);
+                    const double t31 = -u_[i];
+                    const double t32 = log1p(t31);
                     t32s[i] = t32;
+                }
+                EACH(i) {
+                    const int t33 = u_[i] < 1.0;
+                    const double t34 = t33 ? t32s[i] : t6;
+                    const int t35 = t30s[i] < t34;
+                    const double t36 = t35 ? t30s[i] : t34;
+                    const double t37 = normal_lower_quantile(t36);
                     t34s[i] = t34;
-                    t35s[i] = t35;
+                    t36s[i] = t36;
+                    t37s[i] = t37;
                 }
                 EACH(i) {
-                    const double t36 = t27s[i] / t7;
-                    const double t37 = -t36;
-                    const double t38 = scaled_erfc(t37);
-                    t38s[i] = t38;
+                    const double t38 = t29s[i] / t7;
+                    const double t39 = -t38;
+                    const double t40 = scaled_erfc(t39);
+                    t40s[i] = t40;
                 }
                 EACH(i) {
-                    const double t39 = t35s[i] / t7;
-                    const double t40 = -t39;
-                    const double t41 = scaled_erfc(t40);
-                    t41s[i] = t41;
+                    const double t41 = t37s[i] / t7;
+                    const double t42 = -t41;
+                    const double t43 = scaled_erfc(t42);
+                    t43s[i] = t43;
                 }
             }
             EACH(i) {
-                const int t42 = t20s[i] < t24s[i];
-                const double t43 = -t27s[i];
-                const double t44 = t42 ? t27s[i] : t43;
-                const double t45 = t44 * t44;
-                const double t46 = 0.5 * t45;
-                const int t47 = t28s[i] < t32s[i];
-                const double t48 = -t35s[i];
-                const double t49 = t47 ? t35s[i] : t48;
-                const double t50 = rho_ * t49;
-                const double t51 = t44 - t50;
-                const double t52 = t51 * t51;
-                const double t53 = 0.5 * t52;
-                const double t54 = t53 / t2;
-                const double t55 = t46 + t54;
-                const double t56 = exp(t55);
-                t44s[i] = t44;
+                const int t44 = t22s[i] < t26s[i];
+                const double t45 = -t29s[i];
+                const double t46 = t44 ? t29s[i] : t45;
+                const double t47 = t46 * t46;
+                const double t48 = 0.5 * t47;
+                const int t49 = t30s[i] < t34s[i];
+                const double t50 = -t37s[i];
+                const double t51 = t49 ? t37s[i] : t50;
+                const double t52 = rho_ * t51;
+                const double t53 = t46 - t52;
+                const double t54 = t53 * t53;
+                const double t55 = 0.5 * t54;
+                const double t56 = t55 / t2;
+                const double t57 = t48 + t56;
+                const double t58 = exp(t57);
                 t46s[i] = t46;
-                t50s[i] = t50;
-                t51s[i] = t51;
-                t54s[i] = t54;
-                t55s[i] = t55;
+                t48s[i] = t48;
+                t52s[i] = t52;
+                t53s[i] = t53;
                 t56s[i] = t56;
+                t57s[i] = t57;
+                t58s[i] = t58;
             }
             EACH(i) {
-                const double t57 = t5 * t56s[i];
-                const double t58 = 8.0 * t57;
-                const double t59 = fabs(t55s[i]);
-                const double t60 = 2.0 * t46s[i];
-                const double t61 = fabs(t44s[i]);
-                const double t62 = t38s[i] * t11;
-                const double t63 = 2.0 * t26s[i];
-                const double t64 = -t63;
-                const double t65 = DOUBLE_ULP * t26s[i];
-                const double t66 = t64 - t65;
-                const double t67 = t62 * t66;
-                const double t68 = 8.0 * t27s[i];
-                const double t69 = 2.2250738585072014e-308 - t68;
-                const double t70 = DOUBLE_ULP * t69;
-                const double t71 = t67 + t70;
-                const double t72 = t61 * t71;
-                const double t73 = EPSILON * t71;
-                const double t74 = t61 + t73;
-                const double t75 = t74 * t71;
-                const double t76 = t72 + t75;
-                const double t77 = t76 + UNDERFLOW;
-                const double t78 = 0.5 * t77;
-                const double t79 = t60 + t78;
-                const double t80 = fabs(t51s[i]);
-                const double t81 = fabs(t50s[i]);
-                const double t82 = t41s[i] * t11;
-                const double t83 = 2.0 * t34s[i];
-                const double t84 = -t83;
-                const double t85 = DOUBLE_ULP * t34s[i];
-                const double t86 = t84 - t85;
-                const double t87 = t82 * t86;
-                const double t88 = 8.0 * t35s[i];
-                const double t89 = 2.2250738585072014e-308 - t88;
-                const double t90 = DOUBLE_ULP * t89;
-                const double t91 = t87 + t90;
-                const double t92 = t12 * t91;
-                const double t93 = t92 + UNDERFLOW;
-                const double t94 = t81 + t93;
-                const double t95 = t71 + t94;
-                const double t96 = t80 * t95;
-                const double t97 = EPSILON * t95;
-                const double t98 = t80 + t97;
-                const double t99 = t98 * t95;
-                const double t100 = t96 + t99;
-                const double t101 = t100 + UNDERFLOW;
-                const double t102 = 0.5 * t101;
-                const double t103 = t54s[i] * t14;
-                const double t104 = t102 - t103;
-                const double t105 = t104 / t2;
-                const double t106 = UNDERFLOW - t105;
-                const double t107 = 8.0 * t54s[i];
+                const double t59 = t5 * t58s[i];
+                const double t60 = 8.0 * t59;
+                const double t61 = fabs(t57s[i]);
+                const double t62 = 2.0 * t48s[i];
+                const double t63 = fabs(t46s[i]);
+                const double t64 = t40s[i] * t11;
+                const double t65 = fabs(t64);
+                const double t66 = 2.0 * t28s[i];
+                const double t67 = -t66;
+                const double t68 = DOUBLE_ULP * t28s[i];
+                const double t69 = t67 - t68;
+                const double t70 = t65 * t69;
+                const double t71 = 8.0 * t29s[i];
+                const double t72 = 2.2250738585072014e-308 - t71;
+                const double t73 = DOUBLE_ULP * t72;
+                const double t74 = t70 + t73;
+                const double t75 = t63 * t74;
+                const double t76 = EPSILON * t74;
+                const double t77 = t63 + t76;
+                const double t78 = t77 * t74;
+                const double t79 = t75 + t78;
+                const double t80 = t79 + UNDERFLOW;
+                const double t81 = 0.5 * t80;
+                const double t82 = t62 + t81;
+                const double t83 = fabs(t53s[i]);
+                const double t84 = fabs(t52s[i]);
+                const double t85 = t43s[i] * t11;
+                const double t86 = fabs(t85);
+                const double t87 = 2.0 * t36s[i];
+                const double t88 = -t87;
+                const double t89 = DOUBLE_ULP * t36s[i];
+                const double t90 = t88 - t89;
+                const double t91 = t86 * t90;
+                const double t92 = 8.0 * t37s[i];
+                const double t93 = 2.2250738585072014e-308 - t92;
+                const double t94 = DOUBLE_ULP * t93;
+                const double t95 = t91 + t94;
+                const double t96 = t12 * t95;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t84 + t97;
+                const double t99 = t74 + t98;
+                const double t100 = t83 * t99;
+                const double t101 = EPSILON * t99;
+                const double t102 = t83 + t101;
+                const double t103 = t102 * t99;
+                const double t104 = t100 + t103;
+                const double t105 = t104 + UNDERFLOW;
+                const double t106 = 0.5 * t105;
+                const double t107 = t56s[i] * t14;
                 const double t108 = t106 - t107;
-                const double t109 = t79 + t108;
-                const double t110 = t59 + t109;
-                const double t111 = t56s[i] * t110;
-                const double t112 = t111 + UNDERFLOW;
-                const double t113 = t5 * t112;
-                const double t114 = t56s[i] * t18;
-                const double t115 = t113 + t114;
+                const double t109 = t108 / t15;
+                const double t110 = t109 + UNDERFLOW;
+                const double t111 = 8.0 * t56s[i];
+                const double t112 = t110 - t111;
+                const double t113 = t82 + t112;
+                const double t114 = t61 + t113;
+                const double t115 = t58s[i] * t114;
                 const double t116 = t115 + UNDERFLOW;
-                const double t117 = t58 + t116;
-                const int t118 = t57 < 1e-300;
-                const double t119 = t118 ? 1e-300 : t57;
-                const double t120 = t19 * t119;
-                const double t121 = t117 - t120;
-                const int t122 = t121 <= 0.0;
-                const double t123 = t122 ? t57 : NAN;
-                out0[i] = t123;
+                const double t117 = t5 * t116;
+                const double t118 = t58s[i] * t20;
+                const double t119 = t117 + t118;
+                const double t120 = t119 + UNDERFLOW;
+                const double t121 = t60 + t120;
+                const int t122 = t59 < 1e-300;
+                const double t123 = t122 ? 1e-300 : t59;
+                const double t124 = t21 * t123;
+                const double t125 = t121 - t124;
+                const int t126 = t125 <= 0.0;
+                const double t127 = t126 ? t59 : NAN;
+                out0[i] = t127;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -199,9 +203,9 @@ ptrdiff_t gaussian_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t35s[BLOCK],
-    t36s[BLOCK], t37s[BLOCK], t39s[BLOCK], t41s[BLOCK], t43s[BLOCK], t44s[BLOCK], t47s[BLOCK],
-    t50s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t30s[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK],
+    t37s[BLOCK], t38s[BLOCK], t40s[BLOCK], t42s[BLOCK], t44s[BLOCK], t45s[BLOCK], t48s[BLOCK],
+    t51s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double rho_ = parameters[row * 1 + 0];
@@ -233,141 +237,144 @@ ptrdiff_t gaussian_logpdf_loop(
         const double t25 = -t9;
         const int t26 = t25 < UNDERFLOW;
         const double t27 = t26 ? UNDERFLOW : 0.0;
-        const double t28 = 1e-11 / EPSILON;
+        const double t28 = fabs(t9);
+        const double t29 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t29 = log(v_[i]);
-                    t29s[i] = t29;
+                    const double t30 = log(v_[i]);
+                    t30s[i] = t30;
                 }
                 EACH(i) {
-                    const double t30 = -v_[i];
-                    const double t31 = log1p(t30);
-                    t31s[i] = t31;
+                    const double t31 = -v_[i];
+                    const double t32 = log1p(t31);
+                    t32s[i] = t32;
                 }
                 EACH(i) {
-                    const int t32 = v_[i] < 1.0;
-                    const double t33 = t32 ? t31s[i] : t8;
-                    const int t34 = t29s[i] < t33;
-                    const double t35 = t34 ? t29s[i] : t33;
-                    const double t36 = normal_lower_quantile(t35);
-                    t33s[i] = t33;
-                    t35s[i] = t35;
+                    const int t33 = v_[i] < 1.0;
+                    const double t34 = t33 ? t32s[i] : t8;
+                    const int t35 = t30s[i] < t34;
+                    const double t36 = t35 ? t30s[i] : t34;
+                    const double t37 = normal_lower_quantile(t36);
+                    t34s[i] = t34;
                     t36s[i] = t36;
-                }
-                EACH(i) {
-                    const double t37 = log(u_[i]);
                     t37s[i] = t37;
                 }
                 EACH(i) {
-                    const double t38 = -u_[i];
-                    const double t39 = log1p(t38);
-                    t39s[i] = t39;
+                    const double t38 = log(u_[i]);
+                    t38s[i] = t38;
                 }
                 EACH(i) {
-                    const int t40 = u_[i] < 1.0;
-                    const double t41 = t40 ? t39s[i] : t8;
-                    const int t42 = t37s[i] < t41;
-                    const double t43 = t42 ? t37s[i] : t41;
-                    const double t44 = normal_lower_quantile(t43);
-                    t41s[i] = t41;
-                    t43s[i] = t43;
+                    const double t39 = -u_[i];
+                    const double t40 = log1p(t39);
+                    t40s[i] = t40;
+                }
+                EACH(i) {
+                    const int t41 = u_[i] < 1.0;
+                    const double t42 = t41 ? t40s[i] : t8;
+                    const int t43 = t38s[i] < t42;
+                    const double t44 = t43 ? t38s[i] : t42;
+                    const double t45 = normal_lower_quantile(t44);
+                    t42s[i] = t42;
                     t44s[i] = t44;
+                    t45s[i] = t45;
                 }
                 EACH(i) {
-                    const double t45 = t36s[i] / t19;
-                    const double t46 = -t45;
-                    const double t47 = scaled_erfc(t46);
-                    t47s[i] = t47;
+                    const double t46 = t37s[i] / t19;
+                    const double t47 = -t46;
+                    const double t48 = scaled_erfc(t47);
+                    t48s[i] = t48;
                 }
                 EACH(i) {
-                    const double t48 = t44s[i] / t19;
-                    const double t49 = -t48;
-                    const double t50 = scaled_erfc(t49);
-                    t50s[i] = t50;
+                    const double t49 = t45s[i] / t19;
+                    const double t50 = -t49;
+                    const double t51 = scaled_erfc(t50);
+                    t51s[i] = t51;
                 }
             }
             EACH(i) {
-                const int t51 = t29s[i] < t33s[i];
-                const double t52 = -t36s[i];
-                const double t53 = t51 ? t36s[i] : t52;
-                const double t54 = t53 * t53;
-                const double t55 = 0.5 * t54;
-                const double t56 = t7 + t55;
-                const int t57 = t37s[i] < t41s[i];
-                const double t58 = -t44s[i];
-                const double t59 = t57 ? t44s[i] : t58;
-                const double t60 = rho_ * t59;
-                const double t61 = t53 - t60;
-                const double t62 = t61 * t61;
-                const double t63 = 0.5 * t62;
-                const double t64 = t63 / t9;
-                const double t65 = t56 + t64;
-                const double t66 = fabs(t65);
-                const double t67 = fabs(t56);
-                const double t68 = 2.0 * t55;
-                const double t69 = fabs(t53);
-                const double t70 = t47s[i] * t23;
-                const double t71 = 2.0 * t35s[i];
-                const double t72 = -t71;
-                const double t73 = DOUBLE_ULP * t35s[i];
-                const double t74 = t72 - t73;
-                const double t75 = t70 * t74;
-                const double t76 = 8.0 * t36s[i];
-                const double t77 = 2.2250738585072014e-308 - t76;
-                const double t78 = DOUBLE_ULP * t77;
-                const double t79 = t75 + t78;
-                const double t80 = t69 * t79;
-                const double t81 = EPSILON * t79;
-                const double t82 = t69 + t81;
-                const double t83 = t82 * t79;
-                const double t84 = t80 + t83;
-                const double t85 = t84 + UNDERFLOW;
-                const double t86 = 0.5 * t85;
-                const double t87 = t68 + t86;
-                const double t88 = t18 + t87;
-                const double t89 = t67 + t88;
-                const double t90 = fabs(t61);
-                const double t91 = fabs(t60);
-                const double t92 = t50s[i] * t23;
-                const double t93 = 2.0 * t43s[i];
-                const double t94 = -t93;
-                const double t95 = DOUBLE_ULP * t43s[i];
-                const double t96 = t94 - t95;
-                const double t97 = t92 * t96;
-                const double t98 = 8.0 * t44s[i];
-                const double t99 = 2.2250738585072014e-308 - t98;
-                const double t100 = DOUBLE_ULP * t99;
-                const double t101 = t97 + t100;
-                const double t102 = t24 * t101;
-                const double t103 = t102 + UNDERFLOW;
-                const double t104 = t91 + t103;
-                const double t105 = t79 + t104;
-                const double t106 = t90 * t105;
-                const double t107 = EPSILON * t105;
-                const double t108 = t90 + t107;
-                const double t109 = t108 * t105;
-                const double t110 = t106 + t109;
-                const double t111 = t110 + UNDERFLOW;
-                const double t112 = 0.5 * t111;
-                const double t113 = t64 * t27;
-                const double t114 = t112 - t113;
-                const double t115 = t114 / t9;
-                const double t116 = UNDERFLOW - t115;
-                const double t117 = 8.0 * t64;
-                const double t118 = t116 - t117;
-                const double t119 = t89 + t118;
-                const double t120 = t66 + t119;
-                const int t121 = t66 < 1.0;
-                const double t122 = t121 ? 1.0 : t66;
-                const double t123 = t28 * t122;
-                const double t124 = t120 - t123;
-                const int t125 = t124 <= 0.0;
-                const double t126 = t125 ? t65 : NAN;
-                out0[i] = t126;
+                const int t52 = t30s[i] < t34s[i];
+                const double t53 = -t37s[i];
+                const double t54 = t52 ? t37s[i] : t53;
+                const double t55 = t54 * t54;
+                const double t56 = 0.5 * t55;
+                const double t57 = t7 + t56;
+                const int t58 = t38s[i] < t42s[i];
+                const double t59 = -t45s[i];
+                const double t60 = t58 ? t45s[i] : t59;
+                const double t61 = rho_ * t60;
+                const double t62 = t54 - t61;
+                const double t63 = t62 * t62;
+                const double t64 = 0.5 * t63;
+                const double t65 = t64 / t9;
+                const double t66 = t57 + t65;
+                const double t67 = fabs(t66);
+                const double t68 = fabs(t57);
+                const double t69 = 2.0 * t56;
+                const double t70 = fabs(t54);
+                const double t71 = t48s[i] * t23;
+                const double t72 = fabs(t71);
+                const double t73 = 2.0 * t36s[i];
+                const double t74 = -t73;
+                const double t75 = DOUBLE_ULP * t36s[i];
+                const double t76 = t74 - t75;
+                const double t77 = t72 * t76;
+                const double t78 = 8.0 * t37s[i];
+                const double t79 = 2.2250738585072014e-308 - t78;
+                const double t80 = DOUBLE_ULP * t79;
+                const double t81 = t77 + t80;
+                const double t82 = t70 * t81;
+                const double t83 = EPSILON * t81;
+                const double t84 = t70 + t83;
+                const double t85 = t84 * t81;
+                const double t86 = t82 + t85;
+                const double t87 = t86 + UNDERFLOW;
+                const double t88 = 0.5 * t87;
+                const double t89 = t69 + t88;
+                const double t90 = t18 + t89;
+                const double t91 = t68 + t90;
+                const double t92 = fabs(t62);
+                const double t93 = fabs(t61);
+                const double t94 = t51s[i] * t23;
+                const double t95 = fabs(t94);
+                const double t96 = 2.0 * t44s[i];
+                const double t97 = -t96;
+                const double t98 = DOUBLE_ULP * t44s[i];
+                const double t99 = t97 - t98;
+                const double t100 = t95 * t99;
+                const double t101 = 8.0 * t45s[i];
+                const double t102 = 2.2250738585072014e-308 - t101;
+                const double t103 = DOUBLE_ULP * t102;
+                const double t104 = t100 + t103;
+                const double t105 = t24 * t104;
+                const double t106 = t105 + UNDERFLOW;
+                const double t107 = t93 + t106;
+                const double t108 = t81 + t107;
+                const double t109 = t92 * t108;
+                const double t110 = EPSILON * t108;
+                const double t111 = t92 + t110;
+                const double t112 = t111 * t108;
+                const double t113 = t109 + t112;
+                const double t114 = t113 + UNDERFLOW;
+                const double t115 = 0.5 * t114;
+                const double t116 = t65 * t27;
+                const double t117 = t115 - t116;
+                const double t118 = t117 / t28;
+                const double t119 = t118 + UNDERFLOW;
+                const double t120 = 8.0 * t65;
+                const double t121 = t119 - t120;
+                const double t122 = t91 + t121;
+                const double t123 = t67 + t122;
+                const int t124 = t67 < 1.0;
+                const double t125 = t124 ? 1.0 : t67;
+                const double t126 = t29 * t125;
+                const double t127 = t123 - t126;
+                const int t128 = t127 <= 0.0;
+                const double t129 = t128 ? t66 : NAN;
+                out0[i] = t129;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -382,9 +389,9 @@ ptrdiff_t gaussian_conditional_cdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t18s[BLOCK], t20s[BLOCK], t22s[BLOCK], t24s[BLOCK],
-    t25s[BLOCK], t26s[BLOCK], t28s[BLOCK], t30s[BLOCK], t32s[BLOCK], t33s[BLOCK], t36s[BLOCK],
-    t39s[BLOCK], t46s[BLOCK], t48s[BLOCK], t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t54s[BLOCK],
+    double u_spare[BLOCK], v_spare[BLOCK], t19s[BLOCK], t21s[BLOCK], t23s[BLOCK], t25s[BLOCK],
+    t26s[BLOCK], t27s[BLOCK], t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t37s[BLOCK],
+    t40s[BLOCK], t47s[BLOCK], t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], t55s[BLOCK],
     out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
@@ -406,149 +413,153 @@ ptrdiff_t gaussian_conditional_cdf_loop(
         const double t14 = t13 ? UNDERFLOW : 0.0;
         const double t15 = t5 + UNDERFLOW;
         const double t16 = t14 / t15;
-        const double t17 = 1e-11 / EPSILON;
+        const double t17 = fabs(t5);
+        const double t18 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t18 = log(v_[i]);
-                    t18s[i] = t18;
+                    const double t19 = log(v_[i]);
+                    t19s[i] = t19;
                 }
                 EACH(i) {
-                    const double t19 = -v_[i];
-                    const double t20 = log1p(t19);
-                    t20s[i] = t20;
+                    const double t20 = -v_[i];
+                    const double t21 = log1p(t20);
+                    t21s[i] = t21;
                 }
                 EACH(i) {
-                    const int t21 = v_[i] < 1.0;
-                    const double t22 = t21 ? t20s[i] : t0;
-                    const int t23 = t18s[i] < t22;
-                    const double t24 = t23 ? t18s[i] : t22;
-                    const double t25 = normal_lower_quantile(t24);
-                    t22s[i] = t22;
-                    t24s[i] = t24;
+                    const int t22 = v_[i] < 1.0;
+                    const double t23 = t22 ? t21s[i] : t0;
+                    const int t24 = t19s[i] < t23;
+                    const double t25 = t24 ? t19s[i] : t23;
+                    const double t26 = normal_lower_quantile(t25);
+                    t23s[i] = t23;
                     t25s[i] = t25;
-                }
-                EACH(i) {
-                    const double t26 = log(u_[i]);
                     t26s[i] = t26;
                 }
                 EACH(i) {
-                    const double t27 = -u_[i];
-                    const double t28 = log1p(t27);
-                    t28s[i] = t28;
+                    const double t27 = log(u_[i]);
+                    t27s[i] = t27;
                 }
                 EACH(i) {
-                    const int t29 = u_[i] < 1.0;
-                    const double t30 = t29 ? t28s[i] : t0;
-                    const int t31 = t26s[i] < t30;
-                    const double t32 = t31 ? t26s[i] : t30;
-                    const double t33 = normal_lower_quantile(t32);
-                    t30s[i] = t30;
-                    t32s[i] = t32;
+                    const double t28 = -u_[i];
+                    const double t29 = log1p(t28);
+                    t29s[i] = t29;
+                }
+                EACH(i) {
+                    const int t30 = u_[i] < 1.0;
+                    const double t31 = t30 ? t29s[i] : t0;
+                    const int t32 = t27s[i] < t31;
+                    const double t33 = t32 ? t27s[i] : t31;
+                    const double t34 = normal_lower_quantile(t33);
+                    t31s[i] = t31;
                     t33s[i] = t33;
+                    t34s[i] = t34;
                 }
                 EACH(i) {
-                    const double t34 = t25s[i] / t6;
-                    const double t35 = -t34;
-                    const double t36 = scaled_erfc(t35);
-                    t36s[i] = t36;
+                    const double t35 = t26s[i] / t6;
+                    const double t36 = -t35;
+                    const double t37 = scaled_erfc(t36);
+                    t37s[i] = t37;
                 }
                 EACH(i) {
-                    const double t37 = t33s[i] / t6;
-                    const double t38 = -t37;
-                    const double t39 = scaled_erfc(t38);
-                    t39s[i] = t39;
+                    const double t38 = t34s[i] / t6;
+                    const double t39 = -t38;
+                    const double t40 = scaled_erfc(t39);
+                    t40s[i] = t40;
                 }
             }
             EACH(i) {
-                const int t40 = t18s[i] < t22s[i];
-                const double t41 = -t25s[i];
-                const double t42 = t40 ? t25s[i] : t41;
-                const int t43 = t26s[i] < t30s[i];
-                const double t44 = -t33s[i];
-                const double t45 = t43 ? t33s[i] : t44;
-                const double t46 = rho_ * t45;
-                const double t47 = t42 - t46;
-                const double t48 = t47 / t5;
-                const double t49 = t48 / t6;
-                const double t50 = -t49;
-                const double t51 = erfc(t50);
-                t46s[i] = t46;
-                t48s[i] = t48;
+                const int t41 = t19s[i] < t23s[i];
+                const double t42 = -t26s[i];
+                const double t43 = t41 ? t26s[i] : t42;
+                const int t44 = t27s[i] < t31s[i];
+                const double t45 = -t34s[i];
+                const double t46 = t44 ? t34s[i] : t45;
+                const double t47 = rho_ * t46;
+                const double t48 = t43 - t47;
+                const double t49 = t48 / t5;
+                const double t50 = t49 / t6;
+                const double t51 = -t50;
+                const double t52 = erfc(t51);
+                t47s[i] = t47;
                 t49s[i] = t49;
                 t50s[i] = t50;
                 t51s[i] = t51;
+                t52s[i] = t52;
             }
             EACH(i) {
-                const double t52 = t49s[i] * t49s[i];
-                const double t53 = -t52;
-                const double t54 = exp(t53);
-                t54s[i] = t54;
+                const double t53 = t50s[i] * t50s[i];
+                const double t54 = -t53;
+                const double t55 = exp(t54);
+                t55s[i] = t55;
             }
             EACH(i) {
-                const int t55 = v_[i] <= 0.0;
-                const int t56 = 1.0 <= v_[i];
-                const double t57 = t51s[i] / 2.0;
-                const double t58 = t56 ? 1.0 : t57;
-                const double t59 = t55 ? 0.0 : t58;
-                const double t60 = 4.0 * t51s[i];
-                const double t61 = t60 + 2.2250738585072014e-308;
-                const double t62 = DOUBLE_ULP * t61;
-                const double t63 = (-2.0) * t54s[i];
-                const double t64 = t63 / t9;
-                const double t65 = fabs(t50s[i]);
-                const double t66 = 8.0 * t65;
-                const double t67 = t36s[i] * t11;
-                const double t68 = 2.0 * t24s[i];
+                const int t56 = v_[i] <= 0.0;
+                const int t57 = 1.0 <= v_[i];
+                const double t58 = t52s[i] / 2.0;
+                const double t59 = t57 ? 1.0 : t58;
+                const double t60 = t56 ? 0.0 : t59;
+                const double t61 = (-2.0) * t55s[i];
+                const double t62 = t61 / t9;
+                const double t63 = fabs(t62);
+                const double t64 = fabs(t51s[i]);
+                const double t65 = 8.0 * t64;
+                const double t66 = t37s[i] * t11;
+                const double t67 = fabs(t66);
+                const double t68 = 2.0 * t25s[i];
                 const double t69 = -t68;
-                const double t70 = DOUBLE_ULP * t24s[i];
+                const double t70 = DOUBLE_ULP * t25s[i];
                 const double t71 = t69 - t70;
                 const double t72 = t67 * t71;
-                const double t73 = 8.0 * t25s[i];
+                const double t73 = 8.0 * t26s[i];
                 const double t74 = 2.2250738585072014e-308 - t73;
                 const double t75 = DOUBLE_ULP * t74;
                 const double t76 = t72 + t75;
-                const double t77 = fabs(t46s[i]);
-                const double t78 = t39s[i] * t11;
-                const double t79 = 2.0 * t32s[i];
-                const double t80 = -t79;
-                const double t81 = DOUBLE_ULP * t32s[i];
-                const double t82 = t80 - t81;
-                const double t83 = t78 * t82;
-                const double t84 = 8.0 * t33s[i];
-                const double t85 = 2.2250738585072014e-308 - t84;
-                const double t86 = DOUBLE_ULP * t85;
-                const double t87 = t83 + t86;
-                const double t88 = t12 * t87;
-                const double t89 = t88 + UNDERFLOW;
-                const double t90 = t77 + t89;
-                const double t91 = t76 + t90;
-                const double t92 = fabs(t48s[i]);
-                const double t93 = t92 * t16;
-                const double t94 = t91 + t93;
-                const double t95 = t94 / t5;
-                const double t96 = t95 + UNDERFLOW;
-                const double t97 = t96 / t6;
-                const double t98 = t97 + UNDERFLOW;
-                const double t99 = t66 + t98;
-                const double t100 = DOUBLE_ULP * t65;
-                const double t101 = t99 + t100;
-                const double t102 = t64 * t101;
-                const double t103 = t62 - t102;
-                const double t104 = t103 / 2.0;
-                const double t105 = t56 ? 0.0 : t104;
-                const double t106 = t55 ? 0.0 : t105;
-                const double t107 = t59 + t106;
-                const int t108 = t59 < 1e-300;
-                const double t109 = t108 ? 1e-300 : t59;
-                const double t110 = t17 * t109;
-                const double t111 = t107 - t110;
-                const int t112 = t111 <= 0.0;
-                const double t113 = t112 ? t59 : NAN;
-                out0[i] = t113;
+                const double t77 = fabs(t47s[i]);
+                const double t78 = t40s[i] * t11;
+                const double t79 = fabs(t78);
+                const double t80 = 2.0 * t33s[i];
+                const double t81 = -t80;
+                const double t82 = DOUBLE_ULP * t33s[i];
+                const double t83 = t81 - t82;
+                const double t84 = t79 * t83;
+                const double t85 = 8.0 * t34s[i];
+                const double t86 = 2.2250738585072014e-308 - t85;
+                const double t87 = DOUBLE_ULP * t86;
+                const double t88 = t84 + t87;
+                const double t89 = t12 * t88;
+                const double t90 = t89 + UNDERFLOW;
+                const double t91 = t77 + t90;
+                const double t92 = t76 + t91;
+                const double t93 = fabs(t49s[i]);
+                const double t94 = t93 * t16;
+                const double t95 = t92 + t94;
+                const double t96 = t95 / t17;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t97 / t6;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t65 + t99;
+                const double t101 = DOUBLE_ULP * t64;
+                const double t102 = t100 + t101;
+                const double t103 = t63 * t102;
+                const double t104 = 4.0 * t52s[i];
+                const double t105 = t104 + 2.2250738585072014e-308;
+                const double t106 = DOUBLE_ULP * t105;
+                const double t107 = t103 + t106;
+                const double t108 = t107 / 2.0;
+                const double t109 = t57 ? 0.0 : t108;
+                const double t110 = t56 ? 0.0 : t109;
+                const double t111 = t60 + t110;
+                const int t112 = t60 < 1e-300;
+                const double t113 = t112 ? 1e-300 : t60;
+                const double t114 = t18 * t113;
+                const double t115 = t111 - t114;
+                const int t116 = t115 <= 0.0;
+                const double t117 = t116 ? t60 : NAN;
+                out0[i] = t117;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

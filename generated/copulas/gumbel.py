@@ -153,7 +153,7 @@ def spearman(theta: Node) -> Operand:
         t0 = z < 0
         t1 = exp(either(t0, z, -z))
         t2 = log1p(t1)
-        t3 = log(exp(a0 * (either(t0, z, 0) - t2)) + exp(a0 * (either(t0, 0, -z) - t2)))
+        t3 = logaddexp(a0 * (either(t0, z, 0) - t2), a0 * (either(t0, 0, -z) - t2))
         t4 = 1 + exp(t3 / a0)
         return 1 / (t4 * t4) * (expit(z) * (either(t0, 1, t1) / (1 + t1)))
 

@@ -113,23 +113,23 @@ def kendall(theta: Node) -> Operand:
         10*z - 6)*log(1 - z)**2/4 - theta*(theta*z - 4*z - 1)*log(1 - z) + z*(theta -
         2))/((theta*log(1 - z) - 2)**2*(theta*log(1 - z) - 1)), (z, 0, 1))
     """
-    t0 = theta * theta
 
-    def integral_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node) -> Operand:
-        t0 = z < 0
-        t1 = exp(either(t0, z, -z))
-        t2 = either(t0, 0, -z) - log1p(t1)
-        t3 = t2 * t2
-        t4 = expit(z)
-        t5 = a1 * t4
-        t6 = a1 * t2
-        t7 = a0 * t3 * (a2 + t5 + -10 * t4) - a3 * (t3 * t2) * (1 + t4)
-        t8 = -2 + t6
-        t9 = (t7 - t6 * (-1 + t5 + -4 * t4) + a4 * t4) / (t8 * t8 * (-1 + t6))
-        return t9 * (t4 * (either(t0, 1, t1) / (1 + t1)))
+    def integral_1(z: Node, a0: Node) -> Operand:
+        t0 = a0 * a0
+        t1 = z < 0
+        t2 = exp(either(t1, z, -z))
+        t3 = either(t1, 0, -z) - log1p(t2)
+        t4 = t3 * t3
+        t5 = expit(z)
+        t6 = a0 * t5
+        t7 = 0.25 * t0 * t4 * (-6 - a0 + t6 + -10 * t5)
+        t8 = a0 * t3
+        t9 = t7 - -0.5 * (t0 * a0) * (t4 * t3) * (1 + t5) - t8 * (-1 + t6 + -4 * t5)
+        t10 = -2 + t8
+        t11 = (t9 + (a0 - 2) * t5) / (t10 * t10 * (-1 + t8))
+        return t11 * (t5 * (either(t1, 1, t2) / (1 + t2)))
 
-    t1 = integral(integral_1, 0.25 * t0, theta, -6 - theta, -0.5 * (t0 * theta), theta - 2)
-    return 1 + -4 * t1
+    return 1 + -4 * integral(integral_1, theta)
 
 
 @copula.formula
@@ -138,15 +138,15 @@ def spearman(theta: Node) -> Operand:
         - 3
     """
 
-    def integral_2(z: Node, a0: Node, a1: Node) -> Operand:
+    def integral_2(z: Node, a0: Node) -> Operand:
         t0 = z < 0
         t1 = exp(either(t0, z, -z))
         t2 = either(t0, 0, -z) - log1p(t1)
         t3 = expit(z)
-        t4 = (-a0 * t2 * (-1 + 2 * t3) - t3) / (-2 + a1 * t2)
+        t4 = (--0.5 * a0 * t2 * (-1 + 2 * t3) - t3) / (-2 + a0 * t2)
         return t4 * (t3 * (either(t0, 1, t1) / (1 + t1)))
 
-    return 12 * integral(integral_2, -0.5 * theta, theta) - 3
+    return 12 * integral(integral_2, theta) - 3
 
 
 @copula.formula

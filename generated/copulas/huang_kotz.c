@@ -136,16 +136,17 @@ ptrdiff_t huang_kotz_logpdf_loop(
                 const double t34 = t22 + t33;
                 const double t35 = t34 + UNDERFLOW;
                 const double t36 = t15 + t35;
-                const double t37 = t36 / t10s[i];
-                const double t38 = 1.0 + t37;
-                const double t39 = t13 + t38;
-                const int t40 = t12 < 1.0;
-                const double t41 = t40 ? 1.0 : t12;
-                const double t42 = t1 * t41;
-                const double t43 = t39 - t42;
-                const int t44 = t43 <= 0.0;
-                const double t45 = t44 ? t11s[i] : NAN;
-                out0[i] = t45;
+                const double t37 = fabs(t10s[i]);
+                const double t38 = t36 / t37;
+                const double t39 = 1.0 + t38;
+                const double t40 = t13 + t39;
+                const int t41 = t12 < 1.0;
+                const double t42 = t41 ? 1.0 : t12;
+                const double t43 = t1 * t42;
+                const double t44 = t40 - t43;
+                const int t45 = t44 <= 0.0;
+                const double t46 = t45 ? t11s[i] : NAN;
+                out0[i] = t46;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -146,35 +146,29 @@ def parameter_variance(theta: Node) -> Operand:
 
 @copula.formula
 def kendall(theta: Node) -> Operand:
-    """Kendall's tau = Integral((z*(sqrt(2)*theta*exp(-(theta*log(z/(1 - z))/2 + 1/theta)**2/2)/4 +
-        sqrt(pi)*(1 - z)*Phi(theta*log(z/(1 - z))/2 + 1/theta)) + (1 -
-        z)*(-sqrt(2)*theta*exp(-(theta*log((1 - z)/z)/2 + 1/theta)**2/2)/4 -
-        sqrt(pi)*z*Phi(theta*log((1 - z)/z)/2 + 1/theta)))*(2*z +
-        (z*(sqrt(2)*theta*exp(-(theta*log(z/(1 - z))/2 + 1/theta)**2/2)/4 + sqrt(pi)*(1 -
-        z)*Phi(theta*log(z/(1 - z))/2 + 1/theta)) + (1 - z)*(-sqrt(2)*theta*exp(-(theta*log((1 -
-        z)/z)/2 + 1/theta)**2/2)/4 - sqrt(pi)*z*Phi(theta*log((1 - z)/z)/2 +
-        1/theta)))/(sqrt(pi)*(z*Phi(theta*log(z/(1 - z))/2 + 1/theta) + (1 - z)*Phi(theta*log((1 -
-        z)/z)/2 + 1/theta))) - 1)/(sqrt(pi)*z*(1 - z)*(z*Phi(theta*log(z/(1 - z))/2 + 1/theta) + (1 -
-        z)*Phi(theta*log((1 - z)/z)/2 + 1/theta))), (z, 0, 1))
+    """Kendall's tau = Integral((-Phi(theta*log((1 - z)/z)/2 + 1/theta) + Phi(theta*log(z/(1 - z))/2 +
+        1/theta))*(z*(1 - z)*(-Phi(theta*log((1 - z)/z)/2 + 1/theta) + Phi(theta*log(z/(1 - z))/2 +
+        1/theta))/(z*Phi(theta*log(z/(1 - z))/2 + 1/theta) + (1 - z)*Phi(theta*log((1 - z)/z)/2 +
+        1/theta)) + 2*z - 1)/(z*Phi(theta*log(z/(1 - z))/2 + 1/theta) + (1 - z)*Phi(theta*log((1 -
+        z)/z)/2 + 1/theta)), (z, 0, 1))
     """
-    t0 = sqrt(2)
 
-    def integral_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node, a5: Node) -> Operand:
-        t0 = expit(z)
-        t1 = z < 0
-        t2 = exp(either(t1, z, -z))
-        t3 = either(t1, 1, t2) / (1 + t2)
-        t4 = a1 + a0 * log(t0 / t3)
-        t5 = ndtr(t4)
-        t6 = a1 + a0 * log(t3 / t0)
-        t7 = a3 * t0
-        t8 = ndtr(t6)
-        t9 = t0 * (a2 * exp(-0.5 * (t4 * t4)) + a3 * t3 * t5)
-        t10 = t9 + t3 * (a5 * exp(-0.5 * (t6 * t6)) - t7 * t8)
-        t11 = t0 * t5 + t3 * t8
-        return t10 * (-1 + 2 * t0 + t10 / (a3 * t11)) / (t7 * t3 * t11) * (t0 * t3)
+    def integral_1(z: Node, a0: Node) -> Operand:
+        t0 = 1 / a0
+        t1 = 0.5 * a0
+        t2 = z < 0
+        t3 = exp(either(t2, z, -z))
+        t4 = either(t2, 1, t3) / (1 + t3)
+        t5 = expit(z)
+        t6 = t0 + t1 * log(t4 / t5)
+        t7 = t0 + t1 * log(t5 / t4)
+        t8 = ndtr(t7)
+        t9 = expm1(log_ndtr(t6) - log_ndtr(t7)) * t8
+        t10 = t5 * t4
+        t11 = t5 * t8 + t4 * ndtr(t6)
+        return -t9 * (-1 - t10 * t9 / t11 + 2 * t5) / t11 * t10
 
-    return integral(integral_1, 0.5 * theta, 1 / theta, 0.25 * t0 * theta, sqrt(PI), t0, -0.25 * t0 * theta)
+    return integral(integral_1, theta)
 
 
 @copula.formula
@@ -183,15 +177,17 @@ def spearman(theta: Node) -> Operand:
         z)/z)/2 + 1/theta) + 1)**(-2), (z, 0, 1)) - 3
     """
 
-    def integral_2(z: Node, a0: Node, a1: Node, a2: Node) -> Operand:
+    def integral_2(z: Node, a0: Node) -> Operand:
         t0 = expit(z)
-        t1 = z < 0
-        t2 = exp(either(t1, z, -z))
-        t3 = either(t1, 1, t2) / (1 + t2)
-        t4 = 1 + t0 * ndtr(a1 + a0 * log(t0 / t3)) + t3 * ndtr(a1 + a0 * log(t3 / t0))
-        return 1 / (t4 * t4) * (t0 * t3)
+        t1 = 1 / a0
+        t2 = 0.5 * a0
+        t3 = z < 0
+        t4 = exp(either(t3, z, -z))
+        t5 = either(t3, 1, t4) / (1 + t4)
+        t6 = 1 + t0 * ndtr(t1 + t2 * log(t0 / t5)) + t5 * ndtr(t1 + t2 * log(t5 / t0))
+        return 1 / (t6 * t6) * (t0 * t5)
 
-    return 12 * integral(integral_2, 0.5 * theta, 1 / theta, sqrt(2)) - 3
+    return 12 * integral(integral_2, theta) - 3
 
 
 @copula.formula

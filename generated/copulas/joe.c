@@ -10,9 +10,9 @@ ptrdiff_t joe_pdf_loop(
     const double *u_ = NULL;
     const double *v_ = NULL;
     double u_spare[BLOCK], v_spare[BLOCK], t6s[BLOCK], t8s[BLOCK], t11s[BLOCK], t12s[BLOCK],
-    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t21s[BLOCK], t22s[BLOCK],
-    t24s[BLOCK], t25s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t32s[BLOCK], t33s[BLOCK],
-    t36s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK], out0[BLOCK];
+    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
+    t22s[BLOCK], t24s[BLOCK], t25s[BLOCK], t28s[BLOCK], t29s[BLOCK], t30s[BLOCK], t32s[BLOCK],
+    t33s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -66,6 +66,7 @@ ptrdiff_t joe_pdf_loop(
             EACH(i) {
                 const double t20 = -t12s[i];
                 const double t21 = log(t20);
+                t20s[i] = t20;
                 t21s[i] = t21;
             }
             EACH(i) {
@@ -128,66 +129,68 @@ ptrdiff_t joe_pdf_loop(
                 const int t60 = t11s[i] < (-0.75);
                 const double t61 = 1.0 - t17s[i];
                 const double t62 = 1.0 / t61;
-                const double t63 = 2.0 * t17s[i];
-                const double t64 = t17s[i] * t48;
-                const double t65 = t64 + UNDERFLOW;
-                const double t66 = t63 + t65;
-                const double t67 = t62 * t66;
-                const double t68 = t12s[i] + 1.0;
-                const double t69 = t68 + EPSILON;
-                const double t70 = UNDERFLOW * t69;
-                const double t71 = t70 / t12s[i];
-                const double t72 = 5.0 - t71;
-                const double t73 = t60 ? t67 : t72;
-                const double t74 = 2.0 * t24s[i];
-                const double t75 = t73 - t74;
-                const double t76 = t59 + t75;
-                const double t77 = t54 ? 0.0 : t76;
-                const double t78 = t76 - t28s[i];
-                const double t79 = t29s[i] * t78;
-                const double t80 = t79 + UNDERFLOW;
-                const double t81 = 1.0 + t29s[i];
-                const double t82 = 1.0 / t81;
-                const double t83 = t80 * t82;
-                const double t84 = t77 + t83;
-                const double t85 = t3 * t84;
-                const double t86 = EPSILON * t84;
-                const double t87 = t36s[i] + t86;
-                const double t88 = t87 * t2;
-                const double t89 = t85 + t88;
-                const double t90 = t89 + UNDERFLOW;
-                const double t91 = t90 / theta_;
+                const double t63 = fabs(t62);
+                const double t64 = 2.0 * t17s[i];
+                const double t65 = t17s[i] * t48;
+                const double t66 = t65 + UNDERFLOW;
+                const double t67 = t64 + t66;
+                const double t68 = t63 * t67;
+                const double t69 = t12s[i] + 1.0;
+                const double t70 = t69 + EPSILON;
+                const double t71 = UNDERFLOW * t70;
+                const double t72 = fabs(t20s[i]);
+                const double t73 = t71 / t72;
+                const double t74 = 5.0 + t73;
+                const double t75 = t60 ? t68 : t74;
+                const double t76 = 2.0 * t24s[i];
+                const double t77 = t75 - t76;
+                const double t78 = t59 + t77;
+                const double t79 = t54 ? 0.0 : t78;
+                const double t80 = t78 - t28s[i];
+                const double t81 = t29s[i] * t80;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = 1.0 + t29s[i];
+                const double t84 = 1.0 / t83;
+                const double t85 = t82 * t84;
+                const double t86 = t79 + t85;
+                const double t87 = t3 * t86;
+                const double t88 = EPSILON * t86;
+                const double t89 = t36s[i] + t88;
+                const double t90 = t89 * t2;
+                const double t91 = t87 + t90;
                 const double t92 = t91 + UNDERFLOW;
-                const double t93 = t53 + t92;
-                const double t94 = t52 + t93;
-                const double t95 = t45 + t94;
-                const double t96 = t40s[i] * t95;
-                const double t97 = t96 + UNDERFLOW;
-                const double t98 = t42 * t97;
-                const double t99 = EPSILON * t97;
-                const double t100 = t40s[i] + t99;
-                const double t101 = 11.0 * t41;
-                const double t102 = t16s[i] + 1.0;
-                const double t103 = t102 + EPSILON;
-                const double t104 = UNDERFLOW * t103;
-                const double t105 = EPSILON * t104;
-                const double t106 = t105 - t16s[i];
-                const double t107 = t106 * t70;
-                const double t108 = t12s[i] * t104;
-                const double t109 = t107 - t108;
-                const double t110 = t109 + UNDERFLOW;
-                const double t111 = t101 + t110;
-                const double t112 = t100 * t111;
-                const double t113 = t98 + t112;
-                const double t114 = t113 + UNDERFLOW;
-                const double t115 = t44 + t114;
-                const int t116 = t43 < 1e-300;
-                const double t117 = t116 ? 1e-300 : t43;
-                const double t118 = t4 * t117;
-                const double t119 = t115 - t118;
-                const int t120 = t119 <= 0.0;
-                const double t121 = t120 ? t43 : NAN;
-                out0[i] = t121;
+                const double t93 = t92 / theta_;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t53 + t94;
+                const double t96 = t52 + t95;
+                const double t97 = t45 + t96;
+                const double t98 = t40s[i] * t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t42 * t99;
+                const double t101 = EPSILON * t99;
+                const double t102 = t40s[i] + t101;
+                const double t103 = 11.0 * t41;
+                const double t104 = t16s[i] + 1.0;
+                const double t105 = t104 + EPSILON;
+                const double t106 = UNDERFLOW * t105;
+                const double t107 = EPSILON * t106;
+                const double t108 = t107 - t16s[i];
+                const double t109 = t108 * t71;
+                const double t110 = t12s[i] * t106;
+                const double t111 = t109 - t110;
+                const double t112 = t111 + UNDERFLOW;
+                const double t113 = t103 + t112;
+                const double t114 = t102 * t113;
+                const double t115 = t100 + t114;
+                const double t116 = t115 + UNDERFLOW;
+                const double t117 = t44 + t116;
+                const int t118 = t43 < 1e-300;
+                const double t119 = t118 ? 1e-300 : t43;
+                const double t120 = t4 * t119;
+                const double t121 = t117 - t120;
+                const int t122 = t121 <= 0.0;
+                const double t123 = t122 ? t43 : NAN;
+                out0[i] = t123;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -203,8 +206,8 @@ ptrdiff_t joe_logpdf_loop(
     const double *u_ = NULL;
     const double *v_ = NULL;
     double u_spare[BLOCK], v_spare[BLOCK], t6s[BLOCK], t8s[BLOCK], t10s[BLOCK], t11s[BLOCK],
-    t12s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t21s[BLOCK],
-    t22s[BLOCK], t23s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
+    t12s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK],
+    t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -257,6 +260,7 @@ ptrdiff_t joe_logpdf_loop(
             EACH(i) {
                 const double t20 = -t16s[i];
                 const double t21 = log(t20);
+                t20s[i] = t20;
                 t21s[i] = t21;
             }
             EACH(i) {
@@ -311,48 +315,50 @@ ptrdiff_t joe_logpdf_loop(
                 const double t61 = t59 - t60;
                 const double t62 = t61 + UNDERFLOW;
                 const double t63 = t50 + t62;
-                const double t64 = t63 / t18s[i];
-                const double t65 = 1.0 + t64;
-                const double t66 = t49 + t65;
-                const double t67 = t47 + t66;
-                const double t68 = t40 + t67;
-                const double t69 = 8.0 * t37;
-                const double t70 = fabs(t22s[i]);
-                const double t71 = 3.0 * t11s[i];
-                const double t72 = UNDERFLOW - t71;
-                const double t73 = t72 + t43;
-                const double t74 = t70 + t73;
-                const double t75 = t53 / t16s[i];
-                const double t76 = 5.0 - t75;
-                const double t77 = 2.0 * t21s[i];
-                const double t78 = t76 - t77;
-                const double t79 = t74 + t78;
-                const double t80 = t33 ? 0.0 : t79;
-                const double t81 = t79 - t26s[i];
-                const double t82 = t27s[i] * t81;
-                const double t83 = t82 + UNDERFLOW;
-                const double t84 = 1.0 + t27s[i];
-                const double t85 = 1.0 / t84;
-                const double t86 = t83 * t85;
-                const double t87 = t80 + t86;
-                const double t88 = t3 * t87;
-                const double t89 = EPSILON * t87;
-                const double t90 = t35 + t89;
-                const double t91 = t90 * t2;
-                const double t92 = t88 + t91;
-                const double t93 = t92 + UNDERFLOW;
-                const double t94 = t93 / theta_;
+                const double t64 = fabs(t18s[i]);
+                const double t65 = t63 / t64;
+                const double t66 = 1.0 + t65;
+                const double t67 = t49 + t66;
+                const double t68 = t47 + t67;
+                const double t69 = t40 + t68;
+                const double t70 = 8.0 * t37;
+                const double t71 = fabs(t22s[i]);
+                const double t72 = 3.0 * t11s[i];
+                const double t73 = UNDERFLOW - t72;
+                const double t74 = t73 + t43;
+                const double t75 = t71 + t74;
+                const double t76 = fabs(t20s[i]);
+                const double t77 = t53 / t76;
+                const double t78 = 5.0 + t77;
+                const double t79 = 2.0 * t21s[i];
+                const double t80 = t78 - t79;
+                const double t81 = t75 + t80;
+                const double t82 = t33 ? 0.0 : t81;
+                const double t83 = t81 - t26s[i];
+                const double t84 = t27s[i] * t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = 1.0 + t27s[i];
+                const double t87 = 1.0 / t86;
+                const double t88 = t85 * t87;
+                const double t89 = t82 + t88;
+                const double t90 = t3 * t89;
+                const double t91 = EPSILON * t89;
+                const double t92 = t35 + t91;
+                const double t93 = t92 * t2;
+                const double t94 = t90 + t93;
                 const double t95 = t94 + UNDERFLOW;
-                const double t96 = t69 + t95;
-                const double t97 = t68 + t96;
-                const double t98 = t39 + t97;
-                const int t99 = t39 < 1.0;
-                const double t100 = t99 ? 1.0 : t39;
-                const double t101 = t4 * t100;
-                const double t102 = t98 - t101;
-                const int t103 = t102 <= 0.0;
-                const double t104 = t103 ? t38 : NAN;
-                out0[i] = t104;
+                const double t96 = t95 / theta_;
+                const double t97 = t96 + UNDERFLOW;
+                const double t98 = t70 + t97;
+                const double t99 = t69 + t98;
+                const double t100 = t39 + t99;
+                const int t101 = t39 < 1.0;
+                const double t102 = t101 ? 1.0 : t39;
+                const double t103 = t4 * t102;
+                const double t104 = t100 - t103;
+                const int t105 = t104 <= 0.0;
+                const double t106 = t105 ? t38 : NAN;
+                out0[i] = t106;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -368,8 +374,8 @@ ptrdiff_t joe_conditional_cdf_loop(
     const double *u_ = NULL;
     const double *v_ = NULL;
     double u_spare[BLOCK], v_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t9s[BLOCK], t10s[BLOCK], t13s[BLOCK],
-    t14s[BLOCK], t16s[BLOCK], t17s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK], t23s[BLOCK],
-    t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t33s[BLOCK], t35s[BLOCK], out0[BLOCK];
+    t14s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t22s[BLOCK],
+    t23s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t33s[BLOCK], t35s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -420,6 +426,7 @@ ptrdiff_t joe_conditional_cdf_loop(
             EACH(i) {
                 const double t18 = -t17s[i];
                 const double t19 = log(t18);
+                t18s[i] = t18;
                 t19s[i] = t19;
             }
             EACH(i) {
@@ -472,54 +479,56 @@ ptrdiff_t joe_conditional_cdf_loop(
                 const int t52 = t13s[i] < (-0.75);
                 const double t53 = 1.0 - t14s[i];
                 const double t54 = 1.0 / t53;
-                const double t55 = 2.0 * t14s[i];
-                const double t56 = t14s[i] * t49;
-                const double t57 = t56 + UNDERFLOW;
-                const double t58 = t55 + t57;
-                const double t59 = t54 * t58;
-                const double t60 = t17s[i] + 1.0;
-                const double t61 = t60 + EPSILON;
-                const double t62 = UNDERFLOW * t61;
-                const double t63 = t62 / t17s[i];
-                const double t64 = 5.0 - t63;
-                const double t65 = t52 ? t59 : t64;
-                const double t66 = 2.0 * t22s[i];
-                const double t67 = t65 - t66;
-                const double t68 = t51 + t67;
-                const double t69 = t44 ? 0.0 : t68;
-                const double t70 = t68 - t26s[i];
-                const double t71 = t27s[i] * t70;
-                const double t72 = t71 + UNDERFLOW;
-                const double t73 = 1.0 + t27s[i];
-                const double t74 = 1.0 / t73;
-                const double t75 = t72 * t74;
-                const double t76 = t69 + t75;
-                const double t77 = t1 * t76;
-                const double t78 = t77 + UNDERFLOW;
-                const double t79 = t78 / theta_;
+                const double t55 = fabs(t54);
+                const double t56 = 2.0 * t14s[i];
+                const double t57 = t14s[i] * t49;
+                const double t58 = t57 + UNDERFLOW;
+                const double t59 = t56 + t58;
+                const double t60 = t55 * t59;
+                const double t61 = t17s[i] + 1.0;
+                const double t62 = t61 + EPSILON;
+                const double t63 = UNDERFLOW * t62;
+                const double t64 = fabs(t18s[i]);
+                const double t65 = t63 / t64;
+                const double t66 = 5.0 + t65;
+                const double t67 = t52 ? t60 : t66;
+                const double t68 = 2.0 * t22s[i];
+                const double t69 = t67 - t68;
+                const double t70 = t51 + t69;
+                const double t71 = t44 ? 0.0 : t70;
+                const double t72 = t70 - t26s[i];
+                const double t73 = t27s[i] * t72;
+                const double t74 = t73 + UNDERFLOW;
+                const double t75 = 1.0 + t27s[i];
+                const double t76 = 1.0 / t75;
+                const double t77 = t74 * t76;
+                const double t78 = t71 + t77;
+                const double t79 = t1 * t78;
                 const double t80 = t79 + UNDERFLOW;
-                const double t81 = t43 + t80;
-                const double t82 = t35s[i] * t81;
-                const double t83 = t82 + UNDERFLOW;
-                const double t84 = EPSILON * t83;
-                const double t85 = t35s[i] + t84;
-                const double t86 = t10s[i] + 1.0;
-                const double t87 = t86 + EPSILON;
-                const double t88 = UNDERFLOW * t87;
-                const double t89 = t85 * t88;
-                const double t90 = t10s[i] * t83;
-                const double t91 = t89 - t90;
-                const double t92 = t91 + UNDERFLOW;
-                const double t93 = t37 ? 0.0 : t92;
-                const double t94 = t36 ? 0.0 : t93;
-                const double t95 = t42 + t94;
-                const int t96 = t41 < 1e-300;
-                const double t97 = t96 ? 1e-300 : t41;
-                const double t98 = t2 * t97;
-                const double t99 = t95 - t98;
-                const int t100 = t99 <= 0.0;
-                const double t101 = t100 ? t41 : NAN;
-                out0[i] = t101;
+                const double t81 = t80 / theta_;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = t43 + t82;
+                const double t84 = t35s[i] * t83;
+                const double t85 = t84 + UNDERFLOW;
+                const double t86 = EPSILON * t85;
+                const double t87 = t35s[i] + t86;
+                const double t88 = t10s[i] + 1.0;
+                const double t89 = t88 + EPSILON;
+                const double t90 = UNDERFLOW * t89;
+                const double t91 = t87 * t90;
+                const double t92 = t10s[i] * t85;
+                const double t93 = t91 - t92;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t37 ? 0.0 : t94;
+                const double t96 = t36 ? 0.0 : t95;
+                const double t97 = t42 + t96;
+                const int t98 = t41 < 1e-300;
+                const double t99 = t98 ? 1e-300 : t41;
+                const double t100 = t2 * t99;
+                const double t101 = t97 - t100;
+                const int t102 = t101 <= 0.0;
+                const double t103 = t102 ? t41 : NAN;
+                out0[i] = t103;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

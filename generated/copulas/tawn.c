@@ -629,18 +629,19 @@ ptrdiff_t tawn_logpdf_loop(
                 const double t225 = t194 - t224;
                 const double t226 = t225 + UNDERFLOW;
                 const double t227 = t193 + t226;
-                const double t228 = t227 / t91s[i];
-                const double t229 = 8.0 + t228;
-                const double t230 = t162 + t229;
-                const double t231 = t160 + t230;
-                const double t232 = t97 + t231;
-                const int t233 = t97 < 1.0;
-                const double t234 = t233 ? 1.0 : t97;
-                const double t235 = t46 * t234;
-                const double t236 = t232 - t235;
-                const int t237 = t236 <= 0.0;
-                const double t238 = t237 ? t96 : NAN;
-                out0[i] = t238;
+                const double t228 = fabs(t91s[i]);
+                const double t229 = t227 / t228;
+                const double t230 = 8.0 + t229;
+                const double t231 = t162 + t230;
+                const double t232 = t160 + t231;
+                const double t233 = t97 + t232;
+                const int t234 = t97 < 1.0;
+                const double t235 = t234 ? 1.0 : t97;
+                const double t236 = t46 * t235;
+                const double t237 = t233 - t236;
+                const int t238 = t237 <= 0.0;
+                const double t239 = t238 ? t96 : NAN;
+                out0[i] = t239;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expit, expm1, log, log1mexp, log1p, logaddexp, softplus
+from ...numeric.elementary import exp, expit, expm1, log, log1p, logaddexp, softplus
 from ...numeric.graph import Node, Operand, either
 from ...numeric.implicit import integral
 from ...numeric.probability import Probability
@@ -156,11 +156,10 @@ def conditional_sf_given_v(u: Probability, v: Probability, theta: Node, alpha: N
         (-beta*log(v))**theta)**(-1 + 1/theta) - beta + 1)*exp((1 - alpha)*log(u) + (1 - beta)*log(v)
         - ((-alpha*log(u))**theta + (-beta*log(v))**theta)**(1/theta))/v)
     """
-    t0 = log(beta)
-    t1 = logaddexp(theta * log(alpha) + theta * u.loglog, theta * t0 + theta * v.loglog)
-    t2 = t1 / theta
-    t3 = log(-expm1(t0 + log1mexp((theta - 1) * (t0 + v.loglog - t2))))
-    return -expm1(-beta * v.log - (alpha - 1) * u.log - exp(t2) + t3)
+    t0 = theta * log(alpha) - theta * log(beta) + theta * u.loglog
+    t1 = softplus(t0 - theta * v.loglog)
+    t2 = beta * v.log * expm1(t1 / theta) - (alpha - 1) * u.log
+    return -expm1(t2 + log1p(beta * expm1(-(theta - 1) * t1 / theta)))
 
 
 @copula.formula
@@ -222,23 +221,26 @@ def kendall(theta: Node, alpha: Node, beta: Node) -> Operand:
         (beta*z)**theta)**(1/theta)) + 2*z - 1)/(z*(1 - beta) + (1 - alpha)*(1 - z) + ((alpha*(1 -
         z))**theta + (beta*z)**theta)**(1/theta)), (z, 0, 1))
     """
-    t0 = theta * log(alpha)
 
-    def integral_1(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node, a5: Node, a6: Node) -> Operand:
-        t0 = z < 0
-        t1 = exp(either(t0, z, -z))
-        t2 = either(t0, 1, t1) / (1 + t1)
-        t3 = log1p(t1)
-        t4 = exp(a1 + a0 * (either(t0, 0, -z) - t3))
-        t5 = expit(z)
-        t6 = exp(a2 + a0 * (either(t0, z, 0) - t3))
-        t7 = log(t4 + t6)
-        t8 = a4 + (-1 / t2 * t4 + 1 / t5 * t6) * exp(-a3 * t7 / a0)
-        t9 = t5 * t2
-        t10 = a5 * t5 + a6 * t2 + exp(t7 / a0)
-        return t8 * (-1 + t9 * t8 / t10 + 2 * t5) / t10 * t9
+    def integral_1(z: Node, a0: Node, a1: Node, a2: Node) -> Operand:
+        t0 = a2 * log(a1)
+        t1 = 1 - a2
+        t2 = z < 0
+        t3 = exp(either(t2, z, -z))
+        t4 = log1p(t3)
+        t5 = either(t2, z, 0) - t4
+        t6 = a2 * log(a0)
+        t7 = either(t2, 0, -z) - t4
+        t8 = logaddexp(t6 + a2 * t7, t0 + a2 * t5)
+        t9 = (exp(t0 - t1 * t5) - exp(t6 - t1 * t7)) * exp(-(a2 - 1) * t8 / a2)
+        t10 = a0 - a1 + t9
+        t11 = expit(z)
+        t12 = either(t2, 1, t3) / (1 + t3)
+        t13 = t11 * t12
+        t14 = (1 - a1) * t11 + (1 - a0) * t12 + exp(t8 / a2)
+        return t10 * (-1 + t13 * t10 / t14 + 2 * t11) / t14 * t13
 
-    return integral(integral_1, theta, t0, theta * log(beta), theta - 1, alpha - beta, 1 - beta, 1 - alpha)
+    return integral(integral_1, alpha, beta, theta)
 
 
 @copula.formula
@@ -247,19 +249,18 @@ def spearman(theta: Node, alpha: Node, beta: Node) -> Operand:
         (beta*z)**theta)**(1/theta) + 1)**(-2), (z, 0, 1)) - 3
     """
 
-    def integral_2(z: Node, a0: Node, a1: Node, a2: Node, a3: Node, a4: Node) -> Operand:
+    def integral_2(z: Node, a0: Node, a1: Node, a2: Node) -> Operand:
         t0 = expit(z)
         t1 = z < 0
         t2 = exp(either(t1, z, -z))
         t3 = either(t1, 1, t2) / (1 + t2)
         t4 = log1p(t2)
-        t5 = exp(a3 + a2 * (either(t1, 0, -z) - t4))
-        t6 = exp(log(t5 + exp(a4 + a2 * (either(t1, z, 0) - t4))) / a2)
-        t7 = 1 + a0 * t0 + a1 * t3 + t6
+        t5 = a2 * log(a1) + a2 * (either(t1, 0, -z) - t4)
+        t6 = exp(logaddexp(t5, a2 * log(a0) + a2 * (either(t1, z, 0) - t4)) / a2)
+        t7 = 1 + (1 - a0) * t0 + (1 - a1) * t3 + t6
         return 1 / (t7 * t7) * (t0 * t3)
 
-    t0 = integral(integral_2, 1 - beta, 1 - alpha, theta, theta * log(alpha), theta * log(beta))
-    return 12 * t0 - 3
+    return 12 * integral(integral_2, beta, alpha, theta) - 3
 
 
 @copula.formula

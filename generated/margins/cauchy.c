@@ -8,7 +8,7 @@ ptrdiff_t cauchy_logpdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_ = parameters[row * 2 + 0];
@@ -30,53 +30,54 @@ ptrdiff_t cauchy_logpdf_loop(
         const double t14 = t7 + t13;
         const int t15 = t6 < UNDERFLOW;
         const double t16 = t15 ? UNDERFLOW : 0.0;
-        const double t17 = 1e-11 / EPSILON;
+        const double t17 = fabs(t6);
+        const double t18 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t18 = x_[i] - loc_;
-                const double t19 = t18 * t18;
-                const double t20 = t19 / t6;
-                const double t21 = log1p(t20);
-                t19s[i] = t19;
+                const double t19 = x_[i] - loc_;
+                const double t20 = t19 * t19;
+                const double t21 = t20 / t6;
+                const double t22 = log1p(t21);
                 t20s[i] = t20;
                 t21s[i] = t21;
+                t22s[i] = t22;
             }
             EACH(i) {
-                const int t22 = x_[i] <= (-INFINITY);
-                const int t23 = INFINITY <= x_[i];
-                const double t24 = t5 - t21s[i];
-                const double t25 = fabs(t24);
-                const double t26 = 7.0 * t21s[i];
-                const int t27 = t19s[i] < UNDERFLOW;
-                const double t28 = t27 ? UNDERFLOW : 0.0;
-                const double t29 = t20s[i] * t16;
-                const double t30 = t28 + t29;
-                const double t31 = t30 / t6;
-                const int t32 = t20s[i] < UNDERFLOW;
-                const double t33 = t32 ? UNDERFLOW : 0.0;
-                const double t34 = t31 + t33;
-                const double t35 = 1.0 + t20s[i];
-                const double t36 = 1.0 / t35;
-                const double t37 = t34 * t36;
-                const double t38 = t26 + t37;
-                const double t39 = t14 + t38;
-                const double t40 = t25 + t39;
-                const double t41 = t23 ? 0.0 : t40;
-                const double t42 = t22 ? 0.0 : t41;
-                const double t43 = t23 ? (-INFINITY) : t24;
-                const double t44 = t22 ? (-INFINITY) : t43;
-                const double t45 = fabs(t44);
-                const int t46 = t45 < 1.0;
-                const double t47 = t46 ? 1.0 : t45;
-                const double t48 = t17 * t47;
-                const double t49 = t42 - t48;
-                const int t50 = t49 <= 0.0;
-                const double t51 = t50 ? t44 : NAN;
-                out0[i] = t51;
+                const int t23 = x_[i] <= (-INFINITY);
+                const int t24 = INFINITY <= x_[i];
+                const double t25 = t5 - t22s[i];
+                const double t26 = fabs(t25);
+                const double t27 = 7.0 * t22s[i];
+                const int t28 = t20s[i] < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = t21s[i] * t16;
+                const double t31 = t29 + t30;
+                const double t32 = t31 / t17;
+                const int t33 = t21s[i] < UNDERFLOW;
+                const double t34 = t33 ? UNDERFLOW : 0.0;
+                const double t35 = t32 + t34;
+                const double t36 = 1.0 + t21s[i];
+                const double t37 = 1.0 / t36;
+                const double t38 = t35 * t37;
+                const double t39 = t27 + t38;
+                const double t40 = t14 + t39;
+                const double t41 = t26 + t40;
+                const double t42 = t24 ? 0.0 : t41;
+                const double t43 = t23 ? 0.0 : t42;
+                const double t44 = t24 ? (-INFINITY) : t25;
+                const double t45 = t23 ? (-INFINITY) : t44;
+                const double t46 = fabs(t45);
+                const int t47 = t46 < 1.0;
+                const double t48 = t47 ? 1.0 : t46;
+                const double t49 = t18 * t48;
+                const double t50 = t43 - t49;
+                const int t51 = t50 <= 0.0;
+                const double t52 = t51 ? t45 : NAN;
+                out0[i] = t52;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -90,65 +91,67 @@ ptrdiff_t cauchy_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t4s[BLOCK], t5s[BLOCK], t6s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = atan2(1.0, 1.0);
         const double t1 = 4.0 * t0;
-        const double t2 = 1e-11 / EPSILON;
+        const double t2 = fabs(t1);
+        const double t3 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t3 = x_[i] - loc_;
-                const double t4 = t3 / scale_;
-                const double t5 = -t4;
-                const double t6 = atan2(1.0, t5);
-                t4s[i] = t4;
+                const double t4 = x_[i] - loc_;
+                const double t5 = t4 / scale_;
+                const double t6 = -t5;
+                const double t7 = atan2(1.0, t6);
                 t5s[i] = t5;
                 t6s[i] = t6;
+                t7s[i] = t7;
             }
             EACH(i) {
-                const int t7 = x_[i] <= (-INFINITY);
-                const int t8 = INFINITY <= x_[i];
-                const double t9 = 2.0 * t6s[i];
-                const double t10 = 0.5 * t9;
-                const double t11 = t10 / t1;
-                const double t12 = t8 ? 1.0 : t11;
-                const double t13 = t7 ? 0.0 : t12;
-                const double t14 = t8 ? 1.0 : t13;
-                const double t15 = t7 ? 0.0 : t14;
-                const double t16 = 8.0 * t15;
-                const double t17 = t4s[i] * t4s[i];
-                const double t18 = t17 + 1.0;
-                const double t19 = (-1.0) / t18;
-                const double t20 = fabs(t5s[i]);
-                const double t21 = 2.0 * t20;
-                const double t22 = fabs(t4s[i]);
-                const int t23 = t22 < UNDERFLOW;
-                const double t24 = t23 ? UNDERFLOW : 0.0;
-                const double t25 = t21 + t24;
-                const double t26 = t19 * t25;
-                const double t27 = 2.0 * t26;
-                const double t28 = 0.5 * t27;
-                const double t29 = t28 / t1;
-                const double t30 = UNDERFLOW - t29;
-                const double t31 = t8 ? 0.0 : t30;
-                const double t32 = t7 ? 0.0 : t31;
-                const double t33 = t8 ? 0.0 : t32;
-                const double t34 = t7 ? 0.0 : t33;
-                const double t35 = t16 + t34;
-                const int t36 = t15 < 1e-300;
-                const double t37 = t36 ? 1e-300 : t15;
-                const double t38 = t2 * t37;
-                const double t39 = t35 - t38;
-                const int t40 = t39 <= 0.0;
-                const double t41 = t40 ? t15 : NAN;
-                out0[i] = t41;
+                const int t8 = x_[i] <= (-INFINITY);
+                const int t9 = INFINITY <= x_[i];
+                const double t10 = 2.0 * t7s[i];
+                const double t11 = 0.5 * t10;
+                const double t12 = t11 / t1;
+                const double t13 = t9 ? 1.0 : t12;
+                const double t14 = t8 ? 0.0 : t13;
+                const double t15 = t9 ? 1.0 : t14;
+                const double t16 = t8 ? 0.0 : t15;
+                const double t17 = 8.0 * t16;
+                const double t18 = t5s[i] * t5s[i];
+                const double t19 = t18 + 1.0;
+                const double t20 = (-1.0) / t19;
+                const double t21 = fabs(t20);
+                const double t22 = fabs(t6s[i]);
+                const double t23 = 2.0 * t22;
+                const double t24 = fabs(t5s[i]);
+                const int t25 = t24 < UNDERFLOW;
+                const double t26 = t25 ? UNDERFLOW : 0.0;
+                const double t27 = t23 + t26;
+                const double t28 = t21 * t27;
+                const double t29 = 2.0 * t28;
+                const double t30 = 0.5 * t29;
+                const double t31 = t30 / t2;
+                const double t32 = t31 + UNDERFLOW;
+                const double t33 = t9 ? 0.0 : t32;
+                const double t34 = t8 ? 0.0 : t33;
+                const double t35 = t9 ? 0.0 : t34;
+                const double t36 = t8 ? 0.0 : t35;
+                const double t37 = t17 + t36;
+                const int t38 = t16 < 1e-300;
+                const double t39 = t38 ? 1e-300 : t16;
+                const double t40 = t3 * t39;
+                const double t41 = t37 - t40;
+                const int t42 = t41 <= 0.0;
+                const double t43 = t42 ? t16 : NAN;
+                out0[i] = t43;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -8,7 +8,7 @@ ptrdiff_t gen_exponential_logpdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t13s[BLOCK], t15s[BLOCK], t17s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t13s[BLOCK], t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double shape_ = parameters[row * 2 + 0];
@@ -41,6 +41,7 @@ ptrdiff_t gen_exponential_logpdf_loop(
             EACH(i) {
                 const double t16 = -t15s[i];
                 const double t17 = log(t16);
+                t16s[i] = t16;
                 t17s[i] = t17;
             }
             EACH(i) {
@@ -61,25 +62,26 @@ ptrdiff_t gen_exponential_logpdf_loop(
                 const double t32 = t15s[i] + 1.0;
                 const double t33 = t32 + EPSILON;
                 const double t34 = t26 * t33;
-                const double t35 = t34 / t15s[i];
-                const double t36 = 3.0 - t35;
-                const double t37 = t11 * t36;
-                const double t38 = t37 + UNDERFLOW;
-                const double t39 = t31 + t38;
-                const double t40 = t29 + t39;
-                const double t41 = t23 + t40;
-                const double t42 = t19 ? 0.0 : t41;
-                const double t43 = t18 ? 0.0 : t42;
-                const double t44 = t19 ? (-INFINITY) : t22;
-                const double t45 = t18 ? (-INFINITY) : t44;
-                const double t46 = fabs(t45);
-                const int t47 = t46 < 1.0;
-                const double t48 = t47 ? 1.0 : t46;
-                const double t49 = t12 * t48;
-                const double t50 = t43 - t49;
-                const int t51 = t50 <= 0.0;
-                const double t52 = t51 ? t45 : NAN;
-                out0[i] = t52;
+                const double t35 = fabs(t16s[i]);
+                const double t36 = t34 / t35;
+                const double t37 = 3.0 + t36;
+                const double t38 = t11 * t37;
+                const double t39 = t38 + UNDERFLOW;
+                const double t40 = t31 + t39;
+                const double t41 = t29 + t40;
+                const double t42 = t23 + t41;
+                const double t43 = t19 ? 0.0 : t42;
+                const double t44 = t18 ? 0.0 : t43;
+                const double t45 = t19 ? (-INFINITY) : t22;
+                const double t46 = t18 ? (-INFINITY) : t45;
+                const double t47 = fabs(t46);
+                const int t48 = t47 < 1.0;
+                const double t49 = t48 ? 1.0 : t47;
+                const double t50 = t12 * t49;
+                const double t51 = t44 - t50;
+                const int t52 = t51 <= 0.0;
+                const double t53 = t52 ? t46 : NAN;
+                out0[i] = t53;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -93,8 +95,8 @@ ptrdiff_t gen_exponential_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t3s[BLOCK], t5s[BLOCK], t6s[BLOCK], t8s[BLOCK],
-    t11s[BLOCK], t12s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t1s[BLOCK], t2s[BLOCK], t3s[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK],
+    t8s[BLOCK], t11s[BLOCK], t12s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double shape_ = parameters[row * 2 + 0];
@@ -125,6 +127,7 @@ ptrdiff_t gen_exponential_cdf_loop(
             EACH(i) {
                 const double t7 = -t6s[i];
                 const double t8 = log(t7);
+                t7s[i] = t7;
                 t8s[i] = t8;
             }
             EACH(i) {
@@ -146,38 +149,40 @@ ptrdiff_t gen_exponential_cdf_loop(
                 const int t20 = t2s[i] < (-0.75);
                 const double t21 = 1.0 - t3s[i];
                 const double t22 = 1.0 / t21;
-                const double t23 = 2.0 * t3s[i];
-                const int t24 = t1s[i] < UNDERFLOW;
-                const double t25 = t24 ? UNDERFLOW : 0.0;
-                const double t26 = t1s[i] + t25;
-                const double t27 = t3s[i] * t26;
-                const double t28 = t27 + UNDERFLOW;
-                const double t29 = t23 + t28;
-                const double t30 = t22 * t29;
-                const double t31 = t6s[i] + 1.0;
-                const double t32 = t31 + EPSILON;
-                const double t33 = t25 * t32;
-                const double t34 = t33 / t6s[i];
-                const double t35 = 3.0 - t34;
-                const double t36 = t20 ? t30 : t35;
-                const double t37 = shape_ * t36;
-                const double t38 = t37 + UNDERFLOW;
-                const double t39 = 3.0 * t11s[i];
-                const double t40 = t38 - t39;
-                const double t41 = t12s[i] * t40;
-                const double t42 = t41 + UNDERFLOW;
-                const double t43 = t14 ? 0.0 : t42;
-                const double t44 = t13 ? 0.0 : t43;
+                const double t23 = fabs(t22);
+                const double t24 = 2.0 * t3s[i];
+                const int t25 = t1s[i] < UNDERFLOW;
+                const double t26 = t25 ? UNDERFLOW : 0.0;
+                const double t27 = t1s[i] + t26;
+                const double t28 = t3s[i] * t27;
+                const double t29 = t28 + UNDERFLOW;
+                const double t30 = t24 + t29;
+                const double t31 = t23 * t30;
+                const double t32 = t6s[i] + 1.0;
+                const double t33 = t32 + EPSILON;
+                const double t34 = t26 * t33;
+                const double t35 = fabs(t7s[i]);
+                const double t36 = t34 / t35;
+                const double t37 = 3.0 + t36;
+                const double t38 = t20 ? t31 : t37;
+                const double t39 = shape_ * t38;
+                const double t40 = t39 + UNDERFLOW;
+                const double t41 = 3.0 * t11s[i];
+                const double t42 = t40 - t41;
+                const double t43 = t12s[i] * t42;
+                const double t44 = t43 + UNDERFLOW;
                 const double t45 = t14 ? 0.0 : t44;
                 const double t46 = t13 ? 0.0 : t45;
-                const double t47 = t19 + t46;
-                const int t48 = t18 < 1e-300;
-                const double t49 = t48 ? 1e-300 : t18;
-                const double t50 = t0 * t49;
-                const double t51 = t47 - t50;
-                const int t52 = t51 <= 0.0;
-                const double t53 = t52 ? t18 : NAN;
-                out0[i] = t53;
+                const double t47 = t14 ? 0.0 : t46;
+                const double t48 = t13 ? 0.0 : t47;
+                const double t49 = t19 + t48;
+                const int t50 = t18 < 1e-300;
+                const double t51 = t50 ? 1e-300 : t18;
+                const double t52 = t0 * t51;
+                const double t53 = t49 - t52;
+                const int t54 = t53 <= 0.0;
+                const double t55 = t54 ? t18 : NAN;
+                out0[i] = t55;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

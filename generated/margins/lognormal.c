@@ -8,7 +8,7 @@ ptrdiff_t lognormal_logpdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t30s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t31s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double mu_ = parameters[row * 2 + 0];
@@ -42,59 +42,60 @@ ptrdiff_t lognormal_logpdf_loop(
         const double t26 = t12 + t25;
         const int t27 = t11 < UNDERFLOW;
         const double t28 = t27 ? UNDERFLOW : 0.0;
-        const double t29 = 1e-11 / EPSILON;
+        const double t29 = fabs(t11);
+        const double t30 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
                 EACH(i) {
-                    const double t30 = log(x_[i]);
-                    t30s[i] = t30;
+                    const double t31 = log(x_[i]);
+                    t31s[i] = t31;
                 }
             }
             EACH(i) {
-                const int t31 = x_[i] < 0.0;
-                const int t32 = INFINITY <= x_[i];
-                const double t33 = t10 - t30s[i];
-                const double t34 = t30s[i] - mu_;
-                const double t35 = t34 * t34;
-                const double t36 = (-0.5) * t35;
-                const double t37 = t36 / t11;
-                const double t38 = t33 + t37;
-                const double t39 = fabs(t38);
-                const double t40 = fabs(t33);
-                const double t41 = fabs(t30s[i]);
-                const double t42 = 2.0 * t41;
-                const double t43 = t26 + t42;
-                const double t44 = t40 + t43;
-                const double t45 = fabs(t34);
-                const double t46 = t45 * t42;
-                const double t47 = EPSILON * t42;
-                const double t48 = t45 + t47;
-                const double t49 = t48 * t42;
-                const double t50 = t46 + t49;
-                const double t51 = t50 + UNDERFLOW;
-                const double t52 = 0.5 * t51;
-                const double t53 = t37 * t28;
-                const double t54 = t52 - t53;
-                const double t55 = t54 / t11;
-                const double t56 = t55 + UNDERFLOW;
-                const double t57 = 6.0 * t37;
-                const double t58 = t56 - t57;
-                const double t59 = t44 + t58;
-                const double t60 = t39 + t59;
-                const double t61 = t32 ? 0.0 : t60;
-                const double t62 = t31 ? 0.0 : t61;
-                const double t63 = t32 ? (-INFINITY) : t38;
-                const double t64 = t31 ? (-INFINITY) : t63;
-                const double t65 = fabs(t64);
-                const int t66 = t65 < 1.0;
-                const double t67 = t66 ? 1.0 : t65;
-                const double t68 = t29 * t67;
-                const double t69 = t62 - t68;
-                const int t70 = t69 <= 0.0;
-                const double t71 = t70 ? t64 : NAN;
-                out0[i] = t71;
+                const int t32 = x_[i] < 0.0;
+                const int t33 = INFINITY <= x_[i];
+                const double t34 = t10 - t31s[i];
+                const double t35 = t31s[i] - mu_;
+                const double t36 = t35 * t35;
+                const double t37 = (-0.5) * t36;
+                const double t38 = t37 / t11;
+                const double t39 = t34 + t38;
+                const double t40 = fabs(t39);
+                const double t41 = fabs(t34);
+                const double t42 = fabs(t31s[i]);
+                const double t43 = 2.0 * t42;
+                const double t44 = t26 + t43;
+                const double t45 = t41 + t44;
+                const double t46 = fabs(t35);
+                const double t47 = t46 * t43;
+                const double t48 = EPSILON * t43;
+                const double t49 = t46 + t48;
+                const double t50 = t49 * t43;
+                const double t51 = t47 + t50;
+                const double t52 = t51 + UNDERFLOW;
+                const double t53 = 0.5 * t52;
+                const double t54 = t38 * t28;
+                const double t55 = t53 - t54;
+                const double t56 = t55 / t29;
+                const double t57 = t56 + UNDERFLOW;
+                const double t58 = 6.0 * t38;
+                const double t59 = t57 - t58;
+                const double t60 = t45 + t59;
+                const double t61 = t40 + t60;
+                const double t62 = t33 ? 0.0 : t61;
+                const double t63 = t32 ? 0.0 : t62;
+                const double t64 = t33 ? (-INFINITY) : t39;
+                const double t65 = t32 ? (-INFINITY) : t64;
+                const double t66 = fabs(t65);
+                const int t67 = t66 < 1.0;
+                const double t68 = t67 ? 1.0 : t66;
+                const double t69 = t30 * t68;
+                const double t70 = t63 - t69;
+                const int t71 = t70 <= 0.0;
+                const double t72 = t71 ? t65 : NAN;
+                out0[i] = t72;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -108,7 +109,7 @@ ptrdiff_t lognormal_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t5s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t13s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t6s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t14s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double mu_ = parameters[row * 2 + 0];
@@ -117,71 +118,73 @@ ptrdiff_t lognormal_cdf_loop(
         const double t1 = atan2(1.0, 1.0);
         const double t2 = 4.0 * t1;
         const double t3 = sqrt(t2);
-        const double t4 = 1e-11 / EPSILON;
+        const double t4 = fabs(sigma_);
+        const double t5 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
                 EACH(i) {
-                    const double t5 = log(x_[i]);
-                    t5s[i] = t5;
+                    const double t6 = log(x_[i]);
+                    t6s[i] = t6;
                 }
             }
             EACH(i) {
-                const double t6 = t5s[i] - mu_;
-                const double t7 = t6 / sigma_;
-                const double t8 = t7 / t0;
-                const double t9 = -t8;
-                const double t10 = erfc(t9);
-                t8s[i] = t8;
+                const double t7 = t6s[i] - mu_;
+                const double t8 = t7 / sigma_;
+                const double t9 = t8 / t0;
+                const double t10 = -t9;
+                const double t11 = erfc(t10);
                 t9s[i] = t9;
                 t10s[i] = t10;
+                t11s[i] = t11;
             }
             EACH(i) {
-                const double t11 = t8s[i] * t8s[i];
-                const double t12 = -t11;
-                const double t13 = exp(t12);
-                t13s[i] = t13;
+                const double t12 = t9s[i] * t9s[i];
+                const double t13 = -t12;
+                const double t14 = exp(t13);
+                t14s[i] = t14;
             }
             EACH(i) {
-                const int t14 = x_[i] <= 0.0;
-                const int t15 = INFINITY <= x_[i];
-                const double t16 = t10s[i] / 2.0;
-                const double t17 = t15 ? 1.0 : t16;
-                const double t18 = t14 ? 0.0 : t17;
-                const double t19 = t15 ? 1.0 : t18;
-                const double t20 = t14 ? 0.0 : t19;
-                const double t21 = 4.0 * t10s[i];
-                const double t22 = t21 + 2.2250738585072014e-308;
-                const double t23 = DOUBLE_ULP * t22;
-                const double t24 = (-2.0) * t13s[i];
-                const double t25 = t24 / t3;
-                const double t26 = fabs(t9s[i]);
-                const double t27 = 4.0 * t26;
-                const double t28 = fabs(t5s[i]);
-                const double t29 = 2.0 * t28;
-                const double t30 = t29 / sigma_;
-                const double t31 = t30 + UNDERFLOW;
-                const double t32 = t31 / t0;
-                const double t33 = t32 + UNDERFLOW;
-                const double t34 = t27 + t33;
-                const double t35 = DOUBLE_ULP * t26;
-                const double t36 = t34 + t35;
-                const double t37 = t25 * t36;
-                const double t38 = t23 - t37;
-                const double t39 = t38 / 2.0;
-                const double t40 = t15 ? 0.0 : t39;
-                const double t41 = t14 ? 0.0 : t40;
-                const double t42 = t15 ? 0.0 : t41;
-                const double t43 = t14 ? 0.0 : t42;
-                const double t44 = t20 + t43;
-                const int t45 = t20 < 1e-300;
-                const double t46 = t45 ? 1e-300 : t20;
-                const double t47 = t4 * t46;
-                const double t48 = t44 - t47;
-                const int t49 = t48 <= 0.0;
-                const double t50 = t49 ? t20 : NAN;
-                out0[i] = t50;
+                const int t15 = x_[i] <= 0.0;
+                const int t16 = INFINITY <= x_[i];
+                const double t17 = t11s[i] / 2.0;
+                const double t18 = t16 ? 1.0 : t17;
+                const double t19 = t15 ? 0.0 : t18;
+                const double t20 = t16 ? 1.0 : t19;
+                const double t21 = t15 ? 0.0 : t20;
+                const double t22 = (-2.0) * t14s[i];
+                const double t23 = t22 / t3;
+                const double t24 = fabs(t23);
+                const double t25 = fabs(t10s[i]);
+                const double t26 = 4.0 * t25;
+                const double t27 = fabs(t6s[i]);
+                const double t28 = 2.0 * t27;
+                const double t29 = t28 / t4;
+                const double t30 = t29 + UNDERFLOW;
+                const double t31 = t30 / t0;
+                const double t32 = t31 + UNDERFLOW;
+                const double t33 = t26 + t32;
+                const double t34 = DOUBLE_ULP * t25;
+                const double t35 = t33 + t34;
+                const double t36 = t24 * t35;
+                const double t37 = 4.0 * t11s[i];
+                const double t38 = t37 + 2.2250738585072014e-308;
+                const double t39 = DOUBLE_ULP * t38;
+                const double t40 = t36 + t39;
+                const double t41 = t40 / 2.0;
+                const double t42 = t16 ? 0.0 : t41;
+                const double t43 = t15 ? 0.0 : t42;
+                const double t44 = t16 ? 0.0 : t43;
+                const double t45 = t15 ? 0.0 : t44;
+                const double t46 = t21 + t45;
+                const int t47 = t21 < 1e-300;
+                const double t48 = t47 ? 1e-300 : t21;
+                const double t49 = t5 * t48;
+                const double t50 = t46 - t49;
+                const int t51 = t50 <= 0.0;
+                const double t52 = t51 ? t21 : NAN;
+                out0[i] = t52;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

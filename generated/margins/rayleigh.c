@@ -8,7 +8,7 @@ ptrdiff_t rayleigh_logpdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t8s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t9s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double scale_ = parameters[row * 1 + 0];
@@ -19,56 +19,57 @@ ptrdiff_t rayleigh_logpdf_loop(
         const double t4 = 3.0 * t3;
         const int t5 = t2 < UNDERFLOW;
         const double t6 = t5 ? UNDERFLOW : 0.0;
-        const double t7 = 1e-11 / EPSILON;
+        const double t7 = fabs(t2);
+        const double t8 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
                 EACH(i) {
-                    const double t8 = log(x_[i]);
-                    t8s[i] = t8;
+                    const double t9 = log(x_[i]);
+                    t9s[i] = t9;
                 }
             }
             EACH(i) {
-                const int t9 = x_[i] < 0.0;
-                const int t10 = INFINITY <= x_[i];
-                const double t11 = t1 + t8s[i];
-                const double t12 = x_[i] * x_[i];
-                const double t13 = (-0.5) * t12;
-                const double t14 = t13 / t2;
-                const double t15 = t11 + t14;
-                const double t16 = fabs(t15);
-                const double t17 = fabs(t11);
-                const double t18 = fabs(t8s[i]);
-                const double t19 = 2.0 * t18;
-                const double t20 = t4 + t19;
-                const double t21 = t17 + t20;
-                const int t22 = t12 < UNDERFLOW;
-                const double t23 = t22 ? UNDERFLOW : 0.0;
-                const double t24 = 0.5 * t23;
-                const double t25 = t14 * t6;
-                const double t26 = t24 - t25;
-                const double t27 = t26 / t2;
-                const double t28 = -t14;
-                const int t29 = t28 < UNDERFLOW;
-                const double t30 = t29 ? UNDERFLOW : 0.0;
-                const double t31 = t27 + t30;
-                const double t32 = 4.0 * t14;
-                const double t33 = t31 - t32;
-                const double t34 = t21 + t33;
-                const double t35 = t16 + t34;
-                const double t36 = t10 ? 0.0 : t35;
-                const double t37 = t9 ? 0.0 : t36;
-                const double t38 = t10 ? (-INFINITY) : t15;
-                const double t39 = t9 ? (-INFINITY) : t38;
-                const double t40 = fabs(t39);
-                const int t41 = t40 < 1.0;
-                const double t42 = t41 ? 1.0 : t40;
-                const double t43 = t7 * t42;
-                const double t44 = t37 - t43;
-                const int t45 = t44 <= 0.0;
-                const double t46 = t45 ? t39 : NAN;
-                out0[i] = t46;
+                const int t10 = x_[i] < 0.0;
+                const int t11 = INFINITY <= x_[i];
+                const double t12 = t1 + t9s[i];
+                const double t13 = x_[i] * x_[i];
+                const double t14 = (-0.5) * t13;
+                const double t15 = t14 / t2;
+                const double t16 = t12 + t15;
+                const double t17 = fabs(t16);
+                const double t18 = fabs(t12);
+                const double t19 = fabs(t9s[i]);
+                const double t20 = 2.0 * t19;
+                const double t21 = t4 + t20;
+                const double t22 = t18 + t21;
+                const int t23 = t13 < UNDERFLOW;
+                const double t24 = t23 ? UNDERFLOW : 0.0;
+                const double t25 = 0.5 * t24;
+                const double t26 = t15 * t6;
+                const double t27 = t25 - t26;
+                const double t28 = t27 / t7;
+                const double t29 = -t15;
+                const int t30 = t29 < UNDERFLOW;
+                const double t31 = t30 ? UNDERFLOW : 0.0;
+                const double t32 = t28 + t31;
+                const double t33 = 4.0 * t15;
+                const double t34 = t32 - t33;
+                const double t35 = t22 + t34;
+                const double t36 = t17 + t35;
+                const double t37 = t11 ? 0.0 : t36;
+                const double t38 = t10 ? 0.0 : t37;
+                const double t39 = t11 ? (-INFINITY) : t16;
+                const double t40 = t10 ? (-INFINITY) : t39;
+                const double t41 = fabs(t40);
+                const int t42 = t41 < 1.0;
+                const double t43 = t42 ? 1.0 : t41;
+                const double t44 = t8 * t43;
+                const double t45 = t38 - t44;
+                const int t46 = t45 <= 0.0;
+                const double t47 = t46 ? t40 : NAN;
+                out0[i] = t47;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -82,62 +83,63 @@ ptrdiff_t rayleigh_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t7s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t8s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double scale_ = parameters[row * 1 + 0];
         const double t0 = scale_ * scale_;
         const int t1 = t0 < UNDERFLOW;
         const double t2 = t1 ? UNDERFLOW : 0.0;
-        const double t3 = 1e-11 / EPSILON;
+        const double t3 = fabs(t0);
+        const double t4 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t4 = x_[i] * x_[i];
-                const double t5 = (-0.5) * t4;
-                const double t6 = t5 / t0;
-                const double t7 = expm1(t6);
-                t4s[i] = t4;
-                t6s[i] = t6;
+                const double t5 = x_[i] * x_[i];
+                const double t6 = (-0.5) * t5;
+                const double t7 = t6 / t0;
+                const double t8 = expm1(t7);
+                t5s[i] = t5;
                 t7s[i] = t7;
+                t8s[i] = t8;
             }
             EACH(i) {
-                const int t8 = x_[i] <= 0.0;
-                const int t9 = INFINITY <= x_[i];
-                const double t10 = -t7s[i];
-                const double t11 = t9 ? 1.0 : t10;
-                const double t12 = t8 ? 0.0 : t11;
-                const double t13 = t9 ? 1.0 : t12;
-                const double t14 = t8 ? 0.0 : t13;
-                const double t15 = 6.0 * t14;
-                const int t16 = t4s[i] < UNDERFLOW;
-                const double t17 = t16 ? UNDERFLOW : 0.0;
-                const double t18 = 0.5 * t17;
-                const double t19 = t6s[i] * t2;
-                const double t20 = t18 - t19;
-                const double t21 = t20 / t0;
-                const double t22 = -t6s[i];
-                const int t23 = t22 < UNDERFLOW;
-                const double t24 = t23 ? UNDERFLOW : 0.0;
-                const double t25 = t21 + t24;
-                const double t26 = t7s[i] + 1.0;
-                const double t27 = t26 + EPSILON;
-                const double t28 = t25 * t27;
-                const double t29 = t9 ? 0.0 : t28;
-                const double t30 = t8 ? 0.0 : t29;
+                const int t9 = x_[i] <= 0.0;
+                const int t10 = INFINITY <= x_[i];
+                const double t11 = -t8s[i];
+                const double t12 = t10 ? 1.0 : t11;
+                const double t13 = t9 ? 0.0 : t12;
+                const double t14 = t10 ? 1.0 : t13;
+                const double t15 = t9 ? 0.0 : t14;
+                const double t16 = 6.0 * t15;
+                const int t17 = t5s[i] < UNDERFLOW;
+                const double t18 = t17 ? UNDERFLOW : 0.0;
+                const double t19 = 0.5 * t18;
+                const double t20 = t7s[i] * t2;
+                const double t21 = t19 - t20;
+                const double t22 = t21 / t3;
+                const double t23 = -t7s[i];
+                const int t24 = t23 < UNDERFLOW;
+                const double t25 = t24 ? UNDERFLOW : 0.0;
+                const double t26 = t22 + t25;
+                const double t27 = t8s[i] + 1.0;
+                const double t28 = t27 + EPSILON;
+                const double t29 = t26 * t28;
+                const double t30 = t10 ? 0.0 : t29;
                 const double t31 = t9 ? 0.0 : t30;
-                const double t32 = t8 ? 0.0 : t31;
-                const double t33 = t15 + t32;
-                const int t34 = t14 < 1e-300;
-                const double t35 = t34 ? 1e-300 : t14;
-                const double t36 = t3 * t35;
-                const double t37 = t33 - t36;
-                const int t38 = t37 <= 0.0;
-                const double t39 = t38 ? t14 : NAN;
-                out0[i] = t39;
+                const double t32 = t10 ? 0.0 : t31;
+                const double t33 = t9 ? 0.0 : t32;
+                const double t34 = t16 + t33;
+                const int t35 = t15 < 1e-300;
+                const double t36 = t35 ? 1e-300 : t15;
+                const double t37 = t4 * t36;
+                const double t38 = t34 - t37;
+                const int t39 = t38 <= 0.0;
+                const double t40 = t39 ? t15 : NAN;
+                out0[i] = t40;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

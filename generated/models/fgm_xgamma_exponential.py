@@ -1,15 +1,13 @@
 """Strength xgamma and stress exponential, joined by the fgm copula.
 
 R = rate_y*(rate_x**3 + 2*rate_x**2*rate_y + 3*rate_x**2 + rate_x*rate_y**2 + 3*rate_x*rate_y +
-    rate_y**2)/((rate_x + 1)*(rate_x + rate_y)**3) + theta*(12*rate_x**5/((rate_x + 1)**2*(2*rate_x +
-    rate_y)**5) - 3*rate_x**5/(8*(rate_x + 1)**2*(rate_x + rate_y)**5) + 6*rate_x**4/((rate_x +
-    1)**2*(2*rate_x + rate_y)**4) - 3*rate_x**4/(8*(rate_x + 1)**2*(rate_x + rate_y)**4) +
-    rate_x**3/((rate_x + 1)*(rate_x + 2*rate_y)**3) - rate_x**3*(rate_x/(rate_x + 1) + 1)/(4*(rate_x +
-    1)*(rate_x + rate_y)**3) - rate_x**3/((rate_x + 1)*(rate_x + rate_y)**3) + 2*rate_x**3*(2*rate_x +
-    1)/((rate_x + 1)**2*(2*rate_x + rate_y)**3) + 2*rate_x**3/((rate_x + 1)**2*(2*rate_x + rate_y)**2)
-    - rate_x**3/(2*(rate_x + 1)**2*(rate_x + rate_y)**2) + 2*rate_x**2/((rate_x + 1)*(2*rate_x +
-    rate_y)) + rate_x**2/((rate_x + 1)*(rate_x + 2*rate_y)) - 2*rate_x**2/((rate_x + 1)*(rate_x +
-    rate_y)))
+    rate_y**2)/((rate_x + 1)*(rate_x + rate_y)**3) - theta*(-rate_x**2*(rate_x/(rate_x + 2*rate_y)**2
+    + 1)/((rate_x + 1)*(rate_x + 2*rate_y)) + rate_x**2*(rate_x/(rate_x + rate_y)**2 + 1)/((rate_x +
+    1)*(rate_x + rate_y)) - 2*rate_x**2*(6*rate_x**3/(2*rate_x + rate_y)**4 + 3*rate_x**2/(2*rate_x +
+    rate_y)**3 + rate_x*(2*rate_x + 1)/(2*rate_x + rate_y)**2 + rate_x + rate_x/(2*rate_x + rate_y) +
+    1)/((rate_x + 1)**2*(2*rate_x + rate_y)) + rate_x**2*(3*rate_x**3/(4*(rate_x + rate_y)**4) +
+    3*rate_x**2/(4*(rate_x + rate_y)**3) + 2*rate_x + rate_x/(rate_x + rate_y) + rate_x*(2*rate_x +
+    1)/(2*(rate_x + rate_y)**2) + 2)/(2*(rate_x + 1)**2*(rate_x + rate_y)))
 
 P(X ≤ x, Y ≤ y) = (1 - (rate_x**2*x**2/2 + rate_x*x + rate_x + 1)*exp(-rate_x*x)/(rate_x + 1))*(1 -
     exp(-rate_y*y))*(theta*(rate_x**2*x**2/2 + rate_x*x + rate_x +
@@ -24,7 +22,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.graph import Node, Operand
-from ...numeric.joint import Joint
+from ...numeric.lifetime import Lifetimes
 from ...numeric.recipes import Recipes
 from ..copulas.fgm import copula
 from ..margins.exponential import margin as stress
@@ -35,92 +33,106 @@ recipes = Recipes(
     "fgm_xgamma_exponential",
     {"theta": "[-1, 1]", "rate_x": "(0, inf)", "rate_y": "(0, inf)"},
 )
-model = Joint(copula, strength, stress, recipes=recipes)
+model = Lifetimes(copula, strength, stress, recipes=recipes)
 
 
 @model.formula
 def reliability(theta: Node, rate_x: Node, rate_y: Node) -> Operand:
     """R = P(Y < X) = rate_y*(rate_x**3 + 2*rate_x**2*rate_y + 3*rate_x**2 + rate_x*rate_y**2 +
-        3*rate_x*rate_y + rate_y**2)/((rate_x + 1)*(rate_x + rate_y)**3) +
-        theta*(12*rate_x**5/((rate_x + 1)**2*(2*rate_x + rate_y)**5) - 3*rate_x**5/(8*(rate_x +
-        1)**2*(rate_x + rate_y)**5) + 6*rate_x**4/((rate_x + 1)**2*(2*rate_x + rate_y)**4) -
-        3*rate_x**4/(8*(rate_x + 1)**2*(rate_x + rate_y)**4) + rate_x**3/((rate_x + 1)*(rate_x +
-        2*rate_y)**3) - rate_x**3*(rate_x/(rate_x + 1) + 1)/(4*(rate_x + 1)*(rate_x + rate_y)**3) -
-        rate_x**3/((rate_x + 1)*(rate_x + rate_y)**3) + 2*rate_x**3*(2*rate_x + 1)/((rate_x +
-        1)**2*(2*rate_x + rate_y)**3) + 2*rate_x**3/((rate_x + 1)**2*(2*rate_x + rate_y)**2) -
-        rate_x**3/(2*(rate_x + 1)**2*(rate_x + rate_y)**2) + 2*rate_x**2/((rate_x + 1)*(2*rate_x +
-        rate_y)) + rate_x**2/((rate_x + 1)*(rate_x + 2*rate_y)) - 2*rate_x**2/((rate_x + 1)*(rate_x +
-        rate_y)))
+        3*rate_x*rate_y + rate_y**2)/((rate_x + 1)*(rate_x + rate_y)**3) -
+        theta*(-rate_x**2*(rate_x/(rate_x + 2*rate_y)**2 + 1)/((rate_x + 1)*(rate_x + 2*rate_y)) +
+        rate_x**2*(rate_x/(rate_x + rate_y)**2 + 1)/((rate_x + 1)*(rate_x + rate_y)) -
+        2*rate_x**2*(6*rate_x**3/(2*rate_x + rate_y)**4 + 3*rate_x**2/(2*rate_x + rate_y)**3 +
+        rate_x*(2*rate_x + 1)/(2*rate_x + rate_y)**2 + rate_x + rate_x/(2*rate_x + rate_y) +
+        1)/((rate_x + 1)**2*(2*rate_x + rate_y)) + rate_x**2*(3*rate_x**3/(4*(rate_x + rate_y)**4) +
+        3*rate_x**2/(4*(rate_x + rate_y)**3) + 2*rate_x + rate_x/(rate_x + rate_y) + rate_x*(2*rate_x
+        + 1)/(2*(rate_x + rate_y)**2) + 2)/(2*(rate_x + 1)**2*(rate_x + rate_y)))
     """
     t0 = rate_x * rate_x
     t1 = t0 * rate_x
-    t2 = 2 * t0
-    t3 = rate_y * rate_y
-    t4 = t1 + t2 * rate_y + 3 * t0 + rate_x * t3 + 3 * rate_x * rate_y + t3
-    t5 = rate_x + 1
-    t6 = rate_x + rate_y
-    t7 = t6 * t6
-    t8 = t7 * t6
-    t9 = t5 * t8
-    t10 = t0 * t0
-    t11 = t10 * rate_x
-    t12 = t5 * t5
-    t13 = 2 * rate_x
-    t14 = t13 + rate_y
-    t15 = t14 * t14
-    t16 = t15 * t15
-    t17 = t7 * t7
-    t18 = 12 * t11 / (t12 * (t16 * t14)) + -0.375 * t11 / (t12 * (t17 * t6))
-    t19 = rate_x + 2 * rate_y
-    t20 = t18 + 6 * t10 / (t12 * t16) + -0.375 * t10 / (t12 * t17)
-    t21 = 2 * t1
-    t22 = t13 + 1
-    t23 = t20 + t1 / (t5 * (t19 * t19 * t19)) - t1 / t9
-    t24 = t23 + t21 * t22 / (t12 * (t15 * t14)) + t21 / (t12 * t15)
-    t25 = t24 + -0.5 * t1 / (t12 * t7) + -0.25 * t1 * t22 / (t12 * t8)
-    t26 = theta * (t25 + t2 / (t5 * t14) + t0 / (t5 * t19) + -2 * t0 / (t5 * t6))
-    return rate_y * t4 / t9 + t26
+    t2 = rate_y * rate_y
+    t3 = t1 + 2 * t0 * rate_y + 3 * t0 + rate_x * t2 + 3 * rate_x * rate_y + t2
+    t4 = rate_x + 1
+    t5 = rate_x + rate_y
+    t6 = t5 * t5
+    t7 = t6 * t5
+    t8 = t1 * t1
+    t9 = t8 * rate_x
+    t10 = 64 * t8 * rate_y
+    t11 = t0 * t0
+    t12 = t11 * rate_x
+    t13 = 216 * t12 * rate_y
+    t14 = t2 * rate_y
+    t15 = 8 * t9 + t10 + 36 * t8 + 208 * t12 * t2 + t13 + 15 * t12
+    t16 = 60 * t11 * rate_y
+    t17 = t2 * t2
+    t18 = t15 + 352 * t11 * t14 + 532 * t11 * t2 + t16 + 328 * t1 * t17
+    t19 = t17 * rate_y
+    t20 = t18 + 688 * t1 * t14 + 80 * t1 * t2 + 160 * t0 * t19 + 496 * t0 * t17
+    t21 = t14 * t14
+    t22 = t20 + 40 * t0 * t14 + 32 * rate_x * t21 + 192 * rate_x * t19
+    t23 = t4 * t4
+    t24 = rate_x + 2 * rate_y
+    t25 = 0.125 * rate_y * (t22 + 8 * rate_x * t17 + 32 * t21)
+    t26 = 16 * t9 + t10 + 72 * t8 + 104 * t12 * t2 + t13 + 30 * t12
+    t27 = t26 + 88 * t11 * t14 + 266 * t11 * t2 + t16 + 41 * t1 * t17
+    t28 = 10 * t0
+    t29 = t27 + 172 * t1 * t14 + 40 * t1 * t2 + t28 * t19 + 62 * t0 * t17
+    t30 = t29 + t28 * t14 + rate_x * t21 + 12 * rate_x * t19 + rate_x * t17 + t21
+    t31 = 2 * rate_x + rate_y
+    t32 = t31 * t31
+    t33 = t0 * (t25 / (t23 * (t6 * t6 * t5) * (t24 * t24 * t24)))
+    t34 = theta * (t33 - t0 * (rate_y * t30 / (t23 * t7 * (t32 * t32 * t31))))
+    return rate_y * t3 / (t4 * t7) - t34
 
 
 @model.formula
 def failure_probability(theta: Node, rate_x: Node, rate_y: Node) -> Operand:
-    """P(Y ≥ X) = rate_x**3/((rate_x + 1)*(rate_x + rate_y)**3) + rate_x**2/((rate_x + 1)*(rate_x +
-        rate_y)) + theta*(-12*rate_x**5/((rate_x + 1)**2*(2*rate_x + rate_y)**5) +
-        3*rate_x**5/(8*(rate_x + 1)**2*(rate_x + rate_y)**5) - 6*rate_x**4/((rate_x + 1)**2*(2*rate_x
-        + rate_y)**4) + 3*rate_x**4/(8*(rate_x + 1)**2*(rate_x + rate_y)**4) - rate_x**3/((rate_x +
-        1)*(rate_x + 2*rate_y)**3) + rate_x**3/((rate_x + 1)*(rate_x + rate_y)**3) -
-        2*rate_x**3*(2*rate_x + 1)/((rate_x + 1)**2*(2*rate_x + rate_y)**3) - 2*rate_x**3/((rate_x +
-        1)**2*(2*rate_x + rate_y)**2) + rate_x**3/(2*(rate_x + 1)**2*(rate_x + rate_y)**2) +
-        rate_x**3*(2*rate_x + 1)/(4*(rate_x + 1)**2*(rate_x + rate_y)**3) - 2*rate_x**2/((rate_x +
-        1)*(2*rate_x + rate_y)) - rate_x**2/((rate_x + 1)*(rate_x + 2*rate_y)) + 2*rate_x**2/((rate_x
-        + 1)*(rate_x + rate_y)))
+    """P(Y ≥ X) = rate_x**2*(rate_x/(rate_x + rate_y)**2 + 1)/((rate_x + 1)*(rate_x + rate_y)) +
+        theta*(-rate_x**2*(rate_x/(rate_x + 2*rate_y)**2 + 1)/((rate_x + 1)*(rate_x + 2*rate_y)) +
+        rate_x**2*(rate_x/(rate_x + rate_y)**2 + 1)/((rate_x + 1)*(rate_x + rate_y)) -
+        2*rate_x**2*(6*rate_x**3/(2*rate_x + rate_y)**4 + 3*rate_x**2/(2*rate_x + rate_y)**3 +
+        rate_x*(2*rate_x + 1)/(2*rate_x + rate_y)**2 + rate_x + rate_x/(2*rate_x + rate_y) +
+        1)/((rate_x + 1)**2*(2*rate_x + rate_y)) + rate_x**2*(3*rate_x**3/(4*(rate_x + rate_y)**4) +
+        3*rate_x**2/(4*(rate_x + rate_y)**3) + 2*rate_x + rate_x/(rate_x + rate_y) + rate_x*(2*rate_x
+        + 1)/(2*(rate_x + rate_y)**2) + 2)/(2*(rate_x + 1)**2*(rate_x + rate_y)))
     """
     t0 = rate_x * rate_x
-    t1 = t0 * rate_x
-    t2 = rate_x + 1
-    t3 = rate_x + rate_y
-    t4 = t3 * t3
-    t5 = t4 * t3
-    t6 = t1 / (t2 * t5)
-    t7 = t2 * t3
-    t8 = t0 * t0
+    t1 = 2 * rate_x
+    t2 = rate_y * rate_y
+    t3 = rate_x + 1
+    t4 = rate_x + rate_y
+    t5 = t4 * t4
+    t6 = t5 * t4
+    t7 = t0 * rate_x
+    t8 = t7 * t7
     t9 = t8 * rate_x
-    t10 = t2 * t2
-    t11 = 2 * rate_x
-    t12 = t11 + rate_y
-    t13 = t12 * t12
-    t14 = t13 * t13
-    t15 = t4 * t4
-    t16 = -12 * t9 / (t10 * (t14 * t12)) + 0.375 * t9 / (t10 * (t15 * t3))
-    t17 = rate_x + 2 * rate_y
-    t18 = t16 + -6 * t8 / (t10 * t14) + 0.375 * t8 / (t10 * t15)
-    t19 = -2 * t1
-    t20 = t11 + 1
-    t21 = t18 - t1 / (t2 * (t17 * t17 * t17)) + t6
-    t22 = t21 + t19 * t20 / (t10 * (t13 * t12)) + t19 / (t10 * t13)
-    t23 = t22 + 0.5 * t1 / (t10 * t4) + 0.25 * t1 * t20 / (t10 * t5)
-    t24 = theta * (t23 + -2 * t0 / (t2 * t12) - t0 / (t2 * t17) + 2 * t0 / t7)
-    return t6 + t0 / t7 + t24
+    t10 = 64 * t8 * rate_y
+    t11 = t0 * t0
+    t12 = t11 * rate_x
+    t13 = 216 * t12 * rate_y
+    t14 = t2 * rate_y
+    t15 = 8 * t9 + t10 + 36 * t8 + 208 * t12 * t2 + t13 + 15 * t12
+    t16 = 60 * t11 * rate_y
+    t17 = t2 * t2
+    t18 = t15 + 352 * t11 * t14 + 532 * t11 * t2 + t16 + 328 * t7 * t17
+    t19 = t17 * rate_y
+    t20 = t18 + 688 * t7 * t14 + 80 * t7 * t2 + 160 * t0 * t19 + 496 * t0 * t17
+    t21 = t14 * t14
+    t22 = t20 + 40 * t0 * t14 + 32 * rate_x * t21 + 192 * rate_x * t19
+    t23 = t3 * t3
+    t24 = rate_x + 2 * rate_y
+    t25 = 0.125 * rate_y * (t22 + 8 * rate_x * t17 + 32 * t21)
+    t26 = 16 * t9 + t10 + 72 * t8 + 104 * t12 * t2 + t13 + 30 * t12
+    t27 = t26 + 88 * t11 * t14 + 266 * t11 * t2 + t16 + 41 * t7 * t17
+    t28 = 10 * t0
+    t29 = t27 + 172 * t7 * t14 + 40 * t7 * t2 + t28 * t19 + 62 * t0 * t17
+    t30 = t29 + t28 * t14 + rate_x * t21 + 12 * rate_x * t19 + rate_x * t17 + t21
+    t31 = t1 + rate_y
+    t32 = t31 * t31
+    t33 = t0 * (t25 / (t23 * (t5 * t5 * t4) * (t24 * t24 * t24)))
+    t34 = theta * (t33 - t0 * (rate_y * t30 / (t23 * t6 * (t32 * t32 * t31))))
+    return t0 * (t0 + t1 * rate_y + rate_x + t2) / (t3 * t6) + t34
 
 
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
@@ -128,18 +140,36 @@ bounds = model.bounds
 cdf = model.cdf
 conditional_cdf = model.conditional_cdf
 conditional_cdf_given_y = model.conditional_cdf_given_y
+conditional_mean = model.conditional_mean
+conditional_mean_given_y = model.conditional_mean_given_y
 conditional_pdf = model.conditional_pdf
 conditional_pdf_given_y = model.conditional_pdf_given_y
 conditional_sf = model.conditional_sf
 conditional_sf_given_y = model.conditional_sf_given_y
+continuous_sf = model.continuous_sf
+correlation = model.correlation
 from_uniforms = model.from_uniforms
+hazard = model.hazard
+hazard_x = model.hazard_x
+hazard_y = model.hazard_y
 hessian = model.hessian
 independent_reliability = model.independent_reliability
+laplace = model.laplace
+local_dependence = model.local_dependence
 logpdf = model.logpdf
+mgf = model.mgf
+mixed_moment = model.mixed_moment
+mttf = model.mttf
 pdf = model.pdf
 reliability_gradient = model.reliability_gradient
 reliability_terms = model.reliability_terms
+residual_life_x = model.residual_life_x
+residual_life_y = model.residual_life_y
 sample = model.sample
 score = model.score
 sf = model.sf
+singular_mass = model.singular_mass
+singular_sf = model.singular_sf
 tie_probability = model.tie_probability
+vitality_x = model.vitality_x
+vitality_y = model.vitality_y

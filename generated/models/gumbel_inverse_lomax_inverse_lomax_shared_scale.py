@@ -19,7 +19,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 
 from ...numeric.elementary import exp, log, logaddexp
 from ...numeric.graph import Node, Operand
-from ...numeric.joint import Joint
+from ...numeric.lifetime import Lifetimes
 from ...numeric.recipes import Recipes
 from ..copulas.gumbel import copula
 from ..margins.inverse_lomax import margin as strength
@@ -30,7 +30,7 @@ recipes = Recipes(
     "gumbel_inverse_lomax_inverse_lomax_shared_scale",
     {"theta": "[1, inf)", "shape_x": "(0, inf)", "scale": "(0, inf)", "shape_y": "(0, inf)"},
 )
-model = Joint(copula, strength, stress, shared=["scale"], recipes=recipes)
+model = Lifetimes(copula, strength, stress, shared=["scale"], recipes=recipes)
 
 
 @model.formula
@@ -52,18 +52,36 @@ bounds = model.bounds
 cdf = model.cdf
 conditional_cdf = model.conditional_cdf
 conditional_cdf_given_y = model.conditional_cdf_given_y
+conditional_mean = model.conditional_mean
+conditional_mean_given_y = model.conditional_mean_given_y
 conditional_pdf = model.conditional_pdf
 conditional_pdf_given_y = model.conditional_pdf_given_y
 conditional_sf = model.conditional_sf
 conditional_sf_given_y = model.conditional_sf_given_y
+continuous_sf = model.continuous_sf
+correlation = model.correlation
 from_uniforms = model.from_uniforms
+hazard = model.hazard
+hazard_x = model.hazard_x
+hazard_y = model.hazard_y
 hessian = model.hessian
 independent_reliability = model.independent_reliability
+laplace = model.laplace
+local_dependence = model.local_dependence
 logpdf = model.logpdf
+mgf = model.mgf
+mixed_moment = model.mixed_moment
+mttf = model.mttf
 pdf = model.pdf
 reliability_gradient = model.reliability_gradient
 reliability_terms = model.reliability_terms
+residual_life_x = model.residual_life_x
+residual_life_y = model.residual_life_y
 sample = model.sample
 score = model.score
 sf = model.sf
+singular_mass = model.singular_mass
+singular_sf = model.singular_sf
 tie_probability = model.tie_probability
+vitality_x = model.vitality_x
+vitality_y = model.vitality_y

@@ -17,7 +17,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.graph import Node, Operand
-from ...numeric.joint import Joint
+from ...numeric.lifetime import Lifetimes
 from ...numeric.recipes import Recipes
 from ..copulas.marshall_olkin import copula
 from ..margins.exponential import margin as strength
@@ -28,7 +28,7 @@ recipes = Recipes(
     "shock_exponential",
     {"lambda_1": "(0, inf)", "lambda_2": "(0, inf)", "lambda_12": "[0, inf)"},
 )
-model = Joint(copula.rotated(180), strength, stress, recipes=recipes)
+model = Lifetimes(copula.rotated(180), strength, stress, recipes=recipes)
 
 
 @recipes.add
@@ -69,17 +69,35 @@ bounds = model.bounds
 cdf = model.cdf
 conditional_cdf = model.conditional_cdf
 conditional_cdf_given_y = model.conditional_cdf_given_y
+conditional_mean = model.conditional_mean
+conditional_mean_given_y = model.conditional_mean_given_y
 conditional_pdf = model.conditional_pdf
 conditional_pdf_given_y = model.conditional_pdf_given_y
 conditional_sf = model.conditional_sf
 conditional_sf_given_y = model.conditional_sf_given_y
+continuous_sf = model.continuous_sf
+correlation = model.correlation
 from_uniforms = model.from_uniforms
+hazard = model.hazard
+hazard_x = model.hazard_x
+hazard_y = model.hazard_y
 hessian = model.hessian
 independent_reliability = model.independent_reliability
+laplace = model.laplace
+local_dependence = model.local_dependence
 logpdf = model.logpdf
+mgf = model.mgf
+mixed_moment = model.mixed_moment
+mttf = model.mttf
 pdf = model.pdf
 reliability_gradient = model.reliability_gradient
 reliability_terms = model.reliability_terms
+residual_life_x = model.residual_life_x
+residual_life_y = model.residual_life_y
 sample = model.sample
 score = model.score
 sf = model.sf
+singular_mass = model.singular_mass
+singular_sf = model.singular_sf
+vitality_x = model.vitality_x
+vitality_y = model.vitality_y

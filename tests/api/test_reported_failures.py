@@ -9,6 +9,7 @@ from scipy import stats
 
 import symcopula as sc
 from symcopula.families import generated_names
+from symcopula.symbolic.precise import evaluate
 
 BACKENDS = ["numpy", pytest.param("c", marks=pytest.mark.sweep)]
 
@@ -126,3 +127,11 @@ def test_the_gradient_where_the_strength_can_lie_below_every_stress():
     model = sc.Model("independence", "uniform", "frechet", backend="numpy")
     gradient = model.reliability_gradient(low_x=-2, high_x=-1, shape_y=2, scale_y=1)
     assert list(gradient.values()) == [0, 0, 0, 0]
+
+
+def test_a_negative_zero_does_not_blind_the_guard():
+    tawn = sc.copula("tawn", backend="numpy")
+    params = {"theta": 2.081002300572665, "alpha": 0.16630073180779417, "beta": 0.8693531577895729}
+    point = {"u": 0.9999999999991103, "v": 3.6255803871772196e-12, **params}
+    expected = float(evaluate(tawn.formulas.conditional_sf_given_v, point, 17))
+    assert tawn.conditional_sf_given_v(**point) == pytest.approx(expected, rel=1e-11, abs=0)

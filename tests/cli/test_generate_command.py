@@ -1,6 +1,7 @@
 """From a formula to an importable module with a measured accuracy, and what an interruption leaves."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -57,6 +58,15 @@ def test_one_command_from_formula_to_module(name, points, params, expected, tmp_
     (tmp_path / "main.c").write_text(program)
     subprocess.run(["cc", "-std=c99", "main.c", f"{name}.c", "-lm", "-o", "main"], cwd=tmp_path, check=True)
     assert float(subprocess.check_output([tmp_path / "main"])) == pytest.approx(expected)
+
+
+@pytest.mark.sweep
+def test_a_model_of_a_defined_family_is_measured_as_it_is_written(tmp_path):
+    (tmp_path / "family.toml").write_text(FILES["iterated"])
+    model = "iterated", "exponential", "exponential"
+    result = generate(*model, "--rotation", 90, "--define", tmp_path / "family.toml", "--out", tmp_path)
+    assert re.search(r"failure_probability +\de[-+]\d\d in", result.stdout), result.output
+    assert "MISSES" not in result.stdout
 
 
 def test_what_is_no_copula_is_refused_and_nothing_is_written(tmp_path):

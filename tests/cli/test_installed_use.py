@@ -58,7 +58,8 @@ def test_without_a_compiler():
 
 def test_an_export_runs_alone_in_python_and_in_c(tmp_path):
     name, p = "gumbel_weibull_exponential", {"theta": 2, "shape_x": 2, "scale_x": 3, "rate_y": 1}
-    assert CliRunner().invoke(main, ["generate", *name.split("_"), "--out", str(tmp_path)]).exit_code == 0
+    arguments = ["generate", *name.split("_"), "--out", str(tmp_path), "--no-accuracy"]
+    assert CliRunner().invoke(main, arguments).exit_code == 0
     expected = sc.Model(*name.split("_")).reliability(**p)
     alone = "import sys; sys.modules.update(sympy=None, mpmath=None, symcopula=None, click=None, rich=None)\n"
     alone += f"import {name} as m; print(m.reliability(**{p}))"
