@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.codegen import cfunctions
 
 from ..numeric import elementary, special
-from ..numeric.graph import ONE, Node, either, where
+from ..numeric.graph import ONE, ZERO, Node, constant, either, where
 from ..numeric.implicit import integral, root, within
 from ..numeric.probability import Probability
 from ..symbolic.functions import BetaI, GammaP, GammaQ, NormalCDF, Root, StudentCDF
@@ -109,12 +109,14 @@ def lower_integral(lowering: Lowering, expr: sp.Integral) -> Node:
     if len(expr.limits) != 1 or len(expr.limits[0]) != 3 or expr.function.has(sp.Integral):
         raise Unsupported("a multiple integral has no evaluator in floating point")
     symbol, low, high = expr.limits[0]
+    # A measure of dependence counts absolutely: the constant keeps one that is all but 0 from being refined.
+    scale = constant(1, 1024) if (low, high) == (0, 1) and lowering.is_measure else ZERO
 
     def integrand(z: Node) -> Node:
         point, speed = _runner(lowering, z, low, high)
-        return lowering.inside(expr.function, symbol, point) * speed
+        return (lowering.inside(expr.function, symbol, point) + scale) * speed
 
-    return integral(integrand)
+    return integral(integrand) - scale
 
 
 def lower_root(lowering: Lowering, expr: Root) -> Node:

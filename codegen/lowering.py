@@ -21,6 +21,7 @@ from .trial import Trial
 
 _DEEPEST = 3  # rewritings within rewritings
 _EFFORT = 6  # rewritings within one outermost rewriting
+_NEGLIGIBLE = 1e-2
 _HARMLESS = 8  # a loss not worth a search
 
 
@@ -29,6 +30,7 @@ class Lowering:
 
     With `jumps`, a comparison of points parts two pieces between which the function may jump.
     Without a `trial`, formulas are taken as written; `inner_trial` then serves integrands and equations.
+    With `is_measure`, their errors count absolutely.
     """
 
     def __init__(
@@ -39,7 +41,9 @@ class Lowering:
         tight: bool = True,
         jumps: bool = False,
         inner_trial: Trial | None = None,
+        is_measure: bool = False,
     ) -> None:
+        self.is_measure = is_measure
         self.symbols: dict[sp.Symbol, Node] = dict(symbols)
         self.levels, self.trial, self._inner_trial = levels, trial, trial or inner_trial
         self._floor, self._jumps = SMALLEST if tight else 1.0, jumps
@@ -75,8 +79,13 @@ class Lowering:
             return self.inside(expr, symbol, point.value)
         # The trial has no values for `point`, so the form is chosen on a stand-in that it has them for.
         stand_in = self._inner_trial.probability(spare.name) if self._inner_trial else point
-        inner = Lowering(self.symbols, {**self.levels, spare: stand_in}, self._inner_trial)
-        node = inner.value(prepare(expr.xreplace({symbol: spare})))
+        levels, body = {**self.levels, spare: stand_in}, prepare(expr.xreplace({symbol: spare}))
+        node = Lowering(self.symbols, levels, self._inner_trial).value(body)
+        if self._inner_trial and self.is_measure:
+            # A measure needs no digits of a negligible integrand, and a form that keeps them may overflow.
+            node = self._inner_trial.best(
+                [Lowering(self.symbols, levels, None).value(body), node], _NEGLIGIBLE
+            )
         return substitute([node], {getattr(stand_in, field): getattr(point, field) for field in FIELDS})[0]
 
     def _best(self, first: Node, others: Callable[[], Iterator[Node]], floor: float = SMALLEST) -> Node:

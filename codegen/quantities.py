@@ -116,7 +116,7 @@ def _measures(definition: CopulaDefinition, stabiliser: Stabiliser) -> Iterator[
             with suppress(Unsupported):
                 # Beta is needed out to the far ends of a domain, to find its range.
                 far = name == "blomqvist" and _is_closed(expr)
-                node = stabiliser.stable(expr, floor=1e-2) if far else stabiliser.plain(expr)
+                node = stabiliser.stable(expr, floor=1e-2) if far else stabiliser.plain(expr, is_measure=True)
                 yield Function(name, {}, [node], f"{meaning} = {expr}", is_public=name in _MEASURES)
     if (expr := offered(formulas, "blomqvist_inverse")) is not None:
         inverse = Stabiliser(())

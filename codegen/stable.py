@@ -40,9 +40,12 @@ class Stabiliser:
     def _levels(self, expr: sp.Expr) -> Mapping[sp.Symbol, Probability]:
         return {symbol: self.trial.probability(symbol.name) for symbol in LEVELS if expr.has(symbol)}
 
-    def plain(self, expr: sp.Expr) -> Node:
+    def plain(self, expr: sp.Expr, *, is_measure: bool = False) -> Node:
         """`expr` as it is written, but for the bodies of its integrals and roots."""
-        return Lowering(self.symbols, self._levels(expr), None, inner_trial=self.trial).value(prepare(expr))
+        lowering = Lowering(
+            self.symbols, self._levels(expr), None, inner_trial=self.trial, is_measure=is_measure
+        )
+        return lowering.value(prepare(expr))
 
     def stable(
         self,

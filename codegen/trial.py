@@ -15,6 +15,7 @@ from ..numeric.probability import FIELDS, Probability
 from ..numeric.table import Array
 
 SIZE = 400
+_SHARE_ON_AN_END = 0.1
 _FIELD_BOUNDS = ((0, 1), (0, 1), (-np.inf, 0), (-np.inf, 0), (-np.inf, np.inf), (-np.inf, np.inf))
 _FIELD_COSTS = dict(zip(FIELDS, (0, 0, 20, 20, 30, 30), strict=True))
 # Relative errors, and the penalty for each point beyond each: some lost digits, a retry, mpmath.
@@ -35,6 +36,10 @@ class Trial:
         drawn: dict[str, Array] = {}
         for node, domain in parameters.items():
             drawn[node.label] = self._values[node] = self._between(*domain.ends(drawn), 1, 9)
+        chooser = np.random.default_rng(1)
+        for node, domain in parameters.items():
+            for end in _round_ends(domain):
+                self._values[node][chooser.random(SIZE) < _SHARE_ON_AN_END] = end
 
     def _spread(self, usual: float, far: float) -> Array:
         wide = self._random.choice([-1, 1], SIZE) * np.exp(
@@ -139,3 +144,9 @@ class Trial:
         value, error = self._measured(node)
         sure = value[np.abs(value) > 4 * error]
         return 0 if not len(sure) else 1 if sure.min() > 0 else -1 if sure.max() < 0 else 0
+
+
+def _round_ends(domain: Domain) -> list[float]:
+    """The ends that a parameter can take, where sums such as 1 - θuv cancel. The retry steps off a 0."""
+    ends = (domain.low, domain.low_open, domain.low_name), (domain.high, domain.high_open, domain.high_name)
+    return [end for end, is_open, name in ends if end and not is_open and not name]

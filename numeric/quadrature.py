@@ -142,6 +142,10 @@ def _piecewise(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
         middle = (low + high) / 2
         new_owners, new_ends = np.tile(owners[halve], 2), np.hstack([[low, middle], [middle, high]])
         owners, ends, results = owners[~halve], ends[:, ~halve], results[..., ~halve]
+    if integrand.bounded and allowed is not None:
+        # Mass where the first outputs have long had none belongs to a derivative that diverges.
+        far = _per_set(results[2] * (np.abs(ends).min(axis=0) >= _EDGES[-2]), owners, sets)
+        converged &= ~((far[:2] <= allowed[:2]).all(axis=0) & (far[2:] > 1e6 * allowed[2:]).any(axis=0))
     return values, converged
 
 

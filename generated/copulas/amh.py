@@ -146,10 +146,11 @@ def spearman(theta: Node) -> Operand:
         t1 = z < 0
         t2 = exp(either(t1, z, -z))
         t3 = either(t1, 1, t2) / (1 + t2)
-        t4 = t0 + (1 - a0) * t3
-        return 0.5 * t0 * hyp2f1(1, 2, 3, -a0 * t3 / t4) / t4 * (t0 * t3)
+        t4 = a0 * t3
+        t5 = 1 - t4
+        return (0.5 * t0 * hyp2f1(1, 2, 3, -t4 / t5) / t5 + constant(1, 1024)) * (t0 * t3)
 
-    return 12 * integral(integral_1, theta) - 3
+    return 12 * (integral(integral_1, theta) - constant(1, 1024)) - 3
 
 
 @copula.formula

@@ -74,9 +74,9 @@ def conditional_cdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(V ≤ v | U = u) = Piecewise((v*(1 - theta)/u**theta, u**(-theta) < v**(-theta)), (v**(1 - theta),
         True))
     """
-    t0 = -theta * u.log
-    t1 = (1 - theta) * v.value * exp(t0)
-    return where(above(-theta * v.log, t0), t1, exp(-(theta - 1) * v.log))
+    t0 = theta * u.log
+    t1 = (1 - theta) * exp(v.log - t0)
+    return where(above(-theta * v.log, -t0), t1, exp(-(theta - 1) * v.log))
 
 
 @copula.formula
@@ -84,9 +84,10 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(V > v | U = u) = 1 - (Piecewise((v*(1 - theta)/u**theta, u**(-theta) < v**(-theta)), (v**(1 -
         theta), True)))
     """
-    t0 = theta * u.log
-    t1 = -expm1(log1p(-theta) - t0 + v.log)
-    return where(above(-theta * v.log, -t0), t1, -expm1(-(theta - 1) * v.log))
+    t0 = -theta * u.log
+    t1 = theta - 1
+    t2 = v.value * (1 + t1 * exp(t0)) + v.complement
+    return where(above(-theta * v.log, t0), t2, -expm1(-t1 * v.log))
 
 
 @copula.formula

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import expm1, log, log1p, sqrt
+from ...numeric.elementary import log, sqrt
 from ...numeric.graph import Node, Operand, constant
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -19,7 +19,8 @@ copula = Copula(recipes)
 @copula.formula
 def cdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """C(u, v) = u*v*(theta*(1 - u)*(1 - v) + 1)"""
-    return u.value * v.value * (1 + theta * u.complement * v.complement)
+    t0 = u.value + u.complement * (v.value + (theta + 1) * v.complement)
+    return u.value * v.value * t0
 
 
 @copula.formula
@@ -31,7 +32,8 @@ def sf(u: Probability, v: Probability, theta: Node) -> Operand:
 @recipes.add
 def lower_right(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(U > u, V ≤ v) = -u*v*(theta*(1 - u)*(1 - v) + 1) + v"""
-    return -v.value * expm1(u.log + log1p(theta * u.complement * v.complement))
+    t0 = u.value * u.complement * (v.value + (1 - theta) * v.complement)
+    return v.value * (t0 + u.complement * u.complement)
 
 
 @copula.formula
@@ -62,7 +64,9 @@ def conditional_cdf(u: Probability, v: Probability, theta: Node) -> Operand:
 @copula.formula
 def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(V > v | U = u) = 1 - (v*(theta*(1 - 2*u)*(1 - v) + 1))"""
-    return -expm1(v.log + log1p(theta * v.complement * (1 + -2 * u.value)))
+    t0 = v.complement * v.complement
+    t1 = u.complement * ((1 - theta) * v.value * v.complement + t0)
+    return u.value * ((theta + 1) * v.value * v.complement + t0) + t1
 
 
 @copula.formula

@@ -8,7 +8,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 
 from ...numeric.copula import Copula
 from ...numeric.elementary import exp, expit, expm1, log, log1mexp, log1p, log_near_one, sinh
-from ...numeric.graph import Node, Operand, either
+from ...numeric.graph import Node, Operand, constant, either
 from ...numeric.implicit import integral, root
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -181,9 +181,9 @@ def kendall(theta: Node) -> Operand:
         t3 = expm1(-t1) * (t2 - (either(-a0 < 0, 0, -a0) + log1mexp(-abs(-a0)))) / a0
         t4 = z < 0
         t5 = exp(either(t4, z, -z))
-        return -t3 * exp(t1) * (t0 * (either(t4, 1, t5) / (1 + t5)))
+        return (constant(1, 1024) - t3 * exp(t1)) * (t0 * (either(t4, 1, t5) / (1 + t5)))
 
-    return 4 * integral(integral_1, theta) + 1
+    return 4 * (integral(integral_1, theta) - constant(1, 1024)) + 1
 
 
 @copula.formula

@@ -8,7 +8,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 
 from ...numeric.copula import Copula
 from ...numeric.elementary import exp, expit, expm1, log, log1p, logaddexp, softplus
-from ...numeric.graph import Node, Operand, either
+from ...numeric.graph import Node, Operand, constant, either
 from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -155,9 +155,10 @@ def kendall(theta: Node) -> Operand:
         t9 = logaddexp(-a0 * t4, -a0 * t5)
         t10 = 1 - exp(-t9 / a0)
         t11 = exp(-t0 * t9 / a0)
-        return t6 * (-1 + t8 * t6 / t10 * t11 + 2 * t7) / t10 * t11 * t8
+        t12 = t6 * (-1 + t8 * t6 / t10 * t11 + 2 * t7) / t10 * t11 + constant(1, 1024)
+        return t12 * t8
 
-    return integral(integral_1, theta)
+    return integral(integral_1, theta) - constant(1, 1024)
 
 
 @copula.formula
@@ -172,9 +173,10 @@ def spearman(theta: Node) -> Operand:
         t2 = log1p(t1)
         t3 = logaddexp(-a0 * (either(t0, 0, -z) - t2), -a0 * (either(t0, z, 0) - t2))
         t4 = 2 - exp(-t3 / a0)
-        return 1 / (t4 * t4) * (expit(z) * (either(t0, 1, t1) / (1 + t1)))
+        t5 = expit(z) * (either(t0, 1, t1) / (1 + t1))
+        return (1 / (t4 * t4) + constant(1, 1024)) * t5
 
-    return 12 * integral(integral_2, theta) - 3
+    return 12 * (integral(integral_2, theta) - constant(1, 1024)) - 3
 
 
 @copula.formula

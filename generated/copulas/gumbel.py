@@ -155,9 +155,10 @@ def spearman(theta: Node) -> Operand:
         t2 = log1p(t1)
         t3 = logaddexp(a0 * (either(t0, z, 0) - t2), a0 * (either(t0, 0, -z) - t2))
         t4 = 1 + exp(t3 / a0)
-        return 1 / (t4 * t4) * (expit(z) * (either(t0, 1, t1) / (1 + t1)))
+        t5 = expit(z) * (either(t0, 1, t1) / (1 + t1))
+        return (1 / (t4 * t4) + constant(1, 1024)) * t5
 
-    return 12 * integral(integral_1, theta) - 3
+    return 12 * (integral(integral_1, theta) - constant(1, 1024)) - 3
 
 
 @copula.formula

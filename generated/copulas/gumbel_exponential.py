@@ -8,7 +8,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 
 from ...numeric.copula import Copula
 from ...numeric.elementary import exp, expit, expm1, log, log1p
-from ...numeric.graph import Node, Operand, either
+from ...numeric.graph import Node, Operand, constant, either
 from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -126,10 +126,10 @@ def kendall(theta: Node) -> Operand:
         t8 = a0 * t3
         t9 = t7 - -0.5 * (t0 * a0) * (t4 * t3) * (1 + t5) - t8 * (-1 + t6 + -4 * t5)
         t10 = -2 + t8
-        t11 = (t9 + (a0 - 2) * t5) / (t10 * t10 * (-1 + t8))
+        t11 = (t9 + (a0 - 2) * t5) / (t10 * t10 * (-1 + t8)) + constant(1, 1024)
         return t11 * (t5 * (either(t1, 1, t2) / (1 + t2)))
 
-    return 1 + -4 * integral(integral_1, theta)
+    return 1 + -4 * (integral(integral_1, theta) - constant(1, 1024))
 
 
 @copula.formula
@@ -144,9 +144,9 @@ def spearman(theta: Node) -> Operand:
         t2 = either(t0, 0, -z) - log1p(t1)
         t3 = expit(z)
         t4 = (--0.5 * a0 * t2 * (-1 + 2 * t3) - t3) / (-2 + a0 * t2)
-        return t4 * (t3 * (either(t0, 1, t1) / (1 + t1)))
+        return (t4 + constant(1, 1024)) * (t3 * (either(t0, 1, t1) / (1 + t1)))
 
-    return 12 * integral(integral_2, theta) - 3
+    return 12 * (integral(integral_2, theta) - constant(1, 1024)) - 3
 
 
 @copula.formula

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import expm1, log, log1p
+from ...numeric.elementary import log1p
 from ...numeric.graph import Node, Operand, constant
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -34,9 +34,10 @@ def sf(u: Probability, v: Probability, theta: Node) -> Operand:
 @recipes.add
 def lower_right(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(U > u, V ≤ v) = -u*v*(theta*(1 - u**2)*(1 - v**2) + 1) + v"""
-    t0 = theta * (2 * u.value * u.complement + u.complement * u.complement)
-    t1 = log1p(t0 * (2 * v.value * v.complement + v.complement * v.complement))
-    return -v.value * expm1(u.log + t1)
+    t0 = theta * (u.value * u.value)
+    t1 = v.value * v.value
+    t2 = theta * u.value
+    return v.value * (u.complement * (1 + t0 * t1 - t0 + t2 * t1 - t2))
 
 
 @copula.formula
@@ -50,7 +51,7 @@ def pdf(u: Probability, v: Probability, theta: Node) -> Operand:
 def logpdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """log c(u, v) = log(theta*(1 - 3*u**2)*(1 - 3*v**2) + 1)"""
     t0 = theta * (1 + -3 * (u.value * u.value)) * (1 + -3 * (v.value * v.value))
-    return log(1 + t0)
+    return log1p(t0)
 
 
 @copula.formula
@@ -63,8 +64,9 @@ def conditional_cdf(u: Probability, v: Probability, theta: Node) -> Operand:
 @copula.formula
 def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(V > v | U = u) = 1 - (v*(theta*(1 - 3*u**2)*(1 - v)*(v + 1) + 1))"""
-    t0 = log1p(theta * v.complement * (1 + -3 * (u.value * u.value)) * (1 + v.value))
-    return -expm1(v.log + t0)
+    t0 = 3 * theta * (u.value * u.value)
+    t1 = v.value * v.value
+    return v.complement * (1 + t0 * t1 + t0 * v.value - theta * t1 - theta * v.value)
 
 
 @copula.formula

@@ -156,19 +156,18 @@ def kendall(theta: Node) -> Operand:
     def integral_1(z: Node, a0: Node) -> Operand:
         t0 = 1 / a0
         t1 = 0.5 * a0
-        t2 = z < 0
-        t3 = exp(either(t2, z, -z))
-        t4 = either(t2, 1, t3) / (1 + t3)
-        t5 = expit(z)
-        t6 = t0 + t1 * log(t4 / t5)
-        t7 = t0 + t1 * log(t5 / t4)
-        t8 = ndtr(t7)
-        t9 = expm1(log_ndtr(t6) - log_ndtr(t7)) * t8
-        t10 = t5 * t4
-        t11 = t5 * t8 + t4 * ndtr(t6)
-        return -t9 * (-1 - t10 * t9 / t11 + 2 * t5) / t11 * t10
+        t2 = expit(z)
+        t3 = z < 0
+        t4 = exp(either(t3, z, -z))
+        t5 = either(t3, 1, t4) / (1 + t4)
+        t6 = ndtr(t0 + t1 * log(t2 / t5))
+        t7 = ndtr(t0 + t1 * log(t5 / t2))
+        t8 = t6 - t7
+        t9 = t2 * t5
+        t10 = t2 * t6 + t5 * t7
+        return (t8 * (-1 + t9 * t8 / t10 + 2 * t2) / t10 + constant(1, 1024)) * t9
 
-    return integral(integral_1, theta)
+    return integral(integral_1, theta) - constant(1, 1024)
 
 
 @copula.formula
@@ -185,9 +184,9 @@ def spearman(theta: Node) -> Operand:
         t4 = exp(either(t3, z, -z))
         t5 = either(t3, 1, t4) / (1 + t4)
         t6 = 1 + t0 * ndtr(t1 + t2 * log(t0 / t5)) + t5 * ndtr(t1 + t2 * log(t5 / t0))
-        return 1 / (t6 * t6) * (t0 * t5)
+        return (1 / (t6 * t6) + constant(1, 1024)) * (t0 * t5)
 
-    return 12 * integral(integral_2, theta) - 3
+    return 12 * (integral(integral_2, theta) - constant(1, 1024)) - 3
 
 
 @copula.formula

@@ -146,10 +146,10 @@ def kendall(theta: Node) -> Operand:
         t1 = exp(either(t0, z, -z))
         t2 = either(t0, 0, -z) - log1p(t1)
         t3 = log1mexp(a0 * t2)
-        t4 = expit(z) * (either(t0, 1, t1) / (1 + t1))
-        return t3 / a0 * exp(t3 - (a0 - 1) * t2) * t4
+        t4 = t3 / a0 * exp(t3 - (a0 - 1) * t2) + constant(1, 1024)
+        return t4 * (expit(z) * (either(t0, 1, t1) / (1 + t1)))
 
-    return 4 * integral(integral_1, theta) + 1
+    return 4 * (integral(integral_1, theta) - constant(1, 1024)) + 1
 
 
 @copula.formula

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import expm1, log1p
+from ...numeric.elementary import expm1, log, log1p
 from ...numeric.graph import Node, Operand, constant
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -19,8 +19,10 @@ copula = Copula(recipes)
 @copula.formula
 def cdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """C(u, v) = theta*u*v*(1 - u)**2*(1 - v)**2 + u*v"""
-    t0 = theta * u.value * (u.complement * u.complement) * v.value
-    return t0 * (v.complement * v.complement) + u.value * v.value
+    t0 = v.value * v.value + 2 * v.value * v.complement
+    t1 = t0 + (theta + 1) * (v.complement * v.complement)
+    t2 = u.value * u.value + 2 * u.value * u.complement
+    return u.value * v.value * (t2 + u.complement * u.complement * t1)
 
 
 @copula.formula
@@ -40,22 +42,36 @@ def lower_right(u: Probability, v: Probability, theta: Node) -> Operand:
 @copula.formula
 def pdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """c(u, v) = theta*(1 - 3*u)*(1 - u)*(1 - 3*v)*(1 - v) + 1"""
-    t0 = theta * u.complement * v.complement * (1 + -3 * u.value)
-    return 1 + t0 * (1 + -3 * v.value)
+    t0 = v.value * v.value
+    t1 = theta + 1
+    t2 = -2 * (theta - 1)
+    t3 = v.complement * v.complement
+    t4 = 2 * t0 + 4 * t1 * v.value * v.complement + t2 * t3
+    t5 = u.complement * u.complement * (t0 + t2 * v.value * v.complement + t1 * t3)
+    return u.value * u.value + u.value * u.complement * t4 + t5
 
 
 @copula.formula
 def logpdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """log c(u, v) = log(theta*(1 - 3*u)*(1 - u)*(1 - 3*v)*(1 - v) + 1)"""
-    t0 = theta * u.complement * v.complement * (1 + -3 * u.value)
-    return log1p(t0 * (1 + -3 * v.value))
+    t0 = v.value * v.value
+    t1 = theta + 1
+    t2 = -2 * (theta - 1)
+    t3 = v.complement * v.complement
+    t4 = 2 * t0 + 4 * t1 * v.value * v.complement + t2 * t3
+    t5 = u.complement * u.complement * (t0 + t2 * v.value * v.complement + t1 * t3)
+    return log(abs(u.value * u.value + u.value * u.complement * t4 + t5))
 
 
 @copula.formula
 def conditional_cdf(u: Probability, v: Probability, theta: Node) -> Operand:
     """P(V ≤ v | U = u) = v*(theta*(1 - 3*u)*(1 - u)*(1 - v)**2 + 1)"""
-    t0 = theta * u.complement * (v.complement * v.complement) * (1 + -3 * u.value)
-    return v.value * (1 + t0)
+    t0 = v.value * v.value
+    t1 = v.complement * v.complement
+    t2 = 2 * t0 + 4 * v.value * v.complement + -2 * (theta - 1) * t1
+    t3 = t0 + 2 * v.value * v.complement + (theta + 1) * t1
+    t4 = u.value * u.value + u.value * u.complement * t2
+    return v.value * (t4 + u.complement * u.complement * t3)
 
 
 @copula.formula

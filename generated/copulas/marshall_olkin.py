@@ -85,9 +85,9 @@ def conditional_cdf(u: Probability, v: Probability, alpha: Node, beta: Node) -> 
     """P(V ≤ v | U = u) = Piecewise((v*(1 - alpha)/u**alpha, u**(-alpha) < v**(-beta)), (v**(1 - beta),
         True))
     """
-    t0 = -alpha * u.log
-    t1 = (1 - alpha) * v.value * exp(t0)
-    return where(above(-beta * v.log, t0), t1, exp(-(beta - 1) * v.log))
+    t0 = alpha * u.log
+    t1 = (1 - alpha) * exp(v.log - t0)
+    return where(above(-beta * v.log, -t0), t1, exp(-(beta - 1) * v.log))
 
 
 @copula.formula
@@ -96,7 +96,7 @@ def conditional_sf(u: Probability, v: Probability, alpha: Node, beta: Node) -> O
         beta), True)))
     """
     t0 = alpha * u.log
-    t1 = -expm1(log1p(-alpha) - t0 + v.log)
+    t1 = 1 - (1 - alpha) * exp(v.log - t0)
     return where(above(-beta * v.log, -t0), t1, -expm1(-(beta - 1) * v.log))
 
 
@@ -105,9 +105,9 @@ def conditional_cdf_given_v(u: Probability, v: Probability, alpha: Node, beta: N
     """P(U ≤ u | V = v) = Piecewise((u**(1 - alpha), u**(-alpha) <= v**(-beta)), (u*(1 - beta)/v**beta,
         True))
     """
-    t0 = -beta * v.log
-    t1 = (1 - beta) * u.value * exp(t0)
-    return where(above(-alpha * u.log, t0), t1, exp(-(alpha - 1) * u.log))
+    t0 = beta * v.log
+    t1 = (1 - beta) * exp(u.log - t0)
+    return where(above(-alpha * u.log, -t0), t1, exp(-(alpha - 1) * u.log))
 
 
 @copula.formula
@@ -116,7 +116,7 @@ def conditional_sf_given_v(u: Probability, v: Probability, alpha: Node, beta: No
         beta)/v**beta, True)))
     """
     t0 = beta * v.log
-    t1 = -expm1(log1p(-beta) - t0 + u.log)
+    t1 = 1 - (1 - beta) * exp(u.log - t0)
     return where(above(-alpha * u.log, -t0), t1, -expm1(-(alpha - 1) * u.log))
 
 

@@ -7,8 +7,8 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.copula import Copula
-from ...numeric.elementary import exp, expit, expm1, log, log1p, logaddexp, softplus
-from ...numeric.graph import Node, Operand, either
+from ...numeric.elementary import exp, expit, expm1, log, log1p, log_near_one, logaddexp, softplus
+from ...numeric.graph import Node, Operand, constant, either
 from ...numeric.implicit import integral
 from ...numeric.probability import Probability
 from ...numeric.recipes import Recipes
@@ -111,7 +111,7 @@ def logpdf(u: Probability, v: Probability, theta: Node, alpha: Node, beta: Node)
     t8 = t6 * t0 + t6 * t2 + t6 * u.loglog + t6 * v.loglog
     t9 = alpha * beta * (1 - theta) * exp(t8 - (2 * theta - 1) * t4 / theta)
     t10 = log(t7 * (1 - beta + exp(t3 + t6 * (v.loglog - t5))) - t9)
-    return expm1(t0 + u.loglog - t5) * exp(t5) - beta * v.log + t10
+    return -alpha * u.log - beta * v.log - exp(t5) + t10
 
 
 @copula.formula
@@ -134,8 +134,9 @@ def conditional_sf(u: Probability, v: Probability, theta: Node, alpha: Node, bet
     """
     t0 = theta * log(beta) - theta * log(alpha) - theta * u.loglog
     t1 = softplus(t0 + theta * v.loglog)
-    t2 = alpha * u.log * expm1(t1 / theta) - (beta - 1) * v.log
-    return -expm1(t2 + log1p(alpha * expm1(-(theta - 1) * t1 / theta)))
+    t2 = -(theta - 1) * t1 / theta
+    t3 = log_near_one(1 - alpha + alpha * exp(t2), alpha * expm1(t2))
+    return -expm1(alpha * u.log * expm1(t1 / theta) - (beta - 1) * v.log + t3)
 
 
 @copula.formula
@@ -158,8 +159,9 @@ def conditional_sf_given_v(u: Probability, v: Probability, theta: Node, alpha: N
     """
     t0 = theta * log(alpha) - theta * log(beta) + theta * u.loglog
     t1 = softplus(t0 - theta * v.loglog)
-    t2 = beta * v.log * expm1(t1 / theta) - (alpha - 1) * u.log
-    return -expm1(t2 + log1p(beta * expm1(-(theta - 1) * t1 / theta)))
+    t2 = -(theta - 1) * t1 / theta
+    t3 = log_near_one(1 - beta + beta * exp(t2), beta * expm1(t2))
+    return -expm1(beta * v.log * expm1(t1 / theta) - (alpha - 1) * u.log + t3)
 
 
 @copula.formula
@@ -238,9 +240,9 @@ def kendall(theta: Node, alpha: Node, beta: Node) -> Operand:
         t12 = either(t2, 1, t3) / (1 + t3)
         t13 = t11 * t12
         t14 = (1 - a1) * t11 + (1 - a0) * t12 + exp(t8 / a2)
-        return t10 * (-1 + t13 * t10 / t14 + 2 * t11) / t14 * t13
+        return (t10 * (-1 + t13 * t10 / t14 + 2 * t11) / t14 + constant(1, 1024)) * t13
 
-    return integral(integral_1, alpha, beta, theta)
+    return integral(integral_1, alpha, beta, theta) - constant(1, 1024)
 
 
 @copula.formula
@@ -258,9 +260,9 @@ def spearman(theta: Node, alpha: Node, beta: Node) -> Operand:
         t5 = a2 * log(a1) + a2 * (either(t1, 0, -z) - t4)
         t6 = exp(logaddexp(t5, a2 * log(a0) + a2 * (either(t1, z, 0) - t4)) / a2)
         t7 = 1 + (1 - a0) * t0 + (1 - a1) * t3 + t6
-        return 1 / (t7 * t7) * (t0 * t3)
+        return (1 / (t7 * t7) + constant(1, 1024)) * (t0 * t3)
 
-    return 12 * integral(integral_2, beta, alpha, theta) - 3
+    return 12 * (integral(integral_2, beta, alpha, theta) - constant(1, 1024)) - 3
 
 
 @copula.formula

@@ -7,10 +7,9 @@ import sympy as sp
 from ..algebra import derivative, merge, tidy
 from ..asymptotics import limit
 from ..branches import as_piecewise, on_branches
-from ..functions import SpecialFunction
-from ..sampling import agree, variable
+from ..sampling import variable
 from ..symbols import T, U, V
-from .general import Construction
+from .general import Construction, weighted_slope
 
 _A, _B = sp.symbols("#a #b", positive=True)
 _LOGS = {_A: -sp.log(U), _B: -sp.log(V)}
@@ -60,14 +59,8 @@ class ExtremeValue(Construction):
         return as_piecewise(sp.Add(*terms), _A, _B)
 
     def _slope(self, tail: sp.Expr, var: sp.Symbol) -> sp.Expr:
-        """∂ℓ/∂var. Where ℓ weighs a and b by probabilities, the terms from their densities may cancel."""
-        slope = sp.Add(*(derivative(term, var) for term in sp.Add.make_args(tail)))
-        weights = {call: sp.Dummy() for call in tail.atoms(SpecialFunction)}
-        if not weights:
-            return slope
-        frozen = tail.xreplace(weights).diff(var).xreplace({dummy: call for call, dummy in weights.items()})
-        quadrant = (*self.parameters, *(variable(s, high=sp.oo) for s in _LOGS))
-        return frozen if agree(frozen, slope, quadrant) else slope
+        """∂ℓ/∂var."""
+        return weighted_slope(tail, var, (*self.parameters, *(variable(s, high=sp.oo) for s in _LOGS)))
 
 
 def _degree(expr: sp.Expr) -> sp.Expr | None:

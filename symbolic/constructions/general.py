@@ -4,10 +4,11 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..algebra import derivative, logarithm, merge, shortest, tidy, tidy_sum
+from ..algebra import derivative, factored, logarithm, merge, shortest, tidy, tidy_sum
 from ..asymptotics import limit
 from ..branches import as_piecewise, conditions, holds_above, on_branches, right_continuous, sides
 from ..definitions import CopulaDefinition
+from ..functions import SpecialFunction
 from ..integrals import closed_integral, integral, unevaluated
 from ..rules import elementary
 from ..sampling import Domain, agree, sign, variable
@@ -138,7 +139,7 @@ class Construction:
         """∫ t(1 − t)/A dA′, integrated by parts so that a kink of A counts."""
 
         def integrand(branch: sp.Expr) -> sp.Expr:
-            growth = derivative(branch, T) / branch
+            growth = factored(weighted_slope(branch, T, (*self.parameters, variable(T)))) / branch
             return growth * (T * (1 - T) * growth + 2 * T - 1)
 
         return unevaluated(on_branches(integrand, pickands), T, *UNIT)
@@ -155,6 +156,16 @@ class Construction:
     @staticmethod
     def _over_square(integrand: sp.Expr) -> sp.Expr:
         return sp.Integral(integrand, (V, *UNIT), (U, *UNIT))
+
+
+def weighted_slope(expr: sp.Expr, var: sp.Symbol, domain: Domain) -> sp.Expr:
+    """The derivative of a sum, term by term. Where probabilities weigh it, their densities may cancel."""
+    slope = sp.Add(*(derivative(term, var) for term in sp.Add.make_args(expr)))
+    weights = {call: sp.Dummy() for call in expr.atoms(SpecialFunction)}
+    if not weights:
+        return slope
+    frozen = expr.xreplace(weights).diff(var).xreplace({dummy: call for call, dummy in weights.items()})
+    return frozen if agree(frozen, slope, domain) else slope
 
 
 def is_max_stable(cdf: sp.Expr, domain: Domain) -> bool:

@@ -1,4 +1,4 @@
-"""Kendall's tau at round and at large parameters, against Genest and MacKay's integral and known series."""
+"""Round, large and extreme parameters, against Genest and MacKay's integral and known series."""
 
 import numpy as np
 import pytest
@@ -23,3 +23,15 @@ def test_where_the_integrand_overflows_a_double(theta):
     joe = 1 + 2 / (2 - theta) * (special.digamma(2) - special.digamma(2 / theta + 1))
     assert sc.copula("frank").kendall(theta=theta) == pytest.approx(frank, rel=1e-10)
     assert sc.copula("joe").kendall(theta=theta) == pytest.approx(joe, rel=1e-10)
+
+
+def test_closed_ends_and_strong_dependence_stay_out_of_mpmath(monkeypatch):
+    monkeypatch.setattr("symcopula.numeric.kernel.in_mpmath", lambda *_: pytest.fail("this took minutes"))
+    assert sc.copula("husler_reiss").kendall(theta=8.5) == pytest.approx(1 - 1.128 / 8.5, abs=0.01)
+    amh = sc.copula("amh", backend="numpy")
+    assert amh.conditional_cdf(1e-100, 3e-100, theta=1) == pytest.approx(9 / 16)
+
+
+def test_an_infinite_slope_of_r_is_not_given_as_a_number_in_silence():
+    with pytest.warns(sc.AccuracyWarning):
+        sc.Model("amh", "exponential", "exponential").reliability_gradient(theta=1, rate_x=2, rate_y=3)
