@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..numeric.joint import Joint
-from ..numeric.law import Seed
+from ..numeric.law import Seed, generator_from
 from ..numeric.table import Array
 from .estimate import estimate
 from .sample import Sample
@@ -49,7 +49,7 @@ class Resampler:
             raise ValueError("the parametric bootstrap cannot imitate censoring: use method='bootstrap'")
         size = max(1, _TASK_SIZE // self.sample.x.shape[1])
         counts = [min(size, replicates - first) for first in range(0, replicates, size)]
-        seeds = np.random.default_rng(rng).integers(2**63, size=len(counts)).tolist()
+        seeds = generator_from(rng).integers(2**63, size=len(counts)).tolist()
         tasks = list(zip(seeds, counts, strict=True))
         results = dict(run_tasks(self, tasks, processes=processes, scheduler=scheduler))
         return np.hstack([results[index] for index in range(len(tasks))])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..numeric.joint import Joint
-from ..numeric.law import Seed
+from ..numeric.law import Seed, generator_from
 from ..numeric.table import Array
 from .distances import censoring_times, copula_distances, kolmogorov_smirnov, with_ties
 from .estimate import estimate
@@ -83,7 +83,7 @@ def goodness_of_fit(
     if not 0 <= zeta < np.inf:
         raise ValueError(f"zeta must be 0 or a positive number, not {zeta!r}")
     sample, method = fit.sample, _method(fit)
-    model, generator = suited_to(fit.model, fit.n), np.random.default_rng(rng)
+    model, generator = suited_to(fit.model, fit.n), generator_from(rng)
     with quietly():
         null = estimate(model, sample, method)
         if null.failed[0]:

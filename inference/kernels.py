@@ -13,7 +13,7 @@ from ..numeric.derivative import differentiate
 from ..numeric.graph import ONE, ZERO, Node
 from ..numeric.guard import Guard
 from ..numeric.kernel import Kernel, Output
-from ..numeric.law import Law, Terms
+from ..numeric.law import Law, Terms, has_automatic_backend
 from ..numeric.retry import AccuracyWarning, in_long_doubles
 from ..numeric.table import Array
 
@@ -103,7 +103,7 @@ def values_and_slopes(
 
 def suited_to(law: AnyLaw, size: int) -> AnyLaw:
     """`law`, on NumPy if the back end was left open and compiling would take longer than the work."""
-    return law.with_backend("numpy") if law._requested == "auto" and size < _WORTH_COMPILING else law
+    return law.with_backend("numpy") if has_automatic_backend(law) and size < _WORTH_COMPILING else law
 
 
 @contextmanager

@@ -208,8 +208,18 @@ class Law:
         values = check_parameters(self.name, self.parameters, params)
         template = np.broadcast_to(0.0, tuple(shape))
         check_shapes({"the sample": template, **values})
-        try:
-            generator = np.random.default_rng(rng)
-        except (TypeError, ValueError):
-            raise ValueError(f"rng must be a non-negative integer seed or a Generator, not {rng!r}") from None
+        generator = generator_from(rng)
         return [*generator.random((count, *np.broadcast(template, *values.values()).shape)), *values.values()]
+
+
+def has_automatic_backend(law: Law) -> bool:
+    """Whether the choice of back end was left open."""
+    return law._requested == "auto"
+
+
+def generator_from(rng: Seed) -> np.random.Generator:
+    """The generator that a caller's `rng` stands for, or a ValueError."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(f"rng must be a non-negative integer seed or a Generator, not {rng!r}") from None
