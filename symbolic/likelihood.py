@@ -1,4 +1,4 @@
-"""What copulas and margins derive alike from a density."""
+"""What copulas, margins and models derive alike from a density."""
 
 from functools import cached_property
 
@@ -6,12 +6,36 @@ import sympy as sp
 
 from .algebra import logarithm
 from .branches import on_branches
-from .definitions import CopulaDefinition, MarginDefinition
+from .definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from .display import Typeset
 from .sampling import Domain
 
 
-class LikelihoodFormulas(Typeset):
+class ScoreFormulas:
+    """The derivatives of a log-density in the parameters."""
+
+    definition: CopulaDefinition | MarginDefinition | ModelDefinition
+    logpdf: sp.Expr
+
+    @cached_property
+    def score(self) -> dict[str, sp.Expr]:
+        """The derivative of the log-density in each parameter."""
+        return {p.name: self.logpdf.diff(p.symbol) for p in self.definition.parameters}
+
+    @cached_property
+    def hessian(self) -> dict[tuple[str, str], sp.Expr]:
+        """The second derivatives of the log-density, keyed by both orders of each pair."""
+        entries: dict[tuple[str, str], sp.Expr] = {}
+        for first in self.definition.parameters:
+            for second in self.definition.parameters:
+                mirrored = entries.get((second.name, first.name))
+                entries[first.name, second.name] = (
+                    self.score[first.name].diff(second.symbol) if mirrored is None else mirrored
+                )
+        return entries
+
+
+class LikelihoodFormulas(Typeset, ScoreFormulas):
     """The log-density and its derivatives in the parameters."""
 
     definition: CopulaDefinition | MarginDefinition
@@ -22,25 +46,3 @@ class LikelihoodFormulas(Typeset):
     def logpdf(self) -> sp.Expr:
         """The log-density, as a sum."""
         return on_branches(lambda branch: logarithm(branch, self.domain), self.pdf)
-
-    @cached_property
-    def score(self) -> dict[str, sp.Expr]:
-        """The derivative of the log-density in each parameter."""
-        return {p.name: self.logpdf.diff(p.symbol) for p in self.definition.parameters}
-
-    @cached_property
-    def hessian(self) -> dict[tuple[str, str], sp.Expr]:
-        """The second derivatives of the log-density, keyed by both orders of each pair."""
-        return hessian_of(self.score, self.definition.parameters)
-
-
-def hessian_of(score: dict[str, sp.Expr], parameters: Domain) -> dict[tuple[str, str], sp.Expr]:
-    """The derivatives of `score`, keyed by both orders of each pair."""
-    entries: dict[tuple[str, str], sp.Expr] = {}
-    for first in parameters:
-        for second in parameters:
-            mirrored = entries.get((second.name, first.name))
-            entries[first.name, second.name] = (
-                score[first.name].diff(second.symbol) if mirrored is None else mirrored
-            )
-    return entries

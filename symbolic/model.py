@@ -18,7 +18,7 @@ from .closed_forms import ClosedForms, closed_forms
 from .definitions import ModelDefinition
 from .integrals import unevaluated
 from .lifetime import LIFETIME_QUANTITIES, LifetimeFormulas
-from .likelihood import hessian_of
+from .likelihood import ScoreFormulas
 from .parts import Part
 from .precise import evaluate
 from .reference import reliability
@@ -27,9 +27,10 @@ from .symbols import V, X, Y
 BUDGET_SECONDS = 60.0
 
 
-class ModelFormulas(LifetimeFormulas, BoundFormulas):
+class ModelFormulas(LifetimeFormulas, BoundFormulas, ScoreFormulas):
     """SymPy expressions in x, y and the parameters, each derived when it is first asked for."""
 
+    definition: ModelDefinition
     quantities = (
         *("cdf", "sf", "pdf", "logpdf", "conditional_cdf", "conditional_sf", "conditional_pdf"),
         *("conditional_cdf_given_y", "conditional_sf_given_y", "conditional_pdf_given_y", "score", "hessian"),
@@ -93,16 +94,6 @@ class ModelFormulas(LifetimeFormulas, BoundFormulas):
     def conditional_pdf_given_y(self) -> sp.Expr:
         """The density of X given Y = y."""
         return self.bound("copula", self.copula.pdf) * self.bound("strength", self.strength.pdf)
-
-    @cached_property
-    def score(self) -> dict[str, sp.Expr]:
-        """The derivative of the log-density in each parameter."""
-        return {p.name: self.logpdf.diff(p.symbol) for p in self.definition.parameters}
-
-    @cached_property
-    def hessian(self) -> dict[tuple[str, str], sp.Expr]:
-        """The second derivatives of the log-density, keyed by both orders of each pair."""
-        return hessian_of(self.score, self.definition.parameters)
 
     def _over_strength(self, law: sp.Expr, upper: bool = False) -> sp.Expr:
         """The mean over X of a conditional CDF at y = x, or with `upper` of its complement."""
