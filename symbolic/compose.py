@@ -7,11 +7,10 @@ from difflib import get_close_matches
 import sympy as sp
 
 from .catalogue import COPULAS, MARGINS
+from .copula import ROTATIONS
 from .declare import declare_parameters
 from .definitions import CopulaDefinition, MarginDefinition, ModelDefinition, Parameter
 from .parser import parse_text
-
-ROTATIONS = (0, 90, 180, 270)
 
 
 def compose(

@@ -172,6 +172,29 @@ class GammaPSlope(SpecialFunction):
         return _derivative_at(lambda shape: _gamma_density(shape, z), a, order)
 
 
+class BetaI(SpecialFunction):
+    """`BetaI(a, b, z)`: I_z(a, b), the regularised incomplete beta function."""
+
+    nargs = 3
+    text, template = "beta_i", r"I_{{{2}}}\left({0}, {1}\right)"
+    _imp_ = staticmethod(mp_special.beta_i)
+
+    @classmethod
+    def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+        return z if z in (0, 1) else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        a, b, z = self.args
+        if argindex < 3:
+            raise ArgumentIndexError(self, argindex)  # SymPy then leaves the derivative standing
+        return z ** (a - 1) * (1 - z) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        if sp.Tuple(*self.args[:2]).has(symbol):
+            return sp.Derivative(self, symbol)
+        return self.fdiff(3) * self.args[2].diff(symbol)
+
+
 class OverInterval(sp.Function):  # type: ignore[misc]
     """A number found from `expr` as the bound variable `var` runs from `low` to `high`."""
 
@@ -203,29 +226,6 @@ class OverInterval(sp.Function):  # type: ignore[misc]
         expr, var, low, high = map(printer._print, self.args)
         body = rf"\operatorname*{{{self.operator}}}_{{{low} < {var} < {high}}}\left[{expr}\right]"
         return body if exp is None else rf"\left({body}\right)^{{{exp}}}"
-
-
-class BetaI(SpecialFunction):
-    """`BetaI(a, b, z)`: I_z(a, b), the regularised incomplete beta function."""
-
-    nargs = 3
-    text, template = "beta_i", r"I_{{{2}}}\left({0}, {1}\right)"
-    _imp_ = staticmethod(mp_special.beta_i)
-
-    @classmethod
-    def eval(cls, a: sp.Expr, b: sp.Expr, z: sp.Expr) -> sp.Expr | None:
-        return z if z in (0, 1) else None
-
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        a, b, z = self.args
-        if argindex < 3:
-            raise ArgumentIndexError(self, argindex)  # SymPy then leaves the derivative standing
-        return z ** (a - 1) * (1 - z) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
-
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        if sp.Tuple(*self.args[:2]).has(symbol):
-            return sp.Derivative(self, symbol)
-        return self.fdiff(3) * self.args[2].diff(symbol)
 
 
 class Root(OverInterval):
