@@ -157,9 +157,10 @@ class PythonPrinter:
         if operation is ALIAS and not node.label:
             return parts[0]
         if operation is NEGATE:
-            return "-" + _bracket(parts[0], _BINDING["*"]), _BINDING["*"] if parts[0][1] == _BINDING[
-                "*"
-            ] else _UNARY
+            if texts[0].startswith("-"):
+                return f"-({texts[0]})", _UNARY
+            product = _BINDING["*"]
+            return "-" + _bracket(parts[0], product), product if parts[0][1] == product else _UNARY
         if operation.name == "+" and node.arguments[1].operation is CONSTANT and texts[1].startswith("-"):
             return f"{texts[0]} - {texts[1][1:]}", _BINDING["+"]
         if operation.name in ("<", "<=") and node.arguments[0].operation is CONSTANT:

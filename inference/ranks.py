@@ -51,7 +51,8 @@ def empirical_copula(x: Array, y: Array) -> Array:
 
 def pseudo_observations(values: Array) -> Array:
     """The midranks over n + 1."""
-    return midranks(values) / (np.shape(values)[-1] + 1.0)
+    size: int = np.shape(values)[-1]
+    return midranks(values) / (size + 1)
 
 
 def sums_above(values: Array, weights: Array) -> Array:

@@ -143,7 +143,7 @@ def spearman(theta: Node) -> Operand:
         t1 = exp(either(t0, z, -z))
         t2 = either(t0, 0, -z) - log1p(t1)
         t3 = expit(z)
-        t4 = (--0.5 * a0 * t2 * (-1 + 2 * t3) - t3) / (-2 + a0 * t2)
+        t4 = (-(-0.5 * a0 * t2 * (-1 + 2 * t3)) - t3) / (-2 + a0 * t2)
         return (t4 + constant(1, 1024)) * (t3 * (either(t0, 1, t1) / (1 + t1)))
 
     return 12 * (integral(integral_2, theta) - constant(1, 1024)) - 3
