@@ -44,16 +44,16 @@ def fit(
     size, count = sample.x.shape[1], len(model.parameters)
     if size <= count:
         raise ValueError(f"too few rows: {size} pairs for the {count} parameters of {model!r}")
-    _check_support(model, sample, ends_allowed=True)
+    _check_both_supports(model, sample, ends_allowed=True)
     result = Fit(model, estimate(model, sample, method, information=information), method)
     if not (result.converged and math.isfinite(result.loglik)):
-        _check_support(model, sample, ends_allowed=False)
+        _check_both_supports(model, sample, ends_allowed=False)
     if not result.converged:
         warnings.warn(NO_INTERVAL[Obstacle.FAILED], FitWarning, stacklevel=3)
     return result
 
 
-def _check_support(model: Joint, sample: Sample, ends_allowed: bool) -> None:
+def _check_both_supports(model: Joint, sample: Sample, ends_allowed: bool) -> None:
     for name, margin, (values,) in (("x", model.strength, sample.x), ("y", model.stress, sample.y)):
         check_support(margin, name, values, ends_allowed)
 

@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import Any
 
 from ...numeric.domain import suggest
+from ..formats import for_json
 from .design import Study
 from .rows import COLUMNS, Row
 from .tables import LEGEND, Table, as_html, as_latex, as_text, tabulate
@@ -44,7 +45,7 @@ class StudyResult:
             "title": self.study.title,
             "seed": self.study.seed,
             "designs": {name: {"model": repr(d.model), "level": d.level} for name, d in designs.items()},
-            "rows": [{name: _finite(value) for name, value in row.items()} for row in self.rows],
+            "rows": [{name: for_json(value) for name, value in row.items()} for row in self.rows],
         }
 
     def to_json(self) -> str:
@@ -80,10 +81,6 @@ class StudyResult:
     def _tables(self) -> list[Table]:
         groups = groupby(self.rows, lambda row: row["design"])
         return [tabulate(self.study.designs[name], list(rows)) for name, rows in groups]
-
-
-def _finite(value: object) -> object:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _csv_field(value: object) -> object:
