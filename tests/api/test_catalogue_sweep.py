@@ -41,7 +41,9 @@ def test_reliability_against_mpmath(copula, strength, stress, rotation, record_p
     truths = [float(truth) for truth in reliability(model.definition, params, 13)[:2]]
     for found in ((holds, fails), (model.reliability(**params), model.failure_probability(**params))):
         assert found == pytest.approx(truths, rel=1e-9, abs=1e-250)
-    record_property("error", float(max(abs(x / truth - 1) for x, truth in zip(found, truths, strict=True) if truth)))
+    record_property(
+        "error", float(max(abs(x / truth - 1) for x, truth in zip(found, truths, strict=True) if truth))
+    )
     low, high = model.bounds(**params)
     assert low - 1e-12 <= holds <= high + 1e-12
     sign, smaller = (1, model.reliability) if holds < fails else (-1, model.failure_probability)
