@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .kernel import Kernel
+from .machine import LONG_DOUBLE
 from .quadrature import REACH, Indices
 from .table import Array
 
 GRID = 2 * np.sinh(np.linspace(-1, 1, 256) * np.arcsinh(REACH / 2))
 _SECTIONS = np.linspace(0, 1, 33)[1:-1]
 _ROUNDS = 10
+_BULK = 30  # in logits; beyond it lies less than 1e-13 of the probability
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def find_crossings(curves: Kernel, parameters: Array, extra: Crossings | None = 
     grid = np.tile(GRID, (len(parameters), 1))
     if extra:
         grid = np.sort(np.hstack([grid, extra.by_set(len(parameters), GRID[-1])]), axis=1)
-    values, errors = curves.estimate([grid], parameters)
+    values, errors = _estimate(curves, grid, parameters)
     # A value within its own error of zero has no sign; compare each sign with the last one seen.
     signs = np.where((np.abs(values) > errors) | np.isinf(values), np.sign(values), 0)
     last = np.maximum.accumulate(np.where(signs != 0, np.arange(grid.shape[1]), 0), axis=2)[..., :-1]
@@ -45,8 +47,19 @@ def find_crossings(curves: Kernel, parameters: Array, extra: Crossings | None = 
     final_sign, each, rows = signs[curve, owner, place + 1], np.arange(len(curve)), parameters[owner]
     for _ in range(_ROUNDS if len(curve) else 0):
         z = low[:, None] + (high - low)[:, None] * _SECTIONS
-        passed = curves.estimate([z], rows)[0][curve, each] * final_sign[:, None] > 0
+        passed = _estimate(curves, z, rows)[0][curve, each] * final_sign[:, None] > 0
         first = np.where(passed.any(axis=1), passed.argmax(axis=1), len(_SECTIONS))
         ends = np.column_stack([low, z, high])
         low, high = ends[each, first], ends[each, first + 1]
     return Crossings(curve, owner, (low + high) / 2)
+
+
+def _estimate(curves: Kernel, z: Array, parameters: Array) -> tuple[Array, Array]:
+    """Values and errors, from long doubles where a quantile in the bulk is beyond the range of doubles."""
+    values, errors = curves.estimate([z], parameters)
+    row, column = np.nonzero(np.isnan(errors).all(axis=0) & (np.abs(z) < _BULK))
+    if LONG_DOUBLE and len(row):
+        inputs = np.array([z[row, column], *parameters[row].T], LONG_DOUBLE.dtype)
+        again = np.array(np.broadcast_arrays(*curves.estimated.on(LONG_DOUBLE)(*inputs)))
+        values[:, row, column], errors[:, row, column] = np.split(again, 2)
+    return values, errors

@@ -35,6 +35,7 @@ from .graph import (
 EPSILON = variable("EPSILON", (0, 1))
 UNDERFLOW = variable("UNDERFLOW", NONNEGATIVE)  # the least number that has all its digits
 DOUBLE_ULP = variable("DOUBLE_ULP", (1, float("inf")))  # a double's rounding error, in EPSILON
+_LEAST_DOUBLE = 2.0**-1022
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Error:
 def _size(divisor: Node) -> Node:
     """|divisor|, even where the sign is known: a divisor of -0.0 would give a bound of -inf."""
     return abs(divisor) if divisor.low > 0 or divisor.high < 0 else ABSOLUTE(divisor)
+
+
+def _narrowing(argument: Node) -> Node:
+    """The error of rounding to a double. Only long doubles can underflow on the way."""
+    return DOUBLE_ULP * abs(argument) + (DOUBLE_ULP - 1) * _LEAST_DOUBLE
 
 
 class Guard:
@@ -160,11 +166,11 @@ class Guard:
         operation, ulps, absolute = node.operation, node.operation.ulps, ZERO
         for index, (rule, argument) in enumerate(zip(operation.slopes, node.arguments, strict=True)):
             if rule and index not in operation.exact_arguments and not self._is_exact(argument):
-                narrowing = DOUBLE_ULP * abs(argument) if operation.double_only else ZERO
+                narrowing = _narrowing(argument) if operation.double_only else ZERO
                 slope = ZERO + rule(node, *node.arguments)
                 absolute += ABSOLUTE(slope) * (self.bound(argument) + narrowing)
         if operation.own_error:
             absolute += operation.own_error(node)
         if operation.double_only:
-            return Error(0, absolute + DOUBLE_ULP * (ulps * abs(node) + 2.0**-1022), False)
+            return Error(0, absolute + DOUBLE_ULP * (ulps * abs(node) + _LEAST_DOUBLE), False)
         return Error(ulps, absolute, False)

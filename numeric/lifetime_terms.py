@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 
+from .conditional_means import Function, by_parts, mean, residual_life
 from .copula_terms import leaning
 from .derivative import differentiate
 from .elementary import exp, maximum, sqrt
@@ -15,7 +16,6 @@ from .joint_terms import JointTerms
 from .law import Quantity
 from .margin_terms import MarginTerms
 from .probability import Probability
-from .tail_integrals import Function, by_parts, mean, residual_life
 
 DIRECTIONS = tuple(product((1, -1), repeat=2))
 

@@ -10,7 +10,7 @@ from .copula_terms import leaning, one_sided
 from .crossings import GRID, Crossings, find_crossings
 from .derivative import NoDerivative, bottleneck, differentiate
 from .elementary import exp, minimum
-from .graph import ALIAS, FALSE, ONE, ZERO, Node, either, variable, walk
+from .graph import ALIAS, FALSE, INFINITY, ONE, ZERO, Node, as_node, either, variable, walk
 from .joint_terms import JointTerms
 from .kernel import SMALLEST, Kernel, Output
 from .law import DERIVATIVE_TOLERANCE
@@ -23,6 +23,7 @@ from .table import Array
 # What the coarser half of a rule must reach; the result itself is usually good to 1e-13.
 QUADRATURE_TOLERANCE = 1e-10
 _ACROSS_CURVE = 1e-8
+_FAR = 2.0**500  # this far out, or its reciprocal from an end, x over a scale may leave the doubles
 _BATCH = 256
 
 
@@ -38,9 +39,12 @@ class Reliability:
         """u, x = F⁻¹(u) and v = G(x)."""
         u = Probability.from_logit(self.z)
         x = self.terms.strength.quantile(u)
-        v = self.terms.stress.probability(x, self.terms.strength.support())
+        low, high = self.terms.strength.support()
+        start, end = self.terms.stress.support()
+        v = self.terms.stress.probability(x, (low, high))
         # ∫ P(V ≤ v | u) du = v, so calling such a v zero moves no integral by more than exp(-REACH).
-        return u, x, v.with_ends(v.log < -REACH, v.log_complement < -REACH, exp(-REACH))
+        is_zero = _is_negligible(v.log, x, low, start)
+        return u, x, v.with_ends(is_zero, _is_negligible(v.log_complement, -x, -high, -end), exp(-REACH))
 
     @cached_property
     def _conditional(self) -> tuple[Node, Node]:
@@ -243,7 +247,18 @@ class Reliability:
             z = np.hstack([turns, near.by_set(len(batch), 0.0), fixed])
             lower, upper = gaps(z, *batch.T[:, :, None])
             result[:, start : start + _BATCH] = lower.max(axis=1, initial=0), upper.min(axis=1, initial=1)
-        return result.reshape(2, *shape)
+        return np.where(result < SMALLEST, 0.0, result).reshape(2, *shape)
+
+
+def _is_negligible(log_tail: Node, x: Node, low: Node, start: Node) -> Node:
+    """Whether the stress's tail below x is nothing. The strength starts at `low`, the stress at `start`.
+
+    Where x has all but rounded onto an end of both, a tail of exactly 0 may come from that rounding alone.
+    It is then not taken on trust, so that the guard sees it.
+    """
+    least = either(log_tail > -INFINITY, -REACH, -INFINITY)
+    edge = as_node(-_FAR) if start.equals(-np.inf) else start + 1 / _FAR
+    return log_tail < either(start <= low, either(x <= edge, least, -REACH), -REACH)
 
 
 def _table(arrays: tuple[Array, ...]) -> tuple[Array, tuple[int, ...]]:

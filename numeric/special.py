@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .elementary import PI, composite, exp, expm1, log, log1mexp, log1p, minimum, minus_magnitude, sinh, sqrt
-from .fixed_rule import tail_integral
 from .graph import NEGATE, NONNEGATIVE, ZERO, Bounds, Node, Operation, assume, constant, either
 from .implicit import integral, root
+from .tail_integral import tail_integral
 
 
 def _scipy(name: str, *leading: int) -> Callable[..., Any]:

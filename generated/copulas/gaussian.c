@@ -9,10 +9,10 @@ ptrdiff_t gaussian_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t22s[BLOCK], t24s[BLOCK], t26s[BLOCK], t28s[BLOCK],
-    t29s[BLOCK], t30s[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK], t37s[BLOCK], t40s[BLOCK],
-    t43s[BLOCK], t46s[BLOCK], t48s[BLOCK], t52s[BLOCK], t53s[BLOCK], t56s[BLOCK], t57s[BLOCK],
-    t58s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t24s[BLOCK], t26s[BLOCK], t28s[BLOCK], t30s[BLOCK],
+    t31s[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK], t38s[BLOCK], t39s[BLOCK], t42s[BLOCK],
+    t45s[BLOCK], t48s[BLOCK], t50s[BLOCK], t54s[BLOCK], t55s[BLOCK], t58s[BLOCK], t59s[BLOCK],
+    t60s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double rho_ = parameters[row * 1 + 0];
@@ -28,167 +28,169 @@ ptrdiff_t gaussian_pdf_loop(
         const double t9 = 4.0 * t8;
         const double t10 = t9 / 2.0;
         const double t11 = sqrt(t10);
-        const double t12 = fabs(rho_);
-        const int t13 = t3 < UNDERFLOW;
-        const double t14 = t13 ? UNDERFLOW : 0.0;
-        const double t15 = fabs(t2);
-        const double t16 = t4 + UNDERFLOW;
-        const double t17 = t14 / t16;
-        const double t18 = t5 * t17;
-        const double t19 = fabs(t4);
-        const double t20 = t18 / t19;
-        const double t21 = 1e-11 / EPSILON;
+        const double t12 = DOUBLE_ULP - 1.0;
+        const double t13 = t12 * 2.2250738585072014e-308;
+        const double t14 = fabs(rho_);
+        const int t15 = t3 < UNDERFLOW;
+        const double t16 = t15 ? UNDERFLOW : 0.0;
+        const double t17 = fabs(t2);
+        const double t18 = t4 + UNDERFLOW;
+        const double t19 = t16 / t18;
+        const double t20 = t5 * t19;
+        const double t21 = fabs(t4);
+        const double t22 = t20 / t21;
+        const double t23 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t22 = log(v_[i]);
-                    t22s[i] = t22;
-                }
-                EACH(i) {
-                    const double t23 = -v_[i];
-                    const double t24 = log1p(t23);
+                    const double t24 = log(v_[i]);
                     t24s[i] = t24;
                 }
                 EACH(i) {
-                    const int t25 = v_[i] < 1.0;
-                    const double t26 = t25 ? t24s[i] : t6;
-                    const int t27 = t22s[i] < t26;
-                    const double t28 = t27 ? t22s[i] : t26;
-                    const double t29 = normal_lower_quantile(t28);
+                    const double t25 = -v_[i];
+                    const double t26 = log1p(t25);
                     t26s[i] = t26;
+                }
+                EACH(i) {
+                    const int t27 = v_[i] < 1.0;
+                    const double t28 = t27 ? t26s[i] : t6;
+                    const int t29 = t24s[i] < t28;
+                    const double t30 = t29 ? t24s[i] : t28;
+                    const double t31 = normal_lower_quantile(t30);
                     t28s[i] = t28;
-                    t29s[i] = t29;
-                }
-                EACH(i) {
-                    const double t30 = log(u_[i]);
                     t30s[i] = t30;
+                    t31s[i] = t31;
                 }
                 EACH(i) {
-                    const double t31 = -u_[i];
-                    const double t32 = log1p(t31);
+                    const double t32 = log(u_[i]);
                     t32s[i] = t32;
                 }
                 EACH(i) {
-                    const int t33 = u_[i] < 1.0;
-                    const double t34 = t33 ? t32s[i] : t6;
-                    const int t35 = t30s[i] < t34;
-                    const double t36 = t35 ? t30s[i] : t34;
-                    const double t37 = normal_lower_quantile(t36);
+                    const double t33 = -u_[i];
+                    const double t34 = log1p(t33);
                     t34s[i] = t34;
+                }
+                EACH(i) {
+                    const int t35 = u_[i] < 1.0;
+                    const double t36 = t35 ? t34s[i] : t6;
+                    const int t37 = t32s[i] < t36;
+                    const double t38 = t37 ? t32s[i] : t36;
+                    const double t39 = normal_lower_quantile(t38);
                     t36s[i] = t36;
-                    t37s[i] = t37;
+                    t38s[i] = t38;
+                    t39s[i] = t39;
                 }
                 EACH(i) {
-                    const double t38 = t29s[i] / t7;
-                    const double t39 = -t38;
-                    const double t40 = scaled_erfc(t39);
-                    t40s[i] = t40;
+                    const double t40 = t31s[i] / t7;
+                    const double t41 = -t40;
+                    const double t42 = scaled_erfc(t41);
+                    t42s[i] = t42;
                 }
                 EACH(i) {
-                    const double t41 = t37s[i] / t7;
-                    const double t42 = -t41;
-                    const double t43 = scaled_erfc(t42);
-                    t43s[i] = t43;
+                    const double t43 = t39s[i] / t7;
+                    const double t44 = -t43;
+                    const double t45 = scaled_erfc(t44);
+                    t45s[i] = t45;
                 }
             }
             EACH(i) {
-                const int t44 = t22s[i] < t26s[i];
-                const double t45 = -t29s[i];
-                const double t46 = t44 ? t29s[i] : t45;
-                const double t47 = t46 * t46;
-                const double t48 = 0.5 * t47;
-                const int t49 = t30s[i] < t34s[i];
-                const double t50 = -t37s[i];
-                const double t51 = t49 ? t37s[i] : t50;
-                const double t52 = rho_ * t51;
-                const double t53 = t46 - t52;
-                const double t54 = t53 * t53;
-                const double t55 = 0.5 * t54;
-                const double t56 = t55 / t2;
-                const double t57 = t48 + t56;
-                const double t58 = exp(t57);
-                t46s[i] = t46;
+                const int t46 = t24s[i] < t28s[i];
+                const double t47 = -t31s[i];
+                const double t48 = t46 ? t31s[i] : t47;
+                const double t49 = t48 * t48;
+                const double t50 = 0.5 * t49;
+                const int t51 = t32s[i] < t36s[i];
+                const double t52 = -t39s[i];
+                const double t53 = t51 ? t39s[i] : t52;
+                const double t54 = rho_ * t53;
+                const double t55 = t48 - t54;
+                const double t56 = t55 * t55;
+                const double t57 = 0.5 * t56;
+                const double t58 = t57 / t2;
+                const double t59 = t50 + t58;
+                const double t60 = exp(t59);
                 t48s[i] = t48;
-                t52s[i] = t52;
-                t53s[i] = t53;
-                t56s[i] = t56;
-                t57s[i] = t57;
+                t50s[i] = t50;
+                t54s[i] = t54;
+                t55s[i] = t55;
                 t58s[i] = t58;
+                t59s[i] = t59;
+                t60s[i] = t60;
             }
             EACH(i) {
-                const double t59 = t5 * t58s[i];
-                const double t60 = 8.0 * t59;
-                const double t61 = fabs(t57s[i]);
-                const double t62 = 2.0 * t48s[i];
-                const double t63 = fabs(t46s[i]);
-                const double t64 = t40s[i] * t11;
-                const double t65 = fabs(t64);
-                const double t66 = 2.0 * t28s[i];
-                const double t67 = -t66;
-                const double t68 = DOUBLE_ULP * t28s[i];
-                const double t69 = t67 - t68;
-                const double t70 = t65 * t69;
-                const double t71 = 8.0 * t29s[i];
-                const double t72 = 2.2250738585072014e-308 - t71;
-                const double t73 = DOUBLE_ULP * t72;
-                const double t74 = t70 + t73;
-                const double t75 = t63 * t74;
-                const double t76 = EPSILON * t74;
-                const double t77 = t63 + t76;
-                const double t78 = t77 * t74;
-                const double t79 = t75 + t78;
-                const double t80 = t79 + UNDERFLOW;
-                const double t81 = 0.5 * t80;
-                const double t82 = t62 + t81;
-                const double t83 = fabs(t53s[i]);
-                const double t84 = fabs(t52s[i]);
-                const double t85 = t43s[i] * t11;
-                const double t86 = fabs(t85);
-                const double t87 = 2.0 * t36s[i];
-                const double t88 = -t87;
-                const double t89 = DOUBLE_ULP * t36s[i];
-                const double t90 = t88 - t89;
-                const double t91 = t86 * t90;
-                const double t92 = 8.0 * t37s[i];
-                const double t93 = 2.2250738585072014e-308 - t92;
-                const double t94 = DOUBLE_ULP * t93;
-                const double t95 = t91 + t94;
-                const double t96 = t12 * t95;
-                const double t97 = t96 + UNDERFLOW;
-                const double t98 = t84 + t97;
-                const double t99 = t74 + t98;
-                const double t100 = t83 * t99;
-                const double t101 = EPSILON * t99;
-                const double t102 = t83 + t101;
-                const double t103 = t102 * t99;
-                const double t104 = t100 + t103;
-                const double t105 = t104 + UNDERFLOW;
-                const double t106 = 0.5 * t105;
-                const double t107 = t56s[i] * t14;
-                const double t108 = t106 - t107;
-                const double t109 = t108 / t15;
-                const double t110 = t109 + UNDERFLOW;
-                const double t111 = 8.0 * t56s[i];
-                const double t112 = t110 - t111;
-                const double t113 = t82 + t112;
-                const double t114 = t61 + t113;
-                const double t115 = t58s[i] * t114;
-                const double t116 = t115 + UNDERFLOW;
-                const double t117 = t5 * t116;
-                const double t118 = t58s[i] * t20;
-                const double t119 = t117 + t118;
-                const double t120 = t119 + UNDERFLOW;
-                const double t121 = t60 + t120;
-                const int t122 = t59 < 1e-300;
-                const double t123 = t122 ? 1e-300 : t59;
-                const double t124 = t21 * t123;
-                const double t125 = t121 - t124;
-                const int t126 = t125 <= 0.0;
-                const double t127 = t126 ? t59 : NAN;
-                out0[i] = t127;
+                const double t61 = t5 * t60s[i];
+                const double t62 = 8.0 * t61;
+                const double t63 = fabs(t59s[i]);
+                const double t64 = 2.0 * t50s[i];
+                const double t65 = fabs(t48s[i]);
+                const double t66 = t42s[i] * t11;
+                const double t67 = fabs(t66);
+                const double t68 = DOUBLE_ULP * t30s[i];
+                const double t69 = t13 - t68;
+                const double t70 = 2.0 * t30s[i];
+                const double t71 = t69 - t70;
+                const double t72 = t67 * t71;
+                const double t73 = 8.0 * t31s[i];
+                const double t74 = 2.2250738585072014e-308 - t73;
+                const double t75 = DOUBLE_ULP * t74;
+                const double t76 = t72 + t75;
+                const double t77 = t65 * t76;
+                const double t78 = EPSILON * t76;
+                const double t79 = t65 + t78;
+                const double t80 = t79 * t76;
+                const double t81 = t77 + t80;
+                const double t82 = t81 + UNDERFLOW;
+                const double t83 = 0.5 * t82;
+                const double t84 = t64 + t83;
+                const double t85 = fabs(t55s[i]);
+                const double t86 = fabs(t54s[i]);
+                const double t87 = t45s[i] * t11;
+                const double t88 = fabs(t87);
+                const double t89 = DOUBLE_ULP * t38s[i];
+                const double t90 = t13 - t89;
+                const double t91 = 2.0 * t38s[i];
+                const double t92 = t90 - t91;
+                const double t93 = t88 * t92;
+                const double t94 = 8.0 * t39s[i];
+                const double t95 = 2.2250738585072014e-308 - t94;
+                const double t96 = DOUBLE_ULP * t95;
+                const double t97 = t93 + t96;
+                const double t98 = t14 * t97;
+                const double t99 = t98 + UNDERFLOW;
+                const double t100 = t86 + t99;
+                const double t101 = t76 + t100;
+                const double t102 = t85 * t101;
+                const double t103 = EPSILON * t101;
+                const double t104 = t85 + t103;
+                const double t105 = t104 * t101;
+                const double t106 = t102 + t105;
+                const double t107 = t106 + UNDERFLOW;
+                const double t108 = 0.5 * t107;
+                const double t109 = t58s[i] * t16;
+                const double t110 = t108 - t109;
+                const double t111 = t110 / t17;
+                const double t112 = t111 + UNDERFLOW;
+                const double t113 = 8.0 * t58s[i];
+                const double t114 = t112 - t113;
+                const double t115 = t84 + t114;
+                const double t116 = t63 + t115;
+                const double t117 = t60s[i] * t116;
+                const double t118 = t117 + UNDERFLOW;
+                const double t119 = t5 * t118;
+                const double t120 = t60s[i] * t22;
+                const double t121 = t119 + t120;
+                const double t122 = t121 + UNDERFLOW;
+                const double t123 = t62 + t122;
+                const int t124 = t61 < 1e-300;
+                const double t125 = t124 ? 1e-300 : t61;
+                const double t126 = t23 * t125;
+                const double t127 = t123 - t126;
+                const int t128 = t127 <= 0.0;
+                const double t129 = t128 ? t61 : NAN;
+                out0[i] = t129;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -203,9 +205,9 @@ ptrdiff_t gaussian_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t30s[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK],
-    t37s[BLOCK], t38s[BLOCK], t40s[BLOCK], t42s[BLOCK], t44s[BLOCK], t45s[BLOCK], t48s[BLOCK],
-    t51s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t32s[BLOCK], t34s[BLOCK], t36s[BLOCK], t38s[BLOCK],
+    t39s[BLOCK], t40s[BLOCK], t42s[BLOCK], t44s[BLOCK], t46s[BLOCK], t47s[BLOCK], t50s[BLOCK],
+    t53s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double rho_ = parameters[row * 1 + 0];
@@ -233,148 +235,150 @@ ptrdiff_t gaussian_logpdf_loop(
         const double t21 = 4.0 * t20;
         const double t22 = t21 / 2.0;
         const double t23 = sqrt(t22);
-        const double t24 = fabs(rho_);
-        const double t25 = -t9;
-        const int t26 = t25 < UNDERFLOW;
-        const double t27 = t26 ? UNDERFLOW : 0.0;
-        const double t28 = fabs(t9);
-        const double t29 = 1e-11 / EPSILON;
+        const double t24 = DOUBLE_ULP - 1.0;
+        const double t25 = t24 * 2.2250738585072014e-308;
+        const double t26 = fabs(rho_);
+        const double t27 = -t9;
+        const int t28 = t27 < UNDERFLOW;
+        const double t29 = t28 ? UNDERFLOW : 0.0;
+        const double t30 = fabs(t9);
+        const double t31 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t30 = log(v_[i]);
-                    t30s[i] = t30;
-                }
-                EACH(i) {
-                    const double t31 = -v_[i];
-                    const double t32 = log1p(t31);
+                    const double t32 = log(v_[i]);
                     t32s[i] = t32;
                 }
                 EACH(i) {
-                    const int t33 = v_[i] < 1.0;
-                    const double t34 = t33 ? t32s[i] : t8;
-                    const int t35 = t30s[i] < t34;
-                    const double t36 = t35 ? t30s[i] : t34;
-                    const double t37 = normal_lower_quantile(t36);
+                    const double t33 = -v_[i];
+                    const double t34 = log1p(t33);
                     t34s[i] = t34;
+                }
+                EACH(i) {
+                    const int t35 = v_[i] < 1.0;
+                    const double t36 = t35 ? t34s[i] : t8;
+                    const int t37 = t32s[i] < t36;
+                    const double t38 = t37 ? t32s[i] : t36;
+                    const double t39 = normal_lower_quantile(t38);
                     t36s[i] = t36;
-                    t37s[i] = t37;
-                }
-                EACH(i) {
-                    const double t38 = log(u_[i]);
                     t38s[i] = t38;
+                    t39s[i] = t39;
                 }
                 EACH(i) {
-                    const double t39 = -u_[i];
-                    const double t40 = log1p(t39);
+                    const double t40 = log(u_[i]);
                     t40s[i] = t40;
                 }
                 EACH(i) {
-                    const int t41 = u_[i] < 1.0;
-                    const double t42 = t41 ? t40s[i] : t8;
-                    const int t43 = t38s[i] < t42;
-                    const double t44 = t43 ? t38s[i] : t42;
-                    const double t45 = normal_lower_quantile(t44);
+                    const double t41 = -u_[i];
+                    const double t42 = log1p(t41);
                     t42s[i] = t42;
+                }
+                EACH(i) {
+                    const int t43 = u_[i] < 1.0;
+                    const double t44 = t43 ? t42s[i] : t8;
+                    const int t45 = t40s[i] < t44;
+                    const double t46 = t45 ? t40s[i] : t44;
+                    const double t47 = normal_lower_quantile(t46);
                     t44s[i] = t44;
-                    t45s[i] = t45;
+                    t46s[i] = t46;
+                    t47s[i] = t47;
                 }
                 EACH(i) {
-                    const double t46 = t37s[i] / t19;
-                    const double t47 = -t46;
-                    const double t48 = scaled_erfc(t47);
-                    t48s[i] = t48;
+                    const double t48 = t39s[i] / t19;
+                    const double t49 = -t48;
+                    const double t50 = scaled_erfc(t49);
+                    t50s[i] = t50;
                 }
                 EACH(i) {
-                    const double t49 = t45s[i] / t19;
-                    const double t50 = -t49;
-                    const double t51 = scaled_erfc(t50);
-                    t51s[i] = t51;
+                    const double t51 = t47s[i] / t19;
+                    const double t52 = -t51;
+                    const double t53 = scaled_erfc(t52);
+                    t53s[i] = t53;
                 }
             }
             EACH(i) {
-                const int t52 = t30s[i] < t34s[i];
-                const double t53 = -t37s[i];
-                const double t54 = t52 ? t37s[i] : t53;
-                const double t55 = t54 * t54;
-                const double t56 = 0.5 * t55;
-                const double t57 = t7 + t56;
-                const int t58 = t38s[i] < t42s[i];
-                const double t59 = -t45s[i];
-                const double t60 = t58 ? t45s[i] : t59;
-                const double t61 = rho_ * t60;
-                const double t62 = t54 - t61;
-                const double t63 = t62 * t62;
-                const double t64 = 0.5 * t63;
-                const double t65 = t64 / t9;
-                const double t66 = t57 + t65;
-                const double t67 = fabs(t66);
-                const double t68 = fabs(t57);
-                const double t69 = 2.0 * t56;
-                const double t70 = fabs(t54);
-                const double t71 = t48s[i] * t23;
-                const double t72 = fabs(t71);
-                const double t73 = 2.0 * t36s[i];
-                const double t74 = -t73;
-                const double t75 = DOUBLE_ULP * t36s[i];
-                const double t76 = t74 - t75;
-                const double t77 = t72 * t76;
-                const double t78 = 8.0 * t37s[i];
-                const double t79 = 2.2250738585072014e-308 - t78;
-                const double t80 = DOUBLE_ULP * t79;
-                const double t81 = t77 + t80;
-                const double t82 = t70 * t81;
-                const double t83 = EPSILON * t81;
-                const double t84 = t70 + t83;
-                const double t85 = t84 * t81;
-                const double t86 = t82 + t85;
-                const double t87 = t86 + UNDERFLOW;
-                const double t88 = 0.5 * t87;
-                const double t89 = t69 + t88;
-                const double t90 = t18 + t89;
-                const double t91 = t68 + t90;
-                const double t92 = fabs(t62);
-                const double t93 = fabs(t61);
-                const double t94 = t51s[i] * t23;
-                const double t95 = fabs(t94);
-                const double t96 = 2.0 * t44s[i];
-                const double t97 = -t96;
-                const double t98 = DOUBLE_ULP * t44s[i];
-                const double t99 = t97 - t98;
-                const double t100 = t95 * t99;
-                const double t101 = 8.0 * t45s[i];
-                const double t102 = 2.2250738585072014e-308 - t101;
-                const double t103 = DOUBLE_ULP * t102;
-                const double t104 = t100 + t103;
-                const double t105 = t24 * t104;
-                const double t106 = t105 + UNDERFLOW;
-                const double t107 = t93 + t106;
-                const double t108 = t81 + t107;
-                const double t109 = t92 * t108;
-                const double t110 = EPSILON * t108;
-                const double t111 = t92 + t110;
-                const double t112 = t111 * t108;
-                const double t113 = t109 + t112;
-                const double t114 = t113 + UNDERFLOW;
-                const double t115 = 0.5 * t114;
-                const double t116 = t65 * t27;
-                const double t117 = t115 - t116;
-                const double t118 = t117 / t28;
-                const double t119 = t118 + UNDERFLOW;
-                const double t120 = 8.0 * t65;
-                const double t121 = t119 - t120;
-                const double t122 = t91 + t121;
-                const double t123 = t67 + t122;
-                const int t124 = t67 < 1.0;
-                const double t125 = t124 ? 1.0 : t67;
-                const double t126 = t29 * t125;
-                const double t127 = t123 - t126;
-                const int t128 = t127 <= 0.0;
-                const double t129 = t128 ? t66 : NAN;
-                out0[i] = t129;
+                const int t54 = t32s[i] < t36s[i];
+                const double t55 = -t39s[i];
+                const double t56 = t54 ? t39s[i] : t55;
+                const double t57 = t56 * t56;
+                const double t58 = 0.5 * t57;
+                const double t59 = t7 + t58;
+                const int t60 = t40s[i] < t44s[i];
+                const double t61 = -t47s[i];
+                const double t62 = t60 ? t47s[i] : t61;
+                const double t63 = rho_ * t62;
+                const double t64 = t56 - t63;
+                const double t65 = t64 * t64;
+                const double t66 = 0.5 * t65;
+                const double t67 = t66 / t9;
+                const double t68 = t59 + t67;
+                const double t69 = fabs(t68);
+                const double t70 = fabs(t59);
+                const double t71 = 2.0 * t58;
+                const double t72 = fabs(t56);
+                const double t73 = t50s[i] * t23;
+                const double t74 = fabs(t73);
+                const double t75 = DOUBLE_ULP * t38s[i];
+                const double t76 = t25 - t75;
+                const double t77 = 2.0 * t38s[i];
+                const double t78 = t76 - t77;
+                const double t79 = t74 * t78;
+                const double t80 = 8.0 * t39s[i];
+                const double t81 = 2.2250738585072014e-308 - t80;
+                const double t82 = DOUBLE_ULP * t81;
+                const double t83 = t79 + t82;
+                const double t84 = t72 * t83;
+                const double t85 = EPSILON * t83;
+                const double t86 = t72 + t85;
+                const double t87 = t86 * t83;
+                const double t88 = t84 + t87;
+                const double t89 = t88 + UNDERFLOW;
+                const double t90 = 0.5 * t89;
+                const double t91 = t71 + t90;
+                const double t92 = t18 + t91;
+                const double t93 = t70 + t92;
+                const double t94 = fabs(t64);
+                const double t95 = fabs(t63);
+                const double t96 = t53s[i] * t23;
+                const double t97 = fabs(t96);
+                const double t98 = DOUBLE_ULP * t46s[i];
+                const double t99 = t25 - t98;
+                const double t100 = 2.0 * t46s[i];
+                const double t101 = t99 - t100;
+                const double t102 = t97 * t101;
+                const double t103 = 8.0 * t47s[i];
+                const double t104 = 2.2250738585072014e-308 - t103;
+                const double t105 = DOUBLE_ULP * t104;
+                const double t106 = t102 + t105;
+                const double t107 = t26 * t106;
+                const double t108 = t107 + UNDERFLOW;
+                const double t109 = t95 + t108;
+                const double t110 = t83 + t109;
+                const double t111 = t94 * t110;
+                const double t112 = EPSILON * t110;
+                const double t113 = t94 + t112;
+                const double t114 = t113 * t110;
+                const double t115 = t111 + t114;
+                const double t116 = t115 + UNDERFLOW;
+                const double t117 = 0.5 * t116;
+                const double t118 = t67 * t29;
+                const double t119 = t117 - t118;
+                const double t120 = t119 / t30;
+                const double t121 = t120 + UNDERFLOW;
+                const double t122 = 8.0 * t67;
+                const double t123 = t121 - t122;
+                const double t124 = t93 + t123;
+                const double t125 = t69 + t124;
+                const int t126 = t69 < 1.0;
+                const double t127 = t126 ? 1.0 : t69;
+                const double t128 = t31 * t127;
+                const double t129 = t125 - t128;
+                const int t130 = t129 <= 0.0;
+                const double t131 = t130 ? t68 : NAN;
+                out0[i] = t131;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -389,9 +393,9 @@ ptrdiff_t gaussian_conditional_cdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t19s[BLOCK], t21s[BLOCK], t23s[BLOCK], t25s[BLOCK],
-    t26s[BLOCK], t27s[BLOCK], t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t34s[BLOCK], t37s[BLOCK],
-    t40s[BLOCK], t47s[BLOCK], t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], t55s[BLOCK],
+    double u_spare[BLOCK], v_spare[BLOCK], t21s[BLOCK], t23s[BLOCK], t25s[BLOCK], t27s[BLOCK],
+    t28s[BLOCK], t29s[BLOCK], t31s[BLOCK], t33s[BLOCK], t35s[BLOCK], t36s[BLOCK], t39s[BLOCK],
+    t42s[BLOCK], t49s[BLOCK], t51s[BLOCK], t52s[BLOCK], t53s[BLOCK], t54s[BLOCK], t57s[BLOCK],
     out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
@@ -408,158 +412,161 @@ ptrdiff_t gaussian_conditional_cdf_loop(
         const double t9 = sqrt(t8);
         const double t10 = t8 / 2.0;
         const double t11 = sqrt(t10);
-        const double t12 = fabs(rho_);
-        const int t13 = t4 < UNDERFLOW;
-        const double t14 = t13 ? UNDERFLOW : 0.0;
-        const double t15 = t5 + UNDERFLOW;
-        const double t16 = t14 / t15;
-        const double t17 = fabs(t5);
-        const double t18 = 1e-11 / EPSILON;
+        const double t12 = DOUBLE_ULP - 1.0;
+        const double t13 = t12 * 2.2250738585072014e-308;
+        const double t14 = fabs(rho_);
+        const int t15 = t4 < UNDERFLOW;
+        const double t16 = t15 ? UNDERFLOW : 0.0;
+        const double t17 = t5 + UNDERFLOW;
+        const double t18 = t16 / t17;
+        const double t19 = fabs(t5);
+        const double t20 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t19 = log(v_[i]);
-                    t19s[i] = t19;
-                }
-                EACH(i) {
-                    const double t20 = -v_[i];
-                    const double t21 = log1p(t20);
+                    const double t21 = log(v_[i]);
                     t21s[i] = t21;
                 }
                 EACH(i) {
-                    const int t22 = v_[i] < 1.0;
-                    const double t23 = t22 ? t21s[i] : t0;
-                    const int t24 = t19s[i] < t23;
-                    const double t25 = t24 ? t19s[i] : t23;
-                    const double t26 = normal_lower_quantile(t25);
+                    const double t22 = -v_[i];
+                    const double t23 = log1p(t22);
                     t23s[i] = t23;
+                }
+                EACH(i) {
+                    const int t24 = v_[i] < 1.0;
+                    const double t25 = t24 ? t23s[i] : t0;
+                    const int t26 = t21s[i] < t25;
+                    const double t27 = t26 ? t21s[i] : t25;
+                    const double t28 = normal_lower_quantile(t27);
                     t25s[i] = t25;
-                    t26s[i] = t26;
-                }
-                EACH(i) {
-                    const double t27 = log(u_[i]);
                     t27s[i] = t27;
+                    t28s[i] = t28;
                 }
                 EACH(i) {
-                    const double t28 = -u_[i];
-                    const double t29 = log1p(t28);
+                    const double t29 = log(u_[i]);
                     t29s[i] = t29;
                 }
                 EACH(i) {
-                    const int t30 = u_[i] < 1.0;
-                    const double t31 = t30 ? t29s[i] : t0;
-                    const int t32 = t27s[i] < t31;
-                    const double t33 = t32 ? t27s[i] : t31;
-                    const double t34 = normal_lower_quantile(t33);
+                    const double t30 = -u_[i];
+                    const double t31 = log1p(t30);
                     t31s[i] = t31;
+                }
+                EACH(i) {
+                    const int t32 = u_[i] < 1.0;
+                    const double t33 = t32 ? t31s[i] : t0;
+                    const int t34 = t29s[i] < t33;
+                    const double t35 = t34 ? t29s[i] : t33;
+                    const double t36 = normal_lower_quantile(t35);
                     t33s[i] = t33;
-                    t34s[i] = t34;
+                    t35s[i] = t35;
+                    t36s[i] = t36;
                 }
                 EACH(i) {
-                    const double t35 = t26s[i] / t6;
-                    const double t36 = -t35;
-                    const double t37 = scaled_erfc(t36);
-                    t37s[i] = t37;
+                    const double t37 = t28s[i] / t6;
+                    const double t38 = -t37;
+                    const double t39 = scaled_erfc(t38);
+                    t39s[i] = t39;
                 }
                 EACH(i) {
-                    const double t38 = t34s[i] / t6;
-                    const double t39 = -t38;
-                    const double t40 = scaled_erfc(t39);
-                    t40s[i] = t40;
+                    const double t40 = t36s[i] / t6;
+                    const double t41 = -t40;
+                    const double t42 = scaled_erfc(t41);
+                    t42s[i] = t42;
                 }
             }
             EACH(i) {
-                const int t41 = t19s[i] < t23s[i];
-                const double t42 = -t26s[i];
-                const double t43 = t41 ? t26s[i] : t42;
-                const int t44 = t27s[i] < t31s[i];
-                const double t45 = -t34s[i];
-                const double t46 = t44 ? t34s[i] : t45;
-                const double t47 = rho_ * t46;
-                const double t48 = t43 - t47;
-                const double t49 = t48 / t5;
-                const double t50 = t49 / t6;
-                const double t51 = -t50;
-                const double t52 = erfc(t51);
-                t47s[i] = t47;
+                const int t43 = t21s[i] < t25s[i];
+                const double t44 = -t28s[i];
+                const double t45 = t43 ? t28s[i] : t44;
+                const int t46 = t29s[i] < t33s[i];
+                const double t47 = -t36s[i];
+                const double t48 = t46 ? t36s[i] : t47;
+                const double t49 = rho_ * t48;
+                const double t50 = t45 - t49;
+                const double t51 = t50 / t5;
+                const double t52 = t51 / t6;
+                const double t53 = -t52;
+                const double t54 = erfc(t53);
                 t49s[i] = t49;
-                t50s[i] = t50;
                 t51s[i] = t51;
                 t52s[i] = t52;
+                t53s[i] = t53;
+                t54s[i] = t54;
             }
             EACH(i) {
-                const double t53 = t50s[i] * t50s[i];
-                const double t54 = -t53;
-                const double t55 = exp(t54);
-                t55s[i] = t55;
+                const double t55 = t52s[i] * t52s[i];
+                const double t56 = -t55;
+                const double t57 = exp(t56);
+                t57s[i] = t57;
             }
             EACH(i) {
-                const int t56 = v_[i] <= 0.0;
-                const int t57 = 1.0 <= v_[i];
-                const double t58 = t52s[i] / 2.0;
-                const double t59 = t57 ? 1.0 : t58;
-                const double t60 = t56 ? 0.0 : t59;
-                const double t61 = (-2.0) * t55s[i];
-                const double t62 = t61 / t9;
-                const double t63 = fabs(t62);
-                const double t64 = fabs(t51s[i]);
-                const double t65 = 8.0 * t64;
-                const double t66 = t37s[i] * t11;
-                const double t67 = fabs(t66);
-                const double t68 = 2.0 * t25s[i];
-                const double t69 = -t68;
-                const double t70 = DOUBLE_ULP * t25s[i];
-                const double t71 = t69 - t70;
-                const double t72 = t67 * t71;
-                const double t73 = 8.0 * t26s[i];
-                const double t74 = 2.2250738585072014e-308 - t73;
-                const double t75 = DOUBLE_ULP * t74;
-                const double t76 = t72 + t75;
-                const double t77 = fabs(t47s[i]);
-                const double t78 = t40s[i] * t11;
-                const double t79 = fabs(t78);
-                const double t80 = 2.0 * t33s[i];
-                const double t81 = -t80;
-                const double t82 = DOUBLE_ULP * t33s[i];
-                const double t83 = t81 - t82;
-                const double t84 = t79 * t83;
-                const double t85 = 8.0 * t34s[i];
-                const double t86 = 2.2250738585072014e-308 - t85;
-                const double t87 = DOUBLE_ULP * t86;
-                const double t88 = t84 + t87;
-                const double t89 = t12 * t88;
-                const double t90 = t89 + UNDERFLOW;
-                const double t91 = t77 + t90;
-                const double t92 = t76 + t91;
-                const double t93 = fabs(t49s[i]);
-                const double t94 = t93 * t16;
-                const double t95 = t92 + t94;
-                const double t96 = t95 / t17;
-                const double t97 = t96 + UNDERFLOW;
-                const double t98 = t97 / t6;
+                const int t58 = v_[i] <= 0.0;
+                const int t59 = 1.0 <= v_[i];
+                const double t60 = t54s[i] / 2.0;
+                const double t61 = t59 ? 1.0 : t60;
+                const double t62 = t58 ? 0.0 : t61;
+                const double t63 = (-2.0) * t57s[i];
+                const double t64 = t63 / t9;
+                const double t65 = fabs(t64);
+                const double t66 = fabs(t53s[i]);
+                const double t67 = 8.0 * t66;
+                const double t68 = t39s[i] * t11;
+                const double t69 = fabs(t68);
+                const double t70 = DOUBLE_ULP * t27s[i];
+                const double t71 = t13 - t70;
+                const double t72 = 2.0 * t27s[i];
+                const double t73 = t71 - t72;
+                const double t74 = t69 * t73;
+                const double t75 = 8.0 * t28s[i];
+                const double t76 = 2.2250738585072014e-308 - t75;
+                const double t77 = DOUBLE_ULP * t76;
+                const double t78 = t74 + t77;
+                const double t79 = fabs(t49s[i]);
+                const double t80 = t42s[i] * t11;
+                const double t81 = fabs(t80);
+                const double t82 = DOUBLE_ULP * t35s[i];
+                const double t83 = t13 - t82;
+                const double t84 = 2.0 * t35s[i];
+                const double t85 = t83 - t84;
+                const double t86 = t81 * t85;
+                const double t87 = 8.0 * t36s[i];
+                const double t88 = 2.2250738585072014e-308 - t87;
+                const double t89 = DOUBLE_ULP * t88;
+                const double t90 = t86 + t89;
+                const double t91 = t14 * t90;
+                const double t92 = t91 + UNDERFLOW;
+                const double t93 = t79 + t92;
+                const double t94 = t78 + t93;
+                const double t95 = fabs(t51s[i]);
+                const double t96 = t95 * t18;
+                const double t97 = t94 + t96;
+                const double t98 = t97 / t19;
                 const double t99 = t98 + UNDERFLOW;
-                const double t100 = t65 + t99;
-                const double t101 = DOUBLE_ULP * t64;
-                const double t102 = t100 + t101;
-                const double t103 = t63 * t102;
-                const double t104 = 4.0 * t52s[i];
-                const double t105 = t104 + 2.2250738585072014e-308;
-                const double t106 = DOUBLE_ULP * t105;
-                const double t107 = t103 + t106;
-                const double t108 = t107 / 2.0;
-                const double t109 = t57 ? 0.0 : t108;
-                const double t110 = t56 ? 0.0 : t109;
-                const double t111 = t60 + t110;
-                const int t112 = t60 < 1e-300;
-                const double t113 = t112 ? 1e-300 : t60;
-                const double t114 = t18 * t113;
-                const double t115 = t111 - t114;
-                const int t116 = t115 <= 0.0;
-                const double t117 = t116 ? t60 : NAN;
-                out0[i] = t117;
+                const double t100 = t99 / t6;
+                const double t101 = t100 + UNDERFLOW;
+                const double t102 = t67 + t101;
+                const double t103 = DOUBLE_ULP * t66;
+                const double t104 = t103 + t13;
+                const double t105 = t102 + t104;
+                const double t106 = t65 * t105;
+                const double t107 = 4.0 * t54s[i];
+                const double t108 = t107 + 2.2250738585072014e-308;
+                const double t109 = DOUBLE_ULP * t108;
+                const double t110 = t106 + t109;
+                const double t111 = t110 / 2.0;
+                const double t112 = t59 ? 0.0 : t111;
+                const double t113 = t58 ? 0.0 : t112;
+                const double t114 = t62 + t113;
+                const int t115 = t62 < 1e-300;
+                const double t116 = t115 ? 1e-300 : t62;
+                const double t117 = t20 * t116;
+                const double t118 = t114 - t117;
+                const int t119 = t118 <= 0.0;
+                const double t120 = t119 ? t62 : NAN;
+                out0[i] = t120;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -9,10 +9,10 @@ ptrdiff_t husler_reiss_pdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
-    t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t29s[BLOCK], t30s[BLOCK],
-    t31s[BLOCK], t32s[BLOCK], t34s[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK], t38s[BLOCK],
-    t39s[BLOCK], t40s[BLOCK], t42s[BLOCK], t44s[BLOCK], t45s[BLOCK], t48s[BLOCK], t51s[BLOCK],
+    double u_spare[BLOCK], v_spare[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t29s[BLOCK], t31s[BLOCK], t32s[BLOCK],
+    t33s[BLOCK], t34s[BLOCK], t36s[BLOCK], t37s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK],
+    t41s[BLOCK], t42s[BLOCK], t44s[BLOCK], t46s[BLOCK], t47s[BLOCK], t50s[BLOCK], t53s[BLOCK],
     out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
@@ -29,222 +29,226 @@ ptrdiff_t husler_reiss_pdf_loop(
         const int t9 = t7 < UNDERFLOW;
         const double t10 = t9 ? UNDERFLOW : 0.0;
         const double t11 = t7 + t10;
-        const int t12 = t2 < UNDERFLOW;
-        const double t13 = t12 ? UNDERFLOW : 0.0;
-        const double t14 = fabs(t5);
-        const double t15 = t13 / t14;
-        const double t16 = t15 + UNDERFLOW;
-        const double t17 = 1e-11 / EPSILON;
+        const double t12 = DOUBLE_ULP - 1.0;
+        const double t13 = t12 * 2.2250738585072014e-308;
+        const int t14 = t2 < UNDERFLOW;
+        const double t15 = t14 ? UNDERFLOW : 0.0;
+        const double t16 = fabs(t5);
+        const double t17 = t15 / t16;
+        const double t18 = t17 + UNDERFLOW;
+        const double t19 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t18 = log(u_[i]);
-                    t18s[i] = t18;
-                }
-                EACH(i) {
-                    const double t19 = log(v_[i]);
-                    t19s[i] = t19;
-                }
-                EACH(i) {
-                    const double t20 = t18s[i] / t19s[i];
-                    const double t21 = log(t20);
+                    const double t20 = log(u_[i]);
                     t20s[i] = t20;
+                }
+                EACH(i) {
+                    const double t21 = log(v_[i]);
                     t21s[i] = t21;
                 }
                 EACH(i) {
-                    const double t22 = -t19s[i];
+                    const double t22 = t20s[i] / t21s[i];
                     const double t23 = log(t22);
+                    t22s[i] = t22;
                     t23s[i] = t23;
                 }
                 EACH(i) {
-                    const double t24 = t19s[i] / t18s[i];
+                    const double t24 = -t21s[i];
                     const double t25 = log(t24);
-                    t24s[i] = t24;
                     t25s[i] = t25;
+                }
+                EACH(i) {
+                    const double t26 = t21s[i] / t20s[i];
+                    const double t27 = log(t26);
+                    t26s[i] = t26;
+                    t27s[i] = t27;
                 }
             }
             EACH(i) {
-                const double t26 = t8 * t21s[i];
-                const double t27 = t7 + t26;
-                const double t28 = t27 * t27;
-                const double t29 = (-0.5) * t28;
-                const double t30 = t29 - t23s[i];
-                const double t31 = exp(t30);
-                t26s[i] = t26;
-                t27s[i] = t27;
+                const double t28 = t8 * t23s[i];
+                const double t29 = t7 + t28;
+                const double t30 = t29 * t29;
+                const double t31 = (-0.5) * t30;
+                const double t32 = t31 - t25s[i];
+                const double t33 = exp(t32);
+                t28s[i] = t28;
                 t29s[i] = t29;
-                t30s[i] = t30;
                 t31s[i] = t31;
-            }
-            EACH(i) {
-                const double t32 = t8 * t25s[i];
-                const double t33 = t7 + t32;
-                const double t34 = t33 / t0;
-                const double t35 = -t34;
-                const double t36 = erfc(t35);
                 t32s[i] = t32;
-                t34s[i] = t34;
-                t35s[i] = t35;
-                t36s[i] = t36;
+                t33s[i] = t33;
             }
             EACH(i) {
-                const double t37 = t27s[i] / t0;
-                const double t38 = -t37;
-                const double t39 = erfc(t38);
+                const double t34 = t8 * t27s[i];
+                const double t35 = t7 + t34;
+                const double t36 = t35 / t0;
+                const double t37 = -t36;
+                const double t38 = erfc(t37);
+                t34s[i] = t34;
+                t36s[i] = t36;
                 t37s[i] = t37;
                 t38s[i] = t38;
-                t39s[i] = t39;
             }
             EACH(i) {
-                const double t40 = t39s[i] / 2.0;
-                const double t41 = t18s[i] * t40;
-                const double t42 = t36s[i] / 2.0;
-                const double t43 = t19s[i] * t42;
-                const double t44 = t41 + t43;
-                const double t45 = exp(t44);
+                const double t39 = t29s[i] / t0;
+                const double t40 = -t39;
+                const double t41 = erfc(t40);
+                t39s[i] = t39;
                 t40s[i] = t40;
+                t41s[i] = t41;
+            }
+            EACH(i) {
+                const double t42 = t41s[i] / 2.0;
+                const double t43 = t20s[i] * t42;
+                const double t44 = t38s[i] / 2.0;
+                const double t45 = t21s[i] * t44;
+                const double t46 = t43 + t45;
+                const double t47 = exp(t46);
                 t42s[i] = t42;
                 t44s[i] = t44;
-                t45s[i] = t45;
+                t46s[i] = t46;
+                t47s[i] = t47;
             }
             EACH(i) {
-                const double t46 = t37s[i] * t37s[i];
-                const double t47 = -t46;
-                const double t48 = exp(t47);
-                t48s[i] = t48;
+                const double t48 = t39s[i] * t39s[i];
+                const double t49 = -t48;
+                const double t50 = exp(t49);
+                t50s[i] = t50;
             }
             EACH(i) {
-                const double t49 = t34s[i] * t34s[i];
-                const double t50 = -t49;
-                const double t51 = exp(t50);
-                t51s[i] = t51;
+                const double t51 = t36s[i] * t36s[i];
+                const double t52 = -t51;
+                const double t53 = exp(t52);
+                t53s[i] = t53;
             }
             EACH(i) {
-                const double t52 = t6 * t31s[i];
-                const double t53 = t42s[i] * t40s[i];
-                const double t54 = t52 + t53;
-                const double t55 = u_[i] * v_[i];
-                const double t56 = t54 / t55;
-                const double t57 = t56 * t45s[i];
-                const double t58 = 17.0 * t57;
-                const double t59 = (-2.0) * t48s[i];
-                const double t60 = t59 / t5;
-                const double t61 = fabs(t60);
-                const double t62 = fabs(t38s[i]);
-                const double t63 = 3.0 * t62;
-                const double t64 = fabs(t26s[i]);
-                const double t65 = 4.0 * t64;
-                const int t66 = t20s[i] < UNDERFLOW;
-                const double t67 = t66 ? UNDERFLOW : 0.0;
-                const double t68 = fabs(t20s[i]);
-                const double t69 = t67 / t68;
-                const double t70 = 5.0 + t69;
-                const double t71 = t8 * t70;
-                const double t72 = t71 + UNDERFLOW;
-                const double t73 = t65 + t72;
-                const double t74 = t11 + t73;
-                const double t75 = t74 / t0;
-                const double t76 = t75 + UNDERFLOW;
-                const double t77 = t63 + t76;
-                const double t78 = DOUBLE_ULP * t62;
-                const double t79 = t77 + t78;
-                const double t80 = t61 * t79;
-                const double t81 = 4.0 * t39s[i];
-                const double t82 = t81 + 2.2250738585072014e-308;
-                const double t83 = DOUBLE_ULP * t82;
-                const double t84 = t80 + t83;
-                const double t85 = t84 / 2.0;
-                const double t86 = t18s[i] * t85;
-                const double t87 = UNDERFLOW - t86;
-                const double t88 = (-2.0) * t51s[i];
-                const double t89 = t88 / t5;
-                const double t90 = fabs(t89);
-                const double t91 = fabs(t35s[i]);
-                const double t92 = 3.0 * t91;
-                const double t93 = fabs(t32s[i]);
-                const double t94 = 4.0 * t93;
-                const int t95 = t24s[i] < UNDERFLOW;
-                const double t96 = t95 ? UNDERFLOW : 0.0;
-                const double t97 = fabs(t24s[i]);
-                const double t98 = t96 / t97;
-                const double t99 = 5.0 + t98;
-                const double t100 = t8 * t99;
-                const double t101 = t100 + UNDERFLOW;
-                const double t102 = t94 + t101;
-                const double t103 = t11 + t102;
-                const double t104 = t103 / t0;
-                const double t105 = t104 + UNDERFLOW;
-                const double t106 = t92 + t105;
-                const double t107 = DOUBLE_ULP * t91;
-                const double t108 = t106 + t107;
-                const double t109 = t90 * t108;
-                const double t110 = 4.0 * t36s[i];
-                const double t111 = t110 + 2.2250738585072014e-308;
-                const double t112 = DOUBLE_ULP * t111;
-                const double t113 = t109 + t112;
-                const double t114 = t113 / 2.0;
-                const double t115 = t19s[i] * t114;
-                const double t116 = UNDERFLOW - t115;
-                const double t117 = t87 + t116;
-                const double t118 = 5.0 * t44s[i];
-                const double t119 = t117 - t118;
-                const double t120 = t45s[i] * t119;
-                const double t121 = t120 + UNDERFLOW;
-                const double t122 = t56 * t121;
-                const double t123 = EPSILON * t121;
-                const double t124 = t45s[i] + t123;
-                const double t125 = fabs(t30s[i]);
-                const double t126 = fabs(t27s[i]);
-                const double t127 = t126 * t74;
-                const double t128 = EPSILON * t74;
-                const double t129 = t126 + t128;
-                const double t130 = t129 * t74;
-                const double t131 = t127 + t130;
-                const double t132 = t131 + UNDERFLOW;
-                const double t133 = 0.5 * t132;
-                const double t134 = 4.0 * t29s[i];
-                const double t135 = t133 - t134;
-                const double t136 = fabs(t23s[i]);
-                const double t137 = 2.0 * t136;
-                const double t138 = t137 + 2.0;
-                const double t139 = t135 + t138;
-                const double t140 = t125 + t139;
-                const double t141 = t31s[i] * t140;
-                const double t142 = t141 + UNDERFLOW;
-                const double t143 = t6 * t142;
-                const double t144 = EPSILON * t142;
-                const double t145 = t31s[i] + t144;
-                const double t146 = t145 * t16;
-                const double t147 = t143 + t146;
-                const double t148 = t147 + UNDERFLOW;
-                const double t149 = t42s[i] * t85;
-                const double t150 = EPSILON * t85;
-                const double t151 = t40s[i] + t150;
-                const double t152 = t151 * t114;
-                const double t153 = t149 + t152;
-                const double t154 = t153 + UNDERFLOW;
-                const double t155 = t148 + t154;
-                const int t156 = t55 < UNDERFLOW;
-                const double t157 = t156 ? UNDERFLOW : 0.0;
-                const double t158 = t56 * t157;
-                const double t159 = t155 + t158;
-                const double t160 = fabs(t55);
-                const double t161 = t159 / t160;
-                const double t162 = t161 + UNDERFLOW;
-                const double t163 = t124 * t162;
-                const double t164 = t122 + t163;
-                const double t165 = t164 + UNDERFLOW;
-                const double t166 = t58 + t165;
-                const int t167 = t57 < 1e-300;
-                const double t168 = t167 ? 1e-300 : t57;
-                const double t169 = t17 * t168;
-                const double t170 = t166 - t169;
-                const int t171 = t170 <= 0.0;
-                const double t172 = t171 ? t57 : NAN;
-                out0[i] = t172;
+                const double t54 = t6 * t33s[i];
+                const double t55 = t44s[i] * t42s[i];
+                const double t56 = t54 + t55;
+                const double t57 = u_[i] * v_[i];
+                const double t58 = t56 / t57;
+                const double t59 = t58 * t47s[i];
+                const double t60 = 17.0 * t59;
+                const double t61 = (-2.0) * t50s[i];
+                const double t62 = t61 / t5;
+                const double t63 = fabs(t62);
+                const double t64 = fabs(t40s[i]);
+                const double t65 = 3.0 * t64;
+                const double t66 = fabs(t28s[i]);
+                const double t67 = 4.0 * t66;
+                const int t68 = t22s[i] < UNDERFLOW;
+                const double t69 = t68 ? UNDERFLOW : 0.0;
+                const double t70 = fabs(t22s[i]);
+                const double t71 = t69 / t70;
+                const double t72 = 5.0 + t71;
+                const double t73 = t8 * t72;
+                const double t74 = t73 + UNDERFLOW;
+                const double t75 = t67 + t74;
+                const double t76 = t11 + t75;
+                const double t77 = t76 / t0;
+                const double t78 = t77 + UNDERFLOW;
+                const double t79 = t65 + t78;
+                const double t80 = DOUBLE_ULP * t64;
+                const double t81 = t80 + t13;
+                const double t82 = t79 + t81;
+                const double t83 = t63 * t82;
+                const double t84 = 4.0 * t41s[i];
+                const double t85 = t84 + 2.2250738585072014e-308;
+                const double t86 = DOUBLE_ULP * t85;
+                const double t87 = t83 + t86;
+                const double t88 = t87 / 2.0;
+                const double t89 = t20s[i] * t88;
+                const double t90 = UNDERFLOW - t89;
+                const double t91 = (-2.0) * t53s[i];
+                const double t92 = t91 / t5;
+                const double t93 = fabs(t92);
+                const double t94 = fabs(t37s[i]);
+                const double t95 = 3.0 * t94;
+                const double t96 = fabs(t34s[i]);
+                const double t97 = 4.0 * t96;
+                const int t98 = t26s[i] < UNDERFLOW;
+                const double t99 = t98 ? UNDERFLOW : 0.0;
+                const double t100 = fabs(t26s[i]);
+                const double t101 = t99 / t100;
+                const double t102 = 5.0 + t101;
+                const double t103 = t8 * t102;
+                const double t104 = t103 + UNDERFLOW;
+                const double t105 = t97 + t104;
+                const double t106 = t11 + t105;
+                const double t107 = t106 / t0;
+                const double t108 = t107 + UNDERFLOW;
+                const double t109 = t95 + t108;
+                const double t110 = DOUBLE_ULP * t94;
+                const double t111 = t110 + t13;
+                const double t112 = t109 + t111;
+                const double t113 = t93 * t112;
+                const double t114 = 4.0 * t38s[i];
+                const double t115 = t114 + 2.2250738585072014e-308;
+                const double t116 = DOUBLE_ULP * t115;
+                const double t117 = t113 + t116;
+                const double t118 = t117 / 2.0;
+                const double t119 = t21s[i] * t118;
+                const double t120 = UNDERFLOW - t119;
+                const double t121 = t90 + t120;
+                const double t122 = 5.0 * t46s[i];
+                const double t123 = t121 - t122;
+                const double t124 = t47s[i] * t123;
+                const double t125 = t124 + UNDERFLOW;
+                const double t126 = t58 * t125;
+                const double t127 = EPSILON * t125;
+                const double t128 = t47s[i] + t127;
+                const double t129 = fabs(t32s[i]);
+                const double t130 = fabs(t29s[i]);
+                const double t131 = t130 * t76;
+                const double t132 = EPSILON * t76;
+                const double t133 = t130 + t132;
+                const double t134 = t133 * t76;
+                const double t135 = t131 + t134;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = 0.5 * t136;
+                const double t138 = 4.0 * t31s[i];
+                const double t139 = t137 - t138;
+                const double t140 = fabs(t25s[i]);
+                const double t141 = 2.0 * t140;
+                const double t142 = t141 + 2.0;
+                const double t143 = t139 + t142;
+                const double t144 = t129 + t143;
+                const double t145 = t33s[i] * t144;
+                const double t146 = t145 + UNDERFLOW;
+                const double t147 = t6 * t146;
+                const double t148 = EPSILON * t146;
+                const double t149 = t33s[i] + t148;
+                const double t150 = t149 * t18;
+                const double t151 = t147 + t150;
+                const double t152 = t151 + UNDERFLOW;
+                const double t153 = t44s[i] * t88;
+                const double t154 = EPSILON * t88;
+                const double t155 = t42s[i] + t154;
+                const double t156 = t155 * t118;
+                const double t157 = t153 + t156;
+                const double t158 = t157 + UNDERFLOW;
+                const double t159 = t152 + t158;
+                const int t160 = t57 < UNDERFLOW;
+                const double t161 = t160 ? UNDERFLOW : 0.0;
+                const double t162 = t58 * t161;
+                const double t163 = t159 + t162;
+                const double t164 = fabs(t57);
+                const double t165 = t163 / t164;
+                const double t166 = t165 + UNDERFLOW;
+                const double t167 = t128 * t166;
+                const double t168 = t126 + t167;
+                const double t169 = t168 + UNDERFLOW;
+                const double t170 = t60 + t169;
+                const int t171 = t59 < 1e-300;
+                const double t172 = t171 ? 1e-300 : t59;
+                const double t173 = t19 * t172;
+                const double t174 = t170 - t173;
+                const int t175 = t174 <= 0.0;
+                const double t176 = t175 ? t59 : NAN;
+                out0[i] = t176;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -259,13 +263,13 @@ ptrdiff_t husler_reiss_logpdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t35s[BLOCK], t36s[BLOCK], t37s[BLOCK], t38s[BLOCK],
-    t39s[BLOCK], t40s[BLOCK], t42s[BLOCK], t43s[BLOCK], t44s[BLOCK], t45s[BLOCK], t46s[BLOCK],
-    t47s[BLOCK], t48s[BLOCK], t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], t55s[BLOCK],
-    t56s[BLOCK], t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], t63s[BLOCK], t64s[BLOCK], t66s[BLOCK],
-    t69s[BLOCK], t70s[BLOCK], t72s[BLOCK], t73s[BLOCK], t74s[BLOCK], t77s[BLOCK], t78s[BLOCK],
-    t80s[BLOCK], t82s[BLOCK], t83s[BLOCK], t84s[BLOCK], t89s[BLOCK], t90s[BLOCK], t93s[BLOCK],
-    t94s[BLOCK], t95s[BLOCK], t98s[BLOCK], t101s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t37s[BLOCK], t38s[BLOCK], t39s[BLOCK], t40s[BLOCK],
+    t41s[BLOCK], t42s[BLOCK], t44s[BLOCK], t45s[BLOCK], t46s[BLOCK], t47s[BLOCK], t48s[BLOCK],
+    t49s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], t53s[BLOCK], t54s[BLOCK], t57s[BLOCK],
+    t58s[BLOCK], t60s[BLOCK], t61s[BLOCK], t62s[BLOCK], t65s[BLOCK], t66s[BLOCK], t68s[BLOCK],
+    t71s[BLOCK], t72s[BLOCK], t74s[BLOCK], t75s[BLOCK], t76s[BLOCK], t79s[BLOCK], t80s[BLOCK],
+    t82s[BLOCK], t84s[BLOCK], t85s[BLOCK], t86s[BLOCK], t91s[BLOCK], t92s[BLOCK], t95s[BLOCK],
+    t96s[BLOCK], t97s[BLOCK], t100s[BLOCK], t103s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -287,385 +291,391 @@ ptrdiff_t husler_reiss_logpdf_loop(
         const int t15 = t0 < UNDERFLOW;
         const double t16 = t15 ? UNDERFLOW : 0.0;
         const double t17 = t0 + t16;
-        const double t18 = 1.0 / t14;
-        const double t19 = fabs(t13);
-        const double t20 = fabs(t11);
-        const double t21 = 3.0 * t5;
-        const double t22 = 2.0 * t3;
-        const double t23 = t21 - t22;
-        const double t24 = t23 - t6;
-        const double t25 = fabs(t10);
-        const double t26 = 3.0 * t25;
-        const double t27 = t26 + 1.5;
-        const double t28 = t24 + t27;
-        const double t29 = t20 + t28;
-        const double t30 = fabs(t12);
-        const double t31 = 2.0 * t30;
-        const double t32 = t29 + t31;
-        const double t33 = t19 + t32;
-        const double t34 = 1e-11 / EPSILON;
+        const double t18 = DOUBLE_ULP - 1.0;
+        const double t19 = t18 * 2.2250738585072014e-308;
+        const double t20 = 1.0 / t14;
+        const double t21 = fabs(t13);
+        const double t22 = fabs(t11);
+        const double t23 = 3.0 * t5;
+        const double t24 = 2.0 * t3;
+        const double t25 = t23 - t24;
+        const double t26 = t25 - t6;
+        const double t27 = fabs(t10);
+        const double t28 = 3.0 * t27;
+        const double t29 = t28 + 1.5;
+        const double t30 = t26 + t29;
+        const double t31 = t22 + t30;
+        const double t32 = fabs(t12);
+        const double t33 = 2.0 * t32;
+        const double t34 = t31 + t33;
+        const double t35 = t21 + t34;
+        const double t36 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t35 = log(u_[i]);
-                    t35s[i] = t35;
-                }
-                EACH(i) {
-                    const double t36 = log(v_[i]);
-                    t36s[i] = t36;
-                }
-                EACH(i) {
-                    const double t37 = t35s[i] / t36s[i];
-                    const double t38 = log(t37);
+                    const double t37 = log(u_[i]);
                     t37s[i] = t37;
+                }
+                EACH(i) {
+                    const double t38 = log(v_[i]);
                     t38s[i] = t38;
                 }
                 EACH(i) {
-                    const double t39 = t36s[i] / t35s[i];
+                    const double t39 = t37s[i] / t38s[i];
                     const double t40 = log(t39);
                     t39s[i] = t39;
                     t40s[i] = t40;
                 }
                 EACH(i) {
-                    const double t41 = -t36s[i];
+                    const double t41 = t38s[i] / t37s[i];
                     const double t42 = log(t41);
+                    t41s[i] = t41;
                     t42s[i] = t42;
+                }
+                EACH(i) {
+                    const double t43 = -t38s[i];
+                    const double t44 = log(t43);
+                    t44s[i] = t44;
                 }
             }
             EACH(i) {
-                const double t43 = t1 * t38s[i];
-                const double t44 = t0 + t43;
-                const double t45 = t44 / t2;
-                const double t46 = -t45;
-                const double t47 = erfc(t46);
-                t43s[i] = t43;
-                t44s[i] = t44;
+                const double t45 = t1 * t40s[i];
+                const double t46 = t0 + t45;
+                const double t47 = t46 / t2;
+                const double t48 = -t47;
+                const double t49 = erfc(t48);
                 t45s[i] = t45;
                 t46s[i] = t46;
                 t47s[i] = t47;
-            }
-            EACH(i) {
-                const double t48 = t1 * t40s[i];
-                const double t49 = t0 + t48;
-                const double t50 = t49 / t2;
-                const double t51 = -t50;
-                const double t52 = erfc(t51);
                 t48s[i] = t48;
                 t49s[i] = t49;
+            }
+            EACH(i) {
+                const double t50 = t1 * t42s[i];
+                const double t51 = t0 + t50;
+                const double t52 = t51 / t2;
+                const double t53 = -t52;
+                const double t54 = erfc(t53);
                 t50s[i] = t50;
                 t51s[i] = t51;
                 t52s[i] = t52;
+                t53s[i] = t53;
+                t54s[i] = t54;
             }
             EACH(i) {
-                const int t53 = t49s[i] < 0.0;
-                const double t54 = -t49s[i];
-                const double t55 = t53 ? t49s[i] : t54;
-                const double t56 = t55 / t2;
-                const double t57 = -t56;
-                const double t58 = scaled_erfc(t57);
-                t55s[i] = t55;
-                t56s[i] = t56;
+                const int t55 = t51s[i] < 0.0;
+                const double t56 = -t51s[i];
+                const double t57 = t55 ? t51s[i] : t56;
+                const double t58 = t57 / t2;
+                const double t59 = -t58;
+                const double t60 = scaled_erfc(t59);
+                t57s[i] = t57;
                 t58s[i] = t58;
-            }
-            EACH(i) {
-                const double t59 = t58s[i] / 2.0;
-                const double t60 = log(t59);
-                t59s[i] = t59;
                 t60s[i] = t60;
             }
             EACH(i) {
-                const double t61 = t55s[i] * t55s[i];
-                const double t62 = t61 / 2.0;
-                const double t63 = t60s[i] - t62;
-                const double t64 = exp(t63);
-                t63s[i] = t63;
-                t64s[i] = t64;
+                const double t61 = t60s[i] / 2.0;
+                const double t62 = log(t61);
+                t61s[i] = t61;
+                t62s[i] = t62;
             }
             EACH(i) {
-                const double t65 = -t64s[i];
-                const double t66 = log1p(t65);
+                const double t63 = t57s[i] * t57s[i];
+                const double t64 = t63 / 2.0;
+                const double t65 = t62s[i] - t64;
+                const double t66 = exp(t65);
+                t65s[i] = t65;
                 t66s[i] = t66;
             }
             EACH(i) {
-                const int t67 = t44s[i] < 0.0;
-                const double t68 = -t44s[i];
-                const double t69 = t67 ? t44s[i] : t68;
-                const double t70 = t69 / t2;
-                const double t71 = -t70;
-                const double t72 = scaled_erfc(t71);
-                t69s[i] = t69;
-                t70s[i] = t70;
-                t72s[i] = t72;
+                const double t67 = -t66s[i];
+                const double t68 = log1p(t67);
+                t68s[i] = t68;
             }
             EACH(i) {
-                const double t73 = t72s[i] / 2.0;
-                const double t74 = log(t73);
-                t73s[i] = t73;
+                const int t69 = t46s[i] < 0.0;
+                const double t70 = -t46s[i];
+                const double t71 = t69 ? t46s[i] : t70;
+                const double t72 = t71 / t2;
+                const double t73 = -t72;
+                const double t74 = scaled_erfc(t73);
+                t71s[i] = t71;
+                t72s[i] = t72;
                 t74s[i] = t74;
             }
             EACH(i) {
-                const double t75 = t69s[i] * t69s[i];
-                const double t76 = t75 / 2.0;
-                const double t77 = t74s[i] - t76;
-                const double t78 = exp(t77);
-                t77s[i] = t77;
-                t78s[i] = t78;
+                const double t75 = t74s[i] / 2.0;
+                const double t76 = log(t75);
+                t75s[i] = t75;
+                t76s[i] = t76;
             }
             EACH(i) {
-                const double t79 = -t78s[i];
-                const double t80 = log1p(t79);
+                const double t77 = t71s[i] * t71s[i];
+                const double t78 = t77 / 2.0;
+                const double t79 = t76s[i] - t78;
+                const double t80 = exp(t79);
+                t79s[i] = t79;
                 t80s[i] = t80;
             }
             EACH(i) {
-                const double t81 = t44s[i] * t44s[i];
-                const double t82 = (-0.5) * t81;
-                const double t83 = t13 + t82;
-                const double t84 = t83 - t42s[i];
-                const int t85 = t49s[i] < 0.0;
-                const double t86 = t85 ? t63s[i] : t66s[i];
-                const int t87 = t44s[i] < 0.0;
-                const double t88 = t87 ? t77s[i] : t80s[i];
-                const double t89 = t86 + t88;
-                const double t90 = t84 - t89;
-                const int t91 = t90 < 0.0;
-                const double t92 = -t90;
-                const double t93 = t91 ? t90 : t92;
-                const double t94 = exp(t93);
+                const double t81 = -t80s[i];
+                const double t82 = log1p(t81);
                 t82s[i] = t82;
-                t83s[i] = t83;
+            }
+            EACH(i) {
+                const double t83 = t46s[i] * t46s[i];
+                const double t84 = (-0.5) * t83;
+                const double t85 = t13 + t84;
+                const double t86 = t85 - t44s[i];
+                const int t87 = t51s[i] < 0.0;
+                const double t88 = t87 ? t65s[i] : t68s[i];
+                const int t89 = t46s[i] < 0.0;
+                const double t90 = t89 ? t79s[i] : t82s[i];
+                const double t91 = t88 + t90;
+                const double t92 = t86 - t91;
+                const int t93 = t92 < 0.0;
+                const double t94 = -t92;
+                const double t95 = t93 ? t92 : t94;
+                const double t96 = exp(t95);
                 t84s[i] = t84;
-                t89s[i] = t89;
-                t90s[i] = t90;
-                t93s[i] = t93;
-                t94s[i] = t94;
-            }
-            EACH(i) {
-                const double t95 = log1p(t94s[i]);
+                t85s[i] = t85;
+                t86s[i] = t86;
+                t91s[i] = t91;
+                t92s[i] = t92;
                 t95s[i] = t95;
+                t96s[i] = t96;
             }
             EACH(i) {
-                const double t96 = t45s[i] * t45s[i];
-                const double t97 = -t96;
-                const double t98 = exp(t97);
-                t98s[i] = t98;
+                const double t97 = log1p(t96s[i]);
+                t97s[i] = t97;
             }
             EACH(i) {
-                const double t99 = t50s[i] * t50s[i];
-                const double t100 = -t99;
-                const double t101 = exp(t100);
-                t101s[i] = t101;
+                const double t98 = t47s[i] * t47s[i];
+                const double t99 = -t98;
+                const double t100 = exp(t99);
+                t100s[i] = t100;
             }
             EACH(i) {
-                const double t102 = t47s[i] / 2.0;
-                const double t103 = t35s[i] * t102;
-                const double t104 = t103 - t35s[i];
-                const double t105 = t52s[i] / 2.0;
-                const double t106 = t36s[i] * t105;
-                const double t107 = t104 + t106;
-                const double t108 = t107 - t36s[i];
-                const int t109 = t90s[i] < 0.0;
-                const double t110 = t109 ? t89s[i] : t84s[i];
-                const double t111 = t110 + t95s[i];
-                const double t112 = t108 + t111;
-                const double t113 = fabs(t112);
-                const double t114 = fabs(t108);
-                const double t115 = fabs(t107);
-                const double t116 = fabs(t104);
-                const double t117 = (-2.0) * t98s[i];
-                const double t118 = t117 / t14;
-                const double t119 = fabs(t118);
-                const double t120 = fabs(t46s[i]);
-                const double t121 = 3.0 * t120;
-                const double t122 = fabs(t43s[i]);
-                const double t123 = 4.0 * t122;
-                const int t124 = t37s[i] < UNDERFLOW;
-                const double t125 = t124 ? UNDERFLOW : 0.0;
-                const double t126 = fabs(t37s[i]);
-                const double t127 = t125 / t126;
-                const double t128 = 5.0 + t127;
-                const double t129 = t1 * t128;
-                const double t130 = t129 + UNDERFLOW;
-                const double t131 = t123 + t130;
-                const double t132 = t17 + t131;
-                const double t133 = t132 / t2;
-                const double t134 = t133 + UNDERFLOW;
-                const double t135 = t121 + t134;
-                const double t136 = DOUBLE_ULP * t120;
-                const double t137 = t135 + t136;
-                const double t138 = t119 * t137;
-                const double t139 = 4.0 * t47s[i];
-                const double t140 = t139 + 2.2250738585072014e-308;
-                const double t141 = DOUBLE_ULP * t140;
-                const double t142 = t138 + t141;
-                const double t143 = t142 / 2.0;
-                const double t144 = t35s[i] * t143;
-                const double t145 = UNDERFLOW - t144;
-                const double t146 = 4.0 * t103;
-                const double t147 = t145 - t146;
-                const double t148 = 2.0 * t35s[i];
-                const double t149 = t147 - t148;
-                const double t150 = t116 + t149;
-                const double t151 = (-2.0) * t101s[i];
-                const double t152 = t151 / t14;
-                const double t153 = fabs(t152);
-                const double t154 = fabs(t51s[i]);
-                const double t155 = 3.0 * t154;
-                const double t156 = fabs(t48s[i]);
-                const double t157 = 4.0 * t156;
-                const int t158 = t39s[i] < UNDERFLOW;
-                const double t159 = t158 ? UNDERFLOW : 0.0;
-                const double t160 = fabs(t39s[i]);
-                const double t161 = t159 / t160;
-                const double t162 = 5.0 + t161;
-                const double t163 = t1 * t162;
-                const double t164 = t163 + UNDERFLOW;
-                const double t165 = t157 + t164;
-                const double t166 = t17 + t165;
-                const double t167 = t166 / t2;
-                const double t168 = t167 + UNDERFLOW;
-                const double t169 = t155 + t168;
-                const double t170 = DOUBLE_ULP * t154;
-                const double t171 = t169 + t170;
-                const double t172 = t153 * t171;
-                const double t173 = 4.0 * t52s[i];
-                const double t174 = t173 + 2.2250738585072014e-308;
-                const double t175 = DOUBLE_ULP * t174;
-                const double t176 = t172 + t175;
-                const double t177 = t176 / 2.0;
-                const double t178 = t36s[i] * t177;
-                const double t179 = UNDERFLOW - t178;
-                const double t180 = 4.0 * t106;
-                const double t181 = t179 - t180;
-                const double t182 = t150 + t181;
-                const double t183 = t115 + t182;
-                const double t184 = 2.0 * t36s[i];
+                const double t101 = t52s[i] * t52s[i];
+                const double t102 = -t101;
+                const double t103 = exp(t102);
+                t103s[i] = t103;
+            }
+            EACH(i) {
+                const double t104 = t49s[i] / 2.0;
+                const double t105 = t37s[i] * t104;
+                const double t106 = t105 - t37s[i];
+                const double t107 = t54s[i] / 2.0;
+                const double t108 = t38s[i] * t107;
+                const double t109 = t106 + t108;
+                const double t110 = t109 - t38s[i];
+                const int t111 = t92s[i] < 0.0;
+                const double t112 = t111 ? t91s[i] : t86s[i];
+                const double t113 = t112 + t97s[i];
+                const double t114 = t110 + t113;
+                const double t115 = fabs(t114);
+                const double t116 = fabs(t110);
+                const double t117 = fabs(t109);
+                const double t118 = fabs(t106);
+                const double t119 = (-2.0) * t100s[i];
+                const double t120 = t119 / t14;
+                const double t121 = fabs(t120);
+                const double t122 = fabs(t48s[i]);
+                const double t123 = 3.0 * t122;
+                const double t124 = fabs(t45s[i]);
+                const double t125 = 4.0 * t124;
+                const int t126 = t39s[i] < UNDERFLOW;
+                const double t127 = t126 ? UNDERFLOW : 0.0;
+                const double t128 = fabs(t39s[i]);
+                const double t129 = t127 / t128;
+                const double t130 = 5.0 + t129;
+                const double t131 = t1 * t130;
+                const double t132 = t131 + UNDERFLOW;
+                const double t133 = t125 + t132;
+                const double t134 = t17 + t133;
+                const double t135 = t134 / t2;
+                const double t136 = t135 + UNDERFLOW;
+                const double t137 = t123 + t136;
+                const double t138 = DOUBLE_ULP * t122;
+                const double t139 = t138 + t19;
+                const double t140 = t137 + t139;
+                const double t141 = t121 * t140;
+                const double t142 = 4.0 * t49s[i];
+                const double t143 = t142 + 2.2250738585072014e-308;
+                const double t144 = DOUBLE_ULP * t143;
+                const double t145 = t141 + t144;
+                const double t146 = t145 / 2.0;
+                const double t147 = t37s[i] * t146;
+                const double t148 = UNDERFLOW - t147;
+                const double t149 = 4.0 * t105;
+                const double t150 = t148 - t149;
+                const double t151 = 2.0 * t37s[i];
+                const double t152 = t150 - t151;
+                const double t153 = t118 + t152;
+                const double t154 = (-2.0) * t103s[i];
+                const double t155 = t154 / t14;
+                const double t156 = fabs(t155);
+                const double t157 = fabs(t53s[i]);
+                const double t158 = 3.0 * t157;
+                const double t159 = fabs(t50s[i]);
+                const double t160 = 4.0 * t159;
+                const int t161 = t41s[i] < UNDERFLOW;
+                const double t162 = t161 ? UNDERFLOW : 0.0;
+                const double t163 = fabs(t41s[i]);
+                const double t164 = t162 / t163;
+                const double t165 = 5.0 + t164;
+                const double t166 = t1 * t165;
+                const double t167 = t166 + UNDERFLOW;
+                const double t168 = t160 + t167;
+                const double t169 = t17 + t168;
+                const double t170 = t169 / t2;
+                const double t171 = t170 + UNDERFLOW;
+                const double t172 = t158 + t171;
+                const double t173 = DOUBLE_ULP * t157;
+                const double t174 = t173 + t19;
+                const double t175 = t172 + t174;
+                const double t176 = t156 * t175;
+                const double t177 = 4.0 * t54s[i];
+                const double t178 = t177 + 2.2250738585072014e-308;
+                const double t179 = DOUBLE_ULP * t178;
+                const double t180 = t176 + t179;
+                const double t181 = t180 / 2.0;
+                const double t182 = t38s[i] * t181;
+                const double t183 = UNDERFLOW - t182;
+                const double t184 = 4.0 * t108;
                 const double t185 = t183 - t184;
-                const double t186 = t114 + t185;
-                const double t187 = fabs(t111);
-                const double t188 = fabs(t110);
-                const double t189 = 6.0 * t188;
-                const int t190 = t49s[i] < 0.0;
-                const double t191 = t56s[i] * t58s[i];
-                const double t192 = -t191;
-                const double t193 = t192 - t18;
-                const double t194 = 2.0 * t193;
-                const double t195 = fabs(t194);
-                const double t196 = 3.0 * t56s[i];
-                const double t197 = t168 - t196;
-                const double t198 = DOUBLE_ULP * t56s[i];
-                const double t199 = t197 - t198;
-                const double t200 = t195 * t199;
-                const double t201 = 8.0 * t58s[i];
-                const double t202 = t201 + 2.2250738585072014e-308;
-                const double t203 = DOUBLE_ULP * t202;
-                const double t204 = t200 + t203;
-                const double t205 = t204 / 2.0;
-                const double t206 = fabs(t59s[i]);
-                const double t207 = t205 / t206;
-                const double t208 = 1.0 + t207;
-                const double t209 = EPSILON * t166;
-                const double t210 = t209 - t55s[i];
-                const double t211 = t210 * t166;
-                const double t212 = t55s[i] * t166;
-                const double t213 = t211 - t212;
-                const double t214 = t213 + UNDERFLOW;
-                const double t215 = t214 / 2.0;
-                const double t216 = t208 + t215;
-                const double t217 = 1.0 - t64s[i];
-                const double t218 = 1.0 / t217;
-                const double t219 = fabs(t218);
-                const double t220 = 2.0 * t64s[i];
-                const double t221 = 5.0 * t63s[i];
-                const double t222 = t216 - t221;
-                const double t223 = t64s[i] * t222;
-                const double t224 = t223 + UNDERFLOW;
-                const double t225 = t220 + t224;
-                const double t226 = t219 * t225;
-                const double t227 = t190 ? t216 : t226;
-                const int t228 = t44s[i] < 0.0;
-                const double t229 = t70s[i] * t72s[i];
-                const double t230 = -t229;
-                const double t231 = t230 - t18;
-                const double t232 = 2.0 * t231;
-                const double t233 = fabs(t232);
-                const double t234 = 3.0 * t70s[i];
-                const double t235 = t134 - t234;
-                const double t236 = DOUBLE_ULP * t70s[i];
-                const double t237 = t235 - t236;
-                const double t238 = t233 * t237;
-                const double t239 = 8.0 * t72s[i];
-                const double t240 = t239 + 2.2250738585072014e-308;
-                const double t241 = DOUBLE_ULP * t240;
-                const double t242 = t238 + t241;
-                const double t243 = t242 / 2.0;
-                const double t244 = fabs(t73s[i]);
-                const double t245 = t243 / t244;
-                const double t246 = 1.0 + t245;
-                const double t247 = EPSILON * t132;
-                const double t248 = t247 - t69s[i];
-                const double t249 = t248 * t132;
-                const double t250 = t69s[i] * t132;
-                const double t251 = t249 - t250;
-                const double t252 = t251 + UNDERFLOW;
-                const double t253 = t252 / 2.0;
-                const double t254 = t246 + t253;
-                const double t255 = 1.0 - t78s[i];
-                const double t256 = 1.0 / t255;
-                const double t257 = fabs(t256);
-                const double t258 = 2.0 * t78s[i];
-                const double t259 = 5.0 * t77s[i];
-                const double t260 = t254 - t259;
-                const double t261 = t78s[i] * t260;
-                const double t262 = t261 + UNDERFLOW;
-                const double t263 = t258 + t262;
-                const double t264 = t257 * t263;
-                const double t265 = t228 ? t254 : t264;
-                const double t266 = t227 + t265;
-                const double t267 = fabs(t83s[i]);
-                const double t268 = fabs(t44s[i]);
-                const double t269 = t268 * t132;
-                const double t270 = t268 + t247;
-                const double t271 = t270 * t132;
-                const double t272 = t269 + t271;
-                const double t273 = t272 + UNDERFLOW;
-                const double t274 = 0.5 * t273;
-                const double t275 = 4.0 * t82s[i];
-                const double t276 = t274 - t275;
-                const double t277 = t33 + t276;
-                const double t278 = t267 + t277;
-                const double t279 = fabs(t42s[i]);
-                const double t280 = 2.0 * t279;
-                const double t281 = t280 + 2.0;
-                const double t282 = t278 + t281;
-                const double t283 = t109 ? t266 : t282;
-                const double t284 = t189 + t283;
-                const double t285 = 4.0 * t95s[i];
-                const double t286 = fabs(t84s[i]);
-                const double t287 = t286 + t282;
-                const double t288 = 6.0 * t89s[i];
-                const double t289 = t266 - t288;
-                const double t290 = t287 + t289;
-                const double t291 = t290 - t93s[i];
-                const double t292 = t94s[i] * t291;
-                const double t293 = t292 + UNDERFLOW;
-                const double t294 = 1.0 + t94s[i];
-                const double t295 = 1.0 / t294;
-                const double t296 = t293 * t295;
-                const double t297 = t285 + t296;
-                const double t298 = t284 + t297;
-                const double t299 = t187 + t298;
-                const double t300 = t186 + t299;
-                const double t301 = t113 + t300;
-                const int t302 = t113 < 1.0;
-                const double t303 = t302 ? 1.0 : t113;
-                const double t304 = t34 * t303;
-                const double t305 = t301 - t304;
-                const int t306 = t305 <= 0.0;
-                const double t307 = t306 ? t112 : NAN;
-                out0[i] = t307;
+                const double t186 = t153 + t185;
+                const double t187 = t117 + t186;
+                const double t188 = 2.0 * t38s[i];
+                const double t189 = t187 - t188;
+                const double t190 = t116 + t189;
+                const double t191 = fabs(t113);
+                const double t192 = fabs(t112);
+                const double t193 = 6.0 * t192;
+                const int t194 = t51s[i] < 0.0;
+                const double t195 = t58s[i] * t60s[i];
+                const double t196 = -t195;
+                const double t197 = t196 - t20;
+                const double t198 = 2.0 * t197;
+                const double t199 = fabs(t198);
+                const double t200 = 3.0 * t58s[i];
+                const double t201 = t171 - t200;
+                const double t202 = DOUBLE_ULP * t58s[i];
+                const double t203 = t19 - t202;
+                const double t204 = t201 + t203;
+                const double t205 = t199 * t204;
+                const double t206 = 8.0 * t60s[i];
+                const double t207 = t206 + 2.2250738585072014e-308;
+                const double t208 = DOUBLE_ULP * t207;
+                const double t209 = t205 + t208;
+                const double t210 = t209 / 2.0;
+                const double t211 = fabs(t61s[i]);
+                const double t212 = t210 / t211;
+                const double t213 = 1.0 + t212;
+                const double t214 = EPSILON * t169;
+                const double t215 = t214 - t57s[i];
+                const double t216 = t215 * t169;
+                const double t217 = t57s[i] * t169;
+                const double t218 = t216 - t217;
+                const double t219 = t218 + UNDERFLOW;
+                const double t220 = t219 / 2.0;
+                const double t221 = t213 + t220;
+                const double t222 = 1.0 - t66s[i];
+                const double t223 = 1.0 / t222;
+                const double t224 = fabs(t223);
+                const double t225 = 2.0 * t66s[i];
+                const double t226 = 5.0 * t65s[i];
+                const double t227 = t221 - t226;
+                const double t228 = t66s[i] * t227;
+                const double t229 = t228 + UNDERFLOW;
+                const double t230 = t225 + t229;
+                const double t231 = t224 * t230;
+                const double t232 = t194 ? t221 : t231;
+                const int t233 = t46s[i] < 0.0;
+                const double t234 = t72s[i] * t74s[i];
+                const double t235 = -t234;
+                const double t236 = t235 - t20;
+                const double t237 = 2.0 * t236;
+                const double t238 = fabs(t237);
+                const double t239 = 3.0 * t72s[i];
+                const double t240 = t136 - t239;
+                const double t241 = DOUBLE_ULP * t72s[i];
+                const double t242 = t19 - t241;
+                const double t243 = t240 + t242;
+                const double t244 = t238 * t243;
+                const double t245 = 8.0 * t74s[i];
+                const double t246 = t245 + 2.2250738585072014e-308;
+                const double t247 = DOUBLE_ULP * t246;
+                const double t248 = t244 + t247;
+                const double t249 = t248 / 2.0;
+                const double t250 = fabs(t75s[i]);
+                const double t251 = t249 / t250;
+                const double t252 = 1.0 + t251;
+                const double t253 = EPSILON * t134;
+                const double t254 = t253 - t71s[i];
+                const double t255 = t254 * t134;
+                const double t256 = t71s[i] * t134;
+                const double t257 = t255 - t256;
+                const double t258 = t257 + UNDERFLOW;
+                const double t259 = t258 / 2.0;
+                const double t260 = t252 + t259;
+                const double t261 = 1.0 - t80s[i];
+                const double t262 = 1.0 / t261;
+                const double t263 = fabs(t262);
+                const double t264 = 2.0 * t80s[i];
+                const double t265 = 5.0 * t79s[i];
+                const double t266 = t260 - t265;
+                const double t267 = t80s[i] * t266;
+                const double t268 = t267 + UNDERFLOW;
+                const double t269 = t264 + t268;
+                const double t270 = t263 * t269;
+                const double t271 = t233 ? t260 : t270;
+                const double t272 = t232 + t271;
+                const double t273 = fabs(t85s[i]);
+                const double t274 = fabs(t46s[i]);
+                const double t275 = t274 * t134;
+                const double t276 = t274 + t253;
+                const double t277 = t276 * t134;
+                const double t278 = t275 + t277;
+                const double t279 = t278 + UNDERFLOW;
+                const double t280 = 0.5 * t279;
+                const double t281 = 4.0 * t84s[i];
+                const double t282 = t280 - t281;
+                const double t283 = t35 + t282;
+                const double t284 = t273 + t283;
+                const double t285 = fabs(t44s[i]);
+                const double t286 = 2.0 * t285;
+                const double t287 = t286 + 2.0;
+                const double t288 = t284 + t287;
+                const double t289 = t111 ? t272 : t288;
+                const double t290 = t193 + t289;
+                const double t291 = 4.0 * t97s[i];
+                const double t292 = fabs(t86s[i]);
+                const double t293 = t292 + t288;
+                const double t294 = 6.0 * t91s[i];
+                const double t295 = t272 - t294;
+                const double t296 = t293 + t295;
+                const double t297 = t296 - t95s[i];
+                const double t298 = t96s[i] * t297;
+                const double t299 = t298 + UNDERFLOW;
+                const double t300 = 1.0 + t96s[i];
+                const double t301 = 1.0 / t300;
+                const double t302 = t299 * t301;
+                const double t303 = t291 + t302;
+                const double t304 = t290 + t303;
+                const double t305 = t191 + t304;
+                const double t306 = t190 + t305;
+                const double t307 = t115 + t306;
+                const int t308 = t115 < 1.0;
+                const double t309 = t308 ? 1.0 : t115;
+                const double t310 = t36 * t309;
+                const double t311 = t307 - t310;
+                const int t312 = t311 <= 0.0;
+                const double t313 = t312 ? t114 : NAN;
+                out0[i] = t313;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }
@@ -680,10 +690,10 @@ ptrdiff_t husler_reiss_conditional_cdf_loop(
 {
     const double *u_ = NULL;
     const double *v_ = NULL;
-    double u_spare[BLOCK], v_spare[BLOCK], t10s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK],
-    t14s[BLOCK], t15s[BLOCK], t16s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
-    t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t30s[BLOCK], t31s[BLOCK], t34s[BLOCK],
-    t37s[BLOCK], out0[BLOCK];
+    double u_spare[BLOCK], v_spare[BLOCK], t12s[BLOCK], t13s[BLOCK], t14s[BLOCK], t15s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK],
+    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t32s[BLOCK], t33s[BLOCK], t36s[BLOCK],
+    t39s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 1 + 0];
@@ -696,168 +706,172 @@ ptrdiff_t husler_reiss_conditional_cdf_loop(
         const int t6 = t0 < UNDERFLOW;
         const double t7 = t6 ? UNDERFLOW : 0.0;
         const double t8 = t0 + t7;
-        const double t9 = 1e-11 / EPSILON;
+        const double t9 = DOUBLE_ULP - 1.0;
+        const double t10 = t9 * 2.2250738585072014e-308;
+        const double t11 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0] || strides[1]) {
                 u_ = padded(points[0] + row * strides[0] + start, u_spare, count);
                 v_ = padded(points[1] + row * strides[1] + start, v_spare, count);
                 EACH(i) {
-                    const double t10 = log(u_[i]);
-                    t10s[i] = t10;
-                }
-                EACH(i) {
-                    const double t11 = log(v_[i]);
-                    t11s[i] = t11;
-                }
-                EACH(i) {
-                    const double t12 = t10s[i] / t11s[i];
-                    const double t13 = log(t12);
+                    const double t12 = log(u_[i]);
                     t12s[i] = t12;
+                }
+                EACH(i) {
+                    const double t13 = log(v_[i]);
                     t13s[i] = t13;
                 }
                 EACH(i) {
-                    const double t14 = t11s[i] / t10s[i];
+                    const double t14 = t12s[i] / t13s[i];
                     const double t15 = log(t14);
                     t14s[i] = t14;
                     t15s[i] = t15;
                 }
+                EACH(i) {
+                    const double t16 = t13s[i] / t12s[i];
+                    const double t17 = log(t16);
+                    t16s[i] = t16;
+                    t17s[i] = t17;
+                }
             }
             EACH(i) {
-                const double t16 = t1 * t13s[i];
-                const double t17 = t0 + t16;
-                const double t18 = t17 / t2;
-                const double t19 = -t18;
-                const double t20 = erfc(t19);
-                t16s[i] = t16;
+                const double t18 = t1 * t15s[i];
+                const double t19 = t0 + t18;
+                const double t20 = t19 / t2;
+                const double t21 = -t20;
+                const double t22 = erfc(t21);
                 t18s[i] = t18;
-                t19s[i] = t19;
                 t20s[i] = t20;
-            }
-            EACH(i) {
-                const double t21 = t1 * t15s[i];
-                const double t22 = t0 + t21;
-                const double t23 = t22 / t2;
-                const double t24 = -t23;
-                const double t25 = erfc(t24);
                 t21s[i] = t21;
+                t22s[i] = t22;
+            }
+            EACH(i) {
+                const double t23 = t1 * t17s[i];
+                const double t24 = t0 + t23;
+                const double t25 = t24 / t2;
+                const double t26 = -t25;
+                const double t27 = erfc(t26);
                 t23s[i] = t23;
-                t24s[i] = t24;
                 t25s[i] = t25;
-            }
-            EACH(i) {
-                const double t26 = t20s[i] / 2.0;
-                const double t27 = t10s[i] * t26;
-                const double t28 = t25s[i] / 2.0;
-                const double t29 = t11s[i] * t28;
-                const double t30 = t27 + t29;
-                const double t31 = exp(t30);
                 t26s[i] = t26;
-                t30s[i] = t30;
-                t31s[i] = t31;
+                t27s[i] = t27;
             }
             EACH(i) {
-                const double t32 = t18s[i] * t18s[i];
-                const double t33 = -t32;
-                const double t34 = exp(t33);
-                t34s[i] = t34;
+                const double t28 = t22s[i] / 2.0;
+                const double t29 = t12s[i] * t28;
+                const double t30 = t27s[i] / 2.0;
+                const double t31 = t13s[i] * t30;
+                const double t32 = t29 + t31;
+                const double t33 = exp(t32);
+                t28s[i] = t28;
+                t32s[i] = t32;
+                t33s[i] = t33;
             }
             EACH(i) {
-                const double t35 = t23s[i] * t23s[i];
-                const double t36 = -t35;
-                const double t37 = exp(t36);
-                t37s[i] = t37;
+                const double t34 = t20s[i] * t20s[i];
+                const double t35 = -t34;
+                const double t36 = exp(t35);
+                t36s[i] = t36;
             }
             EACH(i) {
-                const int t38 = v_[i] <= 0.0;
-                const int t39 = 1.0 <= v_[i];
-                const double t40 = t26s[i] / u_[i];
-                const double t41 = t40 * t31s[i];
-                const double t42 = t39 ? 1.0 : t41;
-                const double t43 = t38 ? 0.0 : t42;
-                const double t44 = 5.0 * t43;
-                const double t45 = (-2.0) * t34s[i];
-                const double t46 = t45 / t5;
-                const double t47 = fabs(t46);
-                const double t48 = fabs(t19s[i]);
-                const double t49 = 3.0 * t48;
-                const double t50 = fabs(t16s[i]);
-                const double t51 = 4.0 * t50;
-                const int t52 = t12s[i] < UNDERFLOW;
-                const double t53 = t52 ? UNDERFLOW : 0.0;
-                const double t54 = fabs(t12s[i]);
-                const double t55 = t53 / t54;
-                const double t56 = 5.0 + t55;
-                const double t57 = t1 * t56;
-                const double t58 = t57 + UNDERFLOW;
-                const double t59 = t51 + t58;
-                const double t60 = t8 + t59;
-                const double t61 = t60 / t2;
-                const double t62 = t61 + UNDERFLOW;
-                const double t63 = t49 + t62;
-                const double t64 = DOUBLE_ULP * t48;
-                const double t65 = t63 + t64;
-                const double t66 = t47 * t65;
-                const double t67 = 4.0 * t20s[i];
-                const double t68 = t67 + 2.2250738585072014e-308;
-                const double t69 = DOUBLE_ULP * t68;
-                const double t70 = t66 + t69;
-                const double t71 = t70 / 2.0;
-                const double t72 = t10s[i] * t71;
-                const double t73 = UNDERFLOW - t72;
-                const double t74 = (-2.0) * t37s[i];
-                const double t75 = t74 / t5;
-                const double t76 = fabs(t75);
-                const double t77 = fabs(t24s[i]);
-                const double t78 = 3.0 * t77;
-                const double t79 = fabs(t21s[i]);
-                const double t80 = 4.0 * t79;
-                const int t81 = t14s[i] < UNDERFLOW;
-                const double t82 = t81 ? UNDERFLOW : 0.0;
-                const double t83 = fabs(t14s[i]);
-                const double t84 = t82 / t83;
-                const double t85 = 5.0 + t84;
-                const double t86 = t1 * t85;
-                const double t87 = t86 + UNDERFLOW;
-                const double t88 = t80 + t87;
-                const double t89 = t8 + t88;
-                const double t90 = t89 / t2;
-                const double t91 = t90 + UNDERFLOW;
-                const double t92 = t78 + t91;
-                const double t93 = DOUBLE_ULP * t77;
-                const double t94 = t92 + t93;
-                const double t95 = t76 * t94;
-                const double t96 = 4.0 * t25s[i];
-                const double t97 = t96 + 2.2250738585072014e-308;
-                const double t98 = DOUBLE_ULP * t97;
-                const double t99 = t95 + t98;
-                const double t100 = t99 / 2.0;
-                const double t101 = t11s[i] * t100;
-                const double t102 = UNDERFLOW - t101;
-                const double t103 = t73 + t102;
-                const double t104 = 5.0 * t30s[i];
-                const double t105 = t103 - t104;
-                const double t106 = t31s[i] * t105;
-                const double t107 = t106 + UNDERFLOW;
-                const double t108 = t40 * t107;
-                const double t109 = EPSILON * t107;
-                const double t110 = t31s[i] + t109;
-                const double t111 = fabs(u_[i]);
-                const double t112 = t71 / t111;
-                const double t113 = t112 + UNDERFLOW;
-                const double t114 = t110 * t113;
-                const double t115 = t108 + t114;
-                const double t116 = t115 + UNDERFLOW;
-                const double t117 = t39 ? 0.0 : t116;
-                const double t118 = t38 ? 0.0 : t117;
-                const double t119 = t44 + t118;
-                const int t120 = t43 < 1e-300;
-                const double t121 = t120 ? 1e-300 : t43;
-                const double t122 = t9 * t121;
-                const double t123 = t119 - t122;
-                const int t124 = t123 <= 0.0;
-                const double t125 = t124 ? t43 : NAN;
-                out0[i] = t125;
+                const double t37 = t25s[i] * t25s[i];
+                const double t38 = -t37;
+                const double t39 = exp(t38);
+                t39s[i] = t39;
+            }
+            EACH(i) {
+                const int t40 = v_[i] <= 0.0;
+                const int t41 = 1.0 <= v_[i];
+                const double t42 = t28s[i] / u_[i];
+                const double t43 = t42 * t33s[i];
+                const double t44 = t41 ? 1.0 : t43;
+                const double t45 = t40 ? 0.0 : t44;
+                const double t46 = 5.0 * t45;
+                const double t47 = (-2.0) * t36s[i];
+                const double t48 = t47 / t5;
+                const double t49 = fabs(t48);
+                const double t50 = fabs(t21s[i]);
+                const double t51 = 3.0 * t50;
+                const double t52 = fabs(t18s[i]);
+                const double t53 = 4.0 * t52;
+                const int t54 = t14s[i] < UNDERFLOW;
+                const double t55 = t54 ? UNDERFLOW : 0.0;
+                const double t56 = fabs(t14s[i]);
+                const double t57 = t55 / t56;
+                const double t58 = 5.0 + t57;
+                const double t59 = t1 * t58;
+                const double t60 = t59 + UNDERFLOW;
+                const double t61 = t53 + t60;
+                const double t62 = t8 + t61;
+                const double t63 = t62 / t2;
+                const double t64 = t63 + UNDERFLOW;
+                const double t65 = t51 + t64;
+                const double t66 = DOUBLE_ULP * t50;
+                const double t67 = t66 + t10;
+                const double t68 = t65 + t67;
+                const double t69 = t49 * t68;
+                const double t70 = 4.0 * t22s[i];
+                const double t71 = t70 + 2.2250738585072014e-308;
+                const double t72 = DOUBLE_ULP * t71;
+                const double t73 = t69 + t72;
+                const double t74 = t73 / 2.0;
+                const double t75 = t12s[i] * t74;
+                const double t76 = UNDERFLOW - t75;
+                const double t77 = (-2.0) * t39s[i];
+                const double t78 = t77 / t5;
+                const double t79 = fabs(t78);
+                const double t80 = fabs(t26s[i]);
+                const double t81 = 3.0 * t80;
+                const double t82 = fabs(t23s[i]);
+                const double t83 = 4.0 * t82;
+                const int t84 = t16s[i] < UNDERFLOW;
+                const double t85 = t84 ? UNDERFLOW : 0.0;
+                const double t86 = fabs(t16s[i]);
+                const double t87 = t85 / t86;
+                const double t88 = 5.0 + t87;
+                const double t89 = t1 * t88;
+                const double t90 = t89 + UNDERFLOW;
+                const double t91 = t83 + t90;
+                const double t92 = t8 + t91;
+                const double t93 = t92 / t2;
+                const double t94 = t93 + UNDERFLOW;
+                const double t95 = t81 + t94;
+                const double t96 = DOUBLE_ULP * t80;
+                const double t97 = t96 + t10;
+                const double t98 = t95 + t97;
+                const double t99 = t79 * t98;
+                const double t100 = 4.0 * t27s[i];
+                const double t101 = t100 + 2.2250738585072014e-308;
+                const double t102 = DOUBLE_ULP * t101;
+                const double t103 = t99 + t102;
+                const double t104 = t103 / 2.0;
+                const double t105 = t13s[i] * t104;
+                const double t106 = UNDERFLOW - t105;
+                const double t107 = t76 + t106;
+                const double t108 = 5.0 * t32s[i];
+                const double t109 = t107 - t108;
+                const double t110 = t33s[i] * t109;
+                const double t111 = t110 + UNDERFLOW;
+                const double t112 = t42 * t111;
+                const double t113 = EPSILON * t111;
+                const double t114 = t33s[i] + t113;
+                const double t115 = fabs(u_[i]);
+                const double t116 = t74 / t115;
+                const double t117 = t116 + UNDERFLOW;
+                const double t118 = t114 * t117;
+                const double t119 = t112 + t118;
+                const double t120 = t119 + UNDERFLOW;
+                const double t121 = t41 ? 0.0 : t120;
+                const double t122 = t40 ? 0.0 : t121;
+                const double t123 = t46 + t122;
+                const int t124 = t45 < 1e-300;
+                const double t125 = t124 ? 1e-300 : t45;
+                const double t126 = t11 * t125;
+                const double t127 = t123 - t126;
+                const int t128 = t127 <= 0.0;
+                const double t129 = t128 ? t45 : NAN;
+                out0[i] = t129;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -109,7 +109,7 @@ ptrdiff_t lognormal_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t6s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t14s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t8s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK], t16s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double mu_ = parameters[row * 2 + 0];
@@ -119,72 +119,75 @@ ptrdiff_t lognormal_cdf_loop(
         const double t2 = 4.0 * t1;
         const double t3 = sqrt(t2);
         const double t4 = fabs(sigma_);
-        const double t5 = 1e-11 / EPSILON;
+        const double t5 = DOUBLE_ULP - 1.0;
+        const double t6 = t5 * 2.2250738585072014e-308;
+        const double t7 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
                 EACH(i) {
-                    const double t6 = log(x_[i]);
-                    t6s[i] = t6;
+                    const double t8 = log(x_[i]);
+                    t8s[i] = t8;
                 }
             }
             EACH(i) {
-                const double t7 = t6s[i] - mu_;
-                const double t8 = t7 / sigma_;
-                const double t9 = t8 / t0;
-                const double t10 = -t9;
-                const double t11 = erfc(t10);
-                t9s[i] = t9;
-                t10s[i] = t10;
+                const double t9 = t8s[i] - mu_;
+                const double t10 = t9 / sigma_;
+                const double t11 = t10 / t0;
+                const double t12 = -t11;
+                const double t13 = erfc(t12);
                 t11s[i] = t11;
+                t12s[i] = t12;
+                t13s[i] = t13;
             }
             EACH(i) {
-                const double t12 = t9s[i] * t9s[i];
-                const double t13 = -t12;
-                const double t14 = exp(t13);
-                t14s[i] = t14;
+                const double t14 = t11s[i] * t11s[i];
+                const double t15 = -t14;
+                const double t16 = exp(t15);
+                t16s[i] = t16;
             }
             EACH(i) {
-                const int t15 = x_[i] <= 0.0;
-                const int t16 = INFINITY <= x_[i];
-                const double t17 = t11s[i] / 2.0;
-                const double t18 = t16 ? 1.0 : t17;
-                const double t19 = t15 ? 0.0 : t18;
-                const double t20 = t16 ? 1.0 : t19;
-                const double t21 = t15 ? 0.0 : t20;
-                const double t22 = (-2.0) * t14s[i];
-                const double t23 = t22 / t3;
-                const double t24 = fabs(t23);
-                const double t25 = fabs(t10s[i]);
-                const double t26 = 4.0 * t25;
-                const double t27 = fabs(t6s[i]);
-                const double t28 = 2.0 * t27;
-                const double t29 = t28 / t4;
-                const double t30 = t29 + UNDERFLOW;
-                const double t31 = t30 / t0;
+                const int t17 = x_[i] <= 0.0;
+                const int t18 = INFINITY <= x_[i];
+                const double t19 = t13s[i] / 2.0;
+                const double t20 = t18 ? 1.0 : t19;
+                const double t21 = t17 ? 0.0 : t20;
+                const double t22 = t18 ? 1.0 : t21;
+                const double t23 = t17 ? 0.0 : t22;
+                const double t24 = (-2.0) * t16s[i];
+                const double t25 = t24 / t3;
+                const double t26 = fabs(t25);
+                const double t27 = fabs(t12s[i]);
+                const double t28 = 4.0 * t27;
+                const double t29 = fabs(t8s[i]);
+                const double t30 = 2.0 * t29;
+                const double t31 = t30 / t4;
                 const double t32 = t31 + UNDERFLOW;
-                const double t33 = t26 + t32;
-                const double t34 = DOUBLE_ULP * t25;
-                const double t35 = t33 + t34;
-                const double t36 = t24 * t35;
-                const double t37 = 4.0 * t11s[i];
-                const double t38 = t37 + 2.2250738585072014e-308;
-                const double t39 = DOUBLE_ULP * t38;
-                const double t40 = t36 + t39;
-                const double t41 = t40 / 2.0;
-                const double t42 = t16 ? 0.0 : t41;
-                const double t43 = t15 ? 0.0 : t42;
-                const double t44 = t16 ? 0.0 : t43;
-                const double t45 = t15 ? 0.0 : t44;
-                const double t46 = t21 + t45;
-                const int t47 = t21 < 1e-300;
-                const double t48 = t47 ? 1e-300 : t21;
-                const double t49 = t5 * t48;
-                const double t50 = t46 - t49;
-                const int t51 = t50 <= 0.0;
-                const double t52 = t51 ? t21 : NAN;
-                out0[i] = t52;
+                const double t33 = t32 / t0;
+                const double t34 = t33 + UNDERFLOW;
+                const double t35 = t28 + t34;
+                const double t36 = DOUBLE_ULP * t27;
+                const double t37 = t36 + t6;
+                const double t38 = t35 + t37;
+                const double t39 = t26 * t38;
+                const double t40 = 4.0 * t13s[i];
+                const double t41 = t40 + 2.2250738585072014e-308;
+                const double t42 = DOUBLE_ULP * t41;
+                const double t43 = t39 + t42;
+                const double t44 = t43 / 2.0;
+                const double t45 = t18 ? 0.0 : t44;
+                const double t46 = t17 ? 0.0 : t45;
+                const double t47 = t18 ? 0.0 : t46;
+                const double t48 = t17 ? 0.0 : t47;
+                const double t49 = t23 + t48;
+                const int t50 = t23 < 1e-300;
+                const double t51 = t50 ? 1e-300 : t23;
+                const double t52 = t7 * t51;
+                const double t53 = t49 - t52;
+                const int t54 = t53 <= 0.0;
+                const double t55 = t54 ? t23 : NAN;
+                out0[i] = t55;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

@@ -97,7 +97,7 @@ ptrdiff_t normal_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], t9s[BLOCK], t12s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t14s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_ = parameters[row * 2 + 0];
@@ -106,71 +106,74 @@ ptrdiff_t normal_cdf_loop(
         const double t1 = atan2(1.0, 1.0);
         const double t2 = 4.0 * t1;
         const double t3 = sqrt(t2);
-        const double t4 = 1e-11 / EPSILON;
+        const double t4 = DOUBLE_ULP - 1.0;
+        const double t5 = t4 * 2.2250738585072014e-308;
+        const double t6 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t5 = x_[i] - loc_;
-                const double t6 = t5 / scale_;
-                const double t7 = t6 / t0;
-                const double t8 = -t7;
-                const double t9 = erfc(t8);
-                t6s[i] = t6;
-                t7s[i] = t7;
+                const double t7 = x_[i] - loc_;
+                const double t8 = t7 / scale_;
+                const double t9 = t8 / t0;
+                const double t10 = -t9;
+                const double t11 = erfc(t10);
                 t8s[i] = t8;
                 t9s[i] = t9;
+                t10s[i] = t10;
+                t11s[i] = t11;
             }
             EACH(i) {
-                const double t10 = t7s[i] * t7s[i];
-                const double t11 = -t10;
-                const double t12 = exp(t11);
-                t12s[i] = t12;
+                const double t12 = t9s[i] * t9s[i];
+                const double t13 = -t12;
+                const double t14 = exp(t13);
+                t14s[i] = t14;
             }
             EACH(i) {
-                const int t13 = x_[i] <= (-INFINITY);
-                const int t14 = INFINITY <= x_[i];
-                const double t15 = t9s[i] / 2.0;
-                const double t16 = t14 ? 1.0 : t15;
-                const double t17 = t13 ? 0.0 : t16;
-                const double t18 = t14 ? 1.0 : t17;
-                const double t19 = t13 ? 0.0 : t18;
-                const double t20 = (-2.0) * t12s[i];
-                const double t21 = t20 / t3;
-                const double t22 = fabs(t21);
-                const double t23 = fabs(t8s[i]);
-                const double t24 = 4.0 * t23;
-                const double t25 = fabs(t6s[i]);
-                const int t26 = t25 < UNDERFLOW;
-                const double t27 = t26 ? UNDERFLOW : 0.0;
-                const double t28 = t27 / t0;
-                const double t29 = fabs(t7s[i]);
-                const int t30 = t29 < UNDERFLOW;
-                const double t31 = t30 ? UNDERFLOW : 0.0;
-                const double t32 = t28 + t31;
-                const double t33 = t24 + t32;
-                const double t34 = DOUBLE_ULP * t23;
-                const double t35 = t33 + t34;
-                const double t36 = t22 * t35;
-                const double t37 = 4.0 * t9s[i];
-                const double t38 = t37 + 2.2250738585072014e-308;
-                const double t39 = DOUBLE_ULP * t38;
-                const double t40 = t36 + t39;
-                const double t41 = t40 / 2.0;
-                const double t42 = t14 ? 0.0 : t41;
-                const double t43 = t13 ? 0.0 : t42;
-                const double t44 = t14 ? 0.0 : t43;
-                const double t45 = t13 ? 0.0 : t44;
-                const double t46 = t19 + t45;
-                const int t47 = t19 < 1e-300;
-                const double t48 = t47 ? 1e-300 : t19;
-                const double t49 = t4 * t48;
-                const double t50 = t46 - t49;
-                const int t51 = t50 <= 0.0;
-                const double t52 = t51 ? t19 : NAN;
-                out0[i] = t52;
+                const int t15 = x_[i] <= (-INFINITY);
+                const int t16 = INFINITY <= x_[i];
+                const double t17 = t11s[i] / 2.0;
+                const double t18 = t16 ? 1.0 : t17;
+                const double t19 = t15 ? 0.0 : t18;
+                const double t20 = t16 ? 1.0 : t19;
+                const double t21 = t15 ? 0.0 : t20;
+                const double t22 = (-2.0) * t14s[i];
+                const double t23 = t22 / t3;
+                const double t24 = fabs(t23);
+                const double t25 = fabs(t10s[i]);
+                const double t26 = 4.0 * t25;
+                const double t27 = fabs(t8s[i]);
+                const int t28 = t27 < UNDERFLOW;
+                const double t29 = t28 ? UNDERFLOW : 0.0;
+                const double t30 = t29 / t0;
+                const double t31 = fabs(t9s[i]);
+                const int t32 = t31 < UNDERFLOW;
+                const double t33 = t32 ? UNDERFLOW : 0.0;
+                const double t34 = t30 + t33;
+                const double t35 = t26 + t34;
+                const double t36 = DOUBLE_ULP * t25;
+                const double t37 = t36 + t5;
+                const double t38 = t35 + t37;
+                const double t39 = t24 * t38;
+                const double t40 = 4.0 * t11s[i];
+                const double t41 = t40 + 2.2250738585072014e-308;
+                const double t42 = DOUBLE_ULP * t41;
+                const double t43 = t39 + t42;
+                const double t44 = t43 / 2.0;
+                const double t45 = t16 ? 0.0 : t44;
+                const double t46 = t15 ? 0.0 : t45;
+                const double t47 = t16 ? 0.0 : t46;
+                const double t48 = t15 ? 0.0 : t47;
+                const double t49 = t21 + t48;
+                const int t50 = t21 < 1e-300;
+                const double t51 = t50 ? 1e-300 : t21;
+                const double t52 = t6 * t51;
+                const double t53 = t49 - t52;
+                const int t54 = t53 <= 0.0;
+                const double t55 = t54 ? t21 : NAN;
+                out0[i] = t55;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

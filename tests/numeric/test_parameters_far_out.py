@@ -35,3 +35,11 @@ def test_closed_ends_and_strong_dependence_stay_out_of_mpmath(monkeypatch):
 def test_an_infinite_slope_of_r_is_not_given_as_a_number_in_silence():
     with pytest.warns(sc.AccuracyWarning):
         sc.Model("amh", "exponential", "exponential").reliability_gradient(theta=1, rate_x=2, rate_y=3)
+
+
+@pytest.mark.parametrize("backend", ["c", "numpy"])
+@pytest.mark.parametrize(("x", "rate"), [(1e-320, 0.37), (5e-324, 0.9), (1e-300, 1e-21), (1e-300, 1e-200)])
+def test_an_argument_that_underflows_on_its_way_to_scipy(x, rate, backend):
+    leading_term = np.exp((np.log(x) + np.log(rate)) / 100) / special.gamma(1.01)
+    found = sc.margin("gamma", backend=backend).cdf(x, shape=0.01, rate=rate)
+    assert found == pytest.approx(leading_term, rel=1e-11, abs=0)
