@@ -11,6 +11,7 @@ from .numeric.retry import AccuracyWarning
 from .numeric.threads import set_threads
 from .simulation import simulate
 
+__version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "Copula",
