@@ -11,6 +11,7 @@ from ..symbolic.symbols import X, Y
 from .case import Case, solve_for_one
 from .identity import compare
 from .quantities import substitute
+from .repeats import with_repeats_named
 from .samples import is_over_sample
 from .verdict import Statement
 
@@ -25,7 +26,8 @@ def derived_statement(case: Case, printed: Statement) -> Statement | str:
         try:
             formula = case.notation.read(write_expression(candidate))
             if compare(case, case.notation.value(formula)).verdict == "confirmed":
-                return case.notation.statement(formula.tree)
+                taken = {*case.notation.entries, *case.notation.ours}
+                return with_repeats_named(case.notation.statement(formula.tree), taken)
         except ValueError:  # too long for the parser, or it holds a function that has no name in text
             continue
     return "(the derived formula could not be written out and checked; `symcopula derive` shows ours)"

@@ -87,12 +87,12 @@ def command(
     if as_json:
         click.echo(json.dumps([verdict.as_dict() for verdict in audit], indent=2))
     else:
-        _print_tables(audit)
+        _print_tables(audit, in_full=bool(labels) or len(audit) == 1)
     if any(v.verdict == "refuted" for paper in audit.papers if not paper.bundled for v in audit.of(paper)):
         sys.exit(1)
 
 
-def _print_tables(audit: Audit) -> None:
+def _print_tables(audit: Audit, in_full: bool) -> None:
     console = Console(highlight=False)
     for paper in audit.papers:
         verdicts = audit.of(paper)
@@ -101,7 +101,7 @@ def _print_tables(audit: Audit) -> None:
         table.add_column("Verdict", no_wrap=True)
         table.add_column("Finding", overflow="fold")
         for verdict in verdicts:
-            _add_rows(table, verdict, "", in_full=len(audit) == 1)
+            _add_rows(table, verdict, "", in_full)
         console.print(Text.assemble((paper.name, "bold"), paper.citation and f": {paper.citation}"))
         console.print(table)
         console.print(f"{tally(verdicts)}\n")

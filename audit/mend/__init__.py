@@ -108,6 +108,7 @@ class _Search:
             (size, name, edit, piece)
             for name, edit in unknowns
             for size, piece in pieces.matching(self.solve(self.edited(name, edit)), edit.kind)
+            if not edits.cancels_site(edit, piece)
         ]
         for _, name, edit, piece in sorted(solved, key=lambda found: found[0]):
             piece = replace(piece)  # a copy, so that only this occurrence is marked

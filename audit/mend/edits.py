@@ -142,6 +142,15 @@ def open_edits(site: Site) -> Iterator[Edit]:
         yield Edit("symbol", site, UNKNOWN, f"replace {node.text} by {{}}")
 
 
+def cancels_site(edit: Edit, piece: Node) -> bool:
+    """Whether a missing factor would divide out the symbol that it multiplies.
+
+    That swaps the symbol for anything at all, and can hide two misprints elsewhere by coincidence.
+    """
+    divisors = (part.children[1] for part in piece.walk() if part.kind == "quotient")
+    return edit.kind == "factor" and edit.site.node.kind == "name" and edit.site.node in divisors
+
+
 def _replacement(site: Site, new: Node) -> Edit:
     kind = "exponent" if site.is_exponent else "constant"
     shown = "{}" if new is UNKNOWN else quote(new)

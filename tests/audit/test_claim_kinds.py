@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 from symcopula.audit import identity
-from symcopula.symbolic.parser import parse_text
+from symcopula.symbolic.parser import parse_text, write_tree
 
 R = "b/(a + b) + theta*a*b*(b - a)/((a + b)*(2*a + b)*(a + 2*b))"
 CORRECT = ("proved", "confirmed")
@@ -166,3 +166,20 @@ def test_a_claim_in_parts_gets_the_worst_verdict(check):
 
 def test_a_printed_integral_that_diverges_is_not_confirmed(check):
     assert check(quantity="rate_x", printed="integral(a/t, t, 0, 1)").verdict in ("undecided", "refuted")
+
+
+def test_a_long_derived_formula_names_its_repeats_and_still_holds(check):
+    keys = {"copula": None, "strength": "normal", "stress": "normal", "quantity": "lower_bound"}
+    keys |= {"symbols": {"T_1": "loc_x"}, "assume": "abs(T_1 - loc_y) < 3*abs(scale_x - scale_y)"}
+    derived = check(printed="T_1", **keys).derived
+    where = {name.text: write_tree(meaning) for name, meaning in derived.where}
+    assert where
+    assert "T_1" not in where
+    assert len(str(derived)) < 1000
+    assert check(printed=write_tree(derived.tree), where=where, **keys).verdict in CORRECT
+
+
+def test_a_missing_factor_may_not_cancel_the_symbol_that_it_multiplies(check):
+    verdict = check(quantity="3*rate_y + 5", printed="a + 5")  # "multiply a by 3*b/a" would fit
+    assert verdict.verdict == "refuted"
+    assert verdict.mend is None

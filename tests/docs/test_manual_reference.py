@@ -3,7 +3,6 @@
 import inspect
 import math
 import re
-import tomllib
 from functools import cached_property
 
 import click
@@ -126,5 +125,5 @@ def test_the_catalogue_maps_tawn_to_khoudraji():
 
 
 def test_the_citation_names_this_version():
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    version = sc.__version__
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
