@@ -14,6 +14,7 @@ from .numeric.frozen import FrozenRecipes
 from .numeric.joint import Joint, model_name
 from .numeric.lifetime import Lifetimes
 from .numeric.recipes import Recipes
+from .numeric.retry import warn_inaccurate
 
 if TYPE_CHECKING:
     from .inference.fit import Fit
@@ -126,7 +127,13 @@ class Model(Lifetimes):
             rough = getattr(self, quantity)(**{name: float(value) for name, value in params.items()})
             if math.isinf(rough):
                 return mp.mpf(rough)
-        return precise_value(self.formulas, quantity, params, digits)
+        value = precise_value(self.formulas, quantity, params, digits)
+        if quantity in ("reliability", "failure_probability"):
+            # mpmath's quadrature can miss a feature, or run out of digits, at extreme parameters.
+            rough = getattr(self.with_backend("numpy"), quantity)(**params)
+            if not math.isclose(value, rough, rel_tol=1e-7 + 10.0 ** (1 - digits), abs_tol=1e-240):
+                warn_inaccurate(f"{quantity} is {mp.nstr(value, 10)} in mpmath, but {rough:.10g} in doubles")
+        return value
 
 
 class ShockModel(Model):

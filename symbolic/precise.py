@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -81,6 +82,15 @@ class PreciseFormula:
             return self._pass({name: _exact(name, values[name]) for name in self._names}, {}, bits, {})
         except ArithmeticError:
             return mp.nan
+
+    def keeping(self, values: Values, bits: int, kept: int) -> mp.mpf:
+        """One evaluation in `bits`, or if fewer than `kept` of them survive it, a checked one."""
+        with mp.workprec(bits), suppress(ArithmeticError, ValueError, TypeError, NoConvergence):
+            scope = Scope({name: _to_mpf(values[name]) for name in self._names})
+            value = real(self._node(scope))
+            if scope.lost <= bits - kept:
+                return value
+        return self(values, bits // 3)
 
     def _settled(self, exact: Values, nudge: Nudge, bits: int) -> mp.mpf | None:
         precision = (bits + 2 * _GUARD_BITS) * (3 if nudge else 1)

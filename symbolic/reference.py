@@ -13,9 +13,9 @@ from .branches import conditions
 from .copula import copula_formulas
 from .definitions import ModelDefinition
 from .margin import margin_formulas
-from .mp_quadrature import integrate
+from .mp_quadrature import NotConverged, integrate
 from .mp_special import NoRoot, monotone_root
-from .precise import compile_precise, evaluate
+from .precise import Undefined, compile_precise, evaluate
 from .symbols import V
 
 _SCAN = [2 * math.sinh(step / 5 + 0.013) for step in range(-32, 33)]  # logits out to ±600
@@ -27,7 +27,7 @@ class _Path:
     """The curve (u, G(F⁻¹(u))) by z = logit u, and the conditional CDF along it."""
 
     def __init__(self, model: ModelDefinition, values: Mapping[str, Any], bits: int) -> None:
-        self.bits = bits
+        self.bits, self._kept = bits, mp.mp.prec
         self._at = {
             part: {str(s): evaluate(e, values, bits // 3 + 300) for s, e in model.binding(part).items()}
             for part in ("copula", "strength", "stress")
@@ -48,10 +48,10 @@ class _Path:
         with mp.workprec(bits):
             if (z, self.bits) not in self._points:
                 u = 1 / (1 + mp.exp(-z))
-                x = self._quantile.once({**self._at["strength"], "w": u}, bits)
+                x = self._quantile.keeping({**self._at["strength"], "w": u}, bits, self._kept)
                 inside = self._ends[0] < x < self._ends[1]
                 v = (
-                    self._cdf.once({**self._at["stress"], "x": x}, bits)
+                    self._cdf.keeping({**self._at["stress"], "x": x}, bits, self._kept)
                     if inside
                     else mp.mpf(x > self._ends[0])
                 )
@@ -63,9 +63,9 @@ class _Path:
         u, _, v = self.point(z, side)
         with mp.workprec(bits := self._precision(z)):
             if mp.ldexp(1, -bits) < v < 1:
-                law = compile_precise(self._law).once({**self._at["copula"], "u": u, "v": v}, bits)
-                if mp.isnan(law):  # a removable singularity in a parameter
-                    law = evaluate(self._law, {**self._at["copula"], "u": u, "v": v}, self.bits // 3)
+                law = compile_precise(self._law).keeping(
+                    {**self._at["copula"], "u": u, "v": v}, bits, self._kept
+                )
             else:
                 law = mp.nint(v)
             return (1 - law if complement else law) * u * (1 - u)
@@ -143,10 +143,35 @@ def _piece(
     """Gauss-Legendre, which is the cheapest on a smooth piece; tanh-sinh where that does not settle."""
     previous = mp.inf
     for degree in range(2, 6 + digits // 20):
-        nodes = _GAUSS.get_nodes(low, high, degree, mp.mp.prec)
-        estimate = mp.fsum(weight * function(z) for z, weight in nodes)
+        nodes = sorted(_GAUSS.get_nodes(low, high, degree, mp.mp.prec))
+        values = [function(z) for z, _ in nodes]
+        estimate = mp.fdot(values, (weight for _, weight in nodes))
         # Doubling the nodes about doubles the digits, so the last estimate is far better than this.
-        if abs(estimate - previous) <= max(floor, abs(estimate)) * mp.mpf(10) ** (-0.8 * digits - 1):
-            return estimate
+        allowed = max(floor, abs(estimate)) * mp.mpf(10) ** (-0.8 * digits - 1)
+        if abs(estimate - previous) <= allowed:
+            if _unseen(function, low, high, nodes, values) <= allowed:
+                return estimate
+            break
         previous = estimate
-    return integrate(function, low, high, (), floor)
+    try:
+        return integrate(function, low, high, (), floor)
+    except NotConverged:
+        raise Undefined(f"the quadrature of R did not reach {digits} digits at these parameters") from None
+
+
+def _unseen(
+    function: Callable[[mp.mpf], mp.mpf],
+    low: mp.mpf,
+    high: mp.mpf,
+    nodes: list[tuple[mp.mpf, mp.mpf]],
+    values: list[mp.mpf],
+) -> mp.mpf:
+    """What may hide outside the outermost nodes, as a narrow stress does: how far the function is, at
+    the two ends, from the polynomial through the nodes, times the width of that margin.
+    """
+    barycentric = [(-1) ** k * mp.sqrt((z - low) * (high - z) * w) for k, (z, w) in enumerate(nodes)]
+    inset, misses = (high - low) * mp.eps**0.8, []
+    for end in (low + inset, high - inset):
+        shares = [weight / (end - z) for weight, (z, _) in zip(barycentric, nodes, strict=True)]
+        misses.append(abs(function(end) - mp.fdot(shares, values) / mp.fsum(shares)))
+    return mp.fsum(misses) * (nodes[0][0] - low)

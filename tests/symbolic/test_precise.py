@@ -4,6 +4,7 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
+import symcopula as sc
 from symcopula.symbolic.functions import GammaQ, NormalCDF, NormalQuantile, Root, StudentQuantile
 from symcopula.symbolic.precise import Undefined, evaluate
 
@@ -40,3 +41,32 @@ def test_what_has_no_real_value_is_refused(expr):
 
 def test_a_special_function_of_no_real_number_stays_unevaluated():
     assert NormalCDF(sp.zoo, evaluate=False).evalf().has(NormalCDF)
+
+
+@pytest.mark.parametrize("spread", [1e-3, 1e-9])
+def test_a_stress_too_narrow_for_gauss_nodes(spread):
+    # For a standard exponential strength, R = E exp(-Y), and Y has next to no mass below 0.
+    model = sc.Model("fgm", "exponential", "normal")
+    found = model.precise("reliability", 22, theta=0, rate_x=1, loc_y=0.7, scale_y=spread)
+    with mp.workdps(30):
+        assert mp.almosteq(found, mp.exp(-mp.mpf("0.7") + mp.mpf(str(spread)) ** 2 / 2), 1e-21)
+
+
+def test_r_at_a_removable_singularity_of_the_copula():
+    found = sc.Model("frank", "exponential", "exponential").precise(
+        "reliability", 12, theta=0, rate_x=2, rate_y=3
+    )
+    assert float(found) == pytest.approx(3 / 5, rel=1e-12)
+
+
+def test_r_where_the_margins_formulas_cancel():
+    # The quantile takes 1 - u**100. With one rate, only the ratio of the shapes matters.
+    model, p = sc.Model("frank", "gen_exponential", "gen_exponential"), {"theta": 2, "rate_x": 1, "rate_y": 1}
+    found = model.precise("reliability", 10, shape_x=0.01, shape_y=0.02, **p)
+    assert float(found) == pytest.approx(model.reliability(shape_x=1, shape_y=2, **p), rel=1e-10)
+
+
+def test_a_quadrature_that_disagrees_with_doubles_says_so(monkeypatch):
+    monkeypatch.setattr("symcopula.symbolic.model.reliability", lambda *_: (mp.mpf(0.5), mp.mpf(0.5), 0))
+    with pytest.warns(sc.AccuracyWarning, match="is 0.5 in mpmath, but 0.6 in doubles"):
+        sc.Model("frank", "exponential", "exponential").precise("reliability", theta=0, rate_x=2, rate_y=3)
