@@ -62,13 +62,22 @@ class Stabiliser:
         lowerings = [Lowering(self.symbols, levels, self.trial, tight, jumps) for tight in policies]
 
         def candidates() -> Iterator[Node]:
-            for index, form in enumerate(_forms(expr)):
-                form = _one_minus(form) if complement else form
+            for index, form in enumerate(_complements(expr) if complement else _forms(expr)):
                 for lowering in lowerings:
                     with suppress(*([Unsupported] if index else [])):
                         yield lowering.log(form) if logarithm else lowering.value(form)
 
         return self.trial.best(candidates(), floor)
+
+
+def _complements(expr: sp.Expr) -> list[sp.Expr]:
+    forms = [_one_minus(form) for form in _forms(expr)]
+    # A conjugate is found only once the 1 has joined the fraction.
+    if not expr.has(sp.Integral, sp.Piecewise) and sp.count_ops(expr) < 100:
+        fraction = prepare(sp.together(1 - expr))
+        if (conjugate := rationalised(fraction)) != fraction:
+            forms.append(conjugate)
+    return forms
 
 
 def _one_minus(expr: sp.Expr) -> sp.Expr:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from .derivative import differentiate
 from .elementary import LEAN, log, maximum, minimum
-from .graph import ONE, ZERO, Node, constant, either, substitute, where
+from .graph import NAN, ONE, ZERO, Node, constant, either, substitute, where
 from .implicit import integral, root
 from .law import Quantity, Terms, kernel_for
 from .probability import Probability
@@ -112,17 +112,30 @@ class CopulaTerms(Terms):
         return where(a.is_zero, 0, where(b.is_zero, 0, inside))
 
     def _quadrant_integral(self, u: Probability, v: Probability, u_above: bool, v_above: bool) -> Node:
-        side = u.flipped(u_above)
+        """Along the shorter side: on the longer, the mass may hide hundreds of powers of ten from its end."""
+        first, second = u.flipped(u_above), v.flipped(v_above)
+        is_wide = second.value < first.value
 
-        def integrand(z: Node) -> Node:
-            share = Probability.from_logit(z)
-            value, complement = side.value * share.value, side.complement + side.value * share.complement
-            upper = Probability.from_both(value, complement).log_complement
-            point = Probability.from_parts(value, complement, side.log + share.log, upper).flipped(u_above)
-            law = where(side.is_zero, 0, leaning(self.conditional(point, v)[v_above], 0))
-            return law * share.value * share.complement
+        def along(side: Probability, factor: Node, law: Callable[[Probability], Node]) -> Node:
+            def integrand(z: Node) -> Node:
+                share = Probability.from_logit(z)
+                value, complement = side.value * share.value, side.complement + side.value * share.complement
+                upper = Probability.from_both(value, complement).log_complement
+                point = Probability.from_parts(value, complement, side.log + share.log, upper)
+                return (
+                    where(side.is_zero, 0, leaning(law(point), 0)) * share.value * share.complement * factor
+                )
 
-        return side.value * integral(integrand)
+            return side.value * integral(integrand)
+
+        # A factor of NaN spares the quadrature that is not chosen.
+        over_u = along(
+            first, either(is_wide, NAN, 1), lambda s: self.conditional(s.flipped(u_above), v)[v_above]
+        )
+        over_v = along(
+            second, either(is_wide, 1, NAN), lambda t: self.conditional(u, t.flipped(v_above), True)[u_above]
+        )
+        return either(is_wide, over_v, over_u)
 
     def pdf(self, u: Probability, v: Probability) -> Node:
         return self.recipes("pdf", *self._unrotated(u, v), *self.values)
@@ -210,6 +223,13 @@ class CopulaTerms(Terms):
         if "spearman" in self.recipes:
             return self.orientation * self.recipes("spearman", *self.values)
         return 12 * _over_square(lambda u, v: u.complement * self.conditional(u, v)[0]) - 3
+
+
+class Transposed(CopulaTerms):
+    """The conditional laws of (V, U)."""
+
+    def conditional(self, u: Probability, v: Probability, given_v: bool = False) -> tuple[Node, Node]:
+        return super().conditional(v, u, not given_v)
 
 
 def _over_square(function: Callable[[Probability, Probability], Node]) -> Node:

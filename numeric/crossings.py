@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from .kernel import Kernel
-from .machine import LONG_DOUBLE
 from .quadrature import REACH, Indices
 from .table import Array
 
@@ -57,9 +56,9 @@ def find_crossings(curves: Kernel, parameters: Array, extra: Crossings | None = 
 def _estimate(curves: Kernel, z: Array, parameters: Array) -> tuple[Array, Array]:
     """Values and errors, from long doubles where a quantile in the bulk is beyond the range of doubles."""
     values, errors = curves.estimate([z], parameters)
-    row, column = np.nonzero(np.isnan(errors).all(axis=0) & (np.abs(z) < _BULK))
-    if LONG_DOUBLE and len(row):
-        inputs = np.array([z[row, column], *parameters[row].T], LONG_DOUBLE.dtype)
-        again = np.array(np.broadcast_arrays(*curves.estimated.on(LONG_DOUBLE)(*inputs)))
-        values[:, row, column], errors[:, row, column] = np.split(again, 2)
+    row, column = np.nonzero(np.isnan(values).all(axis=0) & (np.abs(z) < _BULK))
+    if len(row):
+        values[:, row, column], errors[:, row, column] = curves.estimate_again(
+            z[row, column], *parameters[row].T
+        )
     return values, errors

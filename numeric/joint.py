@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
 
+from .bounds import bounds_of
 from .copula import Copula
 from .copula_terms import CopulaTerms
 from .domain import Domain, check_unit, suggest
@@ -129,7 +130,7 @@ class Joint(Law):
 
     def bounds(self, **params: Any) -> tuple[Values, Values]:
         """The least and the greatest R that any copula gives with these margins."""
-        low, high = self._without_copula.bounds(*self._checked(params))
+        low, high = bounds_of(self._without_copula.terms, self.backend == "c")(*self._checked(params))
         return low, high
 
     def independent_reliability(self, **params: Any) -> Values:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from .copula_terms import ON_CURVE, SAMPLING_TOLERANCE, CopulaTerms
+from .copula_terms import ON_CURVE, SAMPLING_TOLERANCE, CopulaTerms, Transposed
 from .elementary import exp, log
 from .graph import INFINITY, Node, either
 from .law import Quantity, Terms, kernel_for
@@ -48,6 +48,11 @@ class JointTerms(Terms):
             by_root = replace(self, copula=replace(self.copula, closed_inverse=False))
             return lambda *inputs: kernel_for(by_root, quantity, use_c)(*inputs)
         return None
+
+    def exchanged(self) -> JointTerms:
+        """Strength and stress in each other's place, for the conditional laws and the integrals over them."""
+        copula = Transposed(self.copula.recipes, self.copula.values, self.copula.rotation)
+        return replace(self, copula=copula, strength=self.stress, stress=self.strength)
 
     def arguments(self) -> tuple[Node, ...]:
         return (*self.copula.values, *self.strength.values, *self.stress.values)

@@ -11,7 +11,7 @@ from .c_source import has_c
 from .elementary import TINY, maximum
 from .graph import NAN, ZERO, Node, Operand, as_node, either, substitute
 from .guard import EPSILON, UNDERFLOW, Guard
-from .machine import Program
+from .machine import DOUBLE, LONG_DOUBLE, Program
 from .quick_guard import QuickGuard
 from .removable import Bridge
 from .retry import in_long_doubles, in_mpmath, warn_inaccurate
@@ -143,6 +143,13 @@ class Kernel:
     def estimate(self, points: Sequence[Array], parameters: Array) -> tuple[Array, Array]:
         """The outputs on a table in plain doubles, and bounds on their errors."""
         out, _ = self._estimator(points, parameters, points[0].shape[1])
+        return out[: len(self.outputs)], out[len(self.outputs) :]
+
+    def estimate_again(self, *inputs: Array) -> tuple[Array, Array]:
+        """The outputs at some elements in long doubles, and bounds on their errors."""
+        machine = LONG_DOUBLE or DOUBLE
+        results = self.estimated.on(machine)(*np.array(inputs, machine.dtype))
+        out = np.array([np.broadcast_to(result, inputs[0].shape) for result in results], np.float64)
         return out[: len(self.outputs)], out[len(self.outputs) :]
 
     def redo(self, *inputs: Array) -> Array:

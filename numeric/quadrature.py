@@ -83,6 +83,8 @@ def _trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     if integrand.bounded:
         beyond = np.maximum(beyond[:2], 4 * np.exp(-_TRAPEZOID_REACH))
     in_reach = (beyond <= allowed[: len(beyond)]).all(axis=0)
+    if not integrand.bounded:
+        in_reach &= samples.any(axis=(0, 2))  # with nothing in sight, all the mass may lie further out
     converged: Any = in_reach & (np.abs(values - previous) <= allowed).all(axis=0)
     for intervals in _TRAPEZOID_INTERVALS[1:]:
         rest = np.flatnonzero(in_reach & ~converged)
@@ -184,7 +186,16 @@ def _sample(
         )
     if redo.any():
         row, column = np.nonzero(redo)
-        samples[:, row, column] = integrand.kernel.redo(z[row if len(z) > 1 else 0, column], *rows[row].T)
+        inputs = np.array([z[row if len(z) > 1 else 0, column], *rows[row].T])
+        again, doubt = integrand.kernel.estimate_again(*inputs)
+        # A node need not have digits of its own, so long as its error does not show in the sum.
+        shows = doubt * weights[row if len(weights) > 1 else 0, column] > limit[:, row, 0]
+        unsure = (~np.isfinite(again + doubt) | shows & (doubt > tolerances[..., 0] * np.abs(again))).any(
+            axis=0
+        )
+        if unsure.any():
+            again[:, unsure] = integrand.kernel.redo(*inputs[:, unsure])
+        samples[:, row, column] = again
     return samples
 
 

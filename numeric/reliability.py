@@ -1,4 +1,4 @@
-"""R = ∫ P(Y < x | X = x) du over u = F(x), with its complement, gradient, ties and sharp bounds."""
+"""R = ∫ P(Y < x | X = x) du over u = F(x), with its complement, gradient and ties."""
 
 from __future__ import annotations
 
@@ -7,81 +7,25 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from .copula_terms import leaning, one_sided
-from .crossings import GRID, Crossings, find_crossings
 from .derivative import NoDerivative, bottleneck, differentiate
-from .elementary import exp, minimum
-from .graph import ALIAS, FALSE, INFINITY, ONE, ZERO, Node, as_node, either, variable, walk
-from .joint_terms import JointTerms
+from .elementary import minimum
+from .graph import FALSE, ONE, ZERO, either
 from .kernel import SMALLEST, Kernel, Output
 from .law import DERIVATIVE_TOLERANCE
 from .machine import DOUBLE, Program
-from .probability import Probability
-from .quadrature import NEGLIGIBLE, REACH, Integrand, integrate
+from .path import BATCH, Path, as_rows
+from .quadrature import NEGLIGIBLE, REACH, Integrand, Mask, integrate
 from .retry import warn_inaccurate
 from .table import Array
 
 # What the coarser half of a rule must reach; the result itself is usually good to 1e-13.
 QUADRATURE_TOLERANCE = 1e-10
 _ACROSS_CURVE = 1e-8
-_FAR = 2.0**500  # this far out, or its reciprocal from an end, x over a scale may leave the doubles
-_BATCH = 256
+_LAYER = 1e-7  # in z
 
 
-class Reliability:
+class Reliability(Path):
     """The kernels of one model's integrals. Results have the shape (outputs, *parameters' shape)."""
-
-    def __init__(self, terms: JointTerms, use_c: bool) -> None:
-        self.terms, self.use_c = terms, use_c
-        self.z = variable("z", (-REACH, REACH))
-
-    @cached_property
-    def _levels(self) -> tuple[Probability, Node, Probability]:
-        """u, x = F⁻¹(u) and v = G(x)."""
-        u = Probability.from_logit(self.z)
-        x = self.terms.strength.quantile(u)
-        low, high = self.terms.strength.support()
-        start, end = self.terms.stress.support()
-        v = self.terms.stress.probability(x, (low, high))
-        # ∫ P(V ≤ v | u) du = v, so calling such a v zero moves no integral by more than exp(-REACH).
-        is_zero = _is_negligible(v.log, x, low, start)
-        return u, x, v.with_ends(is_zero, _is_negligible(v.log_complement, -x, -high, -end), exp(-REACH))
-
-    @cached_property
-    def _conditional(self) -> tuple[Node, Node]:
-        u, _, v = self._levels
-        return self.terms.copula.conditional(u, v)
-
-    @property
-    def _weight(self) -> Node:
-        return self._levels[0].value * self._levels[0].complement
-
-    @cached_property
-    def _pieces(self) -> list[tuple[Node, Node]]:
-        """The two sides of each comparison that parts the copula into pieces."""
-        nodes = walk(self._conditional)
-        return [
-            (n.arguments[1], n.arguments[2]) for n in nodes if n.operation is ALIAS and n.label == "above"
-        ]
-
-    def _kernel(self, outputs: list[Output], prebuilt: str | None = None) -> Kernel:
-        source = self.terms.recipes.prebuilt(prebuilt) if prebuilt and self.use_c else None
-        return Kernel([self.z], self.terms.values, outputs, use_c=self.use_c, prebuilt=source)
-
-    @cached_property
-    def _curves(self) -> tuple[Kernel, Kernel]:
-        """Functions of z whose zeros are where the integrand may jump or turn sharply, and their slopes."""
-        _, x, v = self._levels
-        curves = [*(left - right for left, right in self._pieces), v.logit - self.z, v.logit + self.z]
-        slopes = differentiate(curves, self.z)
-        ends = [end for end in self.terms.stress.support() if not abs(end).equals(np.inf)]
-        curves += [v.logit, *(x - end for end in ends)]
-        return self._kernel(list(map(Output, curves))), self._kernel(list(map(Output, slopes)))
-
-    def _crossings(self, parameters: Array) -> tuple[Crossings, Crossings]:
-        # Two crossings between neighbouring grid points have a turning point between them.
-        curves, slopes = self._curves
-        turns = find_crossings(slopes, parameters)
-        return find_crossings(curves, parameters, turns), turns
 
     def _breakpoints(self, parameters: Array) -> Array:
         return np.hstack([found.by_set(len(parameters)) for found in self._crossings(parameters)])
@@ -92,7 +36,7 @@ class Reliability:
         def allowance(sizes: Array, parameters: Array) -> Array:
             allowed = QUADRATURE_TOLERANCE * sizes + NEGLIGIBLE
             if len(sizes) > 2:
-                steps = np.array(np.broadcast_arrays(*units(*parameters.T)))
+                steps = np.array([np.broadcast_to(unit, len(parameters)) for unit in units(*parameters.T)])
                 allowed[2:] = (
                     DERIVATIVE_TOLERANCE * (sizes[2:] + sizes[:2].min(axis=0) / steps / 64) + NEGLIGIBLE
                 )
@@ -144,7 +88,7 @@ class Reliability:
         return self._integrand(self._kernel([Output(tie)]))
 
     def _integrate(self, integrand: Integrand, arrays: tuple[Array, ...]) -> Array:
-        parameters, shape = _table(arrays)
+        parameters, shape = as_rows(arrays)
         values, converged = integrate(integrand, parameters)
         if not converged.all():
             example = dict(
@@ -154,8 +98,8 @@ class Reliability:
         if len(values) > 1:
             # The larger of the two is the more exactly known as the complement of the smaller.
             values[:2] = np.where(values[:2] > 0.5, 1 - values[1::-1], values[:2])
-        for start in range(0, len(parameters) if len(values) > 2 and self._pieces else 0, _BATCH):
-            self._add_moving_jumps(values[2:, start : start + _BATCH], parameters[start : start + _BATCH])
+        for start in range(0, len(parameters) if len(values) > 2 and self._pieces else 0, BATCH):
+            self._add_moving_jumps(values[2:, start : start + BATCH], parameters[start : start + BATCH])
         return values.reshape(len(values), *shape)
 
     def _add_moving_jumps(self, gradient: Array, parameters: Array) -> None:
@@ -171,7 +115,44 @@ class Reliability:
         return self._integrate(self.integrand, arrays)
 
     def _gradient_by_quadrature(self, *arrays: Array) -> Array:
-        return self._integrate(self._gradient_integrand, arrays)
+        if not self._inner_ends:
+            return self._integrate(self._gradient_integrand, arrays)
+        parameters, shape = as_rows(arrays)
+        out, leaps = np.empty((2 + len(arrays), len(parameters))), self._leaps_at_an_end(parameters)
+        if not leaps.all():
+            out[:, ~leaps] = self._integrate(self._gradient_integrand, tuple(parameters[~leaps].T))
+        if leaps.any():
+            chosen, other = tuple(parameters[leaps].T), reliability_of(self.terms.exchanged(), self.use_c)
+            out[:2, leaps] = self.by_quadrature(*chosen)
+            out[2:, leaps] = -other._integrate(other._gradient_integrand, chosen)[2:]
+        return out.reshape(len(out), *shape)
+
+    @cached_property
+    def _inner_ends(self) -> dict[int, Program]:
+        """The z of the stress's lower (0) and upper (1) end, if it can lie in the strength's support."""
+        strength, ends = self.terms.strength, self.terms.stress.support()
+        low, high = strength.support()
+        return {
+            side: Program(self.terms.values, [strength.probability(end).logit])
+            for side, end in enumerate(ends)
+            if end is not low and end is not high and low.low < end.high and end.low < high.high
+        }
+
+    def _leaps_at_an_end(self, parameters: Array) -> Mask:
+        """Where the integrand rises from an end of the stress's support in a layer too thin for any node.
+
+        Its derivatives are then spikes that quadrature cannot see, but the integral over the stress has none.
+        """
+        leaps = np.zeros(len(parameters), bool)
+        for side, place in self._inner_ends.items():
+            with np.errstate(all="ignore"):
+                end = np.broadcast_to(place.on(DOUBLE)(*parameters.T)[0], len(parameters))
+            inside = np.abs(end) < REACH - 1
+            if inside.any():
+                z = end[inside, None] + (1 - 2 * side) * np.array([_LAYER, 1])
+                near, far = self.integrand.kernel.estimate([z], parameters[inside])[0][side].T
+                leaps[inside] |= near > 100 * _LAYER * far
+        return leaps
 
     @cached_property
     def closed(self) -> Kernel | None:
@@ -223,51 +204,6 @@ class Reliability:
             return self._closed_ties(*arrays)
         ties = self._integrate(self._tie_integrand, arrays)
         return np.minimum(ties, 1, out=ties)
-
-    @cached_property
-    def _gap(self) -> tuple[Kernel, Kernel]:
-        """G - F and 1 + G - F along z, and the slope of both."""
-        u, _, v = self._levels
-        gap = either(self.z < 0, v.value - u.value, u.complement - v.complement)
-        outputs = [Output(gap, minimum(u.value, u.complement)), Output(u.complement + v.value)]
-        return self._kernel(outputs), self._kernel([Output(differentiate([gap], self.z)[0])])
-
-    def bounds(self, *arrays: Array) -> Array:
-        """sup(G - F) and 1 - sup(F - G), within [0, 1]: the least and the greatest R of any copula."""
-        parameters, shape = _table(arrays)
-        result, (gaps, slope) = np.empty((2, len(parameters))), self._gap
-        for start in range(0, len(parameters), _BATCH):
-            batch = parameters[start : start + _BATCH]
-            with np.errstate(all="ignore"):
-                # A narrow stress passes between two grid points, so look on either side of it too.
-                near = self._crossings(batch)[0]
-                turns = find_crossings(slope, batch, near).by_set(len(batch), 0.0)
-            # Where the supports differ, an extreme may lie at an end of the strength's.
-            fixed = np.tile(GRID[[0, 127, 128, -1]], (len(batch), 1))
-            z = np.hstack([turns, near.by_set(len(batch), 0.0), fixed])
-            lower, upper = gaps(z, *batch.T[:, :, None])
-            result[:, start : start + _BATCH] = lower.max(axis=1, initial=0), upper.min(axis=1, initial=1)
-        return np.where(result < SMALLEST, 0.0, result).reshape(2, *shape)
-
-
-def _is_negligible(log_tail: Node, x: Node, low: Node, start: Node) -> Node:
-    """Whether the stress's tail below x is nothing. The strength starts at `low`, the stress at `start`.
-
-    Where x has all but rounded onto an end of both, a tail of exactly 0 may come from that rounding alone.
-    It is then not taken on trust, so that the guard sees it.
-    """
-    least = either(log_tail > -INFINITY, -REACH, -INFINITY)
-    edge = as_node(-_FAR) if start.equals(-np.inf) else start + 1 / _FAR
-    return log_tail < either(start <= low, either(x <= edge, least, -REACH), -REACH)
-
-
-def _table(arrays: tuple[Array, ...]) -> tuple[Array, tuple[int, ...]]:
-    """The parameters with a row per set, and their common shape."""
-    shape = np.broadcast(*arrays).shape if arrays else ()
-    table = np.empty((*shape, len(arrays)))
-    for index, array in enumerate(arrays):
-        table[..., index] = array
-    return table.reshape(int(np.prod(shape)), len(arrays)), shape
 
 
 reliability_of = lru_cache(maxsize=256)(Reliability)

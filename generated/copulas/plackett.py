@@ -154,9 +154,11 @@ def conditional_sf(u: Probability, v: Probability, theta: Node) -> Operand:
     t5 = t2 * t4 + t2 * t1 + -2 * (t0 + -4 * theta + 1) * v.value * v.complement
     t6 = u.value * u.value * (t0 * t1 + t3 + t4) + u.value * u.complement * t5
     t7 = sqrt(t6 + u.complement * u.complement * (t0 * t4 + t3 + t1))
-    t8 = v.value * (0.5 + -0.5 / t7) + v.complement * (0.5 + 0.5 * theta / t7)
-    t9 = v.value * (0.5 + -0.5 * theta / t7) + v.complement * (0.5 + 0.5 / t7)
-    return u.value * t8 + u.complement * t9
+    t8 = 1 + theta * (u.value - v.value) - u.value - v.value
+    t9 = u.complement * (v.value * (t7 - theta) + v.complement * (1 + t7))
+    t10 = 0.5 * (u.value * (v.value * (-1 + t7) + v.complement * (theta + t7)) + t9)
+    t11 = -2 * theta * v.value * v.complement / (t7 * (t8 - t7))
+    return either(t7 * t8 < 0, t11, t10 / t7)
 
 
 @copula.formula

@@ -355,11 +355,11 @@ ptrdiff_t gumbel_exponential_exponential_integrand_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *z_ = NULL;
-    double z_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t7s[BLOCK], t10s[BLOCK], t12s[BLOCK], t15s[BLOCK],
-    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK],
-    t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t32s[BLOCK], t37s[BLOCK], t43s[BLOCK], t46s[BLOCK],
-    t47s[BLOCK], t50s[BLOCK], t51s[BLOCK], t52s[BLOCK], t55s[BLOCK], t56s[BLOCK], t57s[BLOCK],
-    t61s[BLOCK], t62s[BLOCK], t63s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK], out3[BLOCK];
+    double z_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t8s[BLOCK], t11s[BLOCK], t13s[BLOCK], t16s[BLOCK],
+    t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t21s[BLOCK], t22s[BLOCK], t23s[BLOCK], t24s[BLOCK],
+    t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t35s[BLOCK], t38s[BLOCK], t39s[BLOCK], t42s[BLOCK],
+    t43s[BLOCK], t44s[BLOCK], t47s[BLOCK], t48s[BLOCK], t49s[BLOCK], t53s[BLOCK], t54s[BLOCK],
+    t55s[BLOCK], out0[BLOCK], out1[BLOCK], out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 3 + 0];
@@ -367,264 +367,285 @@ ptrdiff_t gumbel_exponential_exponential_integrand_loop(
         const double rate_y_ = parameters[row * 3 + 2];
         const double t0 = log(690.0);
         const double t1 = theta_ - 1.0;
-        const double t2 = fabs(rate_x_);
+        const int t2 = 0.0 < UNDERFLOW;
+        const double t3 = fabs(rate_x_);
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
                 EACH(i) {
-                    const int t3 = z_[i] < 0.0;
-                    const double t4 = -z_[i];
-                    const double t5 = t3 ? z_[i] : t4;
-                    const double t6 = exp(t5);
-                    t4s[i] = t4;
-                    t6s[i] = t6;
-                }
-                EACH(i) {
-                    const double t7 = log1p(t6s[i]);
+                    const int t4 = z_[i] < 0.0;
+                    const double t5 = -z_[i];
+                    const double t6 = t4 ? z_[i] : t5;
+                    const double t7 = exp(t6);
+                    t5s[i] = t5;
                     t7s[i] = t7;
                 }
                 EACH(i) {
-                    const int t8 = z_[i] < 0.0;
-                    const double t9 = t8 ? z_[i] : 0.0;
-                    const double t10 = t9 - t7s[i];
-                    const double t11 = -t10;
-                    const double t12 = log(t11);
-                    t10s[i] = t10;
-                    t12s[i] = t12;
+                    const double t8 = log1p(t7s[i]);
+                    t8s[i] = t8;
+                }
+                EACH(i) {
+                    const int t9 = z_[i] < 0.0;
+                    const double t10 = t9 ? z_[i] : 0.0;
+                    const double t11 = t10 - t8s[i];
+                    const double t12 = -t11;
+                    const double t13 = log(t12);
+                    t11s[i] = t11;
+                    t13s[i] = t13;
                 }
             }
             EACH(i) {
-                const int t13 = z_[i] < 0.0;
-                const double t14 = t13 ? 0.0 : t4s[i];
-                const double t15 = t14 - t7s[i];
-                const double t16 = t15 / rate_x_;
-                const double t17 = rate_y_ * t16;
-                const double t18 = exp(t17);
-                t15s[i] = t15;
+                const int t14 = z_[i] < 0.0;
+                const double t15 = t14 ? 0.0 : t5s[i];
+                const double t16 = t15 - t8s[i];
+                const double t17 = t16 / rate_x_;
+                const double t18 = rate_y_ * t17;
+                const double t19 = exp(t18);
                 t16s[i] = t16;
                 t17s[i] = t17;
                 t18s[i] = t18;
+                t19s[i] = t19;
             }
             EACH(i) {
-                const double t19 = -t18s[i];
-                const double t20 = log1p(t19);
-                t20s[i] = t20;
-            }
-            EACH(i) {
-                const double t21 = expm1(t17s[i]);
+                const double t20 = -t19s[i];
+                const double t21 = log1p(t20);
                 t21s[i] = t21;
             }
             EACH(i) {
-                const double t22 = -t21s[i];
-                const double t23 = log(t22);
+                const double t22 = expm1(t18s[i]);
                 t22s[i] = t22;
-                t23s[i] = t23;
             }
             EACH(i) {
-                const int t24 = t17s[i] < (-0.75);
-                const double t25 = t24 ? t20s[i] : t23s[i];
-                const double t26 = -t25;
-                const double t27 = log(t26);
-                t25s[i] = t25;
+                const double t23 = -t22s[i];
+                const double t24 = log(t23);
+                t23s[i] = t23;
+                t24s[i] = t24;
+            }
+            EACH(i) {
+                const int t25 = t18s[i] < (-0.75);
+                const double t26 = t25 ? t21s[i] : t24s[i];
+                const double t27 = -t26;
+                const double t28 = log(t27);
                 t26s[i] = t26;
                 t27s[i] = t27;
+                t28s[i] = t28;
             }
             EACH(i) {
-                const double t28 = -t16s[i];
-                const int t29 = t28 <= 3.054936363499605e-151;
-                const int t30 = (-INFINITY) < t25s[i];
-                const double t31 = t30 ? (-690.0) : (-INFINITY);
-                const double t32 = t29 ? t31 : (-690.0);
-                const int t33 = t25s[i] < t32;
-                const int t34 = t16s[i] <= (-3.273390607896142e+150);
-                const int t35 = (-INFINITY) < t17s[i];
-                const double t36 = t35 ? (-690.0) : (-INFINITY);
-                const double t37 = t34 ? t36 : (-690.0);
-                const int t38 = t17s[i] < t37;
-                const int t39 = t17s[i] < (-700.0);
-                const double t40 = t39 ? t17s[i] : t27s[i];
-                const double t41 = t38 ? (-690.0) : t40;
-                const double t42 = t33 ? t0 : t41;
-                const double t43 = theta_ * t42;
-                const int t44 = t15s[i] < (-700.0);
-                const double t45 = t44 ? t15s[i] : t12s[i];
-                const double t46 = theta_ * t45;
-                const double t47 = t43 - t46;
-                const int t48 = t47 < 0.0;
-                const double t49 = -t47;
-                const double t50 = t48 ? t47 : t49;
-                const double t51 = exp(t50);
-                t32s[i] = t32;
-                t37s[i] = t37;
+                const int t29 = t26s[i] < (-690.0);
+                const int t30 = t18s[i] < (-690.0);
+                const int t31 = t18s[i] < (-700.0);
+                const double t32 = t31 ? t18s[i] : t28s[i];
+                const double t33 = t30 ? (-690.0) : t32;
+                const double t34 = t29 ? t0 : t33;
+                const double t35 = theta_ * t34;
+                const int t36 = t16s[i] < (-700.0);
+                const double t37 = t36 ? t16s[i] : t13s[i];
+                const double t38 = theta_ * t37;
+                const double t39 = t35 - t38;
+                const int t40 = t39 < 0.0;
+                const double t41 = -t39;
+                const double t42 = t40 ? t39 : t41;
+                const double t43 = exp(t42);
+                t35s[i] = t35;
+                t38s[i] = t38;
+                t39s[i] = t39;
+                t42s[i] = t42;
                 t43s[i] = t43;
-                t46s[i] = t46;
+            }
+            EACH(i) {
+                const double t44 = log1p(t43s[i]);
+                t44s[i] = t44;
+            }
+            EACH(i) {
+                const int t45 = t39s[i] < 0.0;
+                const double t46 = t45 ? 0.0 : t39s[i];
+                const double t47 = t46 + t44s[i];
+                const double t48 = t47 / theta_;
+                const double t49 = expm1(t48);
                 t47s[i] = t47;
-                t50s[i] = t50;
-                t51s[i] = t51;
+                t48s[i] = t48;
+                t49s[i] = t49;
             }
             EACH(i) {
-                const double t52 = log1p(t51s[i]);
-                t52s[i] = t52;
+                const double t50 = t11s[i] * t49s[i];
+                const double t51 = t1 * t47s[i];
+                const double t52 = t51 / theta_;
+                const double t53 = t50 - t52;
+                const double t54 = exp(t53);
+                t53s[i] = t53;
+                t54s[i] = t54;
             }
             EACH(i) {
-                const int t53 = t47s[i] < 0.0;
-                const double t54 = t53 ? 0.0 : t47s[i];
-                const double t55 = t54 + t52s[i];
-                const double t56 = t55 / theta_;
-                const double t57 = expm1(t56);
+                const double t55 = expm1(t53s[i]);
                 t55s[i] = t55;
-                t56s[i] = t56;
-                t57s[i] = t57;
             }
             EACH(i) {
-                const double t58 = t10s[i] * t57s[i];
-                const double t59 = t1 * t55s[i];
-                const double t60 = t59 / theta_;
-                const double t61 = t58 - t60;
-                const double t62 = exp(t61);
-                t61s[i] = t61;
-                t62s[i] = t62;
-            }
-            EACH(i) {
-                const double t63 = expm1(t61s[i]);
-                t63s[i] = t63;
-            }
-            EACH(i) {
-                const int t64 = t25s[i] < t32s[i];
-                const int t65 = t17s[i] < t37s[i];
-                const double t66 = t65 ? 1.0 : t62s[i];
-                const double t67 = t64 ? 0.0 : t66;
-                const int t68 = z_[i] < 0.0;
-                const double t69 = t68 ? t6s[i] : 1.0;
-                const double t70 = 1.0 + t6s[i];
-                const double t71 = t69 / t70;
-                const double t72 = t68 ? 1.0 : t6s[i];
-                const double t73 = t72 / t70;
-                const double t74 = t71 * t73;
-                const double t75 = t67 * t74;
-                const double t76 = -t63s[i];
-                const double t77 = t65 ? 0.0 : t76;
-                const double t78 = t64 ? 1.0 : t77;
-                const double t79 = t78 * t74;
-                const double t80 = 16.0 * t75;
-                const double t81 = t68 ? 0.0 : UNDERFLOW;
-                const double t82 = t73 * UNDERFLOW;
-                const double t83 = t81 + t82;
-                const double t84 = t83 / t70;
-                const double t85 = t71 * t84;
-                const double t86 = EPSILON * t84;
-                const double t87 = t73 + t86;
-                const double t88 = t68 ? UNDERFLOW : 0.0;
-                const double t89 = t71 * UNDERFLOW;
-                const double t90 = t88 + t89;
-                const double t91 = t90 / t70;
-                const double t92 = t87 * t91;
-                const double t93 = t85 + t92;
-                const double t94 = t93 + UNDERFLOW;
-                const double t95 = t67 * t94;
-                const double t96 = EPSILON * t94;
-                const double t97 = t74 + t96;
-                const double t98 = t57s[i] + 1.0;
-                const double t99 = t98 + EPSILON;
-                const double t100 = 6.0 * t56s[i];
-                const int t101 = t47s[i] < 0.0;
-                const double t102 = fabs(t43s[i]);
-                const double t103 = 8.0 * t102;
-                const int t104 = t17s[i] < (-700.0);
-                const double t105 = 1.0 / t70;
-                const double t106 = UNDERFLOW * t105;
-                const double t107 = t106 / t2;
-                const double t108 = t107 + UNDERFLOW;
-                const double t109 = rate_y_ * t108;
-                const double t110 = t109 + UNDERFLOW;
-                const int t111 = t17s[i] < (-0.75);
-                const double t112 = 1.0 - t18s[i];
-                const double t113 = 1.0 / t112;
-                const double t114 = fabs(t113);
-                const double t115 = 2.0 * t18s[i];
-                const double t116 = 7.0 * t17s[i];
-                const double t117 = t110 - t116;
-                const double t118 = t18s[i] * t117;
-                const double t119 = t118 + UNDERFLOW;
-                const double t120 = t115 + t119;
-                const double t121 = t114 * t120;
-                const double t122 = t21s[i] + 1.0;
-                const double t123 = t122 + EPSILON;
-                const double t124 = t110 * t123;
-                const double t125 = fabs(t22s[i]);
-                const double t126 = t124 / t125;
-                const double t127 = 9.0 + t126;
-                const double t128 = t111 ? t121 : t127;
-                const double t129 = fabs(t26s[i]);
-                const double t130 = t128 / t129;
-                const double t131 = 2.0 + t130;
-                const double t132 = t104 ? t110 : t131;
-                const double t133 = t65 ? 0.0 : t132;
-                const double t134 = t64 ? 0.0 : t133;
-                const double t135 = theta_ * t134;
-                const double t136 = t135 + UNDERFLOW;
-                const double t137 = t103 + t136;
-                const double t138 = fabs(t46s[i]);
-                const double t139 = 6.0 * t138;
-                const int t140 = t15s[i] < (-700.0);
-                const double t141 = t106 / t10s[i];
-                const double t142 = 5.0 - t141;
-                const double t143 = t140 ? t106 : t142;
-                const double t144 = theta_ * t143;
-                const double t145 = t144 + UNDERFLOW;
-                const double t146 = t139 + t145;
-                const double t147 = t137 + t146;
-                const double t148 = t101 ? 0.0 : t147;
-                const double t149 = t147 - t50s[i];
-                const double t150 = t51s[i] * t149;
-                const double t151 = t150 + UNDERFLOW;
-                const double t152 = 1.0 + t51s[i];
-                const double t153 = 1.0 / t152;
-                const double t154 = t151 * t153;
-                const double t155 = t148 + t154;
-                const double t156 = t155 / theta_;
-                const double t157 = t156 + UNDERFLOW;
-                const double t158 = t100 + t157;
-                const double t159 = t99 * t158;
-                const double t160 = EPSILON * t159;
-                const double t161 = t57s[i] + t160;
-                const double t162 = t161 * t106;
-                const double t163 = t10s[i] * t159;
-                const double t164 = t162 - t163;
-                const double t165 = t164 + UNDERFLOW;
-                const double t166 = t1 * t155;
+                const int t56 = t26s[i] < (-690.0);
+                const int t57 = t18s[i] < (-690.0);
+                const double t58 = t57 ? 1.0 : t54s[i];
+                const double t59 = t56 ? 0.0 : t58;
+                const int t60 = t17s[i] <= (-INFINITY);
+                const int t61 = t17s[i] <= (-3.273390607896142e+150);
+                const int t62 = (-INFINITY) < t18s[i];
+                const double t63 = -t17s[i];
+                const int t64 = t63 <= 0.0;
+                const int t65 = t63 <= 3.054936363499605e-151;
+                const int t66 = (-INFINITY) < t26s[i];
+                const int t67 = z_[i] < 0.0;
+                const double t68 = t67 ? t7s[i] : 1.0;
+                const double t69 = 1.0 + t7s[i];
+                const double t70 = t68 / t69;
+                const double t71 = t67 ? 1.0 : t7s[i];
+                const double t72 = t71 / t69;
+                const double t73 = t70 * t72;
+                const double t74 = t66 ? t73 : NAN;
+                const double t75 = t65 ? t74 : t73;
+                const double t76 = t2 ? t75 : t73;
+                const double t77 = t64 ? NAN : t76;
+                const double t78 = t62 ? t77 : NAN;
+                const double t79 = t61 ? t78 : t77;
+                const double t80 = t2 ? t79 : t77;
+                const double t81 = t60 ? NAN : t80;
+                const double t82 = t59 * t81;
+                const double t83 = -t55s[i];
+                const double t84 = t57 ? 0.0 : t83;
+                const double t85 = t56 ? 1.0 : t84;
+                const double t86 = t85 * t81;
+                const double t87 = fabs(t82);
+                const double t88 = 3.0 * t87;
+                const double t89 = fabs(t76);
+                const double t90 = 13.0 * t89;
+                const double t91 = 13.0 * t73;
+                const double t92 = t67 ? 0.0 : UNDERFLOW;
+                const double t93 = t72 * UNDERFLOW;
+                const double t94 = t92 + t93;
+                const double t95 = t94 / t69;
+                const double t96 = t70 * t95;
+                const double t97 = EPSILON * t95;
+                const double t98 = t72 + t97;
+                const double t99 = t67 ? UNDERFLOW : 0.0;
+                const double t100 = t70 * UNDERFLOW;
+                const double t101 = t99 + t100;
+                const double t102 = t101 / t69;
+                const double t103 = t98 * t102;
+                const double t104 = t96 + t103;
+                const double t105 = t104 + UNDERFLOW;
+                const double t106 = t91 + t105;
+                const double t107 = t66 ? t106 : 0.0;
+                const double t108 = t65 ? t107 : t105;
+                const double t109 = t2 ? t108 : t105;
+                const double t110 = t90 + t109;
+                const double t111 = t64 ? 0.0 : t110;
+                const double t112 = t62 ? t111 : 0.0;
+                const double t113 = t61 ? t112 : t111;
+                const double t114 = t2 ? t113 : t111;
+                const double t115 = t60 ? 0.0 : t114;
+                const double t116 = t59 * t115;
+                const double t117 = fabs(t81);
+                const double t118 = EPSILON * t115;
+                const double t119 = t117 + t118;
+                const double t120 = t49s[i] + 1.0;
+                const double t121 = t120 + EPSILON;
+                const double t122 = 6.0 * t48s[i];
+                const int t123 = t39s[i] < 0.0;
+                const double t124 = fabs(t35s[i]);
+                const double t125 = 8.0 * t124;
+                const int t126 = t18s[i] < (-700.0);
+                const double t127 = 1.0 / t69;
+                const double t128 = UNDERFLOW * t127;
+                const double t129 = t128 / t3;
+                const double t130 = t129 + UNDERFLOW;
+                const double t131 = rate_y_ * t130;
+                const double t132 = t131 + UNDERFLOW;
+                const int t133 = t18s[i] < (-0.75);
+                const double t134 = 1.0 - t19s[i];
+                const double t135 = 1.0 / t134;
+                const double t136 = fabs(t135);
+                const double t137 = 2.0 * t19s[i];
+                const double t138 = 7.0 * t18s[i];
+                const double t139 = t132 - t138;
+                const double t140 = t19s[i] * t139;
+                const double t141 = t140 + UNDERFLOW;
+                const double t142 = t137 + t141;
+                const double t143 = t136 * t142;
+                const double t144 = t22s[i] + 1.0;
+                const double t145 = t144 + EPSILON;
+                const double t146 = t132 * t145;
+                const double t147 = fabs(t23s[i]);
+                const double t148 = t146 / t147;
+                const double t149 = 9.0 + t148;
+                const double t150 = t133 ? t143 : t149;
+                const double t151 = fabs(t27s[i]);
+                const double t152 = t150 / t151;
+                const double t153 = 2.0 + t152;
+                const double t154 = t126 ? t132 : t153;
+                const double t155 = t57 ? 0.0 : t154;
+                const double t156 = t56 ? 0.0 : t155;
+                const double t157 = theta_ * t156;
+                const double t158 = t157 + UNDERFLOW;
+                const double t159 = t125 + t158;
+                const double t160 = fabs(t38s[i]);
+                const double t161 = 6.0 * t160;
+                const int t162 = t16s[i] < (-700.0);
+                const double t163 = t128 / t11s[i];
+                const double t164 = 5.0 - t163;
+                const double t165 = t162 ? t128 : t164;
+                const double t166 = theta_ * t165;
                 const double t167 = t166 + UNDERFLOW;
-                const double t168 = t167 / theta_;
-                const double t169 = t168 + UNDERFLOW;
-                const double t170 = t165 + t169;
-                const double t171 = 9.0 * t61s[i];
-                const double t172 = t170 - t171;
-                const double t173 = t62s[i] * t172;
-                const double t174 = t173 + UNDERFLOW;
-                const double t175 = t65 ? 0.0 : t174;
-                const double t176 = t64 ? 0.0 : t175;
-                const double t177 = t97 * t176;
-                const double t178 = t95 + t177;
+                const double t168 = t161 + t167;
+                const double t169 = t159 + t168;
+                const double t170 = t123 ? 0.0 : t169;
+                const double t171 = t169 - t42s[i];
+                const double t172 = t43s[i] * t171;
+                const double t173 = t172 + UNDERFLOW;
+                const double t174 = 1.0 + t43s[i];
+                const double t175 = 1.0 / t174;
+                const double t176 = t173 * t175;
+                const double t177 = t170 + t176;
+                const double t178 = t177 / theta_;
                 const double t179 = t178 + UNDERFLOW;
-                const double t180 = t80 + t179;
-                const double t181 = EPSILON * t180;
-                const double t182 = 25.0 * t79;
-                const double t183 = t78 * t94;
-                const double t184 = t63s[i] + 1.0;
-                const double t185 = t184 + EPSILON;
-                const double t186 = t170 * t185;
-                const double t187 = t65 ? 0.0 : t186;
-                const double t188 = t64 ? 0.0 : t187;
-                const double t189 = t97 * t188;
-                const double t190 = t183 + t189;
+                const double t180 = t122 + t179;
+                const double t181 = t121 * t180;
+                const double t182 = EPSILON * t181;
+                const double t183 = t49s[i] + t182;
+                const double t184 = t183 * t128;
+                const double t185 = t11s[i] * t181;
+                const double t186 = t184 - t185;
+                const double t187 = t186 + UNDERFLOW;
+                const double t188 = t1 * t177;
+                const double t189 = t188 + UNDERFLOW;
+                const double t190 = t189 / theta_;
                 const double t191 = t190 + UNDERFLOW;
-                const double t192 = t182 + t191;
-                const double t193 = EPSILON * t192;
-                out0[i] = t75;
-                out1[i] = t79;
-                out2[i] = t181;
-                out3[i] = t193;
+                const double t192 = t187 + t191;
+                const double t193 = 9.0 * t53s[i];
+                const double t194 = t192 - t193;
+                const double t195 = t54s[i] * t194;
+                const double t196 = t195 + UNDERFLOW;
+                const double t197 = t57 ? 0.0 : t196;
+                const double t198 = t56 ? 0.0 : t197;
+                const double t199 = t119 * t198;
+                const double t200 = t116 + t199;
+                const double t201 = t200 + UNDERFLOW;
+                const double t202 = t88 + t201;
+                const double t203 = EPSILON * t202;
+                const double t204 = fabs(t86);
+                const double t205 = 12.0 * t204;
+                const double t206 = t85 * t115;
+                const double t207 = t55s[i] + 1.0;
+                const double t208 = t207 + EPSILON;
+                const double t209 = t192 * t208;
+                const double t210 = t57 ? 0.0 : t209;
+                const double t211 = t56 ? 0.0 : t210;
+                const double t212 = t119 * t211;
+                const double t213 = t206 + t212;
+                const double t214 = t213 + UNDERFLOW;
+                const double t215 = t205 + t214;
+                const double t216 = EPSILON * t215;
+                out0[i] = t82;
+                out1[i] = t86;
+                out2[i] = t203;
+                out3[i] = t216;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
             doubtful += store(out + 1 * plane + start, out1, count);

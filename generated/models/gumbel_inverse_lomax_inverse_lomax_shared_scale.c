@@ -431,12 +431,12 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_integrand_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *z_ = NULL;
-    double z_spare[BLOCK], t4s[BLOCK], t6s[BLOCK], t7s[BLOCK], t10s[BLOCK], t12s[BLOCK], t13s[BLOCK],
-    t15s[BLOCK], t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK],
-    t23s[BLOCK], t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t31s[BLOCK], t34s[BLOCK],
-    t39s[BLOCK], t45s[BLOCK], t48s[BLOCK], t51s[BLOCK], t52s[BLOCK], t55s[BLOCK], t56s[BLOCK],
-    t57s[BLOCK], t60s[BLOCK], t61s[BLOCK], t62s[BLOCK], t66s[BLOCK], t67s[BLOCK], t68s[BLOCK],
-    out0[BLOCK], out1[BLOCK], out2[BLOCK], out3[BLOCK];
+    double z_spare[BLOCK], t5s[BLOCK], t7s[BLOCK], t8s[BLOCK], t11s[BLOCK], t13s[BLOCK], t14s[BLOCK],
+    t16s[BLOCK], t17s[BLOCK], t18s[BLOCK], t19s[BLOCK], t20s[BLOCK], t21s[BLOCK], t22s[BLOCK],
+    t24s[BLOCK], t25s[BLOCK], t26s[BLOCK], t27s[BLOCK], t28s[BLOCK], t31s[BLOCK], t37s[BLOCK],
+    t40s[BLOCK], t43s[BLOCK], t44s[BLOCK], t47s[BLOCK], t48s[BLOCK], t49s[BLOCK], t52s[BLOCK],
+    t53s[BLOCK], t54s[BLOCK], t58s[BLOCK], t59s[BLOCK], t60s[BLOCK], out0[BLOCK], out1[BLOCK],
+    out2[BLOCK], out3[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double theta_ = parameters[row * 4 + 0];
@@ -445,293 +445,314 @@ ptrdiff_t gumbel_inverse_lomax_inverse_lomax_shared_scale_integrand_loop(
         const double shape_y_ = parameters[row * 4 + 3];
         const double t0 = log(690.0);
         const double t1 = theta_ - 1.0;
-        const double t2 = fabs(shape_x_);
+        const int t2 = 0.0 < UNDERFLOW;
+        const double t3 = fabs(shape_x_);
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 z_ = padded(points[0] + row * strides[0] + start, z_spare, count);
                 EACH(i) {
-                    const int t3 = z_[i] < 0.0;
-                    const double t4 = -z_[i];
-                    const double t5 = t3 ? z_[i] : t4;
-                    const double t6 = exp(t5);
-                    t4s[i] = t4;
-                    t6s[i] = t6;
-                }
-                EACH(i) {
-                    const double t7 = log1p(t6s[i]);
+                    const int t4 = z_[i] < 0.0;
+                    const double t5 = -z_[i];
+                    const double t6 = t4 ? z_[i] : t5;
+                    const double t7 = exp(t6);
+                    t5s[i] = t5;
                     t7s[i] = t7;
                 }
                 EACH(i) {
-                    const int t8 = z_[i] < 0.0;
-                    const double t9 = t8 ? z_[i] : 0.0;
-                    const double t10 = t9 - t7s[i];
-                    const double t11 = -t10;
-                    const double t12 = log(t11);
-                    t10s[i] = t10;
-                    t12s[i] = t12;
+                    const double t8 = log1p(t7s[i]);
+                    t8s[i] = t8;
+                }
+                EACH(i) {
+                    const int t9 = z_[i] < 0.0;
+                    const double t10 = t9 ? z_[i] : 0.0;
+                    const double t11 = t10 - t8s[i];
+                    const double t12 = -t11;
+                    const double t13 = log(t12);
+                    t11s[i] = t11;
+                    t13s[i] = t13;
                 }
             }
             EACH(i) {
-                const double t13 = t10s[i] / shape_x_;
-                const double t14 = -t13;
-                const double t15 = expm1(t14);
-                t13s[i] = t13;
-                t15s[i] = t15;
+                const double t14 = t11s[i] / shape_x_;
+                const double t15 = -t14;
+                const double t16 = expm1(t15);
+                t14s[i] = t14;
+                t16s[i] = t16;
             }
             EACH(i) {
-                const double t16 = scale_ / t15s[i];
-                const double t17 = scale_ / t16;
-                const double t18 = log1p(t17);
-                t16s[i] = t16;
+                const double t17 = scale_ / t16s[i];
+                const double t18 = scale_ / t17;
+                const double t19 = log1p(t18);
                 t17s[i] = t17;
                 t18s[i] = t18;
+                t19s[i] = t19;
             }
             EACH(i) {
-                const double t19 = shape_y_ * t18s[i];
-                const double t20 = -t19;
-                const double t21 = exp(t20);
-                t19s[i] = t19;
+                const double t20 = shape_y_ * t19s[i];
+                const double t21 = -t20;
+                const double t22 = exp(t21);
                 t20s[i] = t20;
                 t21s[i] = t21;
+                t22s[i] = t22;
             }
             EACH(i) {
-                const double t22 = -t21s[i];
-                const double t23 = log1p(t22);
-                t23s[i] = t23;
-            }
-            EACH(i) {
-                const double t24 = expm1(t20s[i]);
+                const double t23 = -t22s[i];
+                const double t24 = log1p(t23);
                 t24s[i] = t24;
             }
             EACH(i) {
-                const double t25 = -t24s[i];
-                const double t26 = log(t25);
+                const double t25 = expm1(t21s[i]);
                 t25s[i] = t25;
-                t26s[i] = t26;
             }
             EACH(i) {
-                const double t27 = log(t19s[i]);
+                const double t26 = -t25s[i];
+                const double t27 = log(t26);
+                t26s[i] = t26;
                 t27s[i] = t27;
             }
             EACH(i) {
-                const int t28 = t16s[i] <= 3.054936363499605e-151;
-                const int t29 = (-INFINITY) < t20s[i];
-                const double t30 = t29 ? (-690.0) : (-INFINITY);
-                const double t31 = t28 ? t30 : (-690.0);
-                const int t32 = t20s[i] < t31;
-                const int t33 = t20s[i] < (-0.75);
-                const double t34 = t33 ? t23s[i] : t26s[i];
-                const double t35 = -t16s[i];
-                const int t36 = t35 <= (-3.273390607896142e+150);
-                const int t37 = (-INFINITY) < t34;
-                const double t38 = t37 ? (-690.0) : (-INFINITY);
-                const double t39 = t36 ? t38 : (-690.0);
-                const int t40 = t34 < t39;
-                const int t41 = t34 < (-700.0);
-                const double t42 = t41 ? t34 : t27s[i];
-                const double t43 = t40 ? (-690.0) : t42;
-                const double t44 = t32 ? t0 : t43;
-                const double t45 = theta_ * t44;
-                const int t46 = z_[i] < 0.0;
-                const double t47 = t46 ? 0.0 : t4s[i];
-                const double t48 = t47 - t7s[i];
-                const int t49 = t48 < (-700.0);
-                const double t50 = t49 ? t48 : t12s[i];
-                const double t51 = theta_ * t50;
-                const double t52 = t45 - t51;
-                const int t53 = t52 < 0.0;
-                const double t54 = -t52;
-                const double t55 = t53 ? t52 : t54;
-                const double t56 = exp(t55);
+                const double t28 = log(t20s[i]);
+                t28s[i] = t28;
+            }
+            EACH(i) {
+                const int t29 = t21s[i] < (-690.0);
+                const int t30 = t21s[i] < (-0.75);
+                const double t31 = t30 ? t24s[i] : t27s[i];
+                const int t32 = t31 < (-690.0);
+                const int t33 = t31 < (-700.0);
+                const double t34 = t33 ? t31 : t28s[i];
+                const double t35 = t32 ? (-690.0) : t34;
+                const double t36 = t29 ? t0 : t35;
+                const double t37 = theta_ * t36;
+                const int t38 = z_[i] < 0.0;
+                const double t39 = t38 ? 0.0 : t5s[i];
+                const double t40 = t39 - t8s[i];
+                const int t41 = t40 < (-700.0);
+                const double t42 = t41 ? t40 : t13s[i];
+                const double t43 = theta_ * t42;
+                const double t44 = t37 - t43;
+                const int t45 = t44 < 0.0;
+                const double t46 = -t44;
+                const double t47 = t45 ? t44 : t46;
+                const double t48 = exp(t47);
                 t31s[i] = t31;
-                t34s[i] = t34;
-                t39s[i] = t39;
-                t45s[i] = t45;
+                t37s[i] = t37;
+                t40s[i] = t40;
+                t43s[i] = t43;
+                t44s[i] = t44;
+                t47s[i] = t47;
                 t48s[i] = t48;
-                t51s[i] = t51;
+            }
+            EACH(i) {
+                const double t49 = log1p(t48s[i]);
+                t49s[i] = t49;
+            }
+            EACH(i) {
+                const int t50 = t44s[i] < 0.0;
+                const double t51 = t50 ? 0.0 : t44s[i];
+                const double t52 = t51 + t49s[i];
+                const double t53 = t52 / theta_;
+                const double t54 = expm1(t53);
                 t52s[i] = t52;
-                t55s[i] = t55;
-                t56s[i] = t56;
+                t53s[i] = t53;
+                t54s[i] = t54;
             }
             EACH(i) {
-                const double t57 = log1p(t56s[i]);
-                t57s[i] = t57;
+                const double t55 = t11s[i] * t54s[i];
+                const double t56 = t1 * t52s[i];
+                const double t57 = t56 / theta_;
+                const double t58 = t55 - t57;
+                const double t59 = exp(t58);
+                t58s[i] = t58;
+                t59s[i] = t59;
             }
             EACH(i) {
-                const int t58 = t52s[i] < 0.0;
-                const double t59 = t58 ? 0.0 : t52s[i];
-                const double t60 = t59 + t57s[i];
-                const double t61 = t60 / theta_;
-                const double t62 = expm1(t61);
+                const double t60 = expm1(t58s[i]);
                 t60s[i] = t60;
-                t61s[i] = t61;
-                t62s[i] = t62;
             }
             EACH(i) {
-                const double t63 = t10s[i] * t62s[i];
-                const double t64 = t1 * t60s[i];
-                const double t65 = t64 / theta_;
-                const double t66 = t63 - t65;
-                const double t67 = exp(t66);
-                t66s[i] = t66;
-                t67s[i] = t67;
-            }
-            EACH(i) {
-                const double t68 = expm1(t66s[i]);
-                t68s[i] = t68;
-            }
-            EACH(i) {
-                const int t69 = t20s[i] < t31s[i];
-                const int t70 = t34s[i] < t39s[i];
-                const double t71 = t70 ? 1.0 : t67s[i];
-                const double t72 = t69 ? 0.0 : t71;
-                const int t73 = z_[i] < 0.0;
-                const double t74 = t73 ? t6s[i] : 1.0;
-                const double t75 = 1.0 + t6s[i];
-                const double t76 = t74 / t75;
-                const double t77 = t73 ? 1.0 : t6s[i];
-                const double t78 = t77 / t75;
-                const double t79 = t76 * t78;
-                const double t80 = t72 * t79;
-                const double t81 = -t68s[i];
-                const double t82 = t70 ? 0.0 : t81;
-                const double t83 = t69 ? 1.0 : t82;
-                const double t84 = t83 * t79;
-                const double t85 = 16.0 * t80;
-                const double t86 = t73 ? 0.0 : UNDERFLOW;
-                const double t87 = t78 * UNDERFLOW;
-                const double t88 = t86 + t87;
-                const double t89 = t88 / t75;
-                const double t90 = t76 * t89;
-                const double t91 = EPSILON * t89;
-                const double t92 = t78 + t91;
-                const double t93 = t73 ? UNDERFLOW : 0.0;
-                const double t94 = t76 * UNDERFLOW;
-                const double t95 = t93 + t94;
-                const double t96 = t95 / t75;
-                const double t97 = t92 * t96;
-                const double t98 = t90 + t97;
-                const double t99 = t98 + UNDERFLOW;
-                const double t100 = t72 * t99;
-                const double t101 = EPSILON * t99;
-                const double t102 = t79 + t101;
-                const double t103 = t62s[i] + 1.0;
-                const double t104 = t103 + EPSILON;
-                const double t105 = 6.0 * t61s[i];
-                const int t106 = t52s[i] < 0.0;
-                const double t107 = fabs(t45s[i]);
-                const double t108 = 3.0 * t107;
-                const int t109 = t34s[i] < (-700.0);
-                const int t110 = t20s[i] < (-0.75);
-                const double t111 = 1.0 - t21s[i];
-                const double t112 = 1.0 / t111;
-                const double t113 = fabs(t112);
-                const double t114 = 2.0 * t21s[i];
-                const double t115 = 7.0 * t19s[i];
-                const double t116 = t15s[i] + 1.0;
-                const double t117 = t116 + EPSILON;
-                const double t118 = 1.0 / t75;
-                const double t119 = UNDERFLOW * t118;
-                const double t120 = t119 / t2;
-                const double t121 = t120 + UNDERFLOW;
-                const double t122 = 6.0 * t13s[i];
-                const double t123 = t121 - t122;
-                const double t124 = t117 * t123;
-                const double t125 = t16s[i] * t124;
-                const double t126 = fabs(t15s[i]);
-                const double t127 = t125 / t126;
-                const double t128 = t127 + UNDERFLOW;
-                const double t129 = t17s[i] * t128;
-                const double t130 = fabs(t16s[i]);
-                const double t131 = t129 / t130;
-                const double t132 = t131 + UNDERFLOW;
-                const double t133 = 1.0 + t17s[i];
+                const int t61 = t21s[i] < (-690.0);
+                const int t62 = t31s[i] < (-690.0);
+                const double t63 = t62 ? 1.0 : t59s[i];
+                const double t64 = t61 ? 0.0 : t63;
+                const double t65 = -t17s[i];
+                const int t66 = t65 <= (-INFINITY);
+                const int t67 = t65 <= (-3.273390607896142e+150);
+                const int t68 = (-INFINITY) < t31s[i];
+                const int t69 = t17s[i] <= 0.0;
+                const int t70 = t17s[i] <= 3.054936363499605e-151;
+                const int t71 = (-INFINITY) < t21s[i];
+                const int t72 = z_[i] < 0.0;
+                const double t73 = t72 ? t7s[i] : 1.0;
+                const double t74 = 1.0 + t7s[i];
+                const double t75 = t73 / t74;
+                const double t76 = t72 ? 1.0 : t7s[i];
+                const double t77 = t76 / t74;
+                const double t78 = t75 * t77;
+                const double t79 = t71 ? t78 : NAN;
+                const double t80 = t70 ? t79 : t78;
+                const double t81 = t2 ? t80 : t78;
+                const double t82 = t69 ? NAN : t81;
+                const double t83 = t68 ? t82 : NAN;
+                const double t84 = t67 ? t83 : t82;
+                const double t85 = t2 ? t84 : t82;
+                const double t86 = t66 ? NAN : t85;
+                const double t87 = t64 * t86;
+                const double t88 = -t60s[i];
+                const double t89 = t62 ? 0.0 : t88;
+                const double t90 = t61 ? 1.0 : t89;
+                const double t91 = t90 * t86;
+                const double t92 = fabs(t87);
+                const double t93 = 3.0 * t92;
+                const double t94 = fabs(t81);
+                const double t95 = 13.0 * t94;
+                const double t96 = 13.0 * t78;
+                const double t97 = t72 ? 0.0 : UNDERFLOW;
+                const double t98 = t77 * UNDERFLOW;
+                const double t99 = t97 + t98;
+                const double t100 = t99 / t74;
+                const double t101 = t75 * t100;
+                const double t102 = EPSILON * t100;
+                const double t103 = t77 + t102;
+                const double t104 = t72 ? UNDERFLOW : 0.0;
+                const double t105 = t75 * UNDERFLOW;
+                const double t106 = t104 + t105;
+                const double t107 = t106 / t74;
+                const double t108 = t103 * t107;
+                const double t109 = t101 + t108;
+                const double t110 = t109 + UNDERFLOW;
+                const double t111 = t96 + t110;
+                const double t112 = t71 ? t111 : 0.0;
+                const double t113 = t70 ? t112 : t110;
+                const double t114 = t2 ? t113 : t110;
+                const double t115 = t95 + t114;
+                const double t116 = t69 ? 0.0 : t115;
+                const double t117 = t68 ? t116 : 0.0;
+                const double t118 = t67 ? t117 : t116;
+                const double t119 = t2 ? t118 : t116;
+                const double t120 = t66 ? 0.0 : t119;
+                const double t121 = t64 * t120;
+                const double t122 = fabs(t86);
+                const double t123 = EPSILON * t120;
+                const double t124 = t122 + t123;
+                const double t125 = t54s[i] + 1.0;
+                const double t126 = t125 + EPSILON;
+                const double t127 = 6.0 * t53s[i];
+                const int t128 = t44s[i] < 0.0;
+                const double t129 = fabs(t37s[i]);
+                const double t130 = 3.0 * t129;
+                const int t131 = t31s[i] < (-700.0);
+                const int t132 = t21s[i] < (-0.75);
+                const double t133 = 1.0 - t22s[i];
                 const double t134 = 1.0 / t133;
-                const double t135 = t132 * t134;
-                const double t136 = shape_y_ * t135;
-                const double t137 = t136 + UNDERFLOW;
-                const double t138 = t115 + t137;
-                const double t139 = t21s[i] * t138;
-                const double t140 = t139 + UNDERFLOW;
-                const double t141 = t114 + t140;
-                const double t142 = t113 * t141;
-                const double t143 = t24s[i] + 1.0;
-                const double t144 = t143 + EPSILON;
-                const double t145 = t137 * t144;
-                const double t146 = fabs(t25s[i]);
-                const double t147 = t145 / t146;
-                const double t148 = 9.0 + t147;
-                const double t149 = t110 ? t142 : t148;
-                const double t150 = fabs(t19s[i]);
-                const double t151 = t137 / t150;
-                const double t152 = 7.0 + t151;
-                const double t153 = t109 ? t149 : t152;
-                const double t154 = t70 ? 0.0 : t153;
-                const double t155 = t69 ? 0.0 : t154;
-                const double t156 = theta_ * t155;
-                const double t157 = t156 + UNDERFLOW;
-                const double t158 = t108 + t157;
-                const double t159 = fabs(t51s[i]);
-                const double t160 = 6.0 * t159;
-                const int t161 = t48s[i] < (-700.0);
-                const double t162 = t119 / t10s[i];
-                const double t163 = 5.0 - t162;
-                const double t164 = t161 ? t119 : t163;
-                const double t165 = theta_ * t164;
-                const double t166 = t165 + UNDERFLOW;
-                const double t167 = t160 + t166;
-                const double t168 = t158 + t167;
-                const double t169 = t106 ? 0.0 : t168;
-                const double t170 = t168 - t55s[i];
-                const double t171 = t56s[i] * t170;
-                const double t172 = t171 + UNDERFLOW;
-                const double t173 = 1.0 + t56s[i];
-                const double t174 = 1.0 / t173;
-                const double t175 = t172 * t174;
-                const double t176 = t169 + t175;
-                const double t177 = t176 / theta_;
-                const double t178 = t177 + UNDERFLOW;
-                const double t179 = t105 + t178;
-                const double t180 = t104 * t179;
-                const double t181 = EPSILON * t180;
-                const double t182 = t62s[i] + t181;
-                const double t183 = t182 * t119;
-                const double t184 = t10s[i] * t180;
-                const double t185 = t183 - t184;
-                const double t186 = t185 + UNDERFLOW;
-                const double t187 = t1 * t176;
+                const double t135 = fabs(t134);
+                const double t136 = 2.0 * t22s[i];
+                const double t137 = 7.0 * t20s[i];
+                const double t138 = t16s[i] + 1.0;
+                const double t139 = t138 + EPSILON;
+                const double t140 = 1.0 / t74;
+                const double t141 = UNDERFLOW * t140;
+                const double t142 = t141 / t3;
+                const double t143 = t142 + UNDERFLOW;
+                const double t144 = 6.0 * t14s[i];
+                const double t145 = t143 - t144;
+                const double t146 = t139 * t145;
+                const double t147 = t17s[i] * t146;
+                const double t148 = fabs(t16s[i]);
+                const double t149 = t147 / t148;
+                const double t150 = t149 + UNDERFLOW;
+                const double t151 = t18s[i] * t150;
+                const double t152 = fabs(t17s[i]);
+                const double t153 = t151 / t152;
+                const double t154 = t153 + UNDERFLOW;
+                const double t155 = 1.0 + t18s[i];
+                const double t156 = 1.0 / t155;
+                const double t157 = t154 * t156;
+                const double t158 = shape_y_ * t157;
+                const double t159 = t158 + UNDERFLOW;
+                const double t160 = t137 + t159;
+                const double t161 = t22s[i] * t160;
+                const double t162 = t161 + UNDERFLOW;
+                const double t163 = t136 + t162;
+                const double t164 = t135 * t163;
+                const double t165 = t25s[i] + 1.0;
+                const double t166 = t165 + EPSILON;
+                const double t167 = t159 * t166;
+                const double t168 = fabs(t26s[i]);
+                const double t169 = t167 / t168;
+                const double t170 = 9.0 + t169;
+                const double t171 = t132 ? t164 : t170;
+                const double t172 = fabs(t20s[i]);
+                const double t173 = t159 / t172;
+                const double t174 = 7.0 + t173;
+                const double t175 = t131 ? t171 : t174;
+                const double t176 = t62 ? 0.0 : t175;
+                const double t177 = t61 ? 0.0 : t176;
+                const double t178 = theta_ * t177;
+                const double t179 = t178 + UNDERFLOW;
+                const double t180 = t130 + t179;
+                const double t181 = fabs(t43s[i]);
+                const double t182 = 6.0 * t181;
+                const int t183 = t40s[i] < (-700.0);
+                const double t184 = t141 / t11s[i];
+                const double t185 = 5.0 - t184;
+                const double t186 = t183 ? t141 : t185;
+                const double t187 = theta_ * t186;
                 const double t188 = t187 + UNDERFLOW;
-                const double t189 = t188 / theta_;
-                const double t190 = t189 + UNDERFLOW;
-                const double t191 = t186 + t190;
-                const double t192 = 9.0 * t66s[i];
-                const double t193 = t191 - t192;
-                const double t194 = t67s[i] * t193;
-                const double t195 = t194 + UNDERFLOW;
-                const double t196 = t70 ? 0.0 : t195;
-                const double t197 = t69 ? 0.0 : t196;
-                const double t198 = t102 * t197;
-                const double t199 = t100 + t198;
+                const double t189 = t182 + t188;
+                const double t190 = t180 + t189;
+                const double t191 = t128 ? 0.0 : t190;
+                const double t192 = t190 - t47s[i];
+                const double t193 = t48s[i] * t192;
+                const double t194 = t193 + UNDERFLOW;
+                const double t195 = 1.0 + t48s[i];
+                const double t196 = 1.0 / t195;
+                const double t197 = t194 * t196;
+                const double t198 = t191 + t197;
+                const double t199 = t198 / theta_;
                 const double t200 = t199 + UNDERFLOW;
-                const double t201 = t85 + t200;
-                const double t202 = EPSILON * t201;
-                const double t203 = 25.0 * t84;
-                const double t204 = t83 * t99;
-                const double t205 = t68s[i] + 1.0;
-                const double t206 = t205 + EPSILON;
-                const double t207 = t191 * t206;
-                const double t208 = t70 ? 0.0 : t207;
-                const double t209 = t69 ? 0.0 : t208;
-                const double t210 = t102 * t209;
-                const double t211 = t204 + t210;
+                const double t201 = t127 + t200;
+                const double t202 = t126 * t201;
+                const double t203 = EPSILON * t202;
+                const double t204 = t54s[i] + t203;
+                const double t205 = t204 * t141;
+                const double t206 = t11s[i] * t202;
+                const double t207 = t205 - t206;
+                const double t208 = t207 + UNDERFLOW;
+                const double t209 = t1 * t198;
+                const double t210 = t209 + UNDERFLOW;
+                const double t211 = t210 / theta_;
                 const double t212 = t211 + UNDERFLOW;
-                const double t213 = t203 + t212;
-                const double t214 = EPSILON * t213;
-                out0[i] = t80;
-                out1[i] = t84;
-                out2[i] = t202;
-                out3[i] = t214;
+                const double t213 = t208 + t212;
+                const double t214 = 9.0 * t58s[i];
+                const double t215 = t213 - t214;
+                const double t216 = t59s[i] * t215;
+                const double t217 = t216 + UNDERFLOW;
+                const double t218 = t62 ? 0.0 : t217;
+                const double t219 = t61 ? 0.0 : t218;
+                const double t220 = t124 * t219;
+                const double t221 = t121 + t220;
+                const double t222 = t221 + UNDERFLOW;
+                const double t223 = t93 + t222;
+                const double t224 = EPSILON * t223;
+                const double t225 = fabs(t91);
+                const double t226 = 12.0 * t225;
+                const double t227 = t90 * t120;
+                const double t228 = t60s[i] + 1.0;
+                const double t229 = t228 + EPSILON;
+                const double t230 = t213 * t229;
+                const double t231 = t62 ? 0.0 : t230;
+                const double t232 = t61 ? 0.0 : t231;
+                const double t233 = t124 * t232;
+                const double t234 = t227 + t233;
+                const double t235 = t234 + UNDERFLOW;
+                const double t236 = t226 + t235;
+                const double t237 = EPSILON * t236;
+                out0[i] = t87;
+                out1[i] = t91;
+                out2[i] = t224;
+                out3[i] = t237;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
             doubtful += store(out + 1 * plane + start, out1, count);

@@ -43,3 +43,24 @@ def test_an_argument_that_underflows_on_its_way_to_scipy(x, rate, backend):
     leading_term = np.exp((np.log(x) + np.log(rate)) / 100) / special.gamma(1.01)
     found = sc.margin("gamma", backend=backend).cdf(x, shape=0.01, rate=rate)
     assert found == pytest.approx(leading_term, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("rho", [0.9, 0.99999995])
+def test_an_integral_whose_mass_lies_beyond_the_central_nodes(rho):
+    # Given so small a V, U is all but surely below 1/2.
+    assert sc.copula("gaussian").cdf(0.5, 1e-187, rho=rho) == pytest.approx(1e-187, rel=1e-9, abs=0)
+
+
+def test_students_copula_where_the_mass_is_at_the_far_end_of_the_longer_side():
+    # As v falls, C(u, v)/v tends to the share of that tail which lands in the lower corner.
+    rho, df = 0.3, 1.7
+    share = special.stdtr(df + 1, rho * np.sqrt((df + 1) / (1 - rho**2)))
+    found = sc.copula("student").cdf([0.01, 3e-196], [3e-196, 0.01], rho=rho, df=df)
+    assert found == pytest.approx(3e-196 * share, rel=1e-9, abs=0)
+
+
+def test_a_bound_at_a_cusp():
+    # G leaves 0 with an infinite slope, so F - G is greatest at 0 itself.
+    model = sc.Model("independence", "uniform", "inverse_lomax")
+    upper = model.bounds(low_x=-0.21198575887204077, high_x=2.6174214051705214, shape_y=0.2, scale_y=0.28)[1]
+    assert upper == pytest.approx(2.6174214051705214 / (2.6174214051705214 + 0.21198575887204077), rel=1e-10)

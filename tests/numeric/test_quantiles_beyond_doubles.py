@@ -39,3 +39,32 @@ def test_gamma_margins_against_the_beta_law_of_their_ratio():
     model = sc.Model("independence", "gamma", "gamma")
     found = model.reliability(shape_x=0.002, shape_y=0.006, rate_x=1, rate_y=1)
     assert found == pytest.approx(special.betainc(0.006, 0.002, 0.5), rel=1e-10)
+
+
+def test_where_every_curve_is_constant_beyond_the_doubles():
+    model = sc.Model("frank", "gen_exponential", "gen_exponential")
+    p = {"theta": 0, "shape_x": 0.004, "shape_y": 90, "rate_x": 700, "rate_y": 700}
+    assert model.reliability(**p) == pytest.approx(0.004 / 90.004, rel=1e-10)
+
+
+def test_a_singular_copula_does_not_trust_a_level_that_underflowed():
+    # R = 1 - u, where u + u**2 = 1.
+    model = sc.Model("countermonotone", "gen_exponential", "gen_exponential")
+    found = model.reliability(shape_x=2e-4, shape_y=4e-4, rate_x=1, rate_y=1)
+    assert found == pytest.approx((3 - 5**0.5) / 2, rel=1e-10)
+
+
+def test_a_failure_that_cannot_happen_gets_no_mass_from_rounding():
+    model = sc.Model("comonotone", "pareto", "pareto")
+    assert model.failure_probability(shape_x=1, shape_y=2, scale_x=1, scale_y=1) == 0
+
+
+def test_a_tail_that_vanishes_even_in_mpmath():
+    light, heavy = {"shape": 1.9, "rate": 0.24}, {"shape": 0.46, "scale": 2.3}
+
+    def bounds(x, y, of_x, of_y):
+        p = {f"{k}_x": value for k, value in of_x.items()} | {f"{k}_y": value for k, value in of_y.items()}
+        return sc.Model("independence", x, y, backend="numpy").bounds(**p)
+
+    low, high = bounds("gen_exponential", "frechet", light, heavy)
+    assert bounds("frechet", "gen_exponential", heavy, light) == pytest.approx((1 - high, 1 - low))

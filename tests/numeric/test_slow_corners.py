@@ -57,3 +57,13 @@ def test_threads_give_the_same_integrals():
     finally:
         sc.set_threads(None)
     np.testing.assert_array_equal(*results)
+
+
+@pytest.mark.parametrize("theta", [1e-3, 0.4, 30])
+def test_both_tails_of_a_conditional_law_with_a_square_root(without_mpmath, theta):
+    # Plackett's copula is its own rotation by 180, which reaches a v within 1e-40 of 1.
+    u, v = 0.25, 1e-40
+    density_on_the_edge = theta / (1 + (theta - 1) * u) ** 2
+    for rotation in (0, 180):
+        found = sc.copula("plackett", rotation=rotation).conditional_cdf(u, v, theta=theta)
+        assert found == pytest.approx(v * density_on_the_edge, rel=1e-11, abs=0)
