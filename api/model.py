@@ -122,7 +122,8 @@ class Model(Lifetimes):
 
         if quantity not in self.formulas.quantities:
             raise ValueError(f"unknown quantity {quantity!r}; {suggest(quantity, self.formulas.quantities)}")
-        self._checked({name: value for name, value in params.items() if name not in _POINTS})
+        parameters = {name: value for name, value in params.items() if name not in _POINTS}
+        self._checked(parameters)
         if quantity in _MAY_DIVERGE:  # doubles tell that at once, where mpmath would integrate in vain
             rough = getattr(self, quantity)(**{name: float(value) for name, value in params.items()})
             if math.isinf(rough):
@@ -130,7 +131,7 @@ class Model(Lifetimes):
         value = precise_value(self.formulas, quantity, params, digits)
         if quantity in ("reliability", "failure_probability"):
             # mpmath's quadrature can miss a feature, or run out of digits, at extreme parameters.
-            rough = getattr(self.with_backend("numpy"), quantity)(**params)
+            rough = getattr(self.with_backend("numpy"), quantity)(**parameters)
             if not math.isclose(value, rough, rel_tol=1e-7 + 10.0 ** (1 - digits), abs_tol=1e-240):
                 warn_inaccurate(f"{quantity} is {mp.nstr(value, 10)} in mpmath, but {rough:.10g} in doubles")
         return value

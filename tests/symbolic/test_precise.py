@@ -70,3 +70,8 @@ def test_a_quadrature_that_disagrees_with_doubles_says_so(monkeypatch):
     monkeypatch.setattr("symcopula.symbolic.model.reliability", lambda *_: (mp.mpf(0.5), mp.mpf(0.5), 0))
     with pytest.warns(sc.AccuracyWarning, match="is 0.5 in mpmath, but 0.6 in doubles"):
         sc.Model("frank", "exponential", "exponential").precise("reliability", theta=0, rate_x=2, rate_y=3)
+
+
+def test_a_point_that_r_does_not_need_is_ignored():
+    model = sc.Model("independence", "exponential", "exponential")
+    assert float(model.precise("reliability", x=1, y=2, rate_x=1, rate_y=3)) == 0.75
