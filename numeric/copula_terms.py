@@ -113,29 +113,28 @@ class CopulaTerms(Terms):
 
     def _quadrant_integral(self, u: Probability, v: Probability, u_above: bool, v_above: bool) -> Node:
         """Along the shorter side: on the longer, the mass may hide hundreds of powers of ten from its end."""
-        first, second = u.flipped(u_above), v.flipped(v_above)
-        is_wide = second.value < first.value
-
-        def along(side: Probability, factor: Node, law: Callable[[Probability], Node]) -> Node:
-            def integrand(z: Node) -> Node:
-                share = Probability.from_logit(z)
-                value, complement = side.value * share.value, side.complement + side.value * share.complement
-                upper = Probability.from_both(value, complement).log_complement
-                point = Probability.from_parts(value, complement, side.log + share.log, upper)
-                return (
-                    where(side.is_zero, 0, leaning(law(point), 0)) * share.value * share.complement * factor
-                )
-
-            return side.value * integral(integrand)
-
+        is_wide = v.flipped(v_above).value < u.flipped(u_above).value
         # A factor of NaN spares the quadrature that is not chosen.
-        over_u = along(
-            first, either(is_wide, NAN, 1), lambda s: self.conditional(s.flipped(u_above), v)[v_above]
-        )
-        over_v = along(
-            second, either(is_wide, 1, NAN), lambda t: self.conditional(u, t.flipped(v_above), True)[u_above]
-        )
+        over_u = self._along_u(u, v, u_above, v_above, either(is_wide, NAN, 1))
+        over_v = self.transposed()._along_u(v, u, v_above, u_above, either(is_wide, 1, NAN))
         return either(is_wide, over_v, over_u)
+
+    def _along_u(self, u: Probability, v: Probability, u_above: bool, v_above: bool, factor: Node) -> Node:
+        side = u.flipped(u_above)
+
+        def integrand(z: Node) -> Node:
+            share = Probability.from_logit(z)
+            value, complement = side.value * share.value, side.complement + side.value * share.complement
+            upper = Probability.from_both(value, complement).log_complement
+            point = Probability.from_parts(value, complement, side.log + share.log, upper).flipped(u_above)
+            law = where(side.is_zero, 0, leaning(self.conditional(point, v)[v_above], 0))
+            return law * share.value * share.complement * factor
+
+        return side.value * integral(integrand)
+
+    def transposed(self) -> "CopulaTerms":
+        """For the conditional laws of (V, U), and nothing else."""
+        return _Transposed(self.recipes, self.values, self.rotation)
 
     def pdf(self, u: Probability, v: Probability) -> Node:
         return self.recipes("pdf", *self._unrotated(u, v), *self.values)
@@ -225,9 +224,7 @@ class CopulaTerms(Terms):
         return 12 * _over_square(lambda u, v: u.complement * self.conditional(u, v)[0]) - 3
 
 
-class Transposed(CopulaTerms):
-    """The conditional laws of (V, U)."""
-
+class _Transposed(CopulaTerms):
     def conditional(self, u: Probability, v: Probability, given_v: bool = False) -> tuple[Node, Node]:
         return super().conditional(v, u, not given_v)
 

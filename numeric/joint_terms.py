@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from .copula_terms import ON_CURVE, SAMPLING_TOLERANCE, CopulaTerms, Transposed
+from .copula_terms import ON_CURVE, SAMPLING_TOLERANCE, CopulaTerms
 from .elementary import exp, log
 from .graph import INFINITY, Node, either
 from .law import Quantity, Terms, kernel_for
@@ -51,8 +51,7 @@ class JointTerms(Terms):
 
     def exchanged(self) -> JointTerms:
         """Strength and stress in each other's place, for the conditional laws and the integrals over them."""
-        copula = Transposed(self.copula.recipes, self.copula.values, self.copula.rotation)
-        return replace(self, copula=copula, strength=self.stress, stress=self.strength)
+        return replace(self, copula=self.copula.transposed(), strength=self.stress, stress=self.strength)
 
     def arguments(self) -> tuple[Node, ...]:
         return (*self.copula.values, *self.strength.values, *self.stress.values)

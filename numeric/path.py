@@ -54,7 +54,7 @@ class Path:
         u, _, v = self._levels
         return self.terms.copula.conditional(u, v)
 
-    @property
+    @cached_property
     def _weight(self) -> Node:
         return self._if_resolved(self._levels[0].value * self._levels[0].complement)
 

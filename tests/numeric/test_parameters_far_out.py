@@ -5,6 +5,10 @@ import pytest
 from scipy import integrate, special
 
 import symcopula as sc
+from symcopula.numeric.elementary import exp
+from symcopula.numeric.graph import variable
+from symcopula.numeric.implicit import integral
+from symcopula.numeric.kernel import Kernel, Output
 
 
 @pytest.mark.parametrize("theta", [1, 1.5, 2, 3, 10])
@@ -46,7 +50,7 @@ def test_an_argument_that_underflows_on_its_way_to_scipy(x, rate, backend):
 
 
 @pytest.mark.parametrize("rho", [0.9, 0.99999995])
-def test_an_integral_whose_mass_lies_beyond_the_central_nodes(rho):
+def test_the_gaussian_copula_far_along_its_longer_side(rho):
     # Given so small a V, U is all but surely below 1/2.
     assert sc.copula("gaussian").cdf(0.5, 1e-187, rho=rho) == pytest.approx(1e-187, rel=1e-9, abs=0)
 
@@ -64,3 +68,9 @@ def test_a_bound_at_a_cusp():
     model = sc.Model("independence", "uniform", "inverse_lomax")
     upper = model.bounds(low_x=-0.21198575887204077, high_x=2.6174214051705214, shape_y=0.2, scale_y=0.28)[1]
     assert upper == pytest.approx(2.6174214051705214 / (2.6174214051705214 + 0.21198575887204077), rel=1e-10)
+
+
+def test_an_integral_whose_mass_lies_beyond_the_central_nodes():
+    centre = variable("centre")
+    bell = Kernel([], [centre], [Output(integral(lambda z: exp(-((z - centre) ** 2) / 50)))], use_c=False)
+    assert bell(np.array(-400.0))[0] == pytest.approx(np.sqrt(50 * np.pi), rel=1e-10)
