@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..numeric.backends.c_source import INCLUDE_PRELUDE, Statements, c_names, has_c, with_prelude
+from ..numeric.backends.c_source import INCLUDE_BLOCKS, Statements, c_names, has_c, with_headers
 from ..numeric.backends.machine import Program
 from ..numeric.formulas.graph import Node, unwrap
 from ..numeric.laws.joint import Joint
@@ -87,5 +87,6 @@ def c_export(model: Law) -> tuple[str, str]:
         "#ifdef __cplusplus\n}\n#endif",
         "#endif\n",
     ]
-    source = [f'/* {NOTICE} */\n#include "{model.name}.h"\n', INCLUDE_PRELUDE, *helpers.values(), *functions]
-    return "\n\n".join(header), with_prelude("\n".join(source))
+    head = f'/* {NOTICE} */\n#include "{model.name}.h"\n#define SYMCOPULA_ONE_AT_A_TIME\n'
+    source = [head, INCLUDE_BLOCKS, *helpers.values(), *functions]
+    return "\n\n".join(header), with_headers("\n".join(source))

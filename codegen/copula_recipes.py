@@ -11,6 +11,7 @@ from ..symbolic.calculus.branches import on_branches
 from ..symbolic.calculus.probing import agree
 from ..symbolic.derivations.constructions import construction
 from ..symbolic.derivations.constructions.curves import curves_of
+from ..symbolic.derivations.constructions.elliptical import ellipse_of
 from ..symbolic.derivations.copula import copula_formulas
 from ..symbolic.families.catalogue import COPULAS
 from ..symbolic.families.definitions import CopulaDefinition
@@ -62,6 +63,7 @@ class CopulaWriter(RecipeWriter):
         }
         self.recipes = {name: partial(self._with_perfect_ends, name) for name in self._own}
         self.recipes |= {"blomqvist_inverse": self._blomqvist_inverse, "curves": self._curves}
+        self.recipes["ellipse"] = self._ellipse
 
     def traits(self) -> dict[str, Callable[[], bool]]:
         base = self._base
@@ -131,6 +133,15 @@ class CopulaWriter(RecipeWriter):
         text = f"v and 1 - v where the conditional law may jump: v = {', '.join(map(str, heights))}"
         function = Function("curves", {"u": "Probability"}, nodes, text, is_public=False, returns_tuple=True)
         return function if heights else None
+
+    def _ellipse(self) -> Function | None:
+        base = self._base
+        if not self._formulas.cdf.has(sp.Integral) or not (found := ellipse_of(base.given_u, base.domain)):
+            return None
+        nodes = [self.stabiliser.stable(expr) for expr in found]
+        law = "normal law of correlation {}" if len(found) == 1 else "t law of correlation {} and df {}"
+        text = f"C is the copula of the bivariate {law.format(*found)}."
+        return Function("ellipse", {}, nodes, text, is_public=False, returns_tuple=True)
 
     def _measure(self, name: str) -> Function | None:
         formulas = copula_formulas(self.definition, 90 * (name in _TURNED_TAILS))

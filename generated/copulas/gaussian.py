@@ -136,6 +136,12 @@ def blomqvist_inverse(beta: Node) -> Operand:
     return sin(0.5 * PI * beta)
 
 
+@recipes.add
+def ellipse(rho: Node) -> tuple[Operand, ...]:
+    """C is the copula of the bivariate normal law of correlation rho."""
+    return (rho,)
+
+
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative
 cdf = copula.cdf

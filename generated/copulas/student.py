@@ -155,6 +155,12 @@ def upper_left_tail(rho: Node, df: Node) -> Operand:
     return student_cdf(t1 * (-1 - rho) / t3, t0) + student_cdf(-t1 * t2 / t3, t0)
 
 
+@recipes.add
+def ellipse(rho: Node, df: Node) -> tuple[Operand, ...]:
+    """C is the copula of the bivariate t law of correlation rho and df df."""
+    return rho, df
+
+
 # Composed from the formulas above, by the chain rule, root finding or quadrature.
 blomqvist_inverse = copula.blomqvist_inverse
 blomqvist_inverse_derivative = copula.blomqvist_inverse_derivative

@@ -109,84 +109,81 @@ ptrdiff_t lognormal_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t8s[BLOCK], t11s[BLOCK], t12s[BLOCK], t13s[BLOCK], t16s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t5s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double mu_ = parameters[row * 2 + 0];
         const double sigma_ = parameters[row * 2 + 1];
         const double t0 = sqrt(2.0);
-        const double t1 = atan2(1.0, 1.0);
-        const double t2 = 4.0 * t1;
-        const double t3 = sqrt(t2);
-        const double t4 = fabs(sigma_);
-        const double t5 = DOUBLE_ULP - 1.0;
-        const double t6 = t5 * 2.2250738585072014e-308;
-        const double t7 = 1e-11 / EPSILON;
+        const double t1 = fabs(sigma_);
+        const double t2 = DOUBLE_ULP - 1.0;
+        const double t3 = t2 * 2.2250738585072014e-308;
+        const double t4 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
                 EACH(i) {
-                    const double t8 = log(x_[i]);
-                    t8s[i] = t8;
+                    const double t5 = log(x_[i]);
+                    t5s[i] = t5;
                 }
             }
             EACH(i) {
-                const double t9 = t8s[i] - mu_;
-                const double t10 = t9 / sigma_;
-                const double t11 = t10 / t0;
-                const double t12 = -t11;
-                const double t13 = erfc(t12);
-                t11s[i] = t11;
-                t12s[i] = t12;
-                t13s[i] = t13;
+                const double t6 = t5s[i] - mu_;
+                const double t7 = t6 / sigma_;
+                const double t8 = t7 / t0;
+                const double t9 = -t8;
+                const double t10 = erfc(t9);
+                t8s[i] = t8;
+                t9s[i] = t9;
+                t10s[i] = t10;
             }
             EACH(i) {
-                const double t14 = t11s[i] * t11s[i];
-                const double t15 = -t14;
-                const double t16 = exp(t15);
-                t16s[i] = t16;
-            }
-            EACH(i) {
-                const int t17 = x_[i] <= 0.0;
-                const int t18 = INFINITY <= x_[i];
-                const double t19 = t13s[i] / 2.0;
-                const double t20 = t18 ? 1.0 : t19;
-                const double t21 = t17 ? 0.0 : t20;
-                const double t22 = t18 ? 1.0 : t21;
-                const double t23 = t17 ? 0.0 : t22;
-                const double t24 = (-2.0) * t16s[i];
-                const double t25 = t24 / t3;
+                const int t11 = x_[i] <= 0.0;
+                const int t12 = INFINITY <= x_[i];
+                const double t13 = t10s[i] / 2.0;
+                const double t14 = t12 ? 1.0 : t13;
+                const double t15 = t11 ? 0.0 : t14;
+                const double t16 = t12 ? 1.0 : t15;
+                const double t17 = t11 ? 0.0 : t16;
+                const int t18 = t9s[i] < 0.0;
+                const double t19 = t8s[i] * t8s[i];
+                const double t20 = 1.0 + t19;
+                const double t21 = 1.2 / t20;
+                const double t22 = 2.0 * t8s[i];
+                const double t23 = 1.2 - t22;
+                const double t24 = t18 ? t21 : t23;
+                const double t25 = t10s[i] * t24;
                 const double t26 = fabs(t25);
-                const double t27 = fabs(t12s[i]);
+                const double t27 = fabs(t9s[i]);
                 const double t28 = 4.0 * t27;
-                const double t29 = fabs(t8s[i]);
+                const double t29 = fabs(t5s[i]);
                 const double t30 = 2.0 * t29;
-                const double t31 = t30 / t4;
+                const double t31 = t30 / t1;
                 const double t32 = t31 + UNDERFLOW;
                 const double t33 = t32 / t0;
                 const double t34 = t33 + UNDERFLOW;
                 const double t35 = t28 + t34;
                 const double t36 = DOUBLE_ULP * t27;
-                const double t37 = t36 + t6;
+                const double t37 = t36 + t3;
                 const double t38 = t35 + t37;
                 const double t39 = t26 * t38;
-                const double t40 = 4.0 * t13s[i];
+                const double t40 = 4.0 * t10s[i];
                 const double t41 = t40 + 2.2250738585072014e-308;
                 const double t42 = DOUBLE_ULP * t41;
                 const double t43 = t39 + t42;
                 const double t44 = t43 / 2.0;
-                const double t45 = t18 ? 0.0 : t44;
-                const double t46 = t17 ? 0.0 : t45;
-                const double t47 = t18 ? 0.0 : t46;
-                const double t48 = t17 ? 0.0 : t47;
-                const double t49 = t23 + t48;
-                const int t50 = t23 < 1e-300;
-                const double t51 = t50 ? 1e-300 : t23;
-                const double t52 = t7 * t51;
+                const double t45 = t12 ? 0.0 : t44;
+                const double t46 = t11 ? 0.0 : t45;
+                const double t47 = t12 ? 0.0 : t46;
+                const double t48 = t11 ? 0.0 : t47;
+                const double t49 = t17 + t48;
+                const int t50 = t17 < 1e-300;
+                const double t51 = t50 ? 1e-300 : t17;
+                const double t52 = t4 * t51;
                 const double t53 = t49 - t52;
                 const int t54 = t53 <= 0.0;
-                const double t55 = t54 ? t23 : NAN;
+                const double t55 = t54 ? t17 : NAN;
                 out0[i] = t55;
             }
             doubtful += store(out + 0 * plane + start, out0, count);

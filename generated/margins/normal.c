@@ -97,82 +97,79 @@ ptrdiff_t normal_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], t11s[BLOCK], t14s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t5s[BLOCK], t6s[BLOCK], t7s[BLOCK], t8s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double loc_ = parameters[row * 2 + 0];
         const double scale_ = parameters[row * 2 + 1];
         const double t0 = sqrt(2.0);
-        const double t1 = atan2(1.0, 1.0);
-        const double t2 = 4.0 * t1;
-        const double t3 = sqrt(t2);
-        const double t4 = DOUBLE_ULP - 1.0;
-        const double t5 = t4 * 2.2250738585072014e-308;
-        const double t6 = 1e-11 / EPSILON;
+        const double t1 = DOUBLE_ULP - 1.0;
+        const double t2 = t1 * 2.2250738585072014e-308;
+        const double t3 = 1e-11 / EPSILON;
         for (ptrdiff_t start = 0; start < columns; start += BLOCK) {
             const int count = columns - start < BLOCK ? columns - start : BLOCK;
             if (row == 0 || columns > BLOCK || strides[0]) {
                 x_ = padded(points[0] + row * strides[0] + start, x_spare, count);
             }
             EACH(i) {
-                const double t7 = x_[i] - loc_;
-                const double t8 = t7 / scale_;
-                const double t9 = t8 / t0;
-                const double t10 = -t9;
-                const double t11 = erfc(t10);
+                const double t4 = x_[i] - loc_;
+                const double t5 = t4 / scale_;
+                const double t6 = t5 / t0;
+                const double t7 = -t6;
+                const double t8 = erfc(t7);
+                t5s[i] = t5;
+                t6s[i] = t6;
+                t7s[i] = t7;
                 t8s[i] = t8;
-                t9s[i] = t9;
-                t10s[i] = t10;
-                t11s[i] = t11;
             }
             EACH(i) {
-                const double t12 = t9s[i] * t9s[i];
-                const double t13 = -t12;
-                const double t14 = exp(t13);
-                t14s[i] = t14;
-            }
-            EACH(i) {
-                const int t15 = x_[i] <= (-INFINITY);
-                const int t16 = INFINITY <= x_[i];
-                const double t17 = t11s[i] / 2.0;
-                const double t18 = t16 ? 1.0 : t17;
-                const double t19 = t15 ? 0.0 : t18;
-                const double t20 = t16 ? 1.0 : t19;
-                const double t21 = t15 ? 0.0 : t20;
-                const double t22 = (-2.0) * t14s[i];
-                const double t23 = t22 / t3;
+                const int t9 = x_[i] <= (-INFINITY);
+                const int t10 = INFINITY <= x_[i];
+                const double t11 = t8s[i] / 2.0;
+                const double t12 = t10 ? 1.0 : t11;
+                const double t13 = t9 ? 0.0 : t12;
+                const double t14 = t10 ? 1.0 : t13;
+                const double t15 = t9 ? 0.0 : t14;
+                const int t16 = t7s[i] < 0.0;
+                const double t17 = t6s[i] * t6s[i];
+                const double t18 = 1.0 + t17;
+                const double t19 = 1.2 / t18;
+                const double t20 = 2.0 * t6s[i];
+                const double t21 = 1.2 - t20;
+                const double t22 = t16 ? t19 : t21;
+                const double t23 = t8s[i] * t22;
                 const double t24 = fabs(t23);
-                const double t25 = fabs(t10s[i]);
+                const double t25 = fabs(t7s[i]);
                 const double t26 = 4.0 * t25;
-                const double t27 = fabs(t8s[i]);
+                const double t27 = fabs(t5s[i]);
                 const int t28 = t27 < UNDERFLOW;
                 const double t29 = t28 ? UNDERFLOW : 0.0;
                 const double t30 = t29 / t0;
-                const double t31 = fabs(t9s[i]);
+                const double t31 = fabs(t6s[i]);
                 const int t32 = t31 < UNDERFLOW;
                 const double t33 = t32 ? UNDERFLOW : 0.0;
                 const double t34 = t30 + t33;
                 const double t35 = t26 + t34;
                 const double t36 = DOUBLE_ULP * t25;
-                const double t37 = t36 + t5;
+                const double t37 = t36 + t2;
                 const double t38 = t35 + t37;
                 const double t39 = t24 * t38;
-                const double t40 = 4.0 * t11s[i];
+                const double t40 = 4.0 * t8s[i];
                 const double t41 = t40 + 2.2250738585072014e-308;
                 const double t42 = DOUBLE_ULP * t41;
                 const double t43 = t39 + t42;
                 const double t44 = t43 / 2.0;
-                const double t45 = t16 ? 0.0 : t44;
-                const double t46 = t15 ? 0.0 : t45;
-                const double t47 = t16 ? 0.0 : t46;
-                const double t48 = t15 ? 0.0 : t47;
-                const double t49 = t21 + t48;
-                const int t50 = t21 < 1e-300;
-                const double t51 = t50 ? 1e-300 : t21;
-                const double t52 = t6 * t51;
+                const double t45 = t10 ? 0.0 : t44;
+                const double t46 = t9 ? 0.0 : t45;
+                const double t47 = t10 ? 0.0 : t46;
+                const double t48 = t9 ? 0.0 : t47;
+                const double t49 = t15 + t48;
+                const int t50 = t15 < 1e-300;
+                const double t51 = t50 ? 1e-300 : t15;
+                const double t52 = t3 * t51;
                 const double t53 = t49 - t52;
                 const int t54 = t53 <= 0.0;
-                const double t55 = t54 ? t21 : NAN;
+                const double t55 = t54 ? t15 : NAN;
                 out0[i] = t55;
             }
             doubtful += store(out + 0 * plane + start, out0, count);

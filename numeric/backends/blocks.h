@@ -2,16 +2,17 @@
    gives the same bits wherever it stands. */
 #include "prelude.h"
 
-#ifdef __GNUC__
-#define OUT_OF_LINE static __attribute__((noinline, unused))
+#ifdef SYMCOPULA_ONE_AT_A_TIME
+#define BLOCK 1
+#define LANES 1
+#define PRAGMA(text)
 #else
-#define OUT_OF_LINE static
-#endif
-
 #define BLOCK 128
 #define LANES 8
+#define PRAGMA(text) _Pragma(#text)
+#endif
 #define PADDED ((count + LANES - 1) & -LANES)
-#define EACH(i) _Pragma("omp simd") for (int i = 0; i < PADDED; i++)
+#define EACH(i) PRAGMA(omp simd) for (int i = 0; i < PADDED; i++)
 
 /* `source` itself if it holds whole vectors, or else a padded copy in `spare`. */
 OUT_OF_LINE const double *padded(const double *source, double *spare, int count)
@@ -25,10 +26,41 @@ OUT_OF_LINE const double *padded(const double *source, double *spare, int count)
 OUT_OF_LINE ptrdiff_t store(double *restrict target, const double *block, int count)
 {
     ptrdiff_t doubtful = 0;
-#pragma omp simd reduction(+ : doubtful)
+    PRAGMA(omp simd reduction(+ : doubtful))
     for (int i = 0; i < count; i++) {
         target[i] = block[i];
         doubtful += block[i] != block[i];
     }
     return doubtful;
+}
+
+OUT_OF_LINE int positives(const double *values, int count)
+{
+    ptrdiff_t found = 0;
+    PRAGMA(omp simd reduction(+ : found))
+    for (int i = 0; i < PADDED; i++)
+        found += values[i] > 0;
+    return (int)found;
+}
+
+/* Moves the elements for which `going` is positive to the front of `owner` and of two tables, and pads them
+   with copies of the last. Returns their padded number. */
+OUT_OF_LINE int keep(const double *going, int before, int *owner, double first[][BLOCK], int first_rows,
+                     double second[][BLOCK], int second_rows)
+{
+    int places[BLOCK], count = positives(going, before);
+    if (count == 0 || count == before)
+        return count;
+    for (int i = 0, next = 0; i < before; i++)
+        places[next] = i, next += going[i] > 0;
+    for (int i = count; i < PADDED; i++)
+        places[i] = count - 1;
+    for (int i = 0; i < PADDED; i++)
+        owner[i] = owner[places[i]];
+    for (int k = 0; k < first_rows + second_rows; k++) {
+        double *row = k < first_rows ? first[k] : second[k - first_rows];
+        for (int i = 0; i < PADDED; i++)
+            row[i] = row[places[i]];
+    }
+    return PADDED;
 }

@@ -55,13 +55,16 @@ class _Stages:
         *before, call = nodes
         if not call.operation.c_block:
             return self.write(nodes, {})
-        function, helpers = call.operation.c_block()
-        self._statements.helpers |= helpers
-        name, arguments = f"found{len(self.arrays)}", computed_from(call)
-        self.arrays += [name, f"{name}_from[{len(arguments)}]"]
-        lines = self.write(before, {f"{name}_from[{index}]": node for index, node in enumerate(arguments)})
-        self._statements.names[call] = f"{name}[i]"
-        return [*lines, f"{function}({name}, {name}_from, PADDED);"]
+        statements, arguments = self._statements, computed_from(call)
+        function, helpers = call.operation.c_block(tuple(node in self._varying for node in arguments))
+        statements.helpers |= helpers
+        name, moving = f"found{len(self.arrays)}", [node for node in arguments if node in self._varying]
+        fixed = ", ".join(statements.name(node) for node in arguments if node not in self._varying)
+        self.arrays += [name, f"{name}_from[{len(moving)}]"]
+        lines = self.write(before, {f"{name}_from[{index}]": node for index, node in enumerate(moving)})
+        statements.names[call] = f"{name}[i]"
+        constants = f"(const double[]){{{fixed}}}" if fixed else "NULL"
+        return [*lines, f"{function}({name}, {name}_from, {constants}, PADDED);"]
 
     def write(self, nodes: list[Node], results: Mapping[str, Node]) -> list[str]:
         """The loop that computes `nodes` and fills an array with each of `results`."""

@@ -11,7 +11,7 @@ from ..formulas.elementary import TINY, maximum
 from ..formulas.graph import NAN, ZERO, Node, Operand, as_node, either, substitute
 from ..formulas.guard import EPSILON, UNDERFLOW, Guard
 from ..formulas.quick_guard import QuickGuard
-from ..formulas.shortcuts import with_shortcuts
+from ..formulas.shortcuts import with_reciprocals, with_shortcuts
 from .c_source import has_c
 from .machine import DOUBLE, LONG_DOUBLE, Program
 from .removable import Bridge
@@ -20,6 +20,7 @@ from .table import Array, Prebuilt, QuickRunner, TableRunner
 
 TOLERANCE = 1e-11
 SMALLEST = 1e-300  # results below this are held to an absolute error only
+_QUICK_SHARE = 1 / 8  # of the tolerance: shortcuts may lose digits that the stable forms keep
 _MANY = 1 << 15  # elements that repay building a second, quicker program
 
 
@@ -74,11 +75,16 @@ class Kernel:
         along = self.inputs[:points]
         guard, nodes = QuickGuard(along), with_shortcuts([o.node for o in self._for_doubles], along)
         outputs = [
-            replace(output, node=node, floor=0 if output.floor == SMALLEST else output.floor)
-            for output, node in zip(self.outputs, nodes, strict=True)
+            replace(
+                o,
+                node=node,
+                floor=0 if o.floor == SMALLEST else o.floor,
+                tolerance=o.tolerance * _QUICK_SHARE,
+            )
+            for o, node in zip(self.outputs, nodes, strict=True)
         ]
         checked = [either(o.excess(guard) <= 0, o.node, NAN) for o in outputs]
-        return Program(self.inputs, substitute(checked, {UNDERFLOW: ZERO}))
+        return Program(self.inputs, with_reciprocals(substitute(checked, {UNDERFLOW: ZERO})))
 
     @cached_property
     def judged(self) -> Program:
@@ -131,8 +137,8 @@ class Kernel:
             if not many:
                 prebuilt = self._prebuilt if points == self.points else None
                 runner = TableRunner(self.checked, points, self._use_c, prebuilt)
-            elif any(node.operation.bind for node in self.checked.nodes) or not has_c(self.checked.outputs):
-                # Beside root finding or SciPy's functions the guard costs little.
+            elif not has_c(self.checked.outputs):
+                # Beside adaptive quadrature or SciPy's functions the guard costs little.
                 runner = self._runner(points, False)
             else:
                 careful = partial(self._runner, points, False)

@@ -17,7 +17,7 @@ VECTOR double sin(double);
 VECTOR double cos(double);
 VECTOR double tan(double);
 VECTOR double atan2(double, double);
-double lgamma(double);
+double lgamma(double), tgamma(double), pow(double, double);
 #define fabs __builtin_fabs
 #define sqrt __builtin_sqrt
 #define INFINITY __builtin_inf()
@@ -28,8 +28,10 @@ double lgamma(double);
 
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline))
+#define OUT_OF_LINE static __attribute__((noinline, unused))
 #else
 #define INLINE static inline
+#define OUT_OF_LINE static
 #endif
 
 #undef UNDERFLOW
@@ -50,22 +52,29 @@ INLINE double scaled_erfc(double x)
     return direct * (x < 25 ? 1 : 0) + (x < 25 ? 0 : series * 0.56418958354775629 / x);
 }
 
-/* Halley's step towards log Phi(-depth) = log_p. */
-INLINE double normal_depth_step(double depth, double log_p)
+/* The derivative of log Gamma of order n + 1, for x > 0: a recurrence, then the asymptotic series. */
+OUT_OF_LINE double polygamma(int n, double x)
 {
-    const double scaled = scaled_erfc(fabs(depth) * 0.70710678118654752);
-    const double miss = log(0.5 * scaled) - 0.5 * depth * depth - log_p;
-    const double hazard = 0.79788456080286536 / scaled;
-    return fabs(depth) + miss / (hazard + 0.5 * miss * (hazard - fabs(depth)));
-}
-
-/* The z <= 0 with log Phi(z) = log_p, starting from Abramowitz and Stegun's formula 26.2.23. */
-INLINE double normal_lower_quantile(double log_p)
-{
-    const double t = sqrt(-2 * log_p);
-    const double start = t - (2.515517 + t * (0.802853 + t * 0.010328))
-                                 / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
-    return -normal_depth_step(normal_depth_step(start, log_p), log_p);
+    static const double bernoulli[] = {1. / 6, -1. / 30, 1. / 42, -1. / 30, 5. / 66, -691. / 2730, 7. / 6, -3617. / 510};
+    double sum = 0, factorial = 1;
+    if (!(x > 0))
+        return NAN;
+    for (; x < 10 + 2 * n; x++) {
+        double term = 1 / x;
+        for (int k = 0; k < n; k++)
+            term /= x;
+        sum += term;
+    }
+    double power = 1;
+    for (int k = 1; k <= n; k++)
+        power /= x, factorial *= k;
+    double series = 0, share = (n + 1) / (2 * x * x);
+    for (int k = 1; k <= 8; k++) {
+        series += bernoulli[k - 1] * share;
+        share *= (n + 2.0 * k) * (n + 2 * k + 1) / ((2 * k + 1) * (2 * k + 2) * x * x);
+    }
+    sum += power * (0.5 / x + series) + (n ? power / n : -log(x));
+    return (n % 2 ? factorial : -factorial) * sum;
 }
 
 /* The step of Fritsch, Shafer and Crowley towards w + log w = y. */

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..host.threads import spread
 from . import compiler
 from .c_loop import loop_function
-from .c_source import INCLUDE_BLOCKS, has_c, with_prelude
+from .c_source import INCLUDE_BLOCKS, has_c, with_headers
 from .machine import DOUBLE, Program
 
 Array: TypeAlias = NDArray[np.float64]
@@ -82,7 +82,7 @@ class TableRunner:
 
 class QuickRunner(TableRunner):
     """For a program that holds only while nothing underflows or overflows. The processor's flags tell
-    where something did, and that block goes to the `careful` runner.
+    where something did, and that block goes to the `careful` runner, as do the elements that come back NaN.
     """
 
     def __init__(
@@ -94,13 +94,26 @@ class QuickRunner(TableRunner):
             self._watch = _function(_WATCH, "watch", ctypes.c_void_p)
 
     def _run(self, points: Sequence[Array], parameters: Array, out: Array) -> bool:
+        doubtful = -1
         if self._loop:
-            if (doubtful := self._watch(self._loop, *_c_arguments(points, parameters, out))) >= 0:
-                return bool(doubtful)
+            doubtful = self._watch(self._loop, *_c_arguments(points, parameters, out))
         else:
             with suppress(FloatingPointError), np.errstate(all="ignore", under="raise", over="raise"):
-                return self._run_numpy(points, parameters, out)
-        return self._careful()._run(points, parameters, out)
+                doubtful = self._run_numpy(points, parameters, out)
+        if doubtful < 0:
+            return self._careful()._run(points, parameters, out)
+        return bool(doubtful) and self._run_again(points, parameters, out)
+
+    def _run_again(self, points: Sequence[Array], parameters: Array, out: Array) -> bool:
+        row, column = np.divmod(np.flatnonzero(np.isnan(out).any(axis=0)), out.shape[2])
+        rows, shape = (
+            (parameters, (1, len(row))) if len(parameters) == 1 else (parameters[row], (len(row), 1))
+        )
+        chosen = [p[row if len(p) > 1 else 0, column].reshape(shape) for p in points]
+        found = np.empty((len(out), *shape))
+        doubtful = self._careful()._run(chosen, rows, found)
+        out[:, row, column] = found.reshape(len(out), -1)
+        return doubtful
 
 
 def _c_arguments(points: Sequence[Array], parameters: Array, out: Array) -> tuple[Any, ...]:
@@ -118,7 +131,7 @@ def _compile(program: Program, points: int, prebuilt: Prebuilt | None) -> Any:
         name = "kernel"
         helpers, loop = loop_function(name, program, points)
         source = "\n".join([INCLUDE_BLOCKS, *helpers.values(), loop])
-    return _function(with_prelude(source), name)
+    return _function(with_headers(source), name)
 
 
 def _function(source: str, name: str, *leading: Any) -> Any:

@@ -6,7 +6,7 @@ copula and two margins into those of a model.
 
 from collections.abc import Sequence
 
-from .elementary import LOG, LOG1P, rough
+from .elementary import LOG, LOG1P, held, rough
 from .graph import (
     ADD,
     ALIAS,
@@ -28,7 +28,7 @@ from .graph import (
     where,
 )
 
-_STILL = (LESS, AT_MOST, rough)
+_STILL = (LESS, AT_MOST, rough, held)
 
 
 class NoDerivative(NotImplementedError):
@@ -38,11 +38,14 @@ class NoDerivative(NotImplementedError):
 def differentiate(roots: Sequence[Node], source: Node) -> list[Node]:
     """The derivatives of `roots` in `source`."""
     tangents = {source: ONE}
-    for node in walk(roots, tangents.__contains__):
-        changes = [tangents[operand] for operand in operands(node)]
-        still = all(change.equals(0) for change in changes) or node.operation in _STILL
-        tangents[node] = ZERO if still else _tangent(node, changes)
+    for node in walk(roots, tangents.__contains__, _movers):
+        changes = [tangents[operand] for operand in _movers(node)]
+        tangents[node] = ZERO if all(change.equals(0) for change in changes) else _tangent(node, changes)
     return [tangents[root] for root in roots]
+
+
+def _movers(node: Node) -> tuple[Node, ...]:
+    return () if node.operation in _STILL else operands(node)
 
 
 def mixed_slope(logarithm: Node, x: Node, y: Node) -> Node:
@@ -57,7 +60,7 @@ def bottleneck(roots: Sequence[Node], source: Node) -> Node:
     """
     nodes, moving = walk(roots), {source}
     for node in nodes:
-        if node.operation not in _STILL and not moving.isdisjoint(operands(node)):
+        if not moving.isdisjoint(_movers(node)):
             moving.add(node)
     path = [node for node in nodes if node in moving]
     last_use = {operand: place for place, node in enumerate(path) for operand in operands(node)}

@@ -84,6 +84,9 @@ rough = Operation(
     double_only=True,
 )
 
+# A value whose slopes and error are stated by the operation that takes it.
+held = Operation("held", lambda value: value, c="{0}", bounds=lambda value: (value.low, value.high))
+
 # Stands for "just above zero": 0 in hardware, and in mpmath a number so small that it gives limits.
 TINY = variable("TINY", NONNEGATIVE)
 
@@ -199,6 +202,24 @@ def log1mexp(z: Node) -> Node:
 def log_near_one(value: Node, excess: Node) -> Node:
     """log(value), given excess = value - 1 to full relative accuracy."""
     return either(excess < -0.5, log(value), log1p(excess))
+
+
+@composite()
+def usually(condition: Node, if_true: Node, if_false: Node) -> Node:
+    """`either`, where the second way is rare and costly: a quick program leaves it to the careful one."""
+    return either(condition, if_true, if_false)
+
+
+@composite()
+def is_lower_half(log_p: Node, log_complement: Node) -> Node:
+    """The condition p < 1/2."""
+    return log_p < log_complement
+
+
+@composite(high=0)
+def smaller_log(log_p: Node, log_complement: Node) -> Node:
+    """log min(p, 1 - p)."""
+    return either(is_lower_half(log_p, log_complement), log_p, log_complement)
 
 
 @composite(0, 1)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -19,6 +19,8 @@ import numpy as np
 
 Bounds: TypeAlias = tuple[float, float]
 Operand: TypeAlias = "Node | Fraction | float"
+# From which arguments vary along a block: the name of a C function, and the sources that it needs, by name.
+BlockForm: TypeAlias = Callable[[tuple[bool, ...]], tuple[str, Mapping[str, str]]]
 REALS: Bounds = (-math.inf, math.inf)
 NONNEGATIVE: Bounds = (0.0, math.inf)
 
@@ -36,12 +38,13 @@ class Operation:
     ulps: float = 1
     double_only: bool = False  # `array` gains nothing from long doubles
     exact_arguments: tuple[int, ...] = ()  # rounding in these is allowed for by `ulps`
+    steepest: Callable[..., Node] | None = None  # for the guard, a cheap bound on the first slope's size
     # For an operation that evaluates a formula of its own:
     integrates: bool = False  # it rests on quadrature in doubles, whatever the machine
     own_error: Callable[[Node], Node] | None = None
     bind: Callable[[Any], Callable[..., Any]] | None = None  # its function on a given machine
-    c_helpers: Mapping[str, str] = field(default_factory=dict)  # C functions that `c` calls, by name
-    c_block: Callable[[], tuple[str, Mapping[str, str]]] | None = None  # a function of blocks, and helpers
+    quicker: Callable[[], Operation] | None = None  # the same with shortcuts in that formula
+    c_block: BlockForm | None = None  # in place of `c`, for one that works on many elements in step
 
     def __call__(self, *arguments: Operand) -> Node:
         return _intern(self, tuple(map(as_node, arguments)))

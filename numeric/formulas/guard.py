@@ -7,7 +7,7 @@ cancel, and is infinite or NaN after an overflow, so one comparison finds the el
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .elementary import EXP, EXPM1, LOG, LOG1P, rough, sqrt
+from .elementary import EXP, EXPM1, LOG, LOG1P, held, rough, sqrt
 from .graph import (
     ABSOLUTE,
     ADD,
@@ -82,7 +82,7 @@ class Guard:
         operation = node.operation
         if operation is CONSTANT:
             return Error(int(isinstance(node.label, Fraction) and float(node.label) != node.label))
-        if operation in (VARIABLE, LESS, AT_MOST, rough):
+        if operation in (VARIABLE, LESS, AT_MOST, rough, held):
             return Error()
         if operation in (ALIAS, NEGATE, ABSOLUTE):
             return self.known[node.arguments[0]]
@@ -167,7 +167,8 @@ class Guard:
         for index, (rule, argument) in enumerate(zip(operation.slopes, node.arguments, strict=True)):
             if rule and index not in operation.exact_arguments and not self._is_exact(argument):
                 narrowing = _narrowing(argument) if operation.double_only else ZERO
-                slope = ZERO + rule(node, *node.arguments)
+                cheaper = None if index else operation.steepest
+                slope = ZERO + (cheaper or rule)(node, *node.arguments)
                 absolute += ZERO if slope.equals(0) else ABSOLUTE(slope) * (self.bound(argument) + narrowing)
         if operation.own_error:
             absolute += operation.own_error(node)

@@ -1,28 +1,31 @@
-"""Cheaper forms of a formula, as accurate as the stable ones for as long as nothing overflows."""
+"""Cheaper forms of a formula, for runs without overflow. Where one loses digits, the guard tells."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from .elementary import EXP, LOG, exp, expm1, log1p
+from .elementary import EXP, EXPM1, LOG, exp, expm1, log, log1p
 from .graph import (
     ADD,
     ALIAS,
     DIVIDE,
+    NAN,
     NEGATE,
     ONE,
     SUBTRACT,
+    VARIABLE,
     ZERO,
     Node,
     assume,
     computed_from,
     dependents,
+    either,
     rebuild,
     unwrap,
     walk,
 )
 
 
-def with_shortcuts(roots: Sequence[Node], points: Iterable[Node]) -> list[Node]:
+def with_shortcuts(roots: Sequence[Node], points: Sequence[Node]) -> list[Node]:
     """`roots` with less work for each of the `points`, or as they are if that would take more calls."""
     nodes = walk(roots, children=lambda node: node.arguments)
     varying, exponentials = dependents(nodes, points), _Exponentials()
@@ -39,12 +42,65 @@ def with_shortcuts(roots: Sequence[Node], points: Iterable[Node]) -> list[Node]:
             result = arguments[0] * (1 / arguments[1])
         elif name == "softplus":
             result = log1p(exponentials.of(arguments[1]))
+        elif name in ("is_lower_half", "smaller_log"):
+            result = result if (cheaper := _from_level(name, arguments[1:])) is None else cheaper
         elif name == "log1mexp":
-            exponentials.of_logarithms[unwrap(result)] = -expm1(assume(arguments[1], high=0))
+            rest = -expm1(assume(arguments[1], high=0))
+            result = LOG(rest)
+            exponentials.of_logarithms[result] = rest
+        elif name == "log_near_one":
+            result = log1p(arguments[2])
+        elif name == "usually":
+            result = either(arguments[1], arguments[2], NAN)
+        elif node.operation.quicker:
+            result = node.operation.quicker()(*arguments)
         elif node.operation is LOG and uses[node] == 1:
             exponentials.of_logarithms[result] = arguments[0]
         new[node] = assume(result, node.low, node.high)
-    return min([new[root] for root in roots], list(roots), key=_calls)
+    return min(_merged([new[root] for root in roots], points), list(roots), key=_calls)
+
+
+def _merged(roots: Sequence[Node], points: Sequence[Node]) -> list[Node]:
+    """One call for two: expm1 from an exponential that is needed anyway, and a difference of logarithms."""
+    computed = _computed(roots)
+    varying = dependents(computed, points, computed_from)
+    uses = Counter([*map(unwrap, roots), *(source for node in computed for source in computed_from(node))])
+    exponents = {unwrap(node.arguments[0]) for node in varying if node.operation is EXP}
+    new: dict[Node, Node] = {}
+    for node in walk(roots, children=lambda node: node.arguments):
+        result, sources = rebuild(node, tuple(new[a] for a in node.arguments)), computed_from(node)
+        if node.operation is EXPM1 and sources[0] in exponents:
+            result = EXP(new[sources[0]]) - 1
+        elif node.operation is EXP:
+            result = EXP(new[sources[0]])
+        elif node.operation is SUBTRACT and all(
+            s.operation is LOG and uses[s] == 1 and s in varying for s in sources
+        ):
+            result = LOG(new[sources[0].arguments[0]] / new[sources[1].arguments[0]])
+        new[node] = assume(result, node.low, node.high) if node in varying else result
+    return [new[root] for root in roots]
+
+
+def with_reciprocals(roots: Sequence[Node]) -> list[Node]:
+    """`roots` with one division for each divisor, at the price of a rounding."""
+    nodes = walk(roots, children=lambda node: node.arguments)
+    uses = Counter(unwrap(node.arguments[1]) for node in _computed(roots) if node.operation is DIVIDE)
+    new: dict[Node, Node] = {}
+    for node in nodes:
+        arguments = tuple(new[argument] for argument in node.arguments)
+        is_shared = node.operation is DIVIDE and uses[unwrap(node.arguments[1])] > 1
+        new[node] = arguments[0] * (1 / unwrap(arguments[1])) if is_shared else rebuild(node, arguments)
+    return [new[root] for root in roots]
+
+
+def _from_level(name: str, logarithms: Sequence[Node]) -> Node | None:
+    """One logarithm in place of two, where p or 1 - p is an input: the smaller of them is then exact."""
+    for index, logarithm in enumerate(map(unwrap, logarithms)):
+        if logarithm.operation is LOG and (level := unwrap(logarithm.arguments[0])).operation is VARIABLE:
+            if name == "smaller_log":
+                return log(either(level < 0.5, level, 1 - level))
+            return level > 0.5 if index else level < 0.5
+    return None
 
 
 def _computed(roots: Sequence[Node]) -> list[Node]:

@@ -14,6 +14,7 @@ from ..terms.copula import CopulaTerms
 from ..terms.domain import Domain, as_array, check_point, check_unit, describe, is_unit
 from ..terms.recipes import Recipes, parameter_nodes
 from .law import Law, Seed, Values
+from .near_independence import measure
 
 ROTATIONS = (0, 90, 180, 270)
 
@@ -108,9 +109,15 @@ class Copula(Law):
         arrays = self._uniforms(2, size, rng, params)
         return arrays[0], self._run("conditional_quantile", arrays)[0]
 
+    def _measure(self, quantity: str, params: Mapping[str, Any]) -> Values:
+        arrays = self._checked(params)
+        if len(arrays) != 1:
+            return self._run(quantity, arrays)[0]
+        return measure(self.terms, quantity, arrays[0], lambda rest: self._run(quantity, [rest])[0])[()]
+
     def blomqvist(self, **params: Any) -> Values:
         """Blomqvist's beta, 4 C(1/2, 1/2) - 1."""
-        return self._evaluate("blomqvist", params)
+        return self._measure("blomqvist", params)
 
     def blomqvist_variance(self, **params: Any) -> Values:
         """The asymptotic variance of √n times the sample's beta."""
@@ -161,11 +168,11 @@ class Copula(Law):
 
     def kendall(self, **params: Any) -> Values:
         """Kendall's tau."""
-        return self._evaluate("kendall", params)
+        return self._measure("kendall", params)
 
     def spearman(self, **params: Any) -> Values:
         """Spearman's rho."""
-        return self._evaluate("spearman", params)
+        return self._measure("spearman", params)
 
     def lower_tail(self, **params: Any) -> Values:
         """The limit of P(V ≤ t | U ≤ t) as t falls to 0."""

@@ -17,6 +17,7 @@ from ..backends.table import Array
 from ..formulas.derivative import NoDerivative, bottleneck, differentiate
 from ..formulas.elementary import minimum
 from ..formulas.graph import FALSE, ONE, ZERO, either
+from ..solvers.crossings import plain_crossings
 from ..solvers.quadrature import NEGLIGIBLE, REACH, Integrand, Mask, integrate
 from ..terms.copula import leaning, one_sided
 from ..terms.quantity import DERIVATIVE_TOLERANCE
@@ -36,6 +37,14 @@ class Reliability(Path):
         return np.hstack([found.by_set(len(parameters)) for found in self._crossings(parameters)])
 
     @cached_property
+    def _jump_curves(self) -> Kernel:
+        return self._kernel([Output(self._if_resolved(left - right)) for left, right in self._pieces])
+
+    def _jumps(self, parameters: Array, grid: Array) -> tuple[Array, Mask]:
+        found, is_plain = plain_crossings(self._jump_curves, parameters, grid)
+        return found.by_set(len(parameters)), is_plain
+
+    @cached_property
     def _unit_program(self) -> Program:
         return Program(self.terms.values, [self.terms.unit(value) for value in self.terms.values])
 
@@ -53,7 +62,9 @@ class Reliability(Path):
                 )
             return allowed
 
-        return Integrand(kernel, allowance, self._breakpoints, smooth=not self._pieces, bounded=True)
+        return Integrand(
+            kernel, allowance, self._breakpoints, self._jumps if self._pieces else None, bounded=True
+        )
 
     @cached_property
     def integrand(self) -> Integrand:

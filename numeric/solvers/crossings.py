@@ -6,11 +6,13 @@ import numpy as np
 
 from ..backends.kernel import Kernel
 from ..backends.table import Array
-from .quadrature import REACH, Indices
+from .quadrature import REACH, Indices, Mask
 
 GRID = 2 * np.sinh(np.linspace(-1, 1, 256) * np.arcsinh(REACH / 2))
-_SECTIONS = np.linspace(0, 1, 33)[1:-1]
-_ROUNDS = 10
+# Where a bracket is probed, in its own width from the secant's zero; and its quarters, lest that mislead.
+_AROUND, _QUARTERS = np.array([-(2.0**-6), -(2.0**-18), 0, 2.0**-18, 2.0**-6]), np.array([0.25, 0.5, 0.75])
+_MOST_ROUNDS = 30
+_NARROW = 2.0**-47
 _BULK = 30  # in logits; beyond it lies less than 1e-13 of the probability
 
 
@@ -43,14 +45,50 @@ def find_crossings(curves: Kernel, parameters: Array, extra: Crossings | None = 
     last = np.maximum.accumulate(np.where(signs != 0, np.arange(grid.shape[1]), 0), axis=2)[..., :-1]
     curve, owner, place = np.nonzero(np.take_along_axis(signs, last, axis=2) * signs[..., 1:] < 0)
     low, high = grid[owner, last[curve, owner, place]], grid[owner, place + 1]
-    final_sign, each, rows = signs[curve, owner, place + 1], np.arange(len(curve)), parameters[owner]
-    for _ in range(_ROUNDS if len(curve) else 0):
-        z = low[:, None] + (high - low)[:, None] * _SECTIONS
-        passed = _estimate(curves, z, rows)[0][curve, each] * final_sign[:, None] > 0
-        first = np.where(passed.any(axis=1), passed.argmax(axis=1), len(_SECTIONS))
-        ends = np.column_stack([low, z, high])
-        low, high = ends[each, first], ends[each, first + 1]
-    return Crossings(curve, owner, (low + high) / 2)
+    ends = values[curve, owner, last[curve, owner, place]], values[curve, owner, place + 1]
+    z = _narrowed(curves, curve, parameters[owner], np.array([low, high]), np.array(ends), _NARROW)
+    return Crossings(curve, owner, z)
+
+
+def plain_crossings(curves: Kernel, parameters: Array, grid: Array) -> tuple[Crossings, Mask]:
+    """The sign changes between the points of `grid`, and for which sets there is no hint of any others."""
+    values, errors = curves.estimate([grid[None]], parameters)
+    sizes, is_negative = np.abs(values), values < 0
+    changes = is_negative[..., 1:] != is_negative[..., :-1]
+    # A curve that dips towards 0 may cross twice between two points.
+    inner, falls = sizes[..., 1:-1], sizes[..., 1:] < sizes[..., :-1]
+    dips = falls[..., :-1] & ~(falls[..., 1:] | changes[..., 1:] | changes[..., :-1])
+    curve, owner, place = np.nonzero(dips)
+    beside = np.maximum(sizes[curve, owner, place], sizes[curve, owner, place + 2])
+    is_plain = np.asarray((sizes > errors).all(axis=(0, 2)))
+    is_plain[owner[2 * inner[curve, owner, place] < beside]] = False
+    curve, owner, place = np.nonzero(changes & is_plain[:, None])
+    sides = np.array([place, place + 1])
+    z = _narrowed(curves, curve, parameters[owner], grid[sides], values[curve, owner, sides], 2.0**-26)
+    return Crossings(curve, owner, z), is_plain
+
+
+def _narrowed(curves: Kernel, curve: Indices, rows: Array, ends: Array, values: Array, width: float) -> Array:
+    """The zero in each bracket `ends` (2, crossings), by the secant of one no wider than `width`."""
+
+    def share(values: Array) -> Array:
+        with np.errstate(all="ignore"):
+            found = values[0] / (values[0] - values[1])
+        return np.where(np.isfinite(values[1] + found), np.clip(found, 0, 1), 0.5)
+
+    for _ in range(_MOST_ROUNDS):
+        rest = np.flatnonzero(ends[1] - ends[0] > width * (1 + np.abs(ends[0])))
+        if not len(rest):
+            break
+        (low, high), known, each = ends[:, rest], values[:, rest], np.arange(len(rest))
+        shares = np.empty((len(rest), len(_AROUND) + len(_QUARTERS)))
+        shares[:, : len(_AROUND)], shares[:, len(_AROUND) :] = share(known)[:, None] + _AROUND, _QUARTERS
+        z = low[:, None] + (high - low)[:, None] * np.sort(shares.clip(0, 1), axis=1)
+        found = np.column_stack([known[0], _estimate(curves, z, rows[rest])[0][curve[rest], each], known[1]])
+        first = (found[:, 1:] * np.sign(known[1])[:, None] > 0).argmax(axis=1)
+        sides = np.array([first, first + 1])
+        ends[:, rest], values[:, rest] = np.column_stack([low, z, high])[each, sides], found[each, sides]
+    return np.asarray(ends[0] + (ends[1] - ends[0]) * share(values))
 
 
 def _estimate(curves: Kernel, z: Array, parameters: Array) -> tuple[Array, Array]:

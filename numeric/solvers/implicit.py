@@ -10,17 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.c_root import block_search, scalar_search
+from ..backends.c_blocks import search
 from ..backends.c_source import has_c
 from ..backends.kernel import Kernel, Output
 from ..backends.machine import DOUBLE, LONG_DOUBLE, Hardware, Machine, Program
 from ..backends.table import Array
 from ..formulas.derivative import differentiate
-from ..formulas.elementary import exp, expit, is_infinite, log, maximum, minimum, rough, sinh, sqrt
+from ..formulas.elementary import exp, expit, is_infinite, maximum, minimum, rough, sinh, sqrt
 from ..formulas.graph import (
+    ADD,
     ALIAS,
     CONSTANT,
+    DIVIDE,
     INFINITY,
+    MULTIPLY,
+    NEGATE,
+    SUBTRACT,
     ZERO,
     Node,
     Operand,
@@ -35,11 +40,13 @@ from ..formulas.graph import (
     walk,
 )
 from ..formulas.guard import EPSILON, Guard
+from ..formulas.shortcuts import with_reciprocals, with_shortcuts
 from .quadrature import NEGLIGIBLE, Integrand, integrate
 
 Z = variable("z")
 _MOST_STEPS = 200
-_START = (0.125, -1e9, 1e9)  # z and its bracket; not 0, where removable singularities tend to sit
+FIRST_TRY = 0.125  # not 0, where removable singularities tend to sit
+_START = (FIRST_TRY, -1e9, 1e9)  # z and its bracket
 _INTEGRAL_TOLERANCE = 1e-11
 _serial = itertools.count()
 
@@ -47,7 +54,16 @@ _serial = itertools.count()
 def root(function: Callable[..., Operand], *arguments: Operand) -> Node:
     """The z at which `function(z, *arguments)`, increasing in z, passes through 0."""
     body, slots, captured = _close(function, arguments)
+    if _is_linear(body):
+        found = -substitute([body], {Z: ZERO})[0] / differentiate([body], Z)[0]
+        return substitute([found], dict(zip(slots, captured, strict=True)))[0]
     return _operation(Root, body, slots)(*captured)
+
+
+def _is_linear(body: Node) -> bool:
+    steps = dependents(walk([body]), [Z]) - {Z}
+    is_rational = all(step.operation in (ALIAS, ADD, SUBTRACT, NEGATE, MULTIPLY, DIVIDE) for step in steps)
+    return is_rational and Z not in walk(differentiate([body], Z))
 
 
 def integral(
@@ -111,15 +127,17 @@ class Root(Operation):
     """Newton's method, kept inside a bracket that it bisects whenever a step is not clearly useful."""
 
     def __init__(self, body: Node, slots: tuple[Node, ...]) -> None:
-        self.body, self.slots = body, slots
-        self._slope = differentiate([body], Z)[0]
+        self.slots = slots
+        self.body, self._slope = self._with_slope(body)
         slopes = [partial(self._implicit_slope, slot) for slot in slots]
         super().__init__("root", float, slopes=slopes, ulps=2, own_error=self._miss, bind=self._solver)
         self.integrates = any(node.operation.integrates for node in walk([body]))
+        self.quicker = cache(lambda: _QuickRoot(body, slots))
         if has_c([body, self._slope]):
-            name, self.c_helpers = scalar_search(self._step, _START, _MOST_STEPS)
-            self.c_block = partial(block_search, name, self._step, _START, _MOST_STEPS)
-            self.c = f"{name}({', '.join(f'{{{index}}}' for index in range(len(slots)))})"
+            self.c_block = cache(lambda varies: search(self._step, _START, _MOST_STEPS, varies))
+
+    def _with_slope(self, body: Node) -> list[Node]:
+        return [body, *differentiate([body], Z)]
 
     def _at(self, formula: Node, result: Node) -> Node:
         return substitute([formula], {Z: result, **dict(zip(self.slots, result.arguments, strict=True))})[0]
@@ -141,14 +159,17 @@ class Root(Operation):
         newton = Z - self.body / self._slope
         # The first probes go no further than a few times as far out as z already is.
         reach = 4 * abs(Z) + 4
-        middle = sinh((_asinh(maximum(new_low, Z - reach)) + _asinh(minimum(new_high, Z + reach))) / 2)
+        middle = _between(maximum(new_low, Z - reach), minimum(new_high, Z + reach))
         useful = either(abs(newton - Z) <= minimum(0.6 * last, 2 * reach), newton, middle)
         useful = either(self._slope < INFINITY, useful, middle)
         z = either(new_low <= useful, either(useful <= new_high, useful, middle), middle)
         change = abs(z - Z)
         enough = either(abs(newton - z) <= 0, sqrt(EPSILON * sqrt(EPSILON)), 4 * EPSILON) * (1 + abs(z))
         allowed = either(abs(newton - z) <= 0, change, INFINITY)
-        return Program([Z, low, high, last, *self.slots], [z, new_low, new_high, allowed, change - enough])
+        return self._program([low, high, last], [z, new_low, new_high, allowed, change - enough])
+
+    def _program(self, state: list[Node], outputs: list[Node]) -> Program:
+        return Program([Z, *state, *self.slots], outputs)
 
     def _solver(self, machine: Machine) -> Callable[..., Any]:
         if self.integrates and machine is not DOUBLE:  # more bits would only chase the quadrature's noise
@@ -183,9 +204,25 @@ class Root(Operation):
         return solve_many if isinstance(machine, Hardware) else solve_one
 
 
-def _asinh(z: Node) -> Node:
-    size = log(abs(z) + sqrt(z * z + 1))
-    return either(z < 0, -size, size)
+class _QuickRoot(Root):
+    """Stops as soon as Newton's steps promise that the next would be negligible. The guard checks that."""
+
+    def _with_slope(self, body: Node) -> list[Node]:
+        return with_shortcuts(
+            super()._with_slope(with_shortcuts([body], [Z, *self.slots])[0]), [Z, *self.slots]
+        )
+
+    def _program(self, state: list[Node], outputs: list[Node]) -> Program:
+        (*_, last), (*following, change, to_gain) = state, outputs
+        promised = change * change * change - 1e-13 * last * last
+        to_gain = either(change + last < 1, minimum(to_gain, promised), to_gain)
+        return super()._program(state, with_reciprocals([*following, change, to_gain]))
+
+
+def _between(low: Node, high: Node) -> Node:
+    """The middle of a narrow bracket, and the geometric mean of a wide one that is far from 0."""
+    near, far = sqrt(1 + abs(low)), sqrt(1 + abs(high))
+    return low + (high - low) * near / (near + far)
 
 
 class Integral(Operation):

@@ -1,8 +1,9 @@
 """Error-controlled quadrature over the real line, for many parameter sets at once.
 
 The variable z is the logit of a probability, so an integrand decays like exp(-|z|). Smooth
-integrands settle under the trapezoid rule in s, where z = 2 sinh s. The rest are cut into pieces at
-their breakpoints, and pieces are halved until a tanh-sinh rule on each agrees with its coarser half.
+integrands settle under the trapezoid rule in s, where z = 2 sinh s, and those that are smooth between
+plain jumps under Lobatto's. The rest are cut into pieces at their breakpoints, and pieces are halved
+until a tanh-sinh rule on each agrees with its coarser half.
 """
 
 from collections.abc import Callable
@@ -24,6 +25,7 @@ REACH = 690.0  # exp(-REACH) is about 1e-300
 NEGLIGIBLE = 1e-288  # integrals below this are held to an absolute error only
 _TRAPEZOID_REACH = 42.0
 _TRAPEZOID_INTERVALS = (128, 256, 512)
+_LOBATTO_NODES, _LOBATTO_ROUNDS, _OFF_THE_JUMP = 64, 4, 1e-10
 _EDGES = np.array([-REACH, -200, -60, -20, -6, 0, 6, 20, 60, 200, REACH])
 _MOST_ROUNDS = 60
 _MOST_PIECES = 600
@@ -35,14 +37,15 @@ class Integrand:
     """A kernel of z and parameters, and what the rules may assume of it.
 
     `allowance` maps integrals of magnitudes (outputs, sets) and parameters to the absolute errors
-    allowed. `breakpoints` gives each set's special z, padded with NaN. `bounded` promises that the
-    first output is at most exp(-|z|); otherwise the tails are judged by their last values.
+    allowed. `breakpoints` gives each set's special z, padded with NaN. `jumps`, for an integrand that may
+    have some, gives those that a grid of z shows, and for which sets they are surely all. `bounded` promises
+    that the first output is at most exp(-|z|); otherwise the tails are judged by their last values.
     """
 
     kernel: Kernel
     allowance: Callable[[Array, Array], Array]
     breakpoints: Callable[[Array], Array] | None = None
-    smooth: bool = True
+    jumps: Callable[[Array, Array], tuple[Array, Mask]] | None = None
     bounded: bool = False
 
 
@@ -55,7 +58,10 @@ def integrate(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
         with np.errstate(all="ignore"):
             values[:, chosen], converged[chosen] = rule(integrand, parameters[chosen])
 
-    for rule, size in [(_trapezoid, _SMOOTH_BATCH)] * integrand.smooth + [(_piecewise, _PIECEWISE_BATCH)]:
+    for rule, size in (
+        (_between_jumps if integrand.jumps else _trapezoid, _SMOOTH_BATCH),
+        (_piecewise, _PIECEWISE_BATCH),
+    ):
         rest = np.flatnonzero(~converged)
         spread(partial(apply, rule), [rest[start : start + size] for start in range(0, len(rest), size)])
     return values, converged
@@ -97,6 +103,53 @@ def _trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
         values[:, rest] += change
         converged[rest] = (np.abs(change) <= allowed[:, rest]).all(axis=0)
     return values, converged
+
+
+@cache
+def lobatto_rule(count: int) -> Array:
+    """For each node in [0, 1]: itself, its weight, and its weights in the last two Legendre coefficients."""
+    from numpy.polynomial import legendre
+
+    slope = legendre.Legendre.basis(count - 1).deriv()
+    inner = np.sort(slope.roots().real)
+    nodes = np.hstack([-1, inner - slope(inner) / slope.deriv()(inner), 1])
+    last = legendre.legvander(nodes, count - 1)[:, -2:]
+    weights = 1 / last[:, 1] ** 2
+    weights /= weights.sum()
+    return np.column_stack([(1 + nodes) / 2, weights, np.sqrt(2 * count) * weights[:, None] * last])
+
+
+def _between_jumps(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
+    """For a bounded integrand. The nodes include the ends of each piece, where a thin layer would hide."""
+    assert integrand.jumps and integrand.bounded
+    sets, end = len(parameters), np.arcsinh(_TRAPEZOID_REACH / 2)
+    places, is_open = integrand.jumps(parameters, 2 * np.sinh(np.linspace(-end, end, _LOBATTO_NODES)))
+    edges = np.sort(np.hstack([np.tile([-end, end], (sets, 1)), np.arcsinh(places / 2)]), axis=1)
+    owners, place = np.nonzero((edges[:, 1:] > edges[:, :-1]) & is_open[:, None])
+    low, high, rule = edges[owners, place], edges[owners, place + 1], lobatto_rule(_LOBATTO_NODES)
+    nodes = rule[:, 0].clip(_OFF_THE_JUMP, 1 - _OFF_THE_JUMP)
+    values = np.zeros((len(integrand.kernel.outputs), sets))
+    allowed = None
+    for _ in range(_LOBATTO_ROUNDS):
+        if not len(owners):
+            break
+        grown = np.exp(low[:, None] + (high - low)[:, None] * nodes)
+        shrunk = 1 / grown
+        speed = (grown + shrunk) * (high - low)[:, None]
+        samples = _sample(integrand, grown - shrunk, speed * rule[:, 1], parameters, owners, allowed) * speed
+        sums = samples @ rule[:, 1:]
+        doubt = np.abs(sums[..., 1]) + np.abs(sums[..., 2])
+        if allowed is None:
+            allowed = integrand.allowance(_per_set(np.abs(samples) @ rule[:, 1], owners, sets), parameters)
+        halve = np.asarray(~(doubt <= allowed[:, owners] / 2).all(axis=0))
+        values += _per_set(np.where(halve, 0, sums[..., 0]), owners, sets)
+        middle = (low + high)[halve] / 2
+        low, high = np.hstack([low[halve], middle]), np.hstack([middle, high[halve]])
+        owners = np.tile(owners[halve], 2)
+    if allowed is None:
+        return values, is_open
+    is_open[owners] = False
+    return values, is_open & (4 * np.exp(-_TRAPEZOID_REACH) <= allowed[:2]).all(axis=0)
 
 
 @cache
@@ -165,10 +218,13 @@ def _sample(
     rows = parameters[owners]
     samples, errors = integrand.kernel.estimate([z], rows)
     if len(weights) == 1:
-        if allowed is None:
-            quick = integrand.allowance(np.abs(samples @ weights[0]), parameters)
-        if (errors @ weights[0] <= (quick if allowed is None else allowed) / 4).all():
-            return samples
+        sums, spoilt = samples @ weights[0], errors @ weights[0]
+    else:
+        sums, spoilt = (
+            _per_set(np.einsum("opn,pn->op", a, weights), owners, len(parameters)) for a in (samples, errors)
+        )
+    if (spoilt <= (integrand.allowance(np.abs(sums), parameters) if allowed is None else allowed) / 4).all():
+        return samples
     lost = ~(np.isfinite(errors) & np.isfinite(samples))
     samples[lost] = errors[lost] = 0
     sure = np.maximum(np.abs(samples) - errors, 0)

@@ -1,12 +1,16 @@
-"""The gamma function, its derivatives, and the incomplete gamma and beta functions."""
+"""The gamma function, its derivatives, and the incomplete gamma and beta functions with their inverses."""
 
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
-from ..formulas.elementary import exp, log, log1mexp, log1p, minimum, sqrt
+import numpy as np
+
+from ..formulas.elementary import exp, expit, log, log1p, minimum, softplus, sqrt
 from ..formulas.graph import Node, Operation, constant, either
-from ..solvers.implicit import integral
-from ..solvers.tail_integral import tail_integral
-from .operation import from_scipy, special
+from ..solvers.fixed_rules import tail_integral
+from .operation import from_scipy, in_c, inverse, root_near, special
+
+_TAIL_ULPS = 256
 
 
 @cache
@@ -16,9 +20,11 @@ def polygamma(order: int) -> Operation:
         "digamma" if order == 0 else f"polygamma({order})",
         from_scipy("digamma") if order == 0 else from_scipy("polygamma", order),
         lambda mp, z: mp.polygamma(order, z),
-        None,
+        f"polygamma({order}, {{0}})",
         [lambda _, z: polygamma(order + 1)(z)],
         ulps=8,
+        # Digamma has a zero, where C's recurrence cancels.
+        own_error=None if order else lambda _: constant(8),
     )
 
 
@@ -62,8 +68,9 @@ def _incomplete_gamma(name: str, scipy_name: str, sign: int) -> Operation:
         None,
         [lambda _, a, z: sign * _gamma_shape_slope(a, z), lambda _, a, z: sign * _gamma_density(a, z)],
         span=(0, 1),
-        ulps=256,
+        ulps=_TAIL_ULPS,
         exact_arguments=(0,),
+        c_block=in_c("tails.h", name, 1),
     )
 
 
@@ -75,19 +82,21 @@ def _log_beta_density(a: Node, b: Node, log_z: Node, log_complement: Node) -> No
     return (a - 1) * log_z + (b - 1) * log_complement + loggamma(a + b) - loggamma(a) - loggamma(b)
 
 
-def _beta_shape_slope(a: Node, b: Node, z: Node, in_a: bool) -> Node:
+def _beta_shape_slope(a: Node, b: Node, log_z: Node, log_complement: Node, in_a: bool) -> Node:
     """∂I(a, b, z) in a or in b, as an integral over the smaller tail."""
-    lower = z * (a + b) < a
+    lower = log_z - log_complement < log(a / b)
+    z, complement = exp(log_z), exp(log_complement)
+    # The rate at which the density of logit z decays sets the unit.
+    unit = either(lower, -1, 1) / (abs(a * complement - b * z) + sqrt(a * b / (a + b)))
 
     def integrand(s: Node) -> Node:
-        step = exp(s) / (1 + either(lower, a, b))
-        near = either(lower, log(z), log1p(-z)) - step  # the logarithm of the distance from the tail's end
-        far = log1mexp(near)
-        log_t, log_rest = either(lower, near, far), either(lower, far, near)
+        logit = log_z - log_complement + unit * exp(s)
+        log_rest = -softplus(logit)
+        log_t = -softplus(-logit)
         score = digamma(a + b) + (log_t - digamma(a) if in_a else log_rest - digamma(b))
-        return score * exp(_log_beta_density(a, b, log_t, log_rest) + near) * step
+        return score * exp(_log_beta_density(a, b, log_t, log_rest) + log_t + log_rest) * exp(s)
 
-    return either(lower, 1, -1) * integral(integrand)
+    return -unit * tail_integral(integrand)
 
 
 beta_i = special(
@@ -96,11 +105,74 @@ beta_i = special(
     lambda mp, a, b, z: mp.betainc(a, b, 0, z, regularized=True),
     None,
     [
-        lambda _, a, b, z: _beta_shape_slope(a, b, z, True),
-        lambda _, a, b, z: _beta_shape_slope(a, b, z, False),
+        lambda _, a, b, z: _beta_shape_slope(a, b, log(z), log1p(-z), True),
+        lambda _, a, b, z: _beta_shape_slope(a, b, log(z), log1p(-z), False),
         lambda _, a, b, z: exp(_log_beta_density(a, b, log(z), log1p(-z))),
     ],
     span=(0, 1),
-    ulps=256,
+    ulps=_TAIL_ULPS,
     exact_arguments=(0, 1),
+    c_block=in_c("tails.h", "beta_i", 2),
+)
+
+
+# A level is log p for a lower tail p, and -log p for an upper one.
+def _miss(lower: Node, upper: Node, level: Node) -> Node:
+    return either(level < 0, log(lower), -log(upper)) - level
+
+
+def _guess_gamma(a: Any, level: Any) -> Any:
+    lower, upper = (from_scipy(name)(a, np.exp(-np.abs(level))) for name in ("gammaincinv", "gammainccinv"))
+    return np.log(np.where(level < 0, lower, upper))
+
+
+def _solve_gamma(a: Node, level: Node) -> Node:
+    return root_near(lambda s: _miss(gamma_p(a, exp(s)), gamma_q(a, exp(s)), level), _guess_gamma, a, level)
+
+
+def _log_gamma_height(a: Node, s: Node) -> Node:
+    return a * s - exp(s) - loggamma(a)
+
+
+gamma_log_quantile = inverse(
+    "gamma_log_quantile",
+    _solve_gamma,
+    [
+        lambda s, a, _: -_gamma_shape_slope(a, exp(s)) * exp(-_log_gamma_height(a, s)),
+        lambda s, a, level: exp(-abs(level) - _log_gamma_height(a, s)),
+    ],
+    _TAIL_ULPS,
+)
+
+
+def _guess_beta(a: Any, b: Any, level: Any) -> Any:
+    own, other, p = np.where(level < 0, a, b), np.where(level < 0, b, a), np.exp(-np.abs(level))
+    near = from_scipy("betaincinv")(own, other, p)
+    return np.sign(level) * (np.log1p(-near) - np.log(near))
+
+
+def _solve_beta(a: Node, b: Node, level: Node) -> Node:
+    def miss(s: Node) -> Node:
+        return _miss(beta_i(a, b, expit(s)), beta_i(b, a, expit(-s)), level)
+
+    return root_near(miss, _guess_beta, a, b, level)
+
+
+def _log_beta_height(a: Node, b: Node, s: Node) -> Node:
+    return _log_beta_density(a, b, -softplus(-s), -softplus(s)) - softplus(-s) - softplus(s)
+
+
+def _beta_quantile_slope(in_a: bool, s: Node, a: Node, b: Node, _: Node) -> Node:
+    return -_beta_shape_slope(a, b, -softplus(-s), -softplus(s), in_a) * exp(-_log_beta_height(a, b, s))
+
+
+beta_logit_quantile = inverse(
+    "beta_logit_quantile",
+    _solve_beta,
+    [
+        partial(_beta_quantile_slope, True),
+        partial(_beta_quantile_slope, False),
+        lambda s, a, b, level: exp(-abs(level) - _log_beta_height(a, b, s)),
+    ],
+    _TAIL_ULPS,
 )

@@ -8,13 +8,15 @@ from ..formulas.elementary import (
     PI,
     composite,
     exp,
+    is_lower_half,
     log,
     log1p,
     minus_magnitude,
+    smaller_log,
     sqrt,
 )
 from ..formulas.graph import NEGATE, Node, assume, either
-from .operation import from_scipy, special
+from .operation import from_scipy, in_c, special
 
 
 def _precise_erfcx(mp: Any, z: Any) -> Any:
@@ -44,6 +46,7 @@ erfc = special(
     [lambda _, z: -2 * exp(-z * z) / sqrt(PI)],
     span=(0, 2),
     ulps=4,
+    steepest=lambda result, z: result * either(z < 0, 1.2 / (1 + z * z), 1.2 + 2 * z),
 )
 
 
@@ -80,17 +83,18 @@ _lower_normal_quantile = special(
     "lower_normal_quantile",
     from_scipy("ndtri_exp"),
     _precise_lower_quantile,
-    "normal_lower_quantile({0})",
+    None,
     [lambda result, _: erfcx(-result / sqrt(2)) * sqrt(PI / 2)],
     span=(-math.inf, 0),
     ulps=8,
+    steepest=lambda result, _: 2 / (1.5 - result),
+    c_block=in_c("normal.h", "lower_normal_quantile", 0),
 )
 
 
 def mirrored(log_p: Node, log_complement: Node, lower_quantile: Callable[[Node], Node]) -> Node:
-    lower = log_p < log_complement
-    depth = lower_quantile(either(lower, log_p, log_complement))
-    return either(lower, depth, -depth)
+    depth = lower_quantile(smaller_log(log_p, log_complement))
+    return either(is_lower_half(log_p, log_complement), depth, -depth)
 
 
 @composite()

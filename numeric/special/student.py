@@ -1,16 +1,19 @@
 """Student's distribution function and quantile."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..formulas.elementary import PI, composite, exp, expm1, log, log1p, sinh, sqrt
-from ..formulas.graph import ZERO, Node, either
-from ..solvers.implicit import root
-from ..solvers.tail_integral import tail_integral
+from ..formulas.elementary import PI, composite, exp, expm1, log, log1p, minus_magnitude, rough, sinh, sqrt
+from ..formulas.graph import NAN, NEGATE, NONNEGATIVE, ZERO, Node, either, variable
+from ..solvers.fixed_rules import tail_integral, unit_integral
 from .gamma import digamma, loggamma
 from .normal import mirrored
-from .operation import from_scipy, special
+from .operation import from_scipy, in_c, inverse, root_near, special, with_slopes
+
+_ULPS = 64
 
 
 def _log_spread(z: Node, df: Node) -> Node:
@@ -18,61 +21,110 @@ def _log_spread(z: Node, df: Node) -> Node:
     return either(abs(z) < 1e100, log1p(z * z / df), 2 * log(abs(z)) - log(df))
 
 
-def _log_student_density(z: Node, df: Node) -> Node:
+def log_student_density(z: Node, df: Node) -> Node:
     height = loggamma((df + 1) / 2) - loggamma(df / 2) - log(PI * df) / 2
     return height - (df + 1) / 2 * _log_spread(z, df)
 
 
-def _student_df_slope(z: Node, df: Node) -> Node:
-    """∂T(z; df)/∂df, as an integral over the smaller tail."""
-    height = loggamma((df + 1) / 2) - loggamma(df / 2) - log(PI) / 2
-    # With t = √df sinh(w) the density is cosh(w)**-df, which falls exponentially.
-    tanh = sqrt(-expm1(-_log_spread(z, df)))
-    start, unit = _log_spread(z, df) / 2 + log1p(tanh), 1 / (df * tanh + sqrt(df))
-
-    def integrand(s: Node) -> Node:
-        step = unit * exp(s)
-        w = start + step
-        spread = 2 * (w + log1p(expm1(-2 * w) / 2))  # log(1 + t²/df)
-        score = digamma((df + 1) / 2) - digamma(df / 2) - spread - expm1(-spread) - exp(-spread) / df
-        return score / 2 * exp(height - df * spread / 2) * step
-
-    return either(z < 0, 1, -1) * tail_integral(integrand)
+def _log_cosh(w: Node) -> Node:
+    """For w ≥ 0."""
+    gap = expm1(-w)
+    return either(w < 1, log1p(gap * gap / (2 + 2 * gap)), w + log1p(gap * (1 + gap / 2)))
 
 
-def _precise_student_cdf(mp: Any, z: Any, df: Any) -> Any:
+@cache
+def _spread_integral(is_tail: bool) -> Callable[..., Node]:
+    """The integral of log(cosh) / cosh**df from 0 to w, or from w on."""
+    w, df = variable("w", NONNEGATIVE), variable("df", NONNEGATIVE)
+
+    def integrand(at: Node) -> Node:
+        return _log_cosh(at) * exp(-df * _log_cosh(at))
+
+    def near(share: Node) -> Node:
+        gap = expm1(w * share)
+        spread = log1p(gap * gap / (2 + 2 * gap))
+        return spread * exp(-df * spread)
+
+    unit = rough(1 / (df * sqrt(-expm1(-2 * _log_cosh(w))) + sqrt(df)))
+    if is_tail:
+        value = unit * tail_integral(lambda s: integrand(w + unit * exp(s)) * exp(s))
+    else:
+        value = w * unit_integral(near)
+    return with_slopes("spread_integral", [w, df], value, [integrand(w) * (-1 if is_tail else 1), None])
+
+
+def _student_df_slope(z: Node, df: Node, tail: Node) -> Node:
+    """∂T/∂df for z ≤ 0, where T is `tail`. With z = -√df sinh(w) the density goes as cosh(w)**-df."""
+    height = exp(log_student_density(ZERO, df)) * sqrt(df)
+    growth, size = (digamma((df + 1) / 2) - digamma(df / 2)) / 2, -z / sqrt(df)
+    w = either(size < 1e100, log1p(size + size * size / (1 + sqrt(1 + size * size))), log(2 * size))
+    # The integral from the centre takes a fifth of the nodes, but cancels in a small tail.
+    is_central = either(w < 3, tail, ZERO) > 2e-3
+    inner = height * _spread_integral(False)(either(is_central, w, NAN), df) - growth * (0.5 - tail)
+    outer = growth * tail - height * _spread_integral(True)(either(is_central, NAN, w), df)
+    return either(is_central, inner, outer) - z * exp(log_student_density(z, df)) / (2 * df)
+
+
+def _precise_tail(mp: Any, z: Any, df: Any) -> Any:
     if z * z < 1:
         return (1 + mp.sign(z) * mp.betainc(0.5, df / 2, 0, z * z / (df + z * z), regularized=True)) / 2
-    tail = mp.betainc(df / 2, 0.5, 0, df / (df + z * z), regularized=True) / 2
-    return tail if z < 0 else 1 - tail
+    return mp.betainc(df / 2, 0.5, 0, df / (df + z * z), regularized=True) / 2
 
 
-def _student_cdf(z: Any, df: Any) -> Any:
+def _scipy_tail(z: Any, df: Any) -> Any:
     # SciPy squares z, and gives 0 or 1 once that overflows.
     return np.where(np.abs(z) < 1e150, from_scipy("stdtr")(df, z), np.nan)
 
 
-student_cdf = special(
-    "student_cdf",
-    _student_cdf,
-    _precise_student_cdf,
+_lower_tail = special(
+    "student_tail",
+    _scipy_tail,
+    _precise_tail,
     None,
-    [lambda _, z, df: exp(_log_student_density(z, df)), lambda _, z, df: _student_df_slope(z, df)],
+    [
+        lambda _, z, df: exp(log_student_density(z, df)),
+        lambda result, z, df: _student_df_slope(z, df, result),
+    ],
     span=(0, 1),
-    ulps=64,
+    ulps=_ULPS,
     exact_arguments=(1,),
+    c_block=in_c("tails.h", "student_tail", 0),
+)
+
+
+@composite(0, 1)
+def student_cdf(z: Node, df: Node) -> Node:
+    """T(z; df). It shares its smaller tail with T(-z; df)."""
+    negated = z.operation is NEGATE
+    below, tail = (-z if negated else z) < 0, _lower_tail(minus_magnitude(-z if negated else z), df)
+    return either(below, 1 - tail, tail) if negated else either(below, tail, 1 - tail)
+
+
+def _guess(df: Any, log_tail: Any) -> Any:
+    return np.arcsinh(from_scipy("stdtrit")(df, np.exp(log_tail)))
+
+
+def _solve(df: Node, log_tail: Node) -> Node:
+    # Far out the tail is a power to thousands of bits, and a limit's quantile is past any root's reach.
+    log_size = (log_student_density(ZERO, df) + (df - 1) / 2 * log(df) - log_tail) / df
+    is_far = log_size > 2000
+    level = either(is_far, -1, log_tail)
+    found = root_near(lambda z: log(student_cdf(sinh(z), df)) - level, _guess, df, level)
+    return either(is_far, -exp(log_size), sinh(found))
+
+
+_lower_quantile = inverse(
+    "lower_student_quantile",
+    _solve,
+    [
+        lambda z, df, log_tail: -_student_df_slope(z, df, exp(log_tail)) * exp(-log_student_density(z, df)),
+        lambda z, df, log_tail: exp(log_tail - log_student_density(z, df)),
+    ],
+    _ULPS,
 )
 
 
 @composite()
 def student_quantile(log_p: Node, log_complement: Node, df: Node) -> Node:
     """The quantile of Student's distribution, from the smaller of the two tails."""
-
-    def lower_quantile(log_tail: Node) -> Node:
-        # Far out the tail is a power to thousands of bits, and a limit's quantile is past any root's reach.
-        log_size = (_log_student_density(ZERO, df) + (df - 1) / 2 * log(df) - log_tail) / df
-        is_far = log_size > 2000
-        level = either(is_far, -1, log_tail)
-        return either(is_far, -exp(log_size), sinh(root(lambda z: log(student_cdf(sinh(z), df)) - level)))
-
-    return mirrored(log_p, log_complement, lower_quantile)
+    return mirrored(log_p, log_complement, lambda log_tail: _lower_quantile(df, log_tail))

@@ -21,6 +21,7 @@ from ..formulas.graph import (
 )
 from ..formulas.probability import Probability
 from ..solvers.implicit import integral, root
+from ..special import elliptical_cdf, normal_quantile, student_quantile
 from .quantity import Quantity, Terms, kernel_for
 
 # Within this relative distance of a singular curve, a point counts as on it: parameters that are
@@ -125,11 +126,18 @@ class CopulaTerms(Terms):
             sides, first, second = (True, False), second, first
         if QUADRANTS[sides] in self.recipes:
             inside = self.recipes(QUADRANTS[sides], first, second, *self.values)
+        elif "ellipse" in self.recipes:
+            inside = self._elliptical(first.flipped(sides[0]), second.flipped(sides[1]), sides[0] != sides[1])
         else:
             inside = self._quadrant_integral(u, v, u_above, v_above)
         a, b = u.flipped(u_above), v.flipped(v_above)
         inside = where(a.is_one, b.value, where(b.is_one, a.value, inside))
         return where(a.is_zero, 0, where(b.is_zero, 0, inside))
+
+    def _elliptical(self, u: Probability, v: Probability, is_mirrored: bool) -> Node:
+        rho, *df = self.recipes.several("ellipse", *self.values)
+        x, y = ((student_quantile if df else normal_quantile)(p.log, p.log_complement, *df) for p in (u, v))
+        return elliptical_cdf(x, y, -rho if is_mirrored else rho, *df)
 
     def _quadrant_integral(self, u: Probability, v: Probability, u_above: bool, v_above: bool) -> Node:
         """Along the shorter side: on the longer, the mass may hide hundreds of powers of ten from its end."""

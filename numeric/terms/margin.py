@@ -10,6 +10,7 @@ from ..formulas.graph import FALSE, INFINITY, NAN, ONE, ZERO, Node, assume, cons
 from ..formulas.probability import Probability
 from ..solvers.implicit import integral, root, within
 from .density import Density
+from .peeling import peeled
 from .quantity import Quantity, Terms
 
 _LAST_DOUBLES = 2.0**-49
@@ -151,7 +152,10 @@ class MarginTerms(Terms):
             return density.point(z) if density else within(z, *span)[0]
 
         def miss(z: Node) -> Node:
-            value = self.probability(point(z), span).logit - w.logit
+            x = point(z)
+            value = None if density else peeled(lambda name: self.recipes(name, x, *self.values), z, w)
+            if value is None:
+                value = self.probability(x, span).logit - w.logit
             return reduce(lambda rest, case: either(case[0], z, rest), rounded, value)
 
         return reduce(lambda rest, case: either(case[0], case[1], rest), rounded, point(root(miss)))

@@ -24,7 +24,7 @@ U, V = expit(5 * np.random.default_rng(0).normal(size=(2, MANY)))
 def check_quick_program(law, quantity, points, params):
     """Wherever it gives a number, the safer routes give that number too."""
     kernel = kernel_for(law.terms, quantity, False)
-    if any(node.operation.bind for node in kernel.checked.nodes) or not has_c(kernel.checked.outputs):
+    if not has_c(kernel.checked.outputs):
         return
     try:
         with np.errstate(all="ignore", under="raise", over="raise"):

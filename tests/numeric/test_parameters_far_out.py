@@ -76,3 +76,14 @@ def test_an_integral_whose_mass_lies_beyond_the_central_nodes():
     centre = variable("centre")
     bell = Kernel([], [centre], [Output(integral(lambda z: exp(-((z - centre) ** 2) / 50)))], use_c=False)
     assert bell(np.array(-400.0))[0] == pytest.approx(np.sqrt(50 * np.pi), rel=1e-10)
+
+
+@pytest.mark.parametrize("theta", [1e-8, -3e-5, 1e-30, 0])
+def test_measures_of_dependence_keep_their_digits_near_independence(theta):
+    frank, amh = sc.copula("frank"), sc.copula("amh")
+    expected = [theta / 9 - theta**3 / 900, theta / 6 - theta**3 / 450, theta / 8 - theta**3 / 768]
+    found = [frank.kendall(theta=theta), frank.spearman(theta=theta), frank.blomqvist(theta=theta)]
+    assert found == pytest.approx(expected, rel=1e-10, abs=0)
+    assert amh.kendall(theta=theta) == pytest.approx(
+        2 * theta / 9 + theta**2 / 18 + theta**3 / 45, rel=1e-10, abs=0
+    )
