@@ -20,6 +20,7 @@ from .symbolic.families.blueprint import TRANSFORMATIONS, Blueprint, Kind
 from .symbolic.families.catalogue import COMMON, COPULAS, ENTRIES, MARGINS
 
 if TYPE_CHECKING:
+    from .inference.results.copula_fit import CopulaFit
     from .symbolic.families.definitions import CopulaDefinition, MarginDefinition
     from .symbolic.printing.presented import Presented
 
@@ -46,6 +47,12 @@ class Copula(numeric_copula.Copula):
         from .symbolic.derivations.display import definition_latex
 
         return definition_latex(self.definition, self.rotation)
+
+    def fit(self, u: Any, v: Any) -> CopulaFit:
+        """The parameters of greatest likelihood for points inside the unit square, such as scaled ranks."""
+        from .inference.results.copula_fit import fit_copula
+
+        return fit_copula(self, u, v)
 
 
 class Margin(ComposedMargin):

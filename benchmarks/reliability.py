@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.testing import assert_allclose
@@ -15,6 +16,17 @@ from .timing import against, duration, race, table
 SETS = 10_000
 LOOPED = 200  # quad takes one set at a time, so these stand for all
 TOLERANCE = 1e-10
+HARDER = (
+    *(
+        (copula, "weibull", "lognormal")
+        for copula in ("student", "marshall_olkin", "cuadras_auge", "comonotone")
+    ),
+    ("gumbel", "gamma", "gamma"),
+)
+RANGES = {
+    "theta": (1.1, 5), "rho": (-0.8, 0.9), "df": (2, 20), "alpha": (0.1, 0.9), "beta": (0.1, 0.9),
+    "shape": (1, 4), "scale": (1, 3), "rate": (0.5, 3), "mu": (-0.5, 0.5), "sigma": (0.3, 1),
+}  # fmt: skip
 
 
 def gumbel_integrand(u: float, theta: float, rate_x: float, rate_y: float) -> float:
@@ -81,7 +93,23 @@ def _row(case: Case) -> list[str]:
     return [", ".join(case.families), *many, duration(scalar), against(one_quad, scalar)]
 
 
+def _batch(families: tuple[str, str, str]) -> Callable[[], object]:
+    model, rng = sc.Model(*families, backend="c"), np.random.default_rng(2)
+    ranges = RANGES | ({"theta": RANGES["alpha"]} if model.copula.is_singular else {})
+    params = {
+        key: rng.uniform(*ranges[key.removesuffix("_x").removesuffix("_y")], SETS) for key in model.parameters
+    }
+    return partial(model.reliability, **params)
+
+
+def _harder_row(families: tuple[str, str, str]) -> list[str]:
+    times, _ = race({"gumbel": _batch(("gumbel", "weibull", "lognormal")), "other": _batch(families)}, 3)
+    return [", ".join(families), duration(times["gumbel"]), against(times["other"], times["gumbel"])]
+
+
 def run() -> None:
-    """Prints the table."""
+    """Prints the tables."""
     header = ["", f"{SETS:,} sets", "Loop of `quad`", "With the gradient", "One set", "One `quad`"]
     table("R by quadrature to 1e-10", header, map(_row, (GUMBEL, FRANK)))
+    header = ["", "gumbel, weibull, lognormal", "This model"]
+    table(f"R for {SETS:,} sets, with special functions or jumps", header, map(_harder_row, HARDER))

@@ -16,6 +16,7 @@ from ..symbolic.calculus.parameter import Parameter
 from ..symbolic.calculus.special_values import closed_ends, special_values
 from .functions import Unsupported
 from .lowering import Lowering
+from .polishing import polished
 from .rewriting import LEVELS, Erfcx, divided_through, mirrored, pivoted, prepare, rationalised
 from .trial import Trial
 
@@ -79,7 +80,8 @@ class Stabiliser:
                     with suppress(*([Unsupported] if index else [])):
                         yield lowering.log(form) if logarithm else lowering.value(form)
 
-        return self.trial.best(candidates(), floor)
+        best = self.trial.best(candidates(), floor)
+        return self.trial.best([best, polished(best)], floor)
 
     def _by_pieces(self, cases: Sequence[Any], chooser: Lowering, lower: Callable[[sp.Expr], Node]) -> Node:
         """Each piece in the form that is best where that piece holds."""

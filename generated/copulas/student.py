@@ -52,7 +52,7 @@ def logpdf(u: Probability, v: Probability, rho: Node, df: Node) -> Operand:
     t7 = t5 - rho * t6
     t8 = df + t6 * t6
     t9 = t3 + -2 * loggamma(t2) + loggamma(0.5 * t4) + t2 * log1p(t5 * t5 / df)
-    return t9 + -0.5 * t4 * log(1 - t7 * t7 / (t0 * t1 * t8)) + -0.5 * log(t8)
+    return t9 + -0.5 * t4 * log1p(-t7 * t7 / (t0 * t1 * t8)) + -0.5 * log(t8)
 
 
 @copula.formula

@@ -109,7 +109,7 @@ ptrdiff_t lognormal_cdf_loop(
     const double *parameters, double *restrict out, ptrdiff_t plane)
 {
     const double *x_ = NULL;
-    double x_spare[BLOCK], t5s[BLOCK], t8s[BLOCK], t9s[BLOCK], t10s[BLOCK], out0[BLOCK];
+    double x_spare[BLOCK], t5s[BLOCK], t9s[BLOCK], t10s[BLOCK], out0[BLOCK];
     ptrdiff_t doubtful = 0;
     for (ptrdiff_t row = 0; row < rows; row++, out += columns) {
         const double mu_ = parameters[row * 2 + 0];
@@ -134,7 +134,6 @@ ptrdiff_t lognormal_cdf_loop(
                 const double t8 = t7 / t0;
                 const double t9 = -t8;
                 const double t10 = erfc(t9);
-                t8s[i] = t8;
                 t9s[i] = t9;
                 t10s[i] = t10;
             }
@@ -147,44 +146,42 @@ ptrdiff_t lognormal_cdf_loop(
                 const double t16 = t12 ? 1.0 : t15;
                 const double t17 = t11 ? 0.0 : t16;
                 const int t18 = t9s[i] < 0.0;
-                const double t19 = t8s[i] * t8s[i];
-                const double t20 = 1.0 + t19;
-                const double t21 = 1.2 / t20;
-                const double t22 = 2.0 * t8s[i];
-                const double t23 = 1.2 - t22;
-                const double t24 = t18 ? t21 : t23;
-                const double t25 = t10s[i] * t24;
-                const double t26 = fabs(t25);
-                const double t27 = fabs(t9s[i]);
-                const double t28 = 4.0 * t27;
-                const double t29 = fabs(t5s[i]);
-                const double t30 = 2.0 * t29;
-                const double t31 = t30 / t1;
+                const double t19 = 2.0 - t10s[i];
+                const double t20 = t18 ? t19 : t10s[i];
+                const double t21 = fabs(t9s[i]);
+                const double t22 = 2.0 * t21;
+                const double t23 = 1.2 + t22;
+                const double t24 = t20 * t23;
+                const double t25 = fabs(t24);
+                const double t26 = 4.0 * t21;
+                const double t27 = fabs(t5s[i]);
+                const double t28 = 2.0 * t27;
+                const double t29 = t28 / t1;
+                const double t30 = t29 + UNDERFLOW;
+                const double t31 = t30 / t0;
                 const double t32 = t31 + UNDERFLOW;
-                const double t33 = t32 / t0;
-                const double t34 = t33 + UNDERFLOW;
-                const double t35 = t28 + t34;
-                const double t36 = DOUBLE_ULP * t27;
-                const double t37 = t36 + t3;
-                const double t38 = t35 + t37;
-                const double t39 = t26 * t38;
-                const double t40 = 4.0 * t10s[i];
-                const double t41 = t40 + 2.2250738585072014e-308;
-                const double t42 = DOUBLE_ULP * t41;
-                const double t43 = t39 + t42;
-                const double t44 = t43 / 2.0;
+                const double t33 = t26 + t32;
+                const double t34 = DOUBLE_ULP * t21;
+                const double t35 = t34 + t3;
+                const double t36 = t33 + t35;
+                const double t37 = t25 * t36;
+                const double t38 = 4.0 * t10s[i];
+                const double t39 = t38 + 2.2250738585072014e-308;
+                const double t40 = DOUBLE_ULP * t39;
+                const double t41 = t37 + t40;
+                const double t42 = t41 / 2.0;
+                const double t43 = t12 ? 0.0 : t42;
+                const double t44 = t11 ? 0.0 : t43;
                 const double t45 = t12 ? 0.0 : t44;
                 const double t46 = t11 ? 0.0 : t45;
-                const double t47 = t12 ? 0.0 : t46;
-                const double t48 = t11 ? 0.0 : t47;
-                const double t49 = t17 + t48;
-                const int t50 = t17 < 1e-300;
-                const double t51 = t50 ? 1e-300 : t17;
-                const double t52 = t4 * t51;
-                const double t53 = t49 - t52;
-                const int t54 = t53 <= 0.0;
-                const double t55 = t54 ? t17 : NAN;
-                out0[i] = t55;
+                const double t47 = t17 + t46;
+                const int t48 = t17 < 1e-300;
+                const double t49 = t48 ? 1e-300 : t17;
+                const double t50 = t4 * t49;
+                const double t51 = t47 - t50;
+                const int t52 = t51 <= 0.0;
+                const double t53 = t52 ? t17 : NAN;
+                out0[i] = t53;
             }
             doubtful += store(out + 0 * plane + start, out0, count);
         }

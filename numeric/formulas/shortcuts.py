@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from .elementary import EXP, EXPM1, LOG, exp, expm1, log, log1p
+from .elementary import EXP, EXPM1, LOG, LOG1P, exp, expm1, log, log1p
 from .graph import (
     ADD,
     ALIAS,
@@ -65,6 +65,7 @@ def _merged(roots: Sequence[Node], points: Sequence[Node]) -> list[Node]:
     computed = _computed(roots)
     varying = dependents(computed, points, computed_from)
     uses = Counter([*map(unwrap, roots), *(source for node in computed for source in computed_from(node))])
+    lone_logarithms = {node for node in varying if node.operation in (LOG, LOG1P) and uses[node] == 1}
     exponents = {unwrap(node.arguments[0]) for node in varying if node.operation is EXP}
     new: dict[Node, Node] = {}
     for node in walk(roots, children=lambda node: node.arguments):
@@ -73,10 +74,9 @@ def _merged(roots: Sequence[Node], points: Sequence[Node]) -> list[Node]:
             result = EXP(new[sources[0]]) - 1
         elif node.operation is EXP:
             result = EXP(new[sources[0]])
-        elif node.operation is SUBTRACT and all(
-            s.operation is LOG and uses[s] == 1 and s in varying for s in sources
-        ):
-            result = LOG(new[sources[0].arguments[0]] / new[sources[1].arguments[0]])
+        elif node.operation is SUBTRACT and all(source in lone_logarithms for source in sources):
+            above, below = (new[s.arguments[0]] + int(s.operation is LOG1P) for s in sources)
+            result = LOG(above / below)
         new[node] = assume(result, node.low, node.high) if node in varying else result
     return [new[root] for root in roots]
 

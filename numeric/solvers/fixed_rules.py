@@ -96,7 +96,7 @@ class TailIntegral(FixedRule):
 class UnitIntegral(FixedRule):
     """Gauss and Lobatto's rule on ever more panels."""
 
-    panels = (1, 2, 4, 8, 16, 32, 64)
+    panels: ClassVar[tuple[int, ...]] = (1, 2, 4, 8, 16, 32, 64)
     agreement = 1e-8
 
     @staticmethod

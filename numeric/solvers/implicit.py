@@ -44,7 +44,7 @@ from ..formulas.shortcuts import with_reciprocals, with_shortcuts
 from .quadrature import NEGLIGIBLE, Integrand, integrate
 
 Z = variable("z")
-_MOST_STEPS = 200
+_BRACKET = variable("low"), variable("high"), variable("last")  # with the last of Newton's steps
 FIRST_TRY = 0.125  # not 0, where removable singularities tend to sit
 _START = (FIRST_TRY, -1e9, 1e9)  # z and its bracket
 _INTEGRAL_TOLERANCE = 1e-11
@@ -126,6 +126,8 @@ def _operation(kind: Callable[..., Operation], body: Node, slots: tuple[Node, ..
 class Root(Operation):
     """Newton's method, kept inside a bracket that it bisects whenever a step is not clearly useful."""
 
+    most_steps = 200
+
     def __init__(self, body: Node, slots: tuple[Node, ...]) -> None:
         self.slots = slots
         self.body, self._slope = self._with_slope(body)
@@ -134,7 +136,7 @@ class Root(Operation):
         self.integrates = any(node.operation.integrates for node in walk([body]))
         self.quicker = cache(lambda: _QuickRoot(body, slots))
         if has_c([body, self._slope]):
-            self.c_block = cache(lambda varies: search(self._step, _START, _MOST_STEPS, varies))
+            self.c_block = cache(lambda varies: search(self._step, _START, self.most_steps, varies))
 
     def _with_slope(self, body: Node) -> list[Node]:
         return [body, *differentiate([body], Z)]
@@ -152,7 +154,7 @@ class Root(Operation):
     @cached_property
     def _step(self) -> Program:
         """From (z, low, high, last step, *slots) to the next such four, and what is left to gain."""
-        low, high, last = variable("low"), variable("high"), variable("last")
+        low, high, last = _BRACKET
         # Where the body is undefined, z has gone too far out.
         side = either(self.body <= INFINITY, self.body, Z)
         new_low, new_high = either(side <= 0, Z, low), either(side < 0, high, Z)
@@ -166,10 +168,7 @@ class Root(Operation):
         change = abs(z - Z)
         enough = either(abs(newton - z) <= 0, sqrt(EPSILON * sqrt(EPSILON)), 4 * EPSILON) * (1 + abs(z))
         allowed = either(abs(newton - z) <= 0, change, INFINITY)
-        return self._program([low, high, last], [z, new_low, new_high, allowed, change - enough])
-
-    def _program(self, state: list[Node], outputs: list[Node]) -> Program:
-        return Program([Z, *state, *self.slots], outputs)
+        return Program([Z, *_BRACKET, *self.slots], [z, new_low, new_high, allowed, change - enough])
 
     def _solver(self, machine: Machine) -> Callable[..., Any]:
         if self.integrates and machine is not DOUBLE:  # more bits would only chase the quadrature's noise
@@ -181,7 +180,7 @@ class Root(Operation):
 
         def solve_one(*arguments: Any) -> Any:
             state = start
-            for _ in range(_MOST_STEPS):
+            for _ in range(self.most_steps):
                 *state, to_gain = step(*state, *arguments)
                 if not to_gain > 0:
                     break
@@ -191,7 +190,7 @@ class Root(Operation):
             table = np.array(np.broadcast_arrays(*start, *arguments))
             shape, table = table.shape[1:], table.reshape(len(table), -1)
             roots, active = np.empty_like(table[0]), np.arange(table.shape[1])
-            for _ in range(_MOST_STEPS):
+            for _ in range(self.most_steps):
                 with np.errstate(all="ignore"):
                     *state, to_gain = np.broadcast_arrays(*step(*table))
                 table[:4] = np.array(state)  # a copy, since some of them are rows of the table
@@ -207,16 +206,23 @@ class Root(Operation):
 class _QuickRoot(Root):
     """Stops as soon as Newton's steps promise that the next would be negligible. The guard checks that."""
 
-    def _with_slope(self, body: Node) -> list[Node]:
-        return with_shortcuts(
-            super()._with_slope(with_shortcuts([body], [Z, *self.slots])[0]), [Z, *self.slots]
-        )
+    most_steps = 12
 
-    def _program(self, state: list[Node], outputs: list[Node]) -> Program:
-        (*_, last), (*following, change, to_gain) = state, outputs
-        promised = change * change * change - 1e-13 * last * last
-        to_gain = either(change + last < 1, minimum(to_gain, promised), to_gain)
-        return super()._program(state, with_reciprocals([*following, change, to_gain]))
+    def _with_slope(self, body: Node) -> list[Node]:
+        inputs = [Z, *self.slots]
+        return with_shortcuts(super()._with_slope(with_shortcuts([body], inputs)[0]), inputs)
+
+    @cached_property
+    def _step(self) -> Program:
+        low, high, last = _BRACKET
+        new_low, new_high = either(self.body <= 0, Z, low), either(self.body < 0, high, Z)
+        newton = Z - self.body / self._slope
+        middle = (maximum(new_low, Z - 8) + minimum(new_high, Z + 8)) / 2
+        change = either(new_low <= newton, either(newton <= new_high, abs(newton - Z), INFINITY), INFINITY)
+        allowed = either(change < 8, change, INFINITY)
+        promised = either(last < 1, allowed * allowed * allowed - 1e-13 * last * last, allowed - 1e-13)
+        outputs = [either(change < 8, newton, middle), new_low, new_high, allowed, promised]
+        return Program([Z, *_BRACKET, *self.slots], with_reciprocals(outputs))
 
 
 def _between(low: Node, high: Node) -> Node:

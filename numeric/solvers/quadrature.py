@@ -223,7 +223,8 @@ def _sample(
         sums, spoilt = (
             _per_set(np.einsum("opn,pn->op", a, weights), owners, len(parameters)) for a in (samples, errors)
         )
-    if (spoilt <= (integrand.allowance(np.abs(sums), parameters) if allowed is None else allowed) / 4).all():
+    room = integrand.allowance(np.abs(sums), parameters) if allowed is None else allowed
+    if (spoilt <= room / 4).all() and np.isfinite(sums).all():
         return samples
     lost = ~(np.isfinite(errors) & np.isfinite(samples))
     samples[lost] = errors[lost] = 0

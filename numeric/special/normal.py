@@ -46,7 +46,7 @@ erfc = special(
     [lambda _, z: -2 * exp(-z * z) / sqrt(PI)],
     span=(0, 2),
     ulps=4,
-    steepest=lambda result, z: result * either(z < 0, 1.2 / (1 + z * z), 1.2 + 2 * z),
+    steepest=lambda result, z: either(z < 0, 2 - result, result) * (1.2 + 2 * abs(z)),
 )
 
 

@@ -1,12 +1,25 @@
 """Student's distribution function and quantile."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..formulas.elementary import PI, composite, exp, expm1, log, log1p, minus_magnitude, rough, sinh, sqrt
+from ..formulas.elementary import (
+    PI,
+    composite,
+    exp,
+    expm1,
+    log,
+    log1p,
+    minus_magnitude,
+    rough,
+    sinh,
+    sqrt,
+    usually,
+)
 from ..formulas.graph import NAN, NEGATE, NONNEGATIVE, ZERO, Node, either, variable
 from ..solvers.fixed_rules import tail_integral, unit_integral
 from .gamma import digamma, loggamma
@@ -14,11 +27,12 @@ from .normal import mirrored
 from .operation import from_scipy, in_c, inverse, root_near, special, with_slopes
 
 _ULPS = 64
+_FAR = 1e100  # beyond this the tail is a power, which holds where z or its square is no double
 
 
 def _log_spread(z: Node, df: Node) -> Node:
     """log(1 + z²/df); far out z² overflows, and is all that matters."""
-    return either(abs(z) < 1e100, log1p(z * z / df), 2 * log(abs(z)) - log(df))
+    return either(abs(z) < _FAR, log1p(z * z / df), 2 * log(abs(z)) - log(df))
 
 
 def log_student_density(z: Node, df: Node) -> Node:
@@ -57,7 +71,7 @@ def _student_df_slope(z: Node, df: Node, tail: Node) -> Node:
     """∂T/∂df for z ≤ 0, where T is `tail`. With z = -√df sinh(w) the density goes as cosh(w)**-df."""
     height = exp(log_student_density(ZERO, df)) * sqrt(df)
     growth, size = (digamma((df + 1) / 2) - digamma(df / 2)) / 2, -z / sqrt(df)
-    w = either(size < 1e100, log1p(size + size * size / (1 + sqrt(1 + size * size))), log(2 * size))
+    w = either(size < _FAR, log1p(size + size * size / (1 + sqrt(1 + size * size))), log(2 * size))
     # The integral from the centre takes a fifth of the nodes, but cancels in a small tail.
     is_central = either(w < 3, tail, ZERO) > 2e-3
     inner = height * _spread_integral(False)(either(is_central, w, NAN), df) - growth * (0.5 - tail)
@@ -71,14 +85,14 @@ def _precise_tail(mp: Any, z: Any, df: Any) -> Any:
     return mp.betainc(df / 2, 0.5, 0, df / (df + z * z), regularized=True) / 2
 
 
-def _scipy_tail(z: Any, df: Any) -> Any:
-    # SciPy squares z, and gives 0 or 1 once that overflows.
-    return np.where(np.abs(z) < 1e150, from_scipy("stdtr")(df, z), np.nan)
+def _log_power_factor(df: Node) -> Node:
+    """log k, where far out the tail is k / |z|**df."""
+    return log_student_density(ZERO, df) + (df - 1) / 2 * log(df)
 
 
 _lower_tail = special(
     "student_tail",
-    _scipy_tail,
+    lambda z, df: from_scipy("stdtr")(df, z),
     _precise_tail,
     None,
     [
@@ -96,7 +110,10 @@ _lower_tail = special(
 def student_cdf(z: Node, df: Node) -> Node:
     """T(z; df). It shares its smaller tail with T(-z; df)."""
     negated = z.operation is NEGATE
-    below, tail = (-z if negated else z) < 0, _lower_tail(minus_magnitude(-z if negated else z), df)
+    below, low = (-z if negated else z) < 0, minus_magnitude(-z if negated else z)
+    is_near = low > -_FAR
+    far = exp(_log_power_factor(df) - df * log(abs(low)))
+    tail = usually(is_near, _lower_tail(either(is_near, low, -1), df), far)
     return either(below, 1 - tail, tail) if negated else either(below, tail, 1 - tail)
 
 
@@ -105,12 +122,7 @@ def _guess(df: Any, log_tail: Any) -> Any:
 
 
 def _solve(df: Node, log_tail: Node) -> Node:
-    # Far out the tail is a power to thousands of bits, and a limit's quantile is past any root's reach.
-    log_size = (log_student_density(ZERO, df) + (df - 1) / 2 * log(df) - log_tail) / df
-    is_far = log_size > 2000
-    level = either(is_far, -1, log_tail)
-    found = root_near(lambda z: log(student_cdf(sinh(z), df)) - level, _guess, df, level)
-    return either(is_far, -exp(log_size), sinh(found))
+    return sinh(root_near(lambda z: log(student_cdf(sinh(z), df)) - log_tail, _guess, df, log_tail))
 
 
 _lower_quantile = inverse(
@@ -127,4 +139,12 @@ _lower_quantile = inverse(
 @composite()
 def student_quantile(log_p: Node, log_complement: Node, df: Node) -> Node:
     """The quantile of Student's distribution, from the smaller of the two tails."""
-    return mirrored(log_p, log_complement, lambda log_tail: _lower_quantile(df, log_tail))
+
+    def lower_quantile(log_tail: Node) -> Node:
+        log_size = (_log_power_factor(df) - log_tail) / df
+        is_near = log_size < math.log(_FAR)
+        # It overflows along with its square, so that no formula is contorted to do without that.
+        far = -sqrt(exp(2 * log_size))
+        return usually(is_near, _lower_quantile(df, either(is_near, log_tail, -1)), far)
+
+    return mirrored(log_p, log_complement, lower_quantile)

@@ -40,3 +40,12 @@ def test_a_batch_may_mix_sets_with_and_without_a_leap():
 def test_every_parameter_free_in_sign_and_below_one():
     p = {"theta": 0.3, "low_x": 0.2, "high_x": 0.6, "low_y": -0.2, "high_y": 0.5}
     assert_matches_differences(sc.Model("frank", "uniform", "uniform", backend="numpy"), p)
+
+
+def test_a_slope_that_overflows_far_out_in_doubles_is_redone():
+    model = sc.Model("tawn", "gumbel_max", "gen_exponential", rotation=270, backend="numpy")
+    params = dict(
+        zip(model.parameters, [4.312, 0.5897, 0.6432, -0.3533, 0.40334, 2.4088, 0.61958], strict=True)
+    )
+    up, down = (model.reliability(**params | {"loc_x": -0.3533 + step}) for step in (1e-6, -1e-6))
+    assert model.reliability_gradient(**params)["loc_x"] == pytest.approx((up - down) / 2e-6, rel=1e-7)

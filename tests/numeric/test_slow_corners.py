@@ -91,3 +91,18 @@ def test_draws_by_a_root_past_a_side_that_rounds_to_nothing(monkeypatch, name, p
     monkeypatch.setattr(kernel, "in_mpmath", lambda *_: pytest.fail("an element went to mpmath"))
     v = copula.conditional_quantile(u, w, **params)
     assert copula.conditional_cdf(u, v, **params) == pytest.approx(w, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("families", "rotation", "values"),
+    [
+        (("student", "normal", "normal"), 0, [-0.617, 0.986, 2.385, 1.467, 0.018, 0.203]),
+        (("galambos", "dagum", "lognormal"), 90, [6.702, 1.102, 0.38, 0.358, 1.967, 1.567]),
+    ],
+)
+def test_gradients_along_a_path_that_goes_far_into_a_corner(without_mpmath, families, rotation, values):
+    model = sc.Model(*families, rotation=rotation, backend="numpy")
+    params = dict(zip(model.parameters, values, strict=True))
+    for name, slope in model.reliability_gradient(**params).items():
+        up, down = (model.reliability(**params | {name: params[name] + step}) for step in (1e-5, -1e-5))
+        assert slope == pytest.approx((up - down) / 2e-5, rel=1e-6)
