@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 READY := .venv/ready
 
-.PHONY: demo test sweep lint types generate bench notebooks oldest
+.PHONY: demo test sweep lint types generate bench notebooks oldest exports
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -24,6 +24,10 @@ test: $(READY)
 
 sweep: $(READY)
 	$(BIN)/pytest --quiet --numprocesses 2 -m sweep
+
+# The sweep exports some of the checked-in models, and this all of them.
+exports: $(READY)
+	EXPORT_EVERY_MODEL=1 $(BIN)/pytest --quiet --numprocesses 2 -m sweep tests/export
 
 # The tests again, with every dependency at the least version that pyproject.toml allows.
 oldest: .venv-oldest/ready

@@ -49,6 +49,7 @@ def _export(law: Exportable, out: Path, measures: bool) -> None:
         write_atomically(out / name, text)
     click.echo(_report(measured), nl=False)
     click.echo(f"Wrote the package {out / law.name}, and {law.name}.c and {law.name}.h beside it.")
+    click.echo("The package needs NumPy and SciPy, and mpmath for values that doubles cannot give.")
 
 
 def _report(measured: Measured) -> str:
@@ -115,7 +116,8 @@ def command(
 ) -> None:
     """Export a model or a family, or regenerate the package's evaluators, and report their accuracy.
 
-    With --define and --out but no names, every family of the file is exported.
+    With --define and --out but no names, every family of the file is exported. For one readable file
+    of Python, R or C in place of a package, see `symcopula export`.
 
     \b
     Examples:

@@ -11,6 +11,7 @@ COMMANDS = {
     "derive": "derive_command",
     "eval": "eval_command",
     "fit": "fit_command",
+    "export": "export_command",
     "generate": "generate_command",
     "verify": "verify_command",
     "simulate": "simulate_command",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -170,7 +171,12 @@ class Kernel:
             else:
                 values[:, ~settled], missed = in_mpmath(self.judged, self.points, rest, values[:, ~settled])
                 if missed:
-                    warn_inaccurate(f"{missed} result(s) may have lost digits, even at a higher precision")
+                    cause = (
+                        ", even at a higher precision"
+                        if find_spec("mpmath")
+                        else ": they need mpmath, which is not installed (pip install mpmath)"
+                    )
+                    warn_inaccurate(f"{missed} result(s) may have lost digits{cause}")
         return values
 
 

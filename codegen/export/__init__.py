@@ -1,0 +1,1 @@
+"""A family or a model as one readable file of Python, R or C that needs nothing of ours."""

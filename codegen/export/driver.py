@@ -1,0 +1,109 @@
+"""The stages of an export: build the functions, see which the language can have, print, measure, seal."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from ...numeric.laws.joint import Joint
+from ...numeric.laws.law import Law
+from ...numeric.terms.domain import suggest
+from ..functions import Unsupported
+from . import header
+from .form import Contents
+from .in_c import CPrinter
+from .in_python import PythonPrinter
+from .in_r import RPrinter
+from .interface import ON_REQUEST, Interface
+from .measurement import Examination, Measurement, Run
+from .printer import Printer
+from .r_conventions import r_functions
+from .references import Case, References
+from .running import CannotRun, Results, run_c, run_python, run_r
+
+Runner = Callable[[str, str, Mapping[str, str], Sequence[Case]], Results]
+LANGUAGES: dict[str, tuple[type[Printer], Runner]] = {
+    ".py": (PythonPrinter, run_python),
+    ".R": (RPrinter, run_r),
+    ".c": (CPrinter, run_c),
+}
+
+
+@dataclass
+class Exported:
+    """A file's text, what its header says of its accuracy, and why any quantity is left out."""
+
+    text: str
+    report: str
+    left_out: dict[str, str]
+    measurement: Measurement | None
+
+
+class Export:
+    """One family or model, which can be written in any of the languages."""
+
+    def __init__(self, law: Law, definition: Any, quantities: Sequence[str] = (), name: str = "") -> None:
+        self.law, self.definition = law, definition
+        rotation = getattr(law, "rotation", 0)
+        self.interface = Interface(law, definition, name or law.name + f"_{rotation}" * bool(rotation))
+        known = self.interface.quantities
+        for quantity in quantities:
+            if quantity not in known:
+                raise ValueError(
+                    f"{law.name} has no quantity {quantity!r} to export; {suggest(quantity, known)}"
+                )
+        self.quantities = [q for q in known if (q in quantities if quantities else q not in ON_REQUEST)]
+
+    def printer(self, suffix: str, quantities: Sequence[str]) -> Printer:
+        interface = self.interface
+        functions = (
+            r_functions(interface, quantities)
+            if suffix == ".R"
+            else list(map(interface.function, quantities))
+        )
+        has_jumps = isinstance(self.law, Joint) and self.law.copula.is_singular
+        contents = Contents(interface.name, functions, interface.domains, interface.sections)
+        return LANGUAGES[suffix][0](contents, has_jumps)
+
+    def _obstacle(self, suffix: str, quantity: str) -> str | None:
+        try:
+            printer = self.printer(suffix, [quantity])
+        except (Unsupported, NotImplementedError) as error:
+            return str(error)
+        return f"{printer.language} lacks the function {printer.lacking[0]}" if printer.lacking else None
+
+    def runner(self, suffix: str, quantities: Sequence[str]) -> Run:
+        """Calls the functions of the file, in its own language."""
+        printer = self.printer(suffix, quantities)
+        return partial(
+            LANGUAGES[suffix][1], printer.source("A trial."), self.interface.name, printer.parameter_names()
+        )
+
+    @cached_property
+    def _examination(self) -> Examination:
+        possible = [quantity for quantity in self.quantities if not self._obstacle(".py", quantity)]
+        has_r = any(quantity.startswith(("reliability", "failure")) for quantity in possible)
+        search = self.runner(".py", ["failure_probability"] * has_r)
+        return Examination(References(self.law, self.definition), possible, search)
+
+    def file(self, suffix: str, command: str, measures: bool = True) -> Exported:
+        """The file in the language of `suffix`. `command` is what its header says has written it."""
+        left_out = {
+            quantity: why for quantity in self.quantities if (why := self._obstacle(suffix, quantity))
+        }
+        reasons = {why: ", ".join(q for q in left_out if left_out[q] == why) for why in left_out.values()}
+        if not (kept := [quantity for quantity in self.quantities if quantity not in left_out]):
+            raise ValueError(f"nothing is left to export, since {' and '.join(reasons)}")
+        printer, measurement, report = self.printer(suffix, kept), None, "Its error has not been measured."
+        if measures:
+            try:
+                measurement, subject = self._examination.of(self.runner(suffix, kept), kept), "this file"
+                report = header.accuracy(measurement, subject)
+            except CannotRun as reason:
+                measurement = self._examination.of(self.runner(".py", kept), kept)
+                report = f"This file has not been run: {reason}.\n"
+                report += header.accuracy(measurement, "the same formulas in Python")
+        report += "".join(f"\nLeft out: {names}, since {why}." for why, names in reasons.items())
+        top = header.description(self.law, self.definition, printer.language, printer.parameter_names())
+        text = printer.source("\n\n".join([top, f"{report}\n{header.signature(command)}"]))
+        return Exported(header.sealed(text), report, left_out, measurement)

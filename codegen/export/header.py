@@ -1,0 +1,131 @@
+"""The comment at the top of an exported file, and the seal that shows the file to be as we wrote it."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ...numeric.host.cache import digest
+from ...numeric.laws.joint import Joint
+from ...numeric.laws.law import Law
+from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
+from ...symbolic.parser.writing import write_expression
+from .measurement import Measurement
+from .references import TAIL
+
+TOLERANCE, TOLERANCE_IN_TAILS = 1e-10, 1e-8
+_UNSEALED = "0" * 8
+_SEAL = re.compile(r"(?<=Checksum )[0-9a-f]{8}(?=\.)")
+_FORMS = {
+    "generator": "the generator is phi(t)",
+    "pickands": "with t = log(v)/log(u*v), Pickands' function is A(t)",
+    "conditional_cdf": "P(V <= v | U = u)",
+    "sf": "1 - F(x)",
+    "pdf": "f(x)",
+}
+_TURNS = {90: "(1 - U, V)", 180: "(1 - U, 1 - V)", 270: "(U, 1 - V)"}
+_USE = {
+    "Python": "Arguments broadcast.",
+    "R": "A parameter outside its domain gives NaN.",
+    "C": "A parameter outside its domain gives NaN. Several results go to `out`; derivatives come in the "
+    "order of the parameters. Compile without -ffast-math. For R, run R CMD SHLIB and dyn.load, and give .C "
+    "a function that ends in _R: an integer n if it takes points, its arguments as doubles, and room for the "
+    "results, point by point.",
+}
+
+
+def _defined(definition: CopulaDefinition | MarginDefinition) -> str:
+    is_copula = isinstance(definition, CopulaDefinition)
+    left = _FORMS.get(definition.form, "C(u, v)" if is_copula else "F(x)")
+    text = f"  {definition.name}: {left} = {write_expression(definition.formula)}"
+    if isinstance(definition, MarginDefinition):
+        text += " on ({}, {})".format(
+            *(write_expression(end).replace("oo", "inf") for end in definition.support)
+        )
+    domains = ", ".join(f"{p.name} in {p.domain.replace('**', '^')}" for p in definition.parameters)
+    return f"{text}; {domains}" if domains else text
+
+
+def description(law: Law, definition: Any, language: str, renamed: Mapping[str, str]) -> str:
+    """What the file is of, and how to read and call it."""
+    rotation = getattr(law.copula if isinstance(law, Joint) else law, "rotation", 0)
+    turn = f", rotated by {rotation} degrees to the law of {_TURNS[rotation]}" if rotation else ""
+    notes = []
+    if isinstance(law, Joint):
+        title = f"Strength X is {law.strength.name} and stress Y is {law.stress.name}, "
+        title += f"joined by the {law.copula.name} copula{turn}."
+        parts = dict.fromkeys([definition.copula, definition.strength, definition.stress])
+        shared = f", but both share {', '.join(law.shared)}" if law.shared else ""
+        notes += [
+            f"X has u = F(x), density f and parameters that end in _x; Y has v = G(y), g and _y{shared}."
+        ]
+        if law.names is None:
+            roles = {"copula": "", "strength": "_x", "stress": "_y"}
+            bound = [
+                (own.name + end, value)
+                for role, end in roles.items()
+                for own, value in definition.binding(role).items()
+            ]
+            notes += [f"Here {', '.join(f'{own} = {write_expression(value)}' for own, value in bound)}."]
+        notes += ["Probabilities travel as logits, log(u/(1 - u)), so that both tails keep their digits."]
+    else:
+        kind = "copula" if isinstance(definition, CopulaDefinition) else "distribution"
+        title = f"The {law.name} {kind}{turn}."
+        parts = {definition: None}
+    notes += [f"The parameter {old} is called {new} here." for old, new in renamed.items() if old != new]
+    return "\n".join([title, *map(_defined, parts), " ".join([*notes, _USE[language]])])
+
+
+def misses(measurement: Measurement) -> list[str]:
+    """The functions that miss their tolerance at ordinary points, or for R and 1 - R anywhere."""
+    return [
+        name
+        for name, entry in measurement.errors.items()
+        if (entry.worst[0] or 0) > TOLERANCE
+        or (name in ("reliability", "failure_probability") and (entry.worst[1] or 0) > TOLERANCE_IN_TAILS)
+    ]
+
+
+def accuracy(measurement: Measurement, subject: str) -> str:
+    """A table of the errors."""
+
+    def shown(error: float | None) -> str:
+        return "-" if error is None else "fails" if error == float("inf") else f"{max(error, 1e-16):.0e}"
+
+    cells = [
+        (name + "*" * (not e.is_by_mpmath), f"{shown(e.worst[0]):>5} {shown(e.worst[1]):>5}")
+        for name, e in measurement.errors.items()
+    ]
+    rows = -(-len(cells) // 3)
+    widths = [max(len(name) for name, _ in cells[k - k % rows :][:rows]) for k in range(len(cells))]
+    table = [f"{name:<{width}} {errors}" for (name, errors), width in zip(cells, widths, strict=True)]
+    count = sum(entry.points for entry in measurement.errors.values())
+    tails = f"{TAIL:.0e}".replace("e-0", "e-")
+    if measurement.least_failure is not None:
+        tails += f", and 1 - R =  {measurement.least_failure:.0e}"
+    intro = f"Worst relative error of {subject} against mpmath in {count} calls; "
+    intro += f"ordinary points, then tails ({tails}):"
+    lines = [intro, *("  " + "     ".join(table[row::rows]) for row in range(rows))]
+    if not all(entry.is_by_mpmath for entry in measurement.errors.values()):
+        lines.append("* Against symcopula's own guarded quadrature, since mpmath takes too long.")
+    if missed := misses(measurement):
+        lines.append(f"TAKE CARE: {', '.join(missed)} lost more digits than expected.")
+    return "\n".join(lines)
+
+
+def signature(command: str) -> str:
+    return (
+        f"Written by `{command}`.\nChecksum {_UNSEALED}."
+        if len(command) > 80
+        else f"Written by `{command}`. Checksum {_UNSEALED}."
+    )
+
+
+def sealed(text: str) -> str:
+    """`text` with its checksum filled in."""
+    return _SEAL.sub(digest(_SEAL.sub(_UNSEALED, text, 1).encode())[: len(_UNSEALED)], text, 1)
+
+
+def is_ours(content: bytes) -> bool:
+    """Whether a file is an export that nobody has changed since."""
+    text = content.decode("utf-8", "replace").replace("\r\n", "\n")
+    return bool(_SEAL.search(text)) and sealed(text) == text

@@ -1,0 +1,131 @@
+# Helpers for exported R. A file gets only those that it calls.
+
+== checked
+# `value`, but NaN with a warning where the parameters are not `valid`, as in R's own distributions.
+.checked <- function(value, valid) {
+  value <- suppressWarnings(value) * ifelse(valid, 1, NaN)
+  if (any(is.nan(value))) warning("NaNs produced", call. = FALSE)
+  value
+}
+
+== where
+# ifelse, recycling all
+.where <- function(test, yes, no) ifelse(rep_len(test, length(test + yes + no)), yes, no)
+
+== mean_over_level
+# The integrals over 0 < t < 1 of the results of f(logit(t), reach, ...), or NaN. Panels are cut in eight until
+# Lobatto's rule agrees with its Kronrod extension, as in Gander and Gautschi.
+.mean_over_level <- function(f, ...) {
+  if (any(lengths(list(...)) > 1)) return(do.call(Map, c(c, unname(Map(.mean_over_level, list(f), ...)))))  # by set
+  nodes <- (1 + c(-1, -sqrt(2 / 3), -sqrt(1 / 5), 0, sqrt(1 / 5), sqrt(2 / 3), 1)) / 2
+  fine <- c(77, 432, 625, 672, 625, 432, 77) / 2940
+  for (reach in c(45, 70, 150, 700)) {  # of |logit(t)|; it grows until what it omits is negligible
+    edges <- sinh(seq(-1, 1, length.out = $EDGES) * asinh(reach))
+    panels <- cbind(edges[-$EDGES], diff(edges))  # the start and the width of each
+    done <- 0  # for each result: its integral, that of its size, and a bound on the error
+    while (nrow(panels)) {
+      z <- c(t(panels[, 1] + panels[, 2] %o% nodes))
+      panel <- rep(seq_len(nrow(panels)), each = 7)
+      values <- sapply(f(z, reach, ...), function(value) value * panels[panel, 2] * dlogis(z))
+      lost <- rowsum(fine * panels[panel, 2] * dlogis(z) * !is.finite(values), panel)
+      values[!is.finite(values)] <- 0
+      error <- abs(rowsum(values * (fine - c(1, 0, 5, 0, 5, 0, 1) / 12), panel))
+      sums <- simplify2array(list(rowsum(values * fine, panel), rowsum(abs(values) * fine, panel), error + lost))
+      again <- colSums(t(error) > 1e-14 * (done + colSums(sums))[, 2]) & panels[, 2] > 1e-14 & nrow(panels) < 4096
+      done <- done + colSums(sums * !again)
+      panels <- cbind(c(panels[again, 1] + panels[again, 2] %o% (0:7 / 8)), rep(panels[again, 2] / 8, 8))
+    }
+    if (min(done[1:2, 2]) > 1e12 * exp(-reach)) break
+  }
+  as.list(ifelse(done[, 3] <= 1e-9 * done[, 2], done[, 1], NaN))
+}
+
+== wright_omega
+# LambertW(exp(y)), by Newton's method on w + log(w) = y from Winitzki's approximation.
+.wright_omega <- function(y) {
+  w <- .softplus(y) * (1 - log1p(.softplus(y)) / (2 + .softplus(y)))
+  for (step in 1:4) w <- w + (y - w - log(w)) * (w / (1 + w))
+  ifelse(y < -40, exp(y), w)
+}
+
+== find_root
+# The z at which f(z, ...) rises through 0, by Chandrupatla's method in asinh(z); NaN if there is none.
+.find_root <- function(f, ...) {
+  a <- -7.2; fa <- -Inf; b <- 7.3; fb <- Inf; t <- 0.5; lost <- 1e300
+  for (step in 1:120) {
+    new <- a + t * (b - a)
+    miss <- f(sinh(new), ...)
+    miss <- ifelse(is.na(miss), sign(new) * lost, miss)  # NaN means too far out
+    same <- (miss < 0) == (fa < 0)
+    c <- ifelse(same, a, b); fc <- ifelse(same, fa, fb)
+    b <- ifelse(same, b, a); fb <- ifelse(same, fb, fa)
+    a <- new; fa <- miss
+    least <- 4e-16 * (1 + abs(a)) / abs(b - a)
+    if (all(done <- least > 0.5 | fa == 0)) break
+    xi <- (a - b) / (c - b); phi <- (fa - fb) / (fc - fb)
+    t <- fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+    is_safe <- (phi^2 < xi & (1 - phi)^2 < 1 - xi) %in% TRUE
+    t <- ifelse(done, 0, ifelse(is_safe, pmin(pmax(t, least), 1 - least), 0.5))
+  }
+  ifelse(done & (fa == 0 | (abs(fa) != lost & abs(fb) != lost)), sinh(ifelse(abs(fa) < abs(fb), a, b)), NaN)
+}
+
+== slope
+# The derivative in one argument of the first of two complementary probabilities, or NaN.
+# Ridders' extrapolation of differences, which are one-sided at the end of a domain.
+.slope <- function(f, index, ...) {
+  if (any(lengths(list(...)) != 1)) return(mapply(function(...) .slope(f, index, ...), ...))
+  both <- unlist(f(...), use.names = FALSE)
+  if (anyNA(both)) return(NaN)
+  side <- which.min(both)  # the smaller has more digits
+  change <- function(step) {
+    moved <- replace(c(...), index, c(...)[index] + step)
+    c(1, -1)[side] * (do.call(f, as.list(unname(moved)))[[side]] - both[side])
+  }
+  is_small <- function(changes) any(!is.na(changes)) && all(abs(changes) <= both[side] / 4, na.rm = TRUE)
+  step <- max(abs(c(...)[index]), 1) / 2
+  while (step > 1e-30 && !is_small(c(change(step), change(-step)))) step <- step / 4
+  steps <- step / 2^(0:8)
+  ahead <- sapply(steps, change) / steps
+  behind <- sapply(-steps, change) / -steps
+  found <- NaN
+  errors <- 1e-8 * both[side] / step
+  for (way in 1:3) {
+    slopes <- list((ahead + behind) / 2, ahead, behind)[[way]]
+    order <- if (way == 1) 2 else 1
+    for (k in 1:7) {
+      slopes <- slopes[-1] + diff(slopes) / (2^(order * k) - 1)
+      found <- c(slopes[-1], found)
+      errors <- c(abs(diff(slopes)) + 1e-14 * both[side] / steps[-(0:k + 1)] / order^4, errors)
+    }
+  }
+  found[which.min(errors)]
+}
+
+== interpolated
+# f at a list of arguments, but where `near`, the polynomial through its values at `nodes` of one.
+.interpolated <- function(f, arguments, index, near, nodes) {
+  given <- arguments[[index]]
+  at <- function(value) do.call(f, replace(arguments, index, list(value + 0 * given)))
+  weights <- lapply(nodes, function(a) {
+    Reduce(`*`, lapply(setdiff(nodes, a), function(b) (given - b) / (a - b)))
+  })
+  blend <- function(plain, ...) {
+    change <- Reduce(`+`, Map(function(weight, value) weight * (value - plain), weights, list(...)))
+    plain + ifelse(near & is.finite(plain + 0 * given), change, 0)
+  }
+  found <- c(list(at(ifelse(near, nodes[1], given))), lapply(nodes, at))
+  if (is.list(found[[1]])) do.call(Map, c(blend, found)) else do.call(blend, found)
+}
+
+== erfc
+# The complementary error function.
+.erfc <- function(z) 2 * pnorm(-sqrt(2) * z)
+
+== log_bessel_i
+# The logarithm of the modified Bessel function I.
+.log_bessel_i <- function(order, z) log(besselI(z, order, expon.scaled = TRUE)) + z
+
+== log_bessel_k
+# The logarithm of the modified Bessel function K.
+.log_bessel_k <- function(order, z) log(besselK(z, order, expon.scaled = TRUE)) - z
