@@ -101,7 +101,7 @@ def accuracy(measurement: Measurement, subject: str) -> str:
     count = sum(entry.points for entry in measurement.errors.values())
     tails = f"{TAIL:.0e}".replace("e-0", "e-")
     if measurement.least_failure is not None:
-        tails += f", and 1 - R =  {measurement.least_failure:.0e}"
+        tails += f", and 1 - R = {measurement.least_failure:.0e}"
     intro = f"Worst relative error of {subject} against mpmath in {count} calls; "
     intro += f"ordinary points, then tails ({tails}):"
     lines = [intro, *("  " + "     ".join(table[row::rows]) for row in range(rows))]

@@ -38,7 +38,7 @@ def checked_in(name):
 
 LAWS = {law.name: law for law in map(checked_in, EVERY if os.environ.get("EXPORT_EVERY_MODEL") else SOME)}
 LAWS["joe_180_normal_gamma"] = sc.Model("joe", "normal", "gamma", rotation=180)
-LAWS["clayton_270_pareto_uniform"] = sc.Model("clayton", "pareto", "uniform", rotation=270)
+LAWS["frank_90_weibull3_pareto"] = sc.Model("frank", "weibull3", "pareto", rotation=90)
 
 
 def check(law, suffix):
