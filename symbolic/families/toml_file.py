@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+from unicodedata import category, name
 
 
 def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
@@ -17,7 +18,25 @@ def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line} is not Unicode text: save the file as UTF-8") from error
-    return tomllib.loads(re.sub("\r\n?", "\n", text), parse_float=parse_float)
+    text = re.sub("\r\n?", "\n", text)
+    try:
+        return tomllib.loads(text, parse_float=parse_float)
+    except tomllib.TOMLDecodeError:
+        # Text pasted from a page brings blanks that TOML does not know, and marks of no width.
+        text = "".join(" " if category(c) == "Zs" else c for c in text if category(c) != "Cf")
+    try:
+        return tomllib.loads(text, parse_float=parse_float)
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{error}{_odd_character(text, str(error))}") from error
+
+
+def _odd_character(text: str, message: str) -> str:
+    """Names the character at which TOML gave up, if it only looks like one that belongs there."""
+    place = re.search(r"line (\d+), column (\d+)", message)
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if not found or (found.isascii() and found.isprintable()):
+        return ""
+    return f": there stands U+{ord(found):04X}, {name(found, 'a control character').lower()}"
 
 
 def check_format(tables: Mapping[str, Any], known: int) -> None:
