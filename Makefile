@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 READY := .venv/ready
 
-.PHONY: demo test sweep lint types generate bench notebooks oldest exports
+.PHONY: demo test sweep lint types generate coverage bench notebooks oldest exports
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -45,6 +45,10 @@ generate: $(READY)
 # `make notebooks SAVE=1` also stores the new outputs.
 notebooks: $(READY)
 	$(BIN)/python notebooks/execute.py $(if $(SAVE),--save)
+
+# One table alone: make coverage ONLY=bounds
+coverage: $(READY)
+	$(BIN)/python -m benchmarks.coverage $(ONLY)
 
 # One group alone: make bench ONLY=copulas
 bench: $(READY)

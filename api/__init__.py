@@ -10,6 +10,7 @@ from .model import Model, ShockModel
 from .numeric.backends.retry import AccuracyWarning
 from .numeric.host.threads import set_threads
 from .reading import read_data
+from .saved import load_fit
 from .simulation import simulate
 
 moved.install()
@@ -30,6 +31,7 @@ __all__ = [
     "define_margin",
     "huang_kotz",
     "lai_xie",
+    "load_fit",
     "margin",
     "margin_names",
     "plots",

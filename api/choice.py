@@ -1,39 +1,24 @@
-"""Model choice: which candidates are worth fitting to a sample, and in which order."""
+"""Model choice, and one answer that allows for it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from . import families
 from .families import Copula, Margin
 from .model import Model
+from .numeric.terms.domain import suggest
 
 if TYPE_CHECKING:
-    from .inference.data.sample import Sample
     from .inference.results.comparison import Comparison
-    from .inference.results.contest import Contest
-
-# Each of these keeps its shape when the unit changes, and has a support that no parameter moves.
-MARGINS = (
-    "exponential", "weibull", "gamma", "lognormal", "normal", "gumbel_max", "frechet",
-    "lomax", "inverse_lomax",
-)  # fmt: skip
-# The rotations to try where the dependence is positive, and where it is negative.
-_AS_IS, _TURNED = ((0,), (0,)), ((0, 180), (90, 270))
-COPULAS = {
-    **dict.fromkeys(("independence", "gaussian", "frank", "fgm", "amh"), _AS_IS),
-    **dict.fromkeys(("clayton", "gumbel", "joe", "bb1"), _TURNED),
-    "gumbel_exponential": ((), (0,)),
-}
-_RIVALS, _RIVAL_GAP = 3, 4.0  # how many margins, and how far behind the best, are tried in a whole model
-_WORTH_COMPILING = 200_000  # pairs; a comparison needs dozens of kernels, each for a moment
+    from .search import Named
 
 
 def compare(
     x: Any,
-    y: Any,
+    y: Any = None,
     *,
     copula: str | Copula | Iterable[str | Copula] | None = None,
     strength: str | Margin | Iterable[str | Margin] | None = None,
@@ -44,63 +29,68 @@ def compare(
     method: str = "ifm",
     criterion: str = "aic",
     level: float = 0.95,
+    side: str = "both",
     censored_x: Any = None,
     censored_y: Any = None,
+    upper_x: Any = None,
+    upper_y: Any = None,
+    paired: bool | None = None,
+    resolution: float | tuple[float, float] | None = None,
+    counts: Any = None,
+    fixed: Mapping[str, float] | None = None,
+    tau: float | None = None,
+    top: int = 5,
+    progress: bool | Callable[[int, int], object] = True,
 ) -> Comparison:
-    """Fits candidate models to strengths `x` and stresses `y`, and ranks them by "aic" or "bic".
+    """R from strengths `x` and stresses `y`, with an interval that allows for the choice of model.
 
     `copula`, `strength`, `stress` and `rotation` each take one value or several, and all their combinations
-    are fitted. What is left out is chosen from the usual families and those that you have defined.
-    `models` are fitted as well, or alone if no family is named.
+    are candidates, ranked by "aic" or "bic". What is left out is chosen from the usual families and those
+    that you have defined. `models` are fitted as well, or alone if no family is named. Where a margin is
+    left open, the `top` best candidates are fitted in full and listed.
+
+    The data, `fixed` and `tau` are as for `Model.fit`. Unpaired data, and two columns that are both sorted,
+    are taken as independent unless you state the dependence. `level` and `side` are those of the printed
+    intervals. `progress` is shown on standard error, or is a function of the steps done and their total.
     """
-    from .inference.data.sample import checked_sample
-    from .inference.estimators.estimates import check_level
+    from .inference.estimators.intervals import checked_side, tails
+    from .inference.estimators.stated import as_fixed, check_tau
     from .inference.results.comparison import Comparison
     from .inference.results.contest import Contest
+    from .inference.results.progress import reporter
+    from .inference.study.design import whole_number
+    from .observations import sample_of
+    from .search import Named, Search
 
-    check_level(level)
-    contest = Contest(checked_sample(x, y, censored_x, censored_y), method, criterion)
-    given, named = _listed(models), [_listed(part) for part in (copula, strength, stress)]
-    contest.enter(given)
-    if any(named) or not given:
-        _search(contest, named[0], named[1], named[2], _listed(rotation), _listed(shared))
-    elif _listed(rotation) or _listed(shared):
+    chances, known, given = tails(level, checked_side(side)), as_fixed(fixed), _listed(models)
+    check_tau(tau)
+    named = Named(*map(_listed, (copula, strength, stress, rotation, shared)))
+    is_searched = bool(named.copulas or named.strength or named.stress or not given)
+    if not is_searched and (named.rotations or named.shared):
         raise ValueError(
             "rotation and shared do not apply to a model that is given whole, as a shock model is"
         )
-    competing, singular, rejected = contest.standing()
-    if not competing:
-        raise ValueError(f"no model could be fitted. {contest.reasons()}")
-    return Comparison(tuple(competing), tuple(singular), contest.margins, rejected, criterion, level)
-
-
-def _search(
-    contest: Contest,
-    copula: list[Any],
-    strength: list[Any],
-    stress: list[Any],
-    turns: list[int],
-    shared: list[str],
-) -> None:
-    """Tries the copulas with the leading margins, then other margins with the leading copula."""
-    backend = "numpy" if contest.sample.x.size < _WORTH_COMPILING else "auto"
-
-    def enter(*parts: Sequence[Any]) -> None:
-        contest.enter([Model(*three, shared=shared, backend=backend) for three in product(*parts)])
-
-    copulas, rivals = _copulas(copula, turns, contest.sample), []
-    for role, named in (("strength", strength), ("stress", stress)):
-        margins: list[Any] = [families.margin(m, backend=backend) for m in named or _usual_margins(shared)]
-        if len(margins) > 1:
-            margins = contest.rank_margins(role, margins, *(() if named else (_RIVALS, _RIVAL_GAP)))
-        rivals.append(margins)
-    enter(copulas, rivals[0] if strength else rivals[0][:1], rivals[1] if stress else rivals[1][:1])
-    for first in contest.standing()[0][:1]:
-        enter([first.model.copula], *rivals)
-        best = contest.standing()[0][0]
-        # Under strong dependence other margins can gain so much that the copulas change places.
-        if contest.merit(first) - contest.merit(best) > _RIVAL_GAP:
-            enter(copulas, [best.model.strength], [best.model.stress])
+    _check_fixed_names(known, named, given)
+    limits = {"censored_x": censored_x, "censored_y": censored_y, "upper_x": upper_x, "upper_y": upper_y}
+    sample = sample_of(x, y, **limits, paired=paired, resolution=resolution, counts=counts)
+    with reporter(progress, "Comparing models", "Comparing models: step {} of {}") as report:
+        done = count(1)
+        contest = Contest(
+            sample, method, criterion, known, tau, lambda: report(min(next(done), total), total)
+        )
+        search = Search(contest, named, chances, whole_number("top", top, 1)) if is_searched else None
+        total = len(given) + (search.steps if search else 0)
+        for model in given:
+            contest.enter(model)
+        if search:
+            search.run()
+        competing, singular, rejected = contest.standing()
+        if not competing:
+            raise ValueError(f"no model could be fitted. {contest.reasons()}")
+        surveyed, tried = (search.candidates(competing), search.tried) if search else (None, 0)
+        report(total, total)
+    ranked = tuple(competing), tuple(singular), contest.margins, rejected
+    return Comparison(*ranked, criterion, level, checked_side(side), surveyed, tried, tau)
 
 
 def _listed(given: Any) -> list[Any]:
@@ -110,20 +100,18 @@ def _listed(given: Any) -> list[Any]:
     return list(dict.fromkeys(given)) if several else [given]
 
 
-def _usual_margins(shared: list[str]) -> list[str]:
-    names = list(dict.fromkeys([*MARGINS, *families.defined_names("margin")]))
-    able = [name for name in names if families.margin(name).parameters.keys() >= set(shared)]
-    if not able:
-        raise ValueError(f"none of the usual margins has {' and '.join(map(repr, shared))} to share")
-    return able
-
-
-def _copulas(named: list[Any], rotations: list[int], sample: Sample) -> list[Copula]:
-    from .inference.results.contest import leans_negative
-
-    usual = COPULAS | dict.fromkeys(families.defined_names("copula"), _AS_IS)
-    if named or rotations:
-        own: list[int | None] = [None]
-        return [families.copula(c, rotation=r) for c in named or usual for r in rotations or own]
-    side = leans_negative(sample)
-    return [families.copula(name, rotation=turn) for name, turns in usual.items() for turn in turns[side]]
+def _check_fixed_names(fixed: Mapping[str, float], named: Named, given: Sequence[Model]) -> None:
+    """The same name means different things in different families, so its family must be named."""
+    names = [name for model in given for name in model.parameters]
+    names += [name for copula in named.copulas for name in families.copula(copula).parameters]
+    for margins, suffix in ((named.strength, "_x"), (named.stress, "_y")):
+        own = (name for margin in margins for name in families.margin(margin).parameters)
+        names += [name if name in named.shared else name + suffix for name in own]
+    for name in fixed:
+        if name not in names:
+            part = {"_x": "strength", "_y": "stress"}.get(
+                name[-2:] if isinstance(name, str) else "", "copula"
+            )
+            is_named = getattr(named, "copulas" if part == "copula" else part) or given
+            way_on = suggest(name, dict.fromkeys(names)) if is_named else f"name its family with {part}=NAME"
+            raise ValueError(f"no named family has a parameter {name!r} to fix; {way_on}")

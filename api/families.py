@@ -127,6 +127,11 @@ def _find(kind: Kind, family: object) -> Recipes:
         raise ValueError(f"a {kind} is a name or the result of define_{kind}, not {family!r:.80}")
     if family in _defined[kind]:
         return _defined[kind][family]
+    return built_in(kind, family)
+
+
+def built_in(kind: Kind, family: str) -> Recipes:
+    """A family of the catalogue, even if the user has taken its name."""
     if family in COMMON[kind]:
         return generated_recipes(kind, family)
     if family in ENTRIES[kind]:
@@ -214,7 +219,13 @@ def define_margin(
 
 
 def define(kind: Kind, name: str, keywords: Mapping[str, Any]) -> Recipes:
-    """Checks a family and its evaluators, unless the cache says that was done, and makes its name known."""
+    """Checks a family, and makes its name known."""
+    _defined[kind][name] = recipes = checked(kind, name, keywords)
+    return recipes
+
+
+def checked(kind: Kind, name: str, keywords: Mapping[str, Any]) -> Recipes:
+    """A family whose definition and evaluators have been checked, now or as the cache says."""
     given = {key: keywords[key] for key in sorted(keywords) if keywords[key] is not None}
     for way in set(given) & set(TRANSFORMATIONS[kind]):
         listed = given[way] if isinstance(given[way], list | tuple) else [given[way]]
@@ -222,7 +233,6 @@ def define(kind: Kind, name: str, keywords: Mapping[str, Any]) -> Recipes:
     copied = {key: dict(value) if isinstance(value, Mapping) else value for key, value in given.items()}
     recipes = derived_recipes(Blueprint(kind, name, copied))
     recipes.text("accepted", partial(_examined, recipes))
-    _defined[kind][name] = recipes
     return recipes
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -87,22 +87,60 @@ class Model(ComposedJoint):
     def fit(
         self,
         x: Any,
-        y: Any,
+        y: Any = None,
         method: str = "ifm",
         *,
         censored_x: Any = None,
         censored_y: Any = None,
         information: str = "observed",
+        upper_x: Any = None,
+        upper_y: Any = None,
+        paired: bool | None = None,
+        resolution: float | tuple[float, float] | None = None,
+        counts: Any = None,
+        fixed: Mapping[str, float] | None = None,
+        tau: float | None = None,
     ) -> Fit:
         """Estimates the parameters, and R with its interval, from strengths `x` and stresses `y`.
 
-        `method` is "ifm", "mle", "semiparametric", "blomqvist", "kendall", "moments" or "distance".
-        The flags in `censored_x` and `censored_y` mark values that the true ones exceed. `information` is
-        "observed" or "expected".
-        """
-        from .inference.results.fit import fit
+        `x` may also be all that `read_data` gave. NaN or None is a missing partner. `paired=False` takes two
+        separate samples, whose dependence you state by the copula's `fixed` parameters or Kendall's `tau`.
 
-        return fit(self, x, y, method, censored_x=censored_x, censored_y=censored_y, information=information)
+        The flags in `censored_x` and `censored_y` mark values that the true ones exceed. With `upper_x`, a
+        strength lies from `x`, which may be -inf, to there; text such as "<35", ">60" or "35-40" says the
+        same. `resolution` is the step to which values were rounded, and `counts` how often each row occurred.
+
+        `method` is "ifm", "mle", "semiparametric", "blomqvist", "kendall", "moments" or "distance".
+        `information` is "observed" or "expected".
+        """
+        from .inference.estimators.stated import as_fixed, with_tau
+        from .inference.results.fit import fit, warn_about
+        from .observations import sample_of
+
+        known = with_tau(self.copula, as_fixed(fixed), tau)
+        limits = {"censored_x": censored_x, "censored_y": censored_y, "upper_x": upper_x, "upper_y": upper_y}
+        needs_pairs = not self.names or not known.keys() >= self.copula.parameters.keys()
+        sample = sample_of(
+            x, y, **limits, paired=paired, resolution=resolution, counts=counts, sorted_may_pair=needs_pairs
+        )
+        return warn_about(fit(self, sample, method, information=information, fixed=known))
+
+    def solve(self, name: str, /, failure_probability: float, **params: Any) -> float:
+        """The value of the parameter `name` that gives this failure probability, the others being `params`.
+
+        If `params` has a value for it too, the search starts there, and so picks among several solutions.
+        """
+        from .inference.results.sizing import solve_for
+
+        return solve_for(self, name, failure_probability, params)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The three families as JSON holds them, your own with their definitions."""
+        from .described import described
+
+        margins = {role: described("margin", getattr(self, role)) for role in ("strength", "stress")}
+        copula = {"copula": described("copula", self.copula), "rotation": self.copula.rotation}
+        return {**copula, **margins, "shared": list(self.shared)}
 
     def check_property(self, name: str, /, **params: Any) -> Violation | None:
         """A counterexample to a property at these parameters, or None if a search finds none.
@@ -167,6 +205,10 @@ class ShockModel(Model):
 
     def __repr__(self) -> str:
         return f"ShockModel({self.strength.name!r})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as JSON holds it."""
+        return {"shock": self.strength.name}
 
     @cached_property
     def definition(self) -> ModelDefinition:

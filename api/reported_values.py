@@ -13,7 +13,8 @@ import numpy as np
 
 from .inference import FitWarning
 from .inference.data import ranks
-from .inference.data.sample import Sample, checked_sample
+from .inference.data.checks import checked_sample
+from .inference.data.sample import Sample
 from .inference.estimators.godambe import inverse_godambe
 from .model import Model
 from .numeric.backends.table import Array

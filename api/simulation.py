@@ -19,12 +19,13 @@ def simulate(
     study: Model | str | PathLike[str],
     parameters: Mapping[Any, Any] | Iterable[Mapping[Any, Any]] | None = None,
     *,
-    n: int | Iterable[int] | None = None,
+    n: int | Iterable[int | tuple[int, int]] | None = None,
     methods: str | Iterable[str] | None = None,
     censoring: str | None = None,
     replicates: int | None = None,
     level: float | None = None,
     intervals: bool | None = None,
+    paired: bool | None = None,
     designs: str | Iterable[str] = (),
     rng: int | np.random.Generator | None = None,
     processes: int | None = None,
@@ -41,6 +42,7 @@ def simulate(
     50) with every one of `methods` ("ifm"; "moments" for a ShockModel), `replicates` times (1000). A key
     such as `("rate_x", "rate_y")` takes pairs that vary together. `censoring` is "none", "random:SHARE",
     "time:LIMIT" or "type2:SHARE". Intervals are at `level` (0.95); `intervals=False` saves their cost.
+    With `paired=False` the two variables are sampled apart, and an `n` of [(20, 30)] gives each its size.
 
     The results depend on `rng` (0), and not on `processes` (all cores) or `scheduler` (a Dask address or
     client). Work is saved in the file `checkpoint`, from which the same call resumes. `progress` is shown
@@ -60,6 +62,7 @@ def simulate(
         replicates=replicates,
         level=level,
         intervals=intervals,
+        paired=paired,
     )
     saved = None if checkpoint is None else Path(checkpoint)
     return run_study(plan, processes=processes, scheduler=scheduler, checkpoint=saved, progress=progress)

@@ -20,7 +20,7 @@ STUDIES = Path(__file__).parent / "studies"
 
 _FAMILY_KEYS = ("copula", "strength", "stress")
 _MODEL_KEYS = (*_FAMILY_KEYS, "rotation", "shared")
-_SETTINGS = ("parameters", "n", "methods", "censoring", "replicates", "level", "intervals")
+_SETTINGS = ("parameters", "n", "methods", "censoring", "replicates", "level", "intervals", "paired")
 _DESIGN_KEYS = ("name", *_MODEL_KEYS, "shock", *_SETTINGS)
 _FILE_KEYS = ("format", "title", "seed", "design", *_DESIGN_KEYS)
 

@@ -1,4 +1,4 @@
-"""The argument and options of every command that reads pairs from a file."""
+"""The argument and options of every command that reads strengths and stresses from files."""
 
 from functools import wraps
 from typing import Any
@@ -28,11 +28,24 @@ def _decimal(_: click.Context, __: click.Parameter, text: str | None) -> str | N
 
 
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "columns": {"nargs": 2, "metavar": "X Y", "help": "Strength and stress, by name or by number from 1."},
+    "columns": {
+        "nargs": 2,
+        "metavar": "X Y",
+        "help": "Strength and stress, by name or by number from 1, or their labels.",
+    },
     "censored_x": {"metavar": "COLUMN", "help": "1 where the strength is right-censored."},
     "censored_y": {"metavar": "COLUMN", "help": "1 where the stress is right-censored."},
     "event_x": {"metavar": "COLUMN", "help": "1 where the strength is observed, 0 where censored."},
     "event_y": {"metavar": "COLUMN", "help": "1 where the stress is observed, 0 where censored."},
+    "counts": {
+        "multiple": True,
+        "metavar": "COLUMN",
+        "help": "How often each row occurred, or none; twice for the strengths' and the stresses'.",
+    },
+    "by": {"metavar": "COLUMN", "help": "With one row a measurement: says strength or stress."},
+    "value": {"metavar": "COLUMN", "help": "With one row a measurement: holds the measurements."},
+    "specimen": {"metavar": "COLUMN", "help": "With one row a measurement: pairs the rows."},
+    "ignore_units": {"is_flag": True, "help": "Go on although the headers name different units."},
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook, by name or number."},
     "header": {"type": click.IntRange(0), "metavar": "ROW", "help": "The row of the names; 0 for none."},
     "delimiter": {"callback": _delimiter, "help": "comma, semicolon, tab, blank or any character."},
@@ -42,14 +55,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def data_options(command: Command) -> Command:
-    """Reads the argument DATA and the options that say how, and passes `pairs`."""
+    """Reads the arguments DATA and the options that say how, and passes `pairs`."""
 
     @wraps(command)
-    def with_pairs(data: str, **rest: Any) -> Any:
+    def with_pairs(data: str, stresses: str | None, paired: bool | None, **rest: Any) -> Any:
         how = {name: rest.pop(name) for name in _OPTIONS}
-        return command(pairs=read_pairs(data, **how), **rest)
+        return command(pairs=read_pairs([data, stresses] if stresses else data, paired=paired, **how), **rest)
 
     decorated: Command = with_pairs
     for name, settings in reversed(_OPTIONS.items()):
         decorated = click.option(f"--{name.replace('_', '-')}", **settings)(decorated)
-    return click.argument("data")(decorated)
+    pairing = click.option(
+        "--paired/--unpaired",
+        default=None,
+        help="Whether a row's strength and stress belong together.  [default: unless both are sorted]",
+    )
+    return click.argument("data")(click.argument("stresses", required=False)(pairing(decorated)))

@@ -7,8 +7,10 @@ import click
 from rich.console import Console
 from rich.table import Table
 
+from ..inference.results.formats import interval_text
 from ..model import Model
-from .options import model_options, progress, read_assignments
+from .options import progress, read_assignments
+from .saved_options import Words, model_or_fit
 
 _LABELS = {
     "reliability": "R = P(stress < strength)",
@@ -18,11 +20,13 @@ _LABELS = {
     "lower_bound": "least R of any copula",
     "upper_bound": "greatest R of any copula",
 }
+_INTERVALS = {"interval": "95% interval for R", "failure_interval": "95% interval for 1 - R"}
 
 
 @click.command("eval")
-@model_options
-@click.argument("assignments", nargs=-1, metavar="NAME=VALUE...")
+@model_or_fit
+@click.option("--solve", metavar="NAME", help="Find the value of this parameter that meets --target.")
+@click.option("--target", type=float, metavar="PROBABILITY", help="The failure probability to be met.")
 @click.option(
     "--digits", type=click.IntRange(1, 1000), help="Compute the probabilities in mpmath to this many digits."
 )
@@ -32,15 +36,29 @@ _LABELS = {
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON; values of --digits are strings.")
 def command(
-    model: Model, assignments: tuple[str, ...], digits: int | None, bounds: bool, backend: str, as_json: bool
+    model: Model,
+    words: Words,
+    solve: str | None,
+    target: float | None,
+    digits: int | None,
+    bounds: bool,
+    backend: str,
+    as_json: bool,
 ) -> None:
     """Evaluate R, the failure probability and the gradient of R.
 
+    Values that follow a saved fit replace its own.
+
     \b
-    Example:
+    Examples:
       symcopula eval amh exponential exponential theta=0.5 rate_x=2 rate_y=3 --digits 50
+      symcopula eval fgm normal normal theta=0.5 scale_x=3 loc_y=40 scale_y=4 --solve loc_x --target 1e-6
     """
-    model, params = model.with_backend(backend), read_assignments(assignments)
+    model, params = model.with_backend(backend), words.saved | read_assignments(words.assignments)
+    if (solve is None) != (target is None):
+        raise click.UsageError("--solve NAME and --target PROBABILITY go together")
+    solved = {solve: model.solve(solve, target, **params)} if solve and target is not None else {}
+    params |= solved
     names = ["reliability", "failure_probability", *["tie_probability"] * model.copula.is_singular]
     results: dict[str, Any] = {name: float(getattr(model, name)(**params)) for name in names}
     if digits:
@@ -52,12 +70,18 @@ def command(
         results["independent_reliability"] = float(model.independent_reliability(**params))
         results["lower_bound"], results["upper_bound"] = map(float, model.bounds(**params))
     gradient = {name: float(slope) for name, slope in model.reliability_gradient(**params).items()}
+    # A fit's interval is that of its own estimates.
+    fitted = words.fit.to_dict() if words.fit and params == words.saved else {}
+    intervals = {name: fitted[name] for name in _INTERVALS if fitted.get(name)}
     if as_json:
-        click.echo(json.dumps({**results, "reliability_gradient": gradient}, indent=2))
+        everything = {"solved": solved} if solved else {}
+        click.echo(
+            json.dumps({**everything, **results, **intervals, "reliability_gradient": gradient}, indent=2)
+        )
         return
-    rows = {_LABELS[name]: value for name, value in results.items()} | {
-        f"dR/d {n}": s for n, s in gradient.items()
-    }
+    rows = solved | {_LABELS[name]: value for name, value in results.items()}
+    rows |= {_INTERVALS[name]: interval_text(ends) for name, ends in intervals.items()}
+    rows |= {f"dR/d {name}": slope for name, slope in gradient.items()}
     table = Table(box=None, show_header=False)
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")

@@ -11,7 +11,7 @@ from ..numeric.host.files import write_atomically
 from ..reading import Pairs
 from .fit_options import comparison_options
 from .fit_report import html_report
-from .fit_results import Bootstrap, FitResults
+from .fit_results import FitResults, OtherInterval
 from .options import OutputFile, progress
 
 
@@ -27,6 +27,8 @@ from .options import OutputFile, progress
     show_default=True,
     help="The confidence level of the intervals.",
 )
+@click.option("--lower-bound", "side", flag_value="lower", help="Give one-sided lower bounds on R.")
+@click.option("--profile", is_flag=True, help="Add profile-likelihood intervals for the best model.")
 @click.option("--bootstrap", is_flag=True, help="Add a bootstrap interval for the best model.")
 @click.option("--goodness-of-fit", "--gof", "goodness", is_flag=True, help="Test the best model's parts.")
 @click.option(
@@ -39,37 +41,49 @@ from .options import OutputFile, progress
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Their random seed.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with null where there is no number.")
 @click.option("--html", type=OutputFile(), help="Also write one page with tables and plots.")
+@click.option("--save", type=OutputFile(), help="Also write the best fit as JSON, for eval, plot and Python.")
 def command(
     pairs: Pairs,
     comparison: Comparison,
     top: int,
+    profile: bool,
     bootstrap: bool,
     goodness: bool,
     replicates: int,
     seed: int,
     as_json: bool,
     html: Path | None,
+    save: Path | None,
 ) -> None:
-    """Estimate R = P(stress < strength) from pairs, comparing models for whatever is not named.
+    """Estimate R = P(stress < strength) from data, allowing for the choice of whatever is not named.
 
     DATA is a CSV, TSV, blank-separated or .xlsx file, - for standard input, or one of the bundled data
-    sets patil and hakamipour.
+    sets patil and hakamipour. With a second file of STRESSES, the two are separate samples. Cells such as
+    <35, >60, 60+ and 35-40 are censored values.
 
     \b
     Examples:
       symcopula fit tests.csv --columns capacity load --html report.html
       symcopula fit patil --copula gumbel_exponential --strength exponential --stress exponential --gof
     """
+    given = click.get_current_context().params
+    sources = [Path(name) for name in (given["data"], given["stresses"]) if name and Path(name).exists()]
+    for path in filter(None, (html, save)):
+        if path.exists() and any(map(path.samefile, sources)):
+            raise ValueError(f"{path} holds the data; write the results to another file")
+    if html and save and html.resolve() == save.resolve():
+        raise ValueError(f"--html and --save both name {html}: give two files")
     with progress("Simulating"):
         results = FitResults(
             pairs,
             comparison,
-            Bootstrap.of(comparison.best, comparison.level, replicates, seed) if bootstrap else None,
+            OtherInterval.of(comparison, "bootstrap", replicates, seed) if bootstrap else None,
             comparison.best.goodness_of_fit(replicates, seed) if goodness else None,
+            [OtherInterval.of(comparison, method) for method in ("profile", "adjusted") if profile],
         )
+    if save:
+        comparison.best.save(save)
     if html:
-        if html.exists() and Path(pairs.source).exists() and html.samefile(pairs.source):
-            raise ValueError(f"{html} holds the data; write the report to another file")
         with progress("Drawing"):
             write_atomically(html, html_report(results, top))
     click.echo(json.dumps(results.to_dict(), indent=2, allow_nan=False) if as_json else results.text(top))

@@ -1,5 +1,6 @@
 """The data and the candidate models, for every command that fits."""
 
+import re
 from functools import wraps
 from typing import Any
 
@@ -11,10 +12,37 @@ from ..inference.results.contest import CRITERIA
 from ..model import SHOCK_MARGINS, ShockModel
 from ..reading import Pairs
 from .data_options import data_options
-from .options import Command, define_option, progress, shared_option
+from .options import Command, define_option, read_assignments, shared_option
 
-# What `compare` is told; `level` only if the command has an option for it.
-_CHOICES = ("copula", "strength", "stress", "rotation", "shared", "method", "criterion", "level")
+# What `compare` is told; `level` and `side` only if the command has options for them.
+_CHOICES = (
+    "copula",
+    "strength",
+    "stress",
+    "rotation",
+    "shared",
+    "method",
+    "criterion",
+    "tau",
+    "level",
+    "side",
+)
+_OPTIONS = {
+    "paired=True": "--paired",
+    "paired=False": "--unpaired",
+    r"\b(resolution|tau|copula|strength|stress)=": r"--\1 ",
+}
+
+
+def in_the_commands_words(message: str, pairs: Pairs) -> str:
+    """`message`, with the file's rows for places in arrays, and options for keywords."""
+
+    def fixes(match: re.Match[str]) -> str:
+        return " ".join(f"--fix {name}=VALUE" for name in re.findall(r"'(\w+)'", match[1]))
+
+    for keyword, option in _OPTIONS.items():
+        message = re.sub(keyword, option, message)
+    return pairs.locate(re.sub(r"fixed=\{(.*?)\}", fixes, message))
 
 
 def comparison_options(command: Command) -> Command:
@@ -43,15 +71,29 @@ def comparison_options(command: Command) -> Command:
         show_default=True,
         help="What ranks the candidates.",
     )
+    @click.option("--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter; may be repeated.")
+    @click.option("--tau", type=click.FloatRange(-1, 1), help="State the dependence, as Kendall's tau.")
+    @click.option(
+        "--resolution",
+        multiple=True,
+        type=click.FloatRange(0),
+        metavar="STEP",
+        help="The step to which values were rounded; twice for the strength's and the stress's.",
+    )
     @wraps(command)
-    def with_comparison(pairs: Pairs, shock: tuple[str, ...], **rest: Any) -> Any:
-        choices = {name: rest.pop(name) for name in _CHOICES if name in rest}
-        choices |= {"censored_x": pairs.censored_x, "censored_y": pairs.censored_y}
+    def with_comparison(
+        pairs: Pairs, shock: tuple[str, ...], fix: tuple[str, ...], resolution: tuple[float, ...], **rest: Any
+    ) -> Any:
+        choices = {name: rest.pop(name, None) for name in _CHOICES}
+        choices["top"] = rest.get("top", 1)
+        choices = {name: choice for name, choice in choices.items() if choice is not None}
+        # A comma parts two assignments, but not a number from its decimals.
+        assignments = [part.strip() for text in fix for part in re.split(r",(?=[^,]*=)", text)]
+        choices |= {"fixed": read_assignments(assignments), "resolution": resolution or None}
         try:
-            with progress("Fitting"):
-                comparison = compare(pairs.x, pairs.y, models=map(ShockModel, shock), **choices)
+            comparison = compare(pairs, models=map(ShockModel, shock), **choices)
         except ValueError as error:
-            raise ValueError(f"{pairs.source}: {pairs.locate(str(error))}") from None
+            raise ValueError(f"{pairs.source}: {in_the_commands_words(str(error), pairs)}") from None
         return command(pairs=pairs, comparison=comparison, **rest)
 
     decorated: Command = with_comparison

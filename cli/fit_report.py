@@ -20,16 +20,18 @@ _CAPTIONS = {
 
 
 def html_report(results: FitResults, shown: int) -> str:
-    """The best fit and its plots, then the data and the `shown` best candidates."""
+    """The answer, the best fit and its plots, then the data and the `shown` best candidates."""
     best, title = results.comparison.best, f"Stress and strength in {results.pairs.source}"
+    answer, *details = results.sections(shown)
     return page(
         title,
         f"<h1>{escape(title)}</h1>",
-        "<h2>The fit</h2>",
+        _tables([answer]),
+        "<h2>The best fit</h2>",
         _tables(results.best()),
         _figures(results) if best.converged else "<p>There is no estimate, and so nothing to plot.</p>",
         "<h2>The data and the candidates</h2>",
-        _tables(results.sections(shown)),
+        _tables(details),
     )
 
 

@@ -3,42 +3,60 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..inference import FitWarning
+from ..inference.estimators.intervals import checked_side
 from ..inference.results.comparison import Comparison
-from ..inference.results.fit import Fit
-from ..inference.results.formats import for_json, interval_text
+from ..inference.results.formats import for_json, interval_text, interval_title
 from ..inference.results.goodness import Goodness
 from ..inference.results.sections import Section
 from ..reading import Pairs
+from .fit_options import in_the_commands_words
+
+_TITLES = {
+    "bootstrap": "Bootstrap {}s, from {} resamples",
+    "profile": "Profile-likelihood {}s",
+    "adjusted": "Profile-likelihood {}s, adjusted for a small sample",
+}
 
 
 @dataclass(frozen=True)
-class Bootstrap:
-    """Percentile intervals from resampled pairs; NaN, with the reason in `notes`, where none is valid."""
+class OtherInterval:
+    """The best fit's intervals by another method; NaN, with the reason in `notes`, where none is valid."""
 
+    method: str
     replicates: int
     interval: tuple[float, float]
     failure_interval: tuple[float, float]
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, fit: Fit, level: float, replicates: int, seed: int) -> Bootstrap:
-        """Resamples the pairs of `fit`."""
+    def of(cls, comparison: Comparison, method: str, replicates: int = 0, seed: int = 0) -> OtherInterval:
+        """At the comparison's level, and on its side."""
+        fit, side = comparison.best, comparison.side
         with warnings.catch_warnings(record=True, action="always", category=FitWarning) as caught:
             holds, fails = (
-                interval(level, "bootstrap", replicates=replicates, rng=seed)
-                for interval in (fit.interval, fit.failure_interval)
+                interval(comparison.level, method, side=own, replicates=replicates, rng=seed)
+                for interval, own in ((fit.interval, side), (fit.failure_interval, checked_side(side, True)))
             )
-        return cls(replicates, holds, fails, tuple(dict.fromkeys(str(w.message) for w in caught or ())))
+        return cls(
+            method, replicates, holds, fails, tuple(dict.fromkeys(str(w.message) for w in caught or ()))
+        )
 
-    def section(self, level: float) -> Section:
+    def section(self, level: float, side: str) -> Section:
         """As a table."""
         rows = [("R", interval_text(self.interval)), ("1 - R", interval_text(self.failure_interval))]
         return Section(
-            f"Bootstrap {100 * level:g}% intervals, from {self.replicates} resamples", rows, (), self.notes
+            _TITLES[self.method].format(interval_title(level, side), self.replicates), rows, (), self.notes
+        )
+
+    def to_dict(self) -> Any:
+        """As plain values."""
+        return for_json(
+            {name: value for name, value in vars(self).items() if name != "method" and value != 0}
         )
 
 
@@ -48,25 +66,26 @@ class FitResults:
 
     pairs: Pairs
     comparison: Comparison
-    bootstrap: Bootstrap | None
+    bootstrap: OtherInterval | None
     goodness: Goodness | None
+    profiles: Sequence[OtherInterval] = ()
 
     def sections(self, shown: int) -> list[Section]:
-        """What comes before the best fit: the columns that were read, and the `shown` best candidates."""
+        """The answer, the columns that were read, and the `shown` best candidates."""
         pairs = self.pairs
         roles = list(zip(("strength X", "stress Y"), pairs.names, strict=True))
-        sections = [
-            Section(f"Data from {pairs.source}", roles, (), pairs.notes),
-            *self.comparison.sections(shown),
-        ]
-        return [replace(section, notes=list(map(pairs.locate, section.notes))) for section in sections]
+        answer, *rest = map(self._reworded, self.comparison.sections(shown, pairs.names))
+        return [answer, Section(f"Data from {pairs.source}", roles, (), pairs.notes), *rest]
+
+    def _reworded(self, section: Section) -> Section:
+        return replace(section, notes=[in_the_commands_words(note, self.pairs) for note in section.notes])
 
     def best(self) -> list[Section]:
-        """The best fit, its bootstrap and its tests."""
-        level = self.comparison.level
-        bootstrap = [self.bootstrap.section(level)] if self.bootstrap else []
+        """The best fit, its other intervals and its tests."""
+        level, side = self.comparison.level, self.comparison.side
+        others = [other.section(level, side) for other in (*self.profiles, self.bootstrap) if other]
         tests = self.goodness.sections() if self.goodness else []
-        return [*self.comparison.best.sections(level), *bootstrap, *tests]
+        return [*map(self._reworded, self.comparison.best.sections(level, side)), *others, *tests]
 
     def text(self, shown: int) -> str:
         """For a terminal."""
@@ -74,13 +93,19 @@ class FitResults:
 
     def to_dict(self) -> dict[str, Any]:
         """For scripts."""
-        pairs, results = self.pairs, self.comparison.to_dict()
+        pairs, results = self.pairs, self.comparison.to_dict(self.pairs.names)
         columns = dict(zip(("strength", "stress"), pairs.names, strict=True))
+        for entry in (results["answer"], *results["fits"], *results["singular"]):
+            entry["notes"] = [in_the_commands_words(note, pairs) for note in entry["notes"]]
         return {
+            "answer": results["answer"],
             "data": {"source": pairs.source, "columns": columns, "notes": list(pairs.notes)},
             "best": results["fits"][0],
             **results,
-            "rejected": {name: pairs.locate(reason) for name, reason in results["rejected"].items()},
-            "bootstrap": self.bootstrap and for_json(asdict(self.bootstrap)),
+            "rejected": {
+                name: in_the_commands_words(why, pairs) for name, why in results["rejected"].items()
+            },
+            "profile": {other.method: other.to_dict() for other in self.profiles} or None,
+            "bootstrap": self.bootstrap and self.bootstrap.to_dict(),
             "goodness_of_fit": self.goodness and for_json(self.goodness.to_dict()),
         }

@@ -7,24 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from .. import families, plots
 from ..inference.results.comparison import Comparison
 from ..inference.study.result import FORMAT
 from ..inference.study.rows import COLUMNS
 from ..model import Model
+from ..numeric.terms.domain import suggest
 from ..plots.canvas import file_format, off_screen
 from ..reading import Pairs
+from ..saved import holds_fit, load_fit
 from .fit_options import comparison_options
 from .options import (
     Command,
     OutputFile,
-    define_option,
-    model_options,
     progress,
     read_assignments,
-    shared_option,
 )
+from .saved_options import Words, families_or_fit, model_or_fit
 
 _FIT_PLOTS = {"all": plots.diagnostics, "contours": plots.contours, "cdfs": plots.margin_cdfs, "pp": plots.pp}
 
@@ -64,12 +65,12 @@ def _to_file(draw: Command) -> Command:
     return write
 
 
-def _read_values(_: click.Context, __: click.Parameter, assignments: tuple[str, ...]) -> dict[str, Any]:
+def _read_values(assignments: Iterable[str]) -> dict[str, Any]:
     values: dict[str, list[Any]] = {}
     for name, equals, text in (assignment.partition("=") for assignment in assignments):
         if name in values:
             raise ValueError(f"{name} is given twice")
-        if name in ("ax", "copulas", "failure", "shared", "span"):
+        if name in ("ax", "strength", "stress", "copulas", "failure", "shared", "span"):
             raise ValueError(f"{name!r} is an option of the plots, and cannot be given as a parameter")
         values[name] = [read_assignments([name + equals + item])[name] for item in text.split(",")]
     return values
@@ -85,25 +86,27 @@ def _copulas(words: Iterable[str]) -> list[families.Copula]:
     return copulas
 
 
-def _margins(draw: Command) -> Command:
-    """Reads STRENGTH STRESS and their options."""
-    return click.argument("strength")(click.argument("stress")(shared_option(define_option(draw))))
+def _margins(words: Words, shared: tuple[str, ...]) -> dict[str, Any]:
+    """The arguments of a plot of two margins, named or saved."""
+    if not words.fit:
+        return {"strength": words.names[0], "stress": words.names[1], "shared": shared}
+    model = words.model(0, ())
+    if not model.names:
+        raise ValueError(f"the margins of {model!r} have no parameters of their own")
+    values = {name: value for name, value in words.saved.items() if name not in model.copula.parameters}
+    return {"strength": model.strength, "stress": model.stress, "shared": model.shared, **values}
 
 
-_values = click.argument("values", nargs=-1, metavar="NAME=VALUE...", callback=_read_values)
 _failure = click.option("--failure", is_flag=True, help="Show 1 - R, on a logarithmic scale.")
 
 
 @command.command()
-@click.argument("copulas")
-@_margins
-@_values
+@families_or_fit("COPULAS STRENGTH STRESS")
+@click.option("--vary", metavar="NAME", help="The parameter to vary.  [default for a fit: its first]")
 @click.option("--span", nargs=2, type=float, metavar="LOW HIGH", help="The range of the horizontal axis.")
 @_failure
 @_to_file
-def theta(
-    copulas: str, strength: str, stress: str, shared: tuple[str, ...], values: dict[str, Any], **options: Any
-) -> Any:
+def theta(words: Words, shared: tuple[str, ...], vary: str | None, **options: Any) -> Any:
     """R against the parameter that is given no value.
 
     COPULAS are separated by commas and get a panel each; clayton:90 is a rotation. Lists of values give a
@@ -113,17 +116,26 @@ def theta(
     Example:
       symcopula plot theta fgm,gumbel exponential exponential rate_x=2,5 rate_y=3,2 -o theta.png
     """
-    models = [Model(copula, strength, stress, shared=shared) for copula in _copulas([copulas])]
+    values = words.saved | _read_values(words.assignments)
+    if words.fit:
+        models, vary = [words.model(0, ())], vary or next(iter(values))
+    else:
+        models = [
+            Model(copula, words.names[1], words.names[2], shared=shared)
+            for copula in _copulas(words.names[:1])
+        ]
+    if vary and vary not in models[0].parameters:
+        raise ValueError(f"there is no parameter {vary!r} to vary; {suggest(vary, models[0].parameters)}")
+    values.pop(vary or "", None)
     return plots.against_parameter(models, **options, **values)
 
 
 @command.command()
-@_margins
-@_values
+@families_or_fit("STRENGTH STRESS")
 @click.option("--copula", multiple=True, metavar="NAME,...", help="Only these; clayton:90 is a rotation.")
 @_failure
 @_to_file
-def tau(strength: str, stress: str, values: dict[str, Any], copula: tuple[str, ...], **options: Any) -> Any:
+def tau(words: Words, shared: tuple[str, ...], copula: tuple[str, ...], failure: bool) -> Any:
     """R against Kendall's tau, within its sharp bounds.
 
     Every copula is drawn that has at most one parameter without a value, so df=4 adds Student's.
@@ -132,59 +144,75 @@ def tau(strength: str, stress: str, values: dict[str, Any], copula: tuple[str, .
     Example:
       symcopula plot tau exponential exponential rate_x=1 rate_y=3 --copula gumbel,clayton -o tau.pdf
     """
-    return plots.against_tau(strength, stress, copulas=_copulas(copula) or None, **options, **values)
+    arguments = _margins(words, shared) | _read_values(words.assignments)
+    margins = arguments.pop("strength"), arguments.pop("stress")
+    return plots.against_tau(*margins, copulas=_copulas(copula) or None, failure=failure, **arguments)
 
 
 @command.command()
-@model_options
-@_values
+@model_or_fit
 @_to_file
-def density(model: Model, values: dict[str, Any]) -> Any:
+def density(model: Model, words: Words) -> Any:
     """The joint density and the failure region.
 
     \b
     Example:
       symcopula plot density fgm xgamma exponential theta=0.9 rate_x=0.2 rate_y=0.6 -o density.png
     """
-    return plots.density(model, **values)
+    return plots.density(model, **words.saved | _read_values(words.assignments))
 
 
 @command.command()
-@model_options
-@_values
+@model_or_fit
 @_to_file
-def cdf(model: Model, values: dict[str, Any]) -> Any:
+def cdf(model: Model, words: Words) -> Any:
     """The joint distribution function and the failure region.
 
     \b
     Example:
       symcopula plot cdf fgm xgamma exponential theta=0.9 rate_x=0.2 rate_y=0.6 -o cdf.png
     """
-    return plots.cdf(model, **values)
+    return plots.cdf(model, **words.saved | _read_values(words.assignments))
 
 
 @command.command()
-@_margins
-@_values
+@families_or_fit("STRENGTH STRESS")
 @_to_file
-def extremal(strength: str, stress: str, shared: tuple[str, ...], values: dict[str, Any]) -> Any:
+def extremal(words: Words, shared: tuple[str, ...]) -> Any:
     """The supports of the copulas that attain the bounds on R.
 
     \b
     Example:
       symcopula plot extremal normal normal loc_x=7 scale_x=2 loc_y=6 scale_y=1 -o extremal.svg
     """
-    return plots.extremal_supports(strength, stress, shared=shared, **values)
+    arguments = _margins(words, shared) | _read_values(words.assignments)
+    return plots.extremal_supports(arguments.pop("strength"), arguments.pop("stress"), **arguments)
+
+
+def _unless_saved(fit_and_draw: Command) -> Command:
+    """Draws a saved fit as it is."""
+
+    @wraps(fit_and_draw)
+    def draw(data: str, **rest: Any) -> Any:
+        if not holds_fit(data):
+            return fit_and_draw(data=data, **rest)
+        source = click.get_current_context().get_parameter_source
+        if any(source(name) == ParameterSource.COMMANDLINE for name in rest.keys() - {"kind", "out", "dpi"}):
+            raise click.UsageError("a saved fit is drawn as it is: give only --kind, --out and --dpi")
+        return _to_file(lambda: _FIT_PLOTS[rest["kind"]](load_fit(data)))(rest["out"], rest["dpi"])
+
+    return draw
 
 
 @command.command()
+@_unless_saved
 @comparison_options
 @click.option(
     "--kind", type=click.Choice(list(_FIT_PLOTS)), default="all", show_default=True, help="Which plots."
 )
 @_to_file
 def fit(pairs: Pairs, comparison: Comparison, kind: str) -> Any:
-    """Data against the model that `symcopula fit` chooses.
+    """Data against the model that `symcopula fit` chooses, or a saved fit against its data.
 
     \b
     Example:

@@ -37,6 +37,9 @@ _INTERRUPTED = 130
 @click.option("--replicates", type=int, help="Samples in each cell.  [default: 1000]")
 @click.option("--level", type=float, help="Of the intervals.  [default: 0.95]")
 @click.option("--intervals/--no-intervals", default=None, help="Whether to study intervals too.")
+@click.option(
+    "--paired/--unpaired", default=None, help="Unpaired: two separate samples, of sizes as in -n 20:30."
+)
 @click.option("--design", "designs", multiple=True, metavar="NAME", help="Run only this design of a file.")
 @click.option("--seed", type=int, help="Fixes the results.  [default: 0]")
 @click.option("--format", "form", type=click.Choice(list(_WRITERS)), default="table", help="What to print.")
@@ -88,7 +91,7 @@ def command(
         designs,
         seed,
         parameters=_parameters(assignments),
-        n=[_number("n", size) for size in _items(sizes)] or None,
+        n=[[_number("n", part) for part in size.split(":")] for size in _items(sizes)] or None,
         methods=_items(methods) or None,
         **settings,
     )

@@ -23,7 +23,7 @@ ROOMS = {
     "symbolic": ["precise", "parser", "calculus", "families", "derivations", "models", "printing"],
     "numeric": ["host", "formulas", "backends", "solvers", "special", "terms", "laws"],
     "codegen": ["export"],
-    "inference": ["data", "search", "estimators", "results", "study"],
+    "inference": ["data", "search", "estimators", "survey", "results", "study"],
 }
 IN_THE_HALL = {"symbolic": {"budget.py", "symbols.py"}}
 FILES = [f.relative_to(ROOT) for folder in MAY_IMPORT for f in sorted((ROOT / folder).rglob("*.py"))]

@@ -17,17 +17,22 @@ from .window import Span, Window
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..inference.data.sample import Flags
+    from ..inference.data.sample import Readings, Sample
     from ..inference.results.fit import Fit
     from ..model import Model
 
 _MASSES = (0.95, 0.8, 0.5)
 _MOST_POINTS = 2000  # more than these are binned or thinned
-# By the two flags. Each marker points to where the true pair lies.
-_CENSORED: dict[tuple[bool, bool], tuple[str, Any, str]] = {
-    (True, False): ("strength", ">", GREEN),
-    (False, True): ("stress", "^", PINK),
-    (True, True): ("both", (3, 0, -45), GREY),
+# By whether each true value lies above (1) or below (-1). Each marker points to where the true pair lies.
+_CENSORED: dict[tuple[int, int], tuple[str, Any, str]] = {
+    (1, 0): ("strength censored", ">", GREEN),
+    (0, 1): ("stress censored", "^", PINK),
+    (1, 1): ("both censored", (3, 0, -45), GREY),
+    (-1, 0): ("strength left-censored", "<", GREEN),
+    (0, -1): ("stress left-censored", "v", PINK),
+    (-1, -1): ("both left-censored", (3, 0, 135), GREY),
+    (1, -1): ("strength above, stress below", (3, 0, -135), GREY),
+    (-1, 1): ("strength below, stress above", (3, 0, 45), GREY),
 }
 
 
@@ -35,25 +40,28 @@ def contours(fit: Fit, *, names: Sequence[str] | None = None, ax: Axes | None = 
     """The data over the contours that hold 50, 80 and 95% of the fitted law, and the failure region.
 
     `names` are those of the two variables. A triangle is a censored pair, and points to where the true
-    one lies. Thousands of pairs are shown as counts in grey.
+    one lies. A value without a partner is a tick on its axis. Thousands of pairs are shown as counts in grey.
     """
-    x, y, labels = fit.sample.x[0], fit.sample.y[0], _labels(names)
-    censored_x, censored_y = (flags[0] for flags in fit.sample.flags)
-    window = Window.of(cast("Model", fit.model), _estimates(fit), x, y)
+    labels, both, pairs = _labels(names), fit.sample.readings, fit.sample.pairs
+    seen = (readings.present.values[0] if readings.seen.any() else None for readings in both)
+    window = Window.of(cast("Model", fit.model), _estimates(fit), *seen)
     ax = canvas.panel(ax, (5.4, 5.2))
-    size = float(np.clip(180 / np.sqrt(len(x)), 5, 20))
-    complete = ~censored_x & ~censored_y
+    x, y = pairs.x[0], pairs.y[0]
+    way_x, way_y = ((r.above[0] * 1 - r.below[0] if len(x) else np.empty(0)) for r in pairs.readings)
+    size = float(np.clip(180 / np.sqrt(fit.n), 5, 20))
+    complete = (way_x == 0) & (way_y == 0)
     if complete.sum() > _MOST_POINTS:
         _draw_counts(ax, window, x[complete], y[complete])
     elif complete.any():
         label = f"{complete.sum():,} {'pairs' if complete.all() else 'observed'}"
         ax.scatter(x[complete], y[complete], size, INK, alpha=0.7, linewidths=0, label=label, zorder=2)
     for (of_x, of_y), (which, marker, colour) in _CENSORED.items():
-        if (rows := np.flatnonzero((censored_x == of_x) & (censored_y == of_y))).size:
+        if (rows := np.flatnonzero((way_x == of_x) & (way_y == of_y))).size:
             shown = rows[_evenly(len(rows), _MOST_POINTS // 4)]
-            label = f"{which} censored ({f'{len(shown)} of ' * (len(shown) < len(rows))}{len(rows):,})"
+            label = f"{which} ({f'{len(shown)} of ' * (len(shown) < len(rows))}{len(rows):,})"
             hollow: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.8}
             ax.scatter(x[shown], y[shown], 1.6 * size, marker=marker, label=label, zorder=2, **hollow)
+    _draw_unpartnered(ax, fit.sample)
     _draw_contours(ax, window)
     window.draw_singular_part(ax)
     window.frame(ax, labels)
@@ -61,6 +69,17 @@ def contours(fit: Fit, *, names: Sequence[str] | None = None, ax: Axes | None = 
         ax.plot([], [], " ", label=f"{hidden:,} out of view")
     canvas.legend(ax, "below")
     return ax
+
+
+def _draw_unpartnered(ax: Axes, sample: Sample) -> None:
+    """As ticks along their own axis."""
+    edges = ax.get_xaxis_transform(), ax.get_yaxis_transform()
+    for side, (readings, noun) in enumerate(zip(sample.readings, ("strength", "stress"), strict=True)):
+        if (alone := np.sort(readings.values[0, readings.seen & ~sample.partnered])).size:
+            shown = alone[_evenly(len(alone), _MOST_POINTS // 4)]
+            points = (shown, np.full(len(shown), 0.015))[:: 1 - 2 * side]
+            label = f"{noun} alone ({len(alone):,})"
+            ax.plot(*points, "|_"[side], color=INK, markersize=9, transform=edges[side], label=label)
 
 
 def _draw_counts(ax: Axes, window: Window, x: Array, y: Array) -> None:
@@ -84,16 +103,16 @@ def _draw_contours(ax: Axes, window: Window) -> None:
 
 
 def margin_cdfs(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None) -> list[Axes]:
-    """Each margin's fitted distribution function with the empirical one, or Kaplan and Meier's; two axes."""
+    """Each margin's fitted distribution function with the empirical one, Kaplan and Meier's or Turnbull's."""
     columns = list(_columns(fit, names))
     axes: list[Axes] = canvas.panels(2, ax)
     for each, column in zip(axes, columns, strict=True):
-        span = Span.of(column.margin, column.params, column.values)
-        # The empirical curve ends with the data if the last value is censored, and otherwise stays at 1.
-        end = span.high if column.after[-1] == 1 else column.values.max()
-        steps = [span.low, *column.jumps, end], [0, *column.after, column.after[-1]]
-        kind = "Kaplan–Meier" if column.censored.any() else "empirical"
-        each.step(*steps, where="post", color=INK, linewidth=1, label=kind, zorder=3)
+        span = Span.of(column.margin, column.params, column.values if column.values.size else None)
+        if column.jumps.size:
+            # The empirical curve ends with the data if the last value is censored, and otherwise stays at 1.
+            end = span.high if column.after[-1] > 1 - 1e-9 else max(column.values.max(), column.jumps[-1])
+            steps = [span.low, *column.jumps, end], [0, *column.after, column.after[-1]]
+            each.step(*steps, where="post", color=INK, linewidth=1, label=column.kind, zorder=3)
         fitted = column.margin.cdf(span.grid(), **column.params)
         each.plot(span.grid(), fitted, color=BLUE, label=canvas.plain(column.margin.name))
         each.set(xscale=span.scale, xlim=(span.low, span.high), ylim=(-0.02, 1.02))
@@ -112,7 +131,7 @@ def pp(fit: Fit, *, names: Sequence[str] | None = None, ax: Any = None) -> list[
         size = 3.5 if len(fitted) < 200 else 1.5
         each.plot(fitted, column.middle, "o", color=INK, markersize=size, markeredgewidth=0)
         each.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), xlabel=f"fitted probability, {column.label}")
-        each.set_ylabel(f"{'Kaplan–Meier' if column.censored.any() else 'empirical'} probability")
+        each.set_ylabel(f"{column.kind} probability")
     return axes
 
 
@@ -135,28 +154,45 @@ class _Column:
     margin: Margin
     params: dict[str, float]
     values: Array
-    censored: Flags
+    kind: str
     jumps: Array
     after: Array
     middle: Array
 
 
 def _columns(fit: Fit, names: Sequence[str] | None) -> Iterator[_Column]:
-    from ..inference.results.distances import in_order, kaplan_meier
-
-    model, sample = fit.model.with_backend("numpy"), fit.sample
+    model = fit.model.with_backend("numpy")
     laws = zip((model.strength, model.stress), model.split(_estimates(fit))[1:], strict=True)
-    data = zip((sample.x, sample.y), sample.flags, strict=True)
-    for label, law, (recorded, flags) in zip(_labels(names), laws, data, strict=True):
-        values, censored = in_order(recorded[0], flags[0])
-        jumps, after = values[~censored], kaplan_meier(censored)[~censored]
-        last_of_ties = np.append(np.diff(jumps) > 0, True)
-        jumps, after = jumps[last_of_ties], after[last_of_ties]
-        middle = after - np.diff(after, prepend=0) / 2
+    for label, law, readings in zip(_labels(names), laws, fit.sample.readings, strict=True):
+        kind, jumps, after, middle = _steps(readings.present)
         # Keep both sides of every step that passes one of a thousand levels.
-        passing = np.searchsorted(after, np.linspace(0, after[-1], _MOST_POINTS // 2))
-        kept = np.union1d(passing, np.maximum(passing - 1, 0))
-        yield _Column(label, *law, values, censored, jumps[kept], after[kept], middle[kept])
+        passing = np.searchsorted(after, np.linspace(0, after.max(initial=0), _MOST_POINTS // 2))
+        kept = np.union1d(passing, np.maximum(passing - 1, 0))[: len(after)]
+        yield _Column(label, *law, readings.present.values[0], kind, jumps[kept], after[kept], middle[kept])
+
+
+def _steps(readings: Readings) -> tuple[str, Array, Array, Array]:
+    """The estimate's name, where it jumps, its level after each jump, and the level to compare a law with."""
+    from ..inference.results.distances import in_order, kaplan_meier
+    from ..inference.results.turnbull import turnbull
+
+    if not readings.values.size:
+        return "empirical", np.empty(0), np.empty(0), np.empty(0)
+    if (readings.below | readings.between).any():
+        jumps, after = turnbull(readings.low[0], readings.high[0])
+        jumps, after = jumps[np.isfinite(jumps)], after[np.isfinite(jumps)]
+        is_a_value = np.isin(jumps, readings.values[readings.exact])
+        return "Turnbull", jumps, after, after - is_a_value * np.diff(after, prepend=0) / 2
+    values, censored = in_order(readings.values[0], readings.above[0])
+    jumps, after = values[~censored], kaplan_meier(censored)[~censored]
+    last_of_ties = np.diff(jumps, append=np.inf) > 0
+    jumps, after = jumps[last_of_ties], after[last_of_ties]
+    return (
+        "Kaplan–Meier" if censored.any() else "empirical",
+        jumps,
+        after,
+        after - np.diff(after, prepend=0) / 2,
+    )
 
 
 def _estimates(fit: Fit) -> dict[str, float]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from .names import standard_unit
 from .numbers import Cell, is_missing, is_number, is_text, read_number
 from .rows import BLANKS, SAMPLE, Grid, Row
 
@@ -21,13 +22,17 @@ _UNIT = re.compile(r"[(\[].*[)\]]")
 
 @dataclass(frozen=True)
 class Layout:
-    """`headers` are the rows that name the columns, likeliest first; `numeric` the columns of numbers."""
+    """`headers` are the rows that name the columns, likeliest first; `numeric` the columns of numbers.
+
+    `units` is the row under the names, if it holds nothing else.
+    """
 
     headers: list[list[str]]
     body: list[Row]
     numeric: list[int]
     width: int
     notes: list[str]
+    units: list[str]
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
@@ -43,6 +48,10 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         if header_row and not headers:
             raise ValueError(f"row {header_row}, given as the header, is empty")
         start = sum(row.number <= header_row for row in rows)
+    # A row of units is the last above the data, or under a header that was given, the first of them.
+    units = [row for row in rows[max(start - 1, 1) : start + 1] if _holds_units(row, numeric)][:1]
+    if units and any(row.number < units[0].number for row in headers):
+        headers, start = [row for row in headers if row != units[0]], rows.index(units[0]) + 1
     end = len(rows)
     while end > start and _is_footer(rows[end - 1], numeric, len(rows[start].cells)):
         end -= 1
@@ -60,7 +69,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     skipped = [row.number for row in rows if row.number not in used]
     notes = [f"Skipped as titles, units, totals or remarks: {list_rows(skipped)}."] if skipped else []
     width = max(*(len(row.cells) for row in body[:SAMPLE]), *map(len, names), 0)
-    return Layout(names, body, numeric, width, notes)
+    return Layout(names, body, numeric, width, notes, [_label(cell) for row in units for cell in row.cells])
 
 
 def list_rows(numbers: Sequence[int], most: int = 8) -> str:
@@ -73,10 +82,19 @@ def _label(cell: Cell) -> str:
     return f"{cell:g}" if isinstance(cell, float) else " ".join(cell.removeprefix("#").split())
 
 
+def _holds_units(row: Row, numeric: list[int]) -> bool:
+    cells = [row.cell(column) for column in numeric if not is_missing(row.cell(column))]
+    known = [isinstance(cell, str) and bool(standard_unit(cell)) for cell in cells]
+    return any(known) and all(
+        is_unit or _UNIT.fullmatch(str(c)) for c, is_unit in zip(cells, known, strict=True)
+    )
+
+
 def _numeric_columns(rows: list[Row]) -> list[int]:
     """The columns with no more text than numbers, in the rows that have numbers."""
     counts = [sum(map(is_number, row.cells)) for row in rows]
-    least = 2 if max(counts, default=0) >= 2 else 1
+    several = sum(count >= 2 for count in counts)
+    least = 2 if several > 2 or 2 * several >= sum(map(bool, counts)) > 0 else 1
     data = [row for row, count in zip(rows, counts, strict=True) if count >= least]
     numbers, texts = (
         Counter(column for row in data for column, cell in enumerate(row.cells) if test(cell))

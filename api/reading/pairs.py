@@ -1,24 +1,32 @@
-"""Pairs of strength and stress from a file: which columns they are, and which rows are complete."""
+"""Strengths and stresses from one file or two."""
 
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from numbers import Integral
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..datasets import CREDITS, dataset_file
-from ..inference.data.sample import FEWEST_PAIRS
+from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
+from .columns import Columns, Wanted
 from .layout import find_layout, list_rows
+from .long import find_kinds, read_long
+from .names import role_of
 from .numbers import MARKS
 from .rows import read_grid
-from .table import Table, words
+from .table import Table
+from .variable import Variable, check_units
+
+Source: TypeAlias = str | PathLike[str]
 
 _CREDIT = "The data are from"
 _KEYWORDS = {
@@ -27,7 +35,12 @@ _KEYWORDS = {
     "columns STRENGTH STRESS": "columns=(STRENGTH, STRESS)",
     "decimal point or comma": 'decimal="." or ","',
     r"header (\d+)": r"header=\1",
-    "(columns|encoding|header|sheet)": r"\1=",
+    "counts none": 'counts="none"',
+    "ignore-units": "ignore_units=True",
+    "unpaired": "paired=False",
+    "paired": "paired=True",
+    r"(by|value) (\d+|COLUMN)": r"\1=\2",
+    "(by|columns|counts|encoding|header|sheet|specimen)": r"\1=",
 }
 
 
@@ -35,7 +48,8 @@ _KEYWORDS = {
 class Pairs:
     """Strengths `x` and stresses `y`, with the names of their columns and the file's number for each row.
 
-    The censoring flags are None unless a column was given for them. `notes` must be shown to the user.
+    The other arrays, and `paired`, are the arguments of `Model.fit` with those names, or None. NaN is a
+    missing partner. `notes` must be shown to the user.
     """
 
     source: str
@@ -46,18 +60,26 @@ class Pairs:
     censored_y: NDArray[np.bool_] | None
     rows: NDArray[np.int_]
     notes: tuple[str, ...]
+    stress_rows: NDArray[np.int_] | None = None
+    upper_x: Array | None = None
+    upper_y: Array | None = None
+    counts: tuple[Array | None, Array | None] | None = None
+    paired: bool | None = None
 
     def locate(self, message: str) -> str:
         """`message`, with the file's own row and column in place of each `x[3]` or `y[3]`."""
 
         def place(match: re.Match[str]) -> str:
-            return f"{self.names[match[1] == 'y']} in row {self.rows[int(match[2])]}"
+            rows = self.stress_rows if match[1] == "y" and self.stress_rows is not None else self.rows
+            return self.names[match[1] == "y"] + (f" in row {rows[int(match[2])]}" if match[2] else "")
 
-        return re.sub(r"\b([xy])\[([0-9]+)\]", place, message)
+        return re.sub(
+            r"\b([xy])(?:\[([0-9]+)\]|(?= (?:is constant|is censored|holds|has one)))", place, message
+        )
 
 
 def read_data(
-    source: str | Path,
+    source: Source | Sequence[Source],
     columns: Sequence[str | int] | None = None,
     *,
     censored_x: str | int | None = None,
@@ -69,11 +91,20 @@ def read_data(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    counts: str | int | Sequence[str | int] | None = None,
+    paired: bool | None = None,
+    by: str | int | None = None,
+    value: str | int | None = None,
+    specimen: str | int | None = None,
+    ignore_units: bool = False,
 ) -> Pairs:
-    """The complete pairs of a text file, a workbook, a bundled data set, or standard input ("-").
+    """The data of a text file, a workbook, a bundled data set, standard input ("-"), or a list of two files.
 
-    Columns go by name or by number from 1. A 1 means censored in a `censored_` column, and observed in an
-    `event_` column. `header` is the row of the names, or 0 for none. What is not given is detected.
+    Give the result to `compare` or `Model.fit` as it is. Columns go by name or by number from 1. A 1 means
+    censored in a `censored_` column, and observed in an `event_` column. In a table with one row a
+    measurement, `by`, `value` and `specimen` are columns, and `columns` the two labels in `by`.
+
+    `header` is the row of the names, or 0 for none. What is not given is detected.
     What was left out or guessed is in the result's `notes`, and is raised as a warning.
     """
     if columns is not None and (isinstance(columns, str) or len(columns) != 2):
@@ -85,7 +116,10 @@ def read_data(
     if header is not None and (not isinstance(header, Integral) or header < 0):
         raise ValueError(f"header must be the number of a row, or 0 for none, not {header!r:.80}")
     named = {"censored_x": censored_x, "censored_y": censored_y, "event_x": event_x, "event_y": event_y}
-    how: dict[str, Any] = {key: str(v) for key, v in (named | {"sheet": sheet}).items() if v is not None}
+    named |= {"sheet": sheet, "by": by, "value": value, "specimen": specimen}
+    how: dict[str, Any] = {key: str(v) for key, v in named.items() if v is not None}
+    counted = () if counts is None else [counts] if isinstance(counts, str | int) else counts
+    how |= {"counts": list(map(str, counted)), "paired": paired, "ignore_units": ignore_units}
     how |= {"header": header, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
     try:
         pairs = read_pairs(source, (str(columns[0]), str(columns[1])) if columns is not None else None, **how)
@@ -106,109 +140,197 @@ def _with_keywords(message: str) -> str:
 
 
 def read_pairs(
-    source: str | Path,
+    source: Source | Sequence[Source],
     columns: tuple[str, str] | None = None,
     *,
     censored_x: str | None = None,
     censored_y: str | None = None,
     event_x: str | None = None,
     event_y: str | None = None,
-    sheet: str | None = None,
-    header: int | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    counts: Sequence[str] = (),
+    paired: bool | None = None,
+    by: str | None = None,
+    value: str | None = None,
+    specimen: str | None = None,
+    ignore_units: bool = False,
+    **format_: Any,
 ) -> Pairs:
     """As `read_data`, for the commands: its messages name their options, and it raises no warning."""
     for letter, censored, event in (("x", censored_x, event_x), ("y", censored_y, event_y)):
         if censored and event:
             raise ValueError(f"give --censored-{letter} or --event-{letter}, not both")
-    content, notes = _content(source)
-    name = "standard input" if source == "-" else str(source)
+    sources = [source] if isinstance(source, str | PathLike) else list(source)
+    if len(sources) not in (1, 2) or len(counts) > 2:
+        raise ValueError("give one file or two, the strengths' first, and likewise at most two --counts")
+    flags = [(censored_x or event_x, 0 if event_x else 1), (censored_y or event_y, 0 if event_y else 1)]
+    wanted, notes = Wanted(columns, flags, counts, paired, by, value, specimen), list[str]()
+    tables = [_table(each, notes, **format_) for each in sources]
+    if len(tables) == 2:
+        strength, stress = _of_two_files(sources, tables, wanted, notes)
+        paired = bool(paired)
+    with _blaming(name := " and ".join(map(_title, sources))):
+        if len(tables) == 1:
+            strength, stress, paired = _of_one_file(Columns(tables[0], wanted, notes))
+        if not ignore_units:
+            check_units(strength, stress)
+        return _together(name, strength, stress, paired, notes)
+
+
+def _title(source: Source) -> str:
+    return "standard input" if source == "-" else str(source)
+
+
+@contextmanager
+def _blaming(source: Source) -> Iterator[None]:
     try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{_title(source)}: {error}") from None
+
+
+def _table(
+    source: Source,
+    notes: list[str],
+    sheet: str | None = None,
+    header: int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    content = _content(source, notes)
+    with _blaming(source):
         grid = read_grid(content, sheet=sheet, delimiter=delimiter, encoding=encoding)
         table = Table(find_layout(grid, header), grid.delimiter, decimal)
-        flags = [(censored_x or event_x, 0 if event_x else 1), (censored_y or event_y, 0 if event_y else 1)]
-        return _complete_pairs(name, table, columns, flags, [*notes, *grid.notes, *table.layout.notes])
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+    notes += [*grid.notes, *table.layout.notes]
+    return table
 
 
-def _content(source: str | Path) -> tuple[bytes, list[str]]:
+def _content(source: Source, notes: list[str]) -> bytes:
     if source == "-":
-        return sys.stdin.buffer.read(), []
+        return sys.stdin.buffer.read()
     path, name = Path(source), str(source).lower()
     if name in CREDITS and not path.is_file():
-        return dataset_file(name).read_bytes(), [f"{_CREDIT} {CREDITS[name]}."]
+        notes.append(f"{_CREDIT} {CREDITS[name]}.")
+        return dataset_file(name).read_bytes()
     if not path.exists():
         raise ValueError(f"there is no file {source}, and the bundled data sets are {' and '.join(CREDITS)}")
-    return path.read_bytes(), []
+    return path.read_bytes()
 
 
-def _complete_pairs(
-    source: str,
-    table: Table,
-    columns: tuple[str, str] | None,
-    flags: list[tuple[str | None, int]],
-    notes: list[str],
-) -> Pairs:
-    """`flags` has for each variable the column of its flags, if any, and the value that means censored."""
-    flagged = {name: table.find(name) for name, _ in flags if name}
-    chosen = list(map(table.find, columns)) if columns else _likely_columns(table, [*flagged.values()])
-    if chosen[0] == chosen[1]:
-        raise ValueError(f"strength and stress are both column {table.listing(chosen[:1])}")
-    x, y = map(table.numbers, chosen)
-    marks = {name: table.flags(column) for name, column in flagged.items()}
-    rows = np.array([row.number for row in table.layout.body])
-    gaps = np.isnan([x, y, *marks.values()])
-    keep = ~gaps.any(axis=0)
-    if not keep.all():
-        lacking = [c for c, gap in zip([*chosen, *flagged.values()], gaps, strict=True) if gap.any()]
-        notes.append(
-            f"Left out {np.sum(~keep)} of {len(rows)} rows for a missing value in "
-            f"{' or '.join(map(table.name, lacking))}: {list_rows(rows[~keep].tolist())}."
-        )
-    if keep.sum() < FEWEST_PAIRS:
-        count = f"columns {table.listing(chosen)} have {keep.sum()} complete row(s)"
-        raise ValueError(
-            " ".join([f"too few rows: {count}, and at least {FEWEST_PAIRS} are needed.", *notes])
-        )
-    for column, values in zip(chosen, (x[keep], y[keep]), strict=True):
-        if values.min() == values.max():
-            raise ValueError(f"column {table.listing([column])} is constant: every value is {values[0]:g}")
-    if not columns:
-        counters = [table.name(column) for column in chosen if table.counts_rows(column)]
+def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
+    table, wanted, notes = columns.table, columns.wanted, columns.notes
+    if kinds := find_kinds(columns):
+        return read_long(columns, kinds)
+    others = [column for column in columns.free if column not in (*columns.measured, *columns.labels)]
+    is_single = len(columns.measured) == 1 and not columns.named()
+    if wanted.columns:
+        chosen = dict(enumerate(map(table.find, wanted.columns)))
+    elif is_single and (not others or role_of(table.full_name(columns.measured[0])) is not None):
+        chosen = {role_of(table.full_name(columns.measured[0])) or 0: columns.measured[0]}
+        labels = [table.name(column) for column in columns.labels if column in table.layout.numeric]
         notes += [
-            f"{name} only counts up by 1; if it is no measurement, give --columns." for name in counters
+            f"{name} only identifies the rows; if it is a measurement, give --columns." for name in labels
         ]
-    unused = [c for c in range(table.layout.width) if c not in chosen and table.holds_flags(c)]
-    if unused and not flagged:
-        notes.append(
-            f"No value was taken as censored. If {' or '.join(map(table.name, unused))} marks censoring, "
-            "give it as --censored-x or -y (1 is censored) or as --event-x or -y (1 is observed)."
-        )
-    censored_x, censored_y = (marks[name][keep] == meaning if name else None for name, meaning in flags)
-    names = table.name(chosen[0]), table.name(chosen[1])
-    return Pairs(source, names, x[keep], y[keep], censored_x, censored_y, rows[keep], tuple(notes))
-
-
-def _likely_columns(table: Table, taken: list[int]) -> list[int]:
-    """The columns that are named for their roles, or else the only two that hold measurements."""
-    free = [column for column in range(table.layout.width) if column not in taken]
-    measured = [column for column in free if column in table.layout.numeric or len(free) == 2]
-    for is_other in (table.holds_flags, table.counts_rows):
-        if len(measured) > 2:
-            measured = [column for column in measured if not is_other(column)]
-    for roles in (("strength", "stress"), ("x", "y")):
-        for among in (measured, free):
-            strengths, stresses = ([c for c in among if role in words(table.name(c))] for role in roles)
-            if len(strengths) == len(stresses) == 1 and strengths != stresses:
-                return strengths + stresses
-    if len(measured) == 2:
-        first, second = (words(table.name(column)) for column in measured)
-        return measured[::-1] if "stress" in first or "strength" in second else measured
-    if len(measured) > 2:
-        found = f"the columns {table.listing(measured)} all hold numbers"
     else:
-        found = f"fewer than two of the columns {table.listing(free)} hold measurements"
-    raise ValueError(f"{found}: choose with --columns STRENGTH STRESS")
+        chosen = dict(enumerate(columns.likely()))
+    if len(set(chosen.values())) < len(chosen):
+        raise ValueError(f"strength and stress are both column {table.listing([chosen[0]])}")
+    counts = {side: columns.counts_for(column, side) for side, column in chosen.items()}
+    strength, stress = (
+        Variable.read(table, chosen[side], columns.flags.get(side), counts[side], notes)
+        if side in chosen
+        else Variable.absent(role)
+        for side, role in enumerate(ROLES)
+    )
+    for side, column in chosen.items():
+        variable = (strength, stress)[side]
+        values = variable.low[variable.seen]
+        if len(values) >= FEWEST_PAIRS and values.min() == values.max() > -np.inf:
+            raise ValueError(f"column {table.listing([column])} is constant: every value is {values[0]:g}")
+    columns.remark_on_the_rest(list(chosen.values()))
+    are_apart = len(chosen) == 1 or counts[0] != counts[1]
+    return strength, stress, False if are_apart and not wanted.paired else wanted.paired
+
+
+def _of_two_files(
+    sources: list[Source], tables: list[Table], wanted: Wanted, notes: list[str]
+) -> list[Variable]:
+    """The strengths' file comes first, unless the columns' names or the files' say the opposite."""
+
+    def column_of(index: int, side: int) -> tuple[Columns, int]:
+        with _blaming(sources[index]):
+            columns = Columns(tables[index], wanted, notes, [side])
+            table = columns.table
+            return columns, table.find(wanted.columns[side]) if wanted.columns else columns.only(
+                "--columns X Y"
+            )
+
+    order = [0, 1]
+    if not wanted.columns:
+        plain = [Columns(table, replace(wanted, counts=()), [], []) for table in tables]
+        titles = [
+            [" ".join(map(c.table.full_name, c.measured)) for c in plain],
+            [Path(s).stem for s in sources],
+        ]
+        roles = next((found for names in titles if len({*(found := [*map(role_of, names)])}) == 2), [0, 1])
+        if roles[0] == 1 or roles[1] == 0:
+            order.reverse()
+            notes.append(
+                f"By the names, the strengths were taken from the second file, {_title(sources[1])}."
+            )
+    variables = []
+    for side, index in enumerate(order):
+        columns, column = column_of(index, side)
+        with _blaming(sources[index]):
+            variable = Variable.read(
+                columns.table, column, columns.flags.get(side), columns.counts_for(column, side), notes
+            )
+        columns.remark_on_the_rest([column])
+        variables.append(replace(variable, name=f"{variable.name} of {Path(_title(sources[index])).name}"))
+    return variables
+
+
+def _together(
+    source: str, strength: Variable, stress: Variable, paired: bool | None, notes: list[str]
+) -> Pairs:
+    if paired is False:
+        strength, stress = strength[strength.seen], stress[stress.seen]
+    elif len(strength.low) != len(stress.low):
+        sizes = f"{len(strength.low)} strengths and {len(stress.low)} stresses"
+        raise ValueError(f"--paired takes the rows in order, but there are {sizes}")
+    else:
+        kept = strength.seen | stress.seen
+        if not kept.all():
+            rows = np.maximum(strength.rows, stress.rows)[~kept].tolist()
+            notes.append(
+                f"Left out {len(rows)} of {len(kept)} rows, which have neither value: {list_rows(rows)}."
+            )
+        strength, stress = strength[kept], stress[kept]
+    counts = None if strength.counts is None and stress.counts is None else (strength.counts, stress.counts)
+    if counts and paired is not False:
+        both = [
+            np.ones(len(strength.low)) * v.seen if v.counts is None else v.counts for v in (strength, stress)
+        ]
+        counts = tuple(np.where([strength.seen, stress.seen], both, both[::-1]))
+    if not counts and max(strength.seen.sum(), stress.seen.sum()) < FEWEST_PAIRS:
+        found = (
+            f"{strength.name} and {stress.name} have {strength.seen.sum()} and {stress.seen.sum()} value(s)"
+        )
+        raise ValueError(
+            " ".join([f"too few rows: {found}, and at least {FEWEST_PAIRS} are needed.", *notes])
+        )
+    return Pairs(
+        source,
+        (strength.name, stress.name),
+        strength.low,
+        stress.low,
+        strength.flags(),
+        stress.flags(),
+        strength.rows,
+        tuple(dict.fromkeys(notes)),
+        stress.rows,
+        strength.upper(),
+        stress.upper(),
+        counts,
+        paired,
+    )

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
+from .names import role_of
 from .numbers import Cell, is_number
 
 BLANKS = " "
@@ -113,14 +114,30 @@ def _has_delimiting_comma(cell: Cell) -> bool:
 
 def _find_delimiter(text: str) -> str:
     head = list(islice(io.StringIO(text[:1_000_000]), SAMPLE))
-    pairs, splits = {}, {}
+    if _is_one_column([line.strip().strip('"') for line in head]):
+        return _DELIMITERS[0]
+    counts, splits = {}, {}
     for delimiter in _DELIMITERS:
         rows = [row.cells for line in head for row in _split(line, delimiter)]
+        clean = [row for row in rows if not any(map(_has_delimiting_comma, row))]
         if delimiter == BLANKS:
-            rows = [row for row in rows if not any(map(_has_delimiting_comma, row))]
-        pairs[delimiter], splits[delimiter] = sum(map(_holds_pair, rows)), sum(len(row) > 1 for row in rows)
-    counts = pairs if any(pairs.values()) else splits
+            rows = clean
+        labelled = sum(any(map(is_number, row)) and sum(map(bool, row)) > 1 for row in clean)
+        counts[delimiter] = max(sum(map(_holds_pair, rows)), labelled)
+        splits[delimiter] = sum(len(row) > 1 for row in rows)
+    counts = counts if any(counts.values()) else splits
     return next((delimiter for delimiter, count in counts.items() if 2 * count > max(counts.values())), ",")
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Lines such as 45,1 are one number only under the name of one variable."""
+    first = next((index for index, line in enumerate(lines) if is_number(line)), None)
+    data = [line for line in lines if re.match(r"[-+<>≤≥]?\s*[.,]?[0-9]", line)]
+    if first is None or not all(is_number(line) and not re.search(r"[0-9] +[0-9]", line) for line in data):
+        return False
+    name = next((line for line in reversed(lines[:first]) if line), "")
+    roles = {role_of(word) for word in re.split(r",|\band\b|\bvs\b", name)}
+    return not any("," in line for line in data) or (roles in ({0}, {1}) and "," not in name)
 
 
 def _read_workbook(content: bytes, wanted: str | None) -> Grid:
@@ -142,6 +159,9 @@ def _read_workbook(content: bytes, wanted: str | None) -> Grid:
         return Grid(sheets[title], None, [])
     shown = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
     tables = [title for title in shown if sum(_holds_pair(row.cells) for row in sheets[title][:SAMPLE]) > 2]
+    tables = tables or [
+        t for t in shown if sum(any(map(is_number, row.cells)) for row in sheets[t][:SAMPLE]) > 2
+    ]
     if len(tables) > 1:
         raise ValueError(
             f"the sheets {', '.join(map(repr, tables))} all hold numbers: choose one with --sheet"

@@ -1,26 +1,33 @@
 """The columns of a table: finding them by name or number, and reading numbers and flags from them."""
 
+from __future__ import annotations
+
 import re
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..numeric.backends.table import Array
 from .layout import Layout
-from .numbers import MARKS, Cell, is_missing, is_number, proven_mark, read_number, read_numbers
+from .names import names_identifier, role_of, standard_unit, unit_in, words
+from .numbers import (
+    MARKS,
+    Cell,
+    bare,
+    is_missing,
+    is_number,
+    proven_mark,
+    read_limits,
+    read_number,
+    read_numbers,
+)
 from .rows import SAMPLE
 
 _FLAG_WORDS: dict[Cell, Cell] = {
     **dict.fromkeys(("true", "t", "yes", "y"), 1.0),
     **dict.fromkeys(("false", "f", "no", "n"), 0.0),
 }
-
-
-def words(name: str) -> list[str]:
-    """The words of a name, without regard to case or to what stands between them."""
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
 
 
 @dataclass(frozen=True)
@@ -39,33 +46,78 @@ class Table:
         """The columns by number and name, for a message."""
         return ", ".join(f"{c + 1} ({self.name(c)})" if self._labels(c) else str(c + 1) for c in columns)
 
-    def find(self, wanted: str) -> int:
-        """The column with this name or number. The case, and a unit in brackets, may differ."""
+    def full_name(self, column: int) -> str:
+        """Its names in all the rows that may be headers."""
+        return " ".join(self._labels(column))
+
+    def _matching(self, wanted: str) -> list[int]:
         columns = range(self.layout.width)
         numbered = [column for column in columns if str(column + 1) == wanted.strip()]
         for spelling in (str.strip, words, lambda name: words(re.sub(r"[(\[].*", "", name))):
             key = spelling(wanted)
-            found = [c for c in columns if key and key in map(spelling, self._labels(c))] or numbered
-            if len(found) > 1:
-                raise ValueError(
-                    f"{wanted!r} may be any of the columns {self.listing(found)}: give its number"
-                )
-            if found:
-                return found[0]
+            if found := [c for c in columns if key and key in map(spelling, self._labels(c))] or numbered:
+                return found
+        return []
+
+    def find(self, wanted: str) -> int:
+        """The column with this name or number. The case, and a unit in brackets, may differ."""
+        columns, found = range(self.layout.width), self._matching(wanted)
+        if len(found) > 1:
+            raise ValueError(f"{wanted!r} may be any of the columns {self.listing(found)}: give its number")
+        if found:
+            return found[0]
         lack = "" if self.layout.headers else "no header was found, and "
         raise ValueError(f"there is no column {wanted!r}; {lack}the columns are {self.listing(columns)}")
 
-    def numbers(self, column: int) -> Array:
-        """The values of a column, with NaN for those that are missing."""
+    def has(self, wanted: str) -> bool:
+        """Whether any column has this name or number."""
+        return bool(self._matching(wanted))
+
+    def of_rows(self, chosen: NDArray[np.bool_]) -> Table:
+        """With only some of its rows. The decimal mark is still that of them all."""
+        body = [row for row, is_chosen in zip(self.layout.body, chosen, strict=True) if is_chosen]
+        mark = self.decimal or proven_mark(
+            [c for column in self.layout.numeric for c in self._cells(column, SAMPLE)]
+        )
+        return Table(replace(self.layout, body=body), self.delimiter, mark)
+
+    def limits(self, column: int) -> tuple[Array, Array]:
+        """The lower and upper limits of a column's values: equal for a number, NaN for a missing one."""
         cells, mark = self._cells(column), self._decimal_mark(column)
-        values = read_numbers(cells, mark)
-        for index in np.flatnonzero(~np.isfinite(values)):
-            if not is_missing(cell := cells[index]):
-                clash = is_number(cell) and np.isnan(values[index])
+        low = read_numbers(cells, mark)
+        high = low.copy()
+        for index in np.flatnonzero(~np.isfinite(low)):
+            if is_missing(cell := cells[index]):
+                continue
+            if not (limits := read_limits(cell, mark)):
+                clash = is_number(cell) and np.isnan(low[index])
                 problem = f"a number with a decimal {MARKS[mark]}" if clash else "a finite number"
                 hint = "" if index or self.layout.headers else "; if this row has the names, give --header"
                 raise ValueError(f"{self._place(index, column)} is not {problem}{hint}")
-        return values
+            low[index], high[index] = limits
+        return low, high
+
+    def counts(self, column: int, needed: NDArray[np.bool_]) -> Array:
+        """A column of whole numbers, with 0 where none is `needed`."""
+        low, high = self.limits(column)
+        if (wrong := needed & ~((low >= 0) & (np.floor(low) == high))).any():
+            raise ValueError(f"{self._place(int(wrong.argmax()), column)} is not a count")
+        return np.where(needed, low, 0)
+
+    def labels(self, column: int, most: int | None = None) -> list[str]:
+        """The cells as text, empty where they are missing."""
+        return [
+            "" if is_missing(c) else f"{c:.15g}" if isinstance(c, float) else " ".join(c.split())
+            for c in self._cells(column, most)
+        ]
+
+    def units(self, column: int) -> tuple[str, ...]:
+        """Those in the column's name, under it, or in a column of units: the next one, or the only one."""
+        found = [*map(unit_in, self._labels(column)), *self.layout.units[column : column + 1]]
+        beside = [c for c in range(self.layout.width) if words(self.name(c)) in (["unit"], ["units"])]
+        for other in beside if len(beside) == 1 else set(beside) & {column + 1}:
+            found += self.labels(other)
+        return tuple(unit.strip("()[]") for unit in dict.fromkeys(found) if unit and standard_unit(unit))
 
     def flags(self, column: int) -> Array:
         """A column of 0 and 1, or of no and yes, with NaN for missing values."""
@@ -81,11 +133,31 @@ class Table:
         values, wrong = self._flags(self._cells(column, SAMPLE))
         return not wrong.any() and 0 in values and 1 in values
 
+    def is_whole(self, column: int) -> bool:
+        """Whether the column starts with numbers of which none is negative or has a fraction."""
+        cells = [cell for cell in self.labels(column, SAMPLE) if cell]
+        return column in self.layout.numeric and all(
+            re.fullmatch(r"[0-9]+([-, .][0-9]{3})*([.,]0+|-[0-9]+)?", c) for c in cells
+        )
+
     def counts_rows(self, column: int) -> bool:
-        """Whether the column starts with consecutive whole numbers, as row numbers and years are."""
+        """Whether the column starts with consecutive whole numbers, each once or each twice."""
         values = read_numbers(self._cells(column, SAMPLE), ".")
         values = values[~np.isnan(values)]
+        if len(values) > 5 and np.array_equal(values[: len(values) // 2 * 2 : 2], values[1::2]):
+            values = values[::2]
         return bool(len(values) > 2 and values[0].is_integer() and np.all(np.diff(values) == 1))
+
+    def identifies(self, column: int) -> bool:
+        """Whether the column labels the rows, by its name or by counting them, and measures nothing."""
+        name = self.full_name(column)
+        if names_identifier(self.name(column)):
+            return (
+                column not in self.layout.numeric
+                or self.is_whole(column)
+                or bool({"id", "no"} & {*words(name)})
+            )
+        return role_of(name) is None and words(name) not in (["x"], ["y"]) and self.counts_rows(column)
 
     def _labels(self, column: int) -> list[str]:
         return [names[column] for names in self.layout.headers if column < len(names) and names[column]]
@@ -112,17 +184,17 @@ class Table:
         others = [cell for other in self.layout.numeric for cell in self._cells(other, SAMPLE)]
         if mark := proven_mark(cells) or proven_mark(others):
             return mark
-        numbers = [(index, cell) for index, cell in enumerate(cells) if is_number(cell)]
-        unclear = [index for index, cell in numbers if read_number(cell, ".") != read_number(cell, ",")]
+        numbers = [(index, end) for index, cell in enumerate(cells) if is_number(cell) for end in bare(cell)]
+        unclear = [(index, end) for index, end in numbers if read_number(end, ".") != read_number(end, ",")]
         if not unclear:
             return "."
         # Semicolons go with decimal commas; there 1.234 beside 987 looks like grouped thousands.
-        if "," in str(cells[unclear[0]]):
+        if "," in str(unclear[0][1]):
             if self.delimiter == ";":
                 return ","
         elif self.delimiter != ";" or len(unclear) == len(numbers):
             return "."
-        readings = " or ".join(f"{read_number(cells[unclear[0]], mark):g}" for mark in MARKS)
+        readings = " or ".join(f"{read_number(unclear[0][1], mark):g}" for mark in MARKS)
         raise ValueError(
-            f"{self._place(unclear[0], column)} may be {readings}: give --decimal point or comma"
+            f"{self._place(unclear[0][0], column)} may be {readings}: give --decimal point or comma"
         )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array
+from .sample import Flags, Sample
 
 
 def _runs(values: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
@@ -100,6 +101,25 @@ def kendall_shares(x: Array, y: Array) -> Array:
     # A tie broken one way and then the other counts for nothing.
     balance = np.mean([_balance(a, b) for a, b in product(ranks_x, ranks_y)], axis=0)
     return _ratio(balance, np.sqrt(untied_x * untied_y))
+
+
+def leans_negative(sample: Sample) -> Flags:
+    """Whether the dependence is negative: by Kendall's tau, or under right censoring by martingale residuals.
+
+    Tau would be misled by a censoring time that the two variables share.
+    """
+    if sample.censored_x is None and sample.censored_y is None:
+        return kendall_tau(sample.x, sample.y) < 0
+    of_x, of_y = map(_residuals, (sample.x, sample.y), sample.flags)
+    return np.asarray((of_x * of_y).sum(1) < 0)
+
+
+def _residuals(values: Array, censored: Flags) -> Array:
+    """Each observed event, less the Nelson-Aalen cumulative hazard at its value."""
+    order, below, up_to = _runs(values)
+    hazards = np.take_along_axis(~censored / (values.shape[1] - below), order, 1).cumsum(1)
+    residuals: Array = ~censored - np.take_along_axis(hazards, up_to - 1, 1)
+    return residuals
 
 
 def _tie_breaks(values: Array) -> tuple[list[NDArray[np.intp]], Array]:

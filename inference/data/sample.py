@@ -1,8 +1,9 @@
-"""Paired observations, and the checks on what callers pass as such."""
+"""What was observed of strengths and stresses: values, limits on them, or nothing."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +15,8 @@ Flags: TypeAlias = NDArray[np.bool_]
 Rows: TypeAlias = "NDArray[np.intp] | slice"
 
 FEWEST_PAIRS = 3
+ROLES = ("strength", "stress")
+_BY_OBSERVATION = ("x", "y", "censored_x", "censored_y", "limits_x", "limits_y")
 
 
 def in_any(flags: Flags, axis: int | tuple[int, ...] = 1) -> Flags:
@@ -22,17 +25,118 @@ def in_any(flags: Flags, axis: int | tuple[int, ...] = 1) -> Flags:
 
 
 @dataclass(frozen=True)
+class Readings:
+    """One variable, as arrays (B, n). The true value lies from `low` to `high`, and `values` stands for it.
+
+    All three are NaN where nothing was measured, which is at the same places in every sample.
+    """
+
+    values: Array
+    low: Array
+    high: Array
+
+    @classmethod
+    def of(cls, values: Array, censored: Flags | None = None) -> Readings:
+        """From exact values, and flags for those that the true ones exceed."""
+        return cls(values, values, values if censored is None else np.where(censored, np.inf, values))
+
+    def __getitem__(self, index: Any) -> Readings:
+        values = self.values[index]
+        return Readings(
+            values, *(values if end is self.values else end[index] for end in (self.low, self.high))
+        )
+
+    @cached_property
+    def seen(self) -> Flags:
+        """The places (n,) at which something was measured."""
+        return np.asarray(~np.isnan(self.values[0]))
+
+    @property
+    def present(self) -> Readings:
+        """Without the places at which nothing was measured."""
+        return self if self.seen.all() else self[:, self.seen]
+
+    @property
+    def exact(self) -> Flags:
+        """Where the value itself is known."""
+        if self.low is self.high:
+            return np.broadcast_to(self.seen, self.values.shape)
+        return np.asarray(self.low == self.high)
+
+    @property
+    def above(self) -> Flags:
+        """Where only a lower limit is known."""
+        return np.asarray(self.high == np.inf)
+
+    @property
+    def below(self) -> Flags:
+        """Where only an upper limit is known."""
+        return np.asarray(self.low == -np.inf)
+
+    @property
+    def between(self) -> Flags:
+        """Where two limits are known."""
+        return (self.low < self.high) & ~self.above & ~self.below
+
+    @property
+    def are_exact(self) -> bool:
+        """Whether none is censored or rounded."""
+        return self.low is self.high or not (self.low < self.high).any()
+
+
+@dataclass(frozen=True)
 class Sample:
-    """B samples of n pairs, as arrays (B, n). A flag marks a value that the true one exceeds."""
+    """B samples of n rows, as arrays (B, n), with NaN for a missing value. Unpaired values have a row each.
+
+    A flag marks a value that the true one exceeds. `limits_x` and `limits_y` (B, n, 2) enclose the true
+    values, where flags cannot say it all. `steps` are those to which the values were rounded, `origins`
+    (n,) each row's place in the caller's arrays, and `is_sorted` whether both of those were in order.
+    """
 
     x: Array
     y: Array
     censored_x: Flags | None = None
     censored_y: Flags | None = None
+    limits_x: Array | None = None
+    limits_y: Array | None = None
+    steps: tuple[float, float] = (0.0, 0.0)
+    origins: NDArray[np.intp] | None = None
+    is_sorted: bool = False
+
+    @classmethod
+    def of(cls, strength: Readings, stress: Readings, **rest: Any) -> Sample:
+        """From the two variables, row by row."""
+        both = strength, stress
+        flags = [r.above if r.above.any() else None for r in both]
+        limits = [np.stack([r.low, r.high], -1) if (r.below | r.between).any() else None for r in both]
+        return cls(strength.values, stress.values, flags[0], flags[1], limits[0], limits[1], **rest)
+
+    @classmethod
+    def unpaired(cls, strength: Readings, stress: Readings, **rest: Any) -> Sample:
+        """From two separate samples: the strengths' rows come first."""
+
+        def padded(readings: Readings, before: int, after: int) -> Readings:
+            arrays = readings.values, readings.low, readings.high
+            return Readings(*(np.pad(a, ((0, 0), (before, after)), constant_values=np.nan) for a in arrays))
+
+        sizes = strength.values.shape[1], stress.values.shape[1]
+        return cls.of(padded(strength, 0, sizes[1]), padded(stress, sizes[0], 0), **rest)
+
+    @property
+    def readings(self) -> tuple[Readings, Readings]:
+        """The strength and the stress."""
+        strength, stress = (
+            Readings.of(values, flags) if limits is None else Readings(values, limits[..., 0], limits[..., 1])
+            for values, flags, limits in (
+                (self.x, self.censored_x, self.limits_x),
+                (self.y, self.censored_y, self.limits_y),
+            )
+        )
+        return strength, stress
 
     @property
     def flags(self) -> tuple[Flags, Flags]:
-        """The two arrays of censoring flags, also where none was given."""
+        """The two arrays of flags for right censoring, also where none was given."""
         none = np.broadcast_to(False, self.x.shape)
         return (
             none if self.censored_x is None else self.censored_x,
@@ -40,75 +144,60 @@ class Sample:
         )
 
     @property
+    def has_limits(self) -> bool:
+        """Whether any value is rounded, or censored other than on the right."""
+        return self.limits_x is not None or self.limits_y is not None
+
+    @property
     def is_censored(self) -> bool:
-        """Whether any value is censored."""
-        return any(flags is not None and flags.any() for flags in (self.censored_x, self.censored_y))
+        """Whether any value is censored or rounded."""
+        return self.has_limits or any(f is not None and f.any() for f in (self.censored_x, self.censored_y))
+
+    @property
+    def is_at_most_rounded(self) -> bool:
+        """Whether every value is exact but for the rounding to its step."""
+        return not any(
+            (readings.high - readings.low > step * (1 + 1e-6)).any()
+            for readings, step in zip(self.readings, self.steps, strict=True)
+        )
+
+    @cached_property
+    def partnered(self) -> Flags:
+        """The rows (n,) that have both a strength and a stress."""
+        return np.asarray(~np.isnan(self.x[0] + self.y[0]))
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether any row has both."""
+        return bool(self.partnered.any())
+
+    @property
+    def pairs(self) -> Sample:
+        """The rows that have both."""
+        return self if self.partnered.all() else self[:, self.partnered]
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        """How many strengths there are, and how many stresses."""
+        strengths, stresses = (int(np.count_nonzero(~np.isnan(values[0]))) for values in (self.x, self.y))
+        return strengths, stresses
 
     def __getitem__(self, index: Any) -> Sample:
-        flags = (None if f is None else f[index] for f in (self.censored_x, self.censored_y))
-        return Sample(self.x[index], self.y[index], *flags)
+        arrays = {name: a[index] for name in _BY_OBSERVATION if (a := getattr(self, name)) is not None}
+        return replace(self, **arrays, origins=None)
 
+    def place(self, side: int, row: int) -> str:
+        """A value as the caller knows it, such as `y[3]`."""
+        return f"{'xy'[side]}[{row if self.origins is None else self.origins[row]}]"
 
-def checked_sample(x: Any, y: Any, censored_x: Any = None, censored_y: Any = None) -> Sample:
-    """One sample, from arrays, lists, or columns of pandas or polars."""
-    strength, stress = _numbers("x", x), _numbers("y", y)
-    if len(strength) != len(stress):
-        raise ValueError(f"x has {len(strength)} values and y has {len(stress)}: they must come in pairs")
-    if len(strength) < FEWEST_PAIRS:
-        raise ValueError(f"too few rows: {len(strength)} pair(s), and a fit needs at least {FEWEST_PAIRS}")
-    for name, column in (("x", strength), ("y", stress)):
-        if column.min() == column.max():
-            raise ValueError(f"{name} is constant (every value is {column[0]:g}), so nothing can be fitted")
-    flags = _flags("x", censored_x, len(strength)), _flags("y", censored_y, len(strength))
-    return Sample(strength[None], stress[None], *flags)
-
-
-def _column(name: str, values: Any) -> NDArray[Any]:
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(values.astype(float), np.nan)
-    # Objects keep a list's numbers from being turned into text by one entry that is text.
-    column = np.asarray(values, dtype=object if isinstance(values, list | tuple) else None)
-    if column.ndim == 2 and column.shape[1] == 1:
-        column = column[:, 0]
-    if column.ndim != 1:
-        raise ValueError(f"{name} must be one column of values, but its shape is {column.shape}")
-    return column
-
-
-def _numbers(name: str, values: Any) -> Array:
-    column = _column(name, values)
-    if column.dtype.kind not in "fiub":
-        if column.dtype.kind in "cmM":
-            raise ValueError(f"{name} must hold real numbers, not {column.dtype}")
-        column = np.array([_number(name, row, item) for row, item in enumerate(column.tolist())])
-    numbers = column.astype(np.float64)
-    if (missing := np.isnan(numbers)).any():
-        raise ValueError(
-            f"{name}[{missing.argmax()}] is missing (NaN), as are {missing.sum()} value(s) in all: "
-            "drop those rows from both x and y"
-        )
-    if (infinite := np.isinf(numbers)).any():
-        raise ValueError(f"{name}[{infinite.argmax()}] is infinite")
-    return numbers
-
-
-def _number(name: str, row: int, item: Any) -> float:
-    if item is None or type(item).__name__ == "NAType":
-        return np.nan
-    if isinstance(item, str | bytes | complex) or not hasattr(item, "__float__"):
-        raise ValueError(f"{name}[{row}] = {item!r:.60} is not a number")
-    return float(item)
-
-
-def _flags(variable: str, given: Any, size: int) -> Flags | None:
-    if given is None:
-        return None
-    name = f"censored_{variable}"
-    numbers = _numbers(name, given)
-    if len(numbers) != size:
-        raise ValueError(f"{name} has {len(numbers)} flags for {size} pairs")
-    if (odd := (numbers != 0) & (numbers != 1)).any():
-        raise ValueError(f"{name}[{odd.argmax()}] = {numbers[odd][0]:g}: a flag is True or False, 1 or 0")
-    if numbers.all():
-        raise ValueError(f"every value of {variable} is censored, so its margin cannot be fitted")
-    return numbers[None] == 1 if numbers.any() else None
+    def __str__(self) -> str:
+        pairs = int(self.partnered.sum())
+        counts = [pairs, *(size - pairs for size in self.sizes)]
+        nouns = [("pair", "pairs"), ("strength", "strengths"), ("stress", "stresses")]
+        further = "further " * bool(pairs)
+        parts = [
+            f"{count} {further * bool(index)}{noun[count > 1]}"
+            for index, (count, noun) in enumerate(zip(counts, nouns, strict=True))
+            if count
+        ]
+        return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -39,7 +39,7 @@ def pairs_on_curve(model: Joint, sample: Sample) -> Flags:
     """The ties; failing those, if the margins are unrelated, the pairs with one exact ratio y/x."""
     if not has_one_curve(model):
         return np.zeros(sample.x.shape, bool)
-    observed = ~(sample.flags[0] | sample.flags[1])
+    observed = sample.readings[0].exact & sample.readings[1].exact
     ties: Flags = observed & (sample.x == sample.y)
     if model.shared or not model.names:
         return ties
@@ -75,7 +75,9 @@ class Curve:
     pivots: list[str]
 
     @classmethod
-    def through(cls, model: Joint, sample: Sample, on_curve: Flags, params: Params) -> Curve:
+    def through(
+        cls, model: Joint, sample: Sample, on_curve: Flags, params: Params, free: Sequence[str]
+    ) -> Curve:
         """Anchored at pairs spread along the curve; free if a sample has no such pairs."""
         order = np.argsort(np.where(on_curve, sample.x, np.inf), axis=1)
         levels = np.linspace(0.1, 0.9, _ANCHORS)
@@ -84,8 +86,10 @@ class Curve:
         if not on_curve.any(1).all():
             return cls(model, (x, y), [])
         # The stress's parameters come first as pivots, since a copula's could be pushed out of its range.
-        spread = np.quantile(sample.x[:1], levels, axis=1).T
-        probe = cls(model, (spread, spread * y[0, 0] / x[0, 0]), list(model.parameters)[::-1])
+        spread = np.nanquantile(sample.x[:1], levels, axis=1).T
+        probe = cls(
+            model, (spread, spread * y[0, 0] / x[0, 0]), [n for n in model.parameters if n in free][::-1]
+        )
         return cls(model, (x, y), probe._independent({name: v[:1] for name, v in params.items()}))
 
     def _independent(self, params: Params) -> list[str]:

@@ -14,7 +14,7 @@ from ..search.folding import Params
 from ..search.kernels import formula_of, search_kernel
 from ..search.newton import Kinked, solve
 from .problem import Problem
-from .solution import Solution, Stage, combine
+from .solution import Solution, Stage
 
 _CUTS = 11
 # Staggered, so that no point lies on a diagonal, where kinks gather.
@@ -24,7 +24,7 @@ _LEAST_SLOPE = 1e-5
 
 def by_distance(problem: Problem) -> Solution:
     """The variance follows from the limit of the empirical copula, margins' ranks included."""
-    sample, terms = problem.sample, problem.model.copula.terms
+    sample, terms = problem.sample.pairs, problem.model.copula.terms
     (count, size), names = sample.x.shape, tuple(problem.copula_axes)
     across, up = (
         np.searchsorted(levels, top_ranks(values) / size)
@@ -38,7 +38,7 @@ def by_distance(problem: Problem) -> Solution:
 
     def on_grid(quantity: str, wrt: tuple[str, ...], params: Params, rows: Rows) -> Array:
         kernel = search_kernel(terms, *formula_of(terms, quantity), wrt, 1, False)
-        return kernel(u[rows], v[rows], *(params[name][:, None, None] for name in names))
+        return kernel(u[rows], v[rows], *(params[name][:, None, None] for name in terms.recipes.parameters))
 
     def misses(params: Params, rows: Rows) -> tuple[Array, Array]:
         found = on_grid("cdf", names, params, rows)
@@ -59,8 +59,8 @@ def by_distance(problem: Problem) -> Solution:
     influence = _influence(weights.reshape(count, -1, _CUTS, _CUTS), in_u, in_v, across, up)
     wanted = np.abs(weights @ miss[..., None])[..., 0] / np.sqrt((influence**2).sum(2))
     excess = np.where(copula.at_bound & ~flat, wanted, 0).max(1)
-    second = Stage(copula.params, influence, copula.converged, copula.at_bound, flat, excess=excess)
-    return combine([problem.margin_stage(problem.fit_margins()), second])
+    second = Stage(copula.free, influence, copula.converged, copula.at_bound, flat, excess=excess)
+    return problem.with_margins(second)
 
 
 def _influence(weights: Array, in_u: Array, in_v: Array, across: Rows, up: Rows) -> Array:
@@ -83,6 +83,5 @@ def has_density_throughout(problem: Problem, params: Params) -> Flags:
     terms, near = problem.model.copula.terms, 0.1 / problem.sample.x.shape[1]
     u, v = np.array([[near, near, 1 - near, 1 - near], [2 * near, 1 - 2 * near] * 2])
     kernel = search_kernel(terms, *formula_of(terms, "logpdf"), (), 0, False)
-    return np.asarray(
-        np.isfinite(kernel(u, v, *(params[name][:, None] for name in problem.copula_axes))[0]).all(1)
-    )
+    values = (params[name][:, None] for name in terms.recipes.parameters)
+    return np.asarray(np.isfinite(kernel(u, v, *values)[0]).all(1))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +16,16 @@ from scipy.special import stdtrit
 from ...numeric.backends.table import Array
 from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta
-from ..data.sample import Flags, Sample, in_any
+from ..data.sample import ROLES, Flags, Sample, in_any
 from ..search.axes import FARTHEST
+from ..search.events import joint_terms
 from ..search.folding import Params
 from ..search.kernels import quietly
-from ..search.likelihood import Likelihood, joint_terms
+from ..search.likelihood import Likelihood
 from .curve import has_one_curve, has_singular_part, pairs_on_curve
 from .solution import Solution
 
-_REJECTING_EXCESS = 3.0
+REJECTING_EXCESS = 3.0
 _IDLE = 1e3
 _PERFECT_BETA = 0.99
 
@@ -41,27 +43,71 @@ class Obstacle(IntEnum):
     NO_VARIANCE = 7
 
 
+class Target(Protocol):
+    """A reliability that follows from a model's parameters: its own, or that of something built on it."""
+
+    def reliability(self, **params: Any) -> Any: ...
+
+    def failure_probability(self, **params: Any) -> Any: ...
+
+    def reliability_terms(self, **params: Any) -> tuple[Any, Any, dict[str, Any]]: ...
+
+
 def check_level(level: float) -> None:
     """Raises ValueError unless `level` is a confidence level."""
     if not (isinstance(level, Real) and 0 < level < 1):
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
 
 
+def degrees_of_freedom(sample: Sample, count: Any, of_margins: Sequence[Any]) -> Any:
+    """The rows less the `count` of estimates, and no more than a margin's own values leave it."""
+    freedom = sample.x.shape[1] - count
+    for size, own in zip(sample.sizes, of_margins, strict=True):
+        freedom = np.where(np.greater(own, 0) & (size > 0), np.minimum(freedom, size - own), freedom)
+    return np.maximum(freedom, 1)[()]
+
+
 @dataclass(frozen=True)
 class Estimates:
-    """Every result is an array over the B samples, NaN where a sample has none."""
+    """Every result is an array over the B samples, NaN where a sample has none.
+
+    The `fixed` parameters were given. R and its intervals are those of `of`, by default the model.
+    """
 
     model: Joint
     sample: Sample
     method: str
     solution: Solution
+    fixed: tuple[str, ...] = ()
+    of: Target | None = None
+
+    @property
+    def target(self) -> Target:
+        """What R is the reliability of."""
+        return self.of or self.model
+
+    @property
+    def known(self) -> dict[str, float]:
+        """The values of the fixed parameters."""
+        return {name: float(self.solution.params[name][0]) for name in self.fixed}
+
+    @property
+    def free(self) -> list[str]:
+        """The parameters that were estimated."""
+        return [name for name in self.model.parameters if name not in self.fixed]
 
     @cached_property
     def failed(self) -> Flags:
         """Whether the search ended without an estimate, or a variable was censored throughout."""
         found = self.solution.params
         valid = [domain.contains(found[name], found) for name, domain in self.model.parameters.items()]
-        seen = [in_any(~flags) for flags in self.sample.flags]
+        roles = self.model.names or {role: {"": ""} for role in ROLES}
+        seen = [
+            in_any(readings.seen & ~side)
+            for role, readings in zip(ROLES, self.sample.readings, strict=True)
+            if readings.seen.any() and not set(roles[role].values()) <= set(self.fixed)
+            for side in (readings.above, readings.below)
+        ]
         return in_any(~np.array([self.solution.converged, *valid, *seen]), 0)
 
     @cached_property
@@ -85,7 +131,7 @@ class Estimates:
         reasons: dict[Obstacle, Any] = {
             Obstacle.FAILED: self.failed,
             Obstacle.PERFECT_DEPENDENCE: np.abs(self._boundary_beta) > _PERFECT_BETA,
-            Obstacle.OUT_OF_REACH: self._excess() > _REJECTING_EXCESS,
+            Obstacle.OUT_OF_REACH: self._excess() > REJECTING_EXCESS,
             Obstacle.UNDETERMINED: self._is_undetermined(),
             Obstacle.BIASED: self.method == "moments" and self.sample.is_censored,
             Obstacle.TIES: self._misses_ties(),
@@ -101,7 +147,7 @@ class Estimates:
     def _boundary_beta(self) -> Array:
         """The fitted copula's Blomqvist's beta where an estimate is on a boundary, and NaN elsewhere."""
         beta = np.full(len(self.failed), np.nan)
-        if self.on_boundary.any():
+        if self.on_boundary.any() and any(self._of_dependence):
             with quietly():
                 params = self.model.split(self._where(self.on_boundary))[0]
                 beta[self.on_boundary] = self.model.copula.with_backend("numpy").blomqvist(**params)
@@ -110,19 +156,25 @@ class Estimates:
     def _excess(self) -> Array:
         """The estimator's own excess, or that of the sample's beta: a score with heavy tails can miss it."""
         excess, rows = self.solution.excess.copy(), self.solution.at_bound.any(1) & ~self.failed
-        if rows.any() and not self.sample.is_censored:
-            found, fitted = (
-                blomqvist_beta(self.sample.x[rows], self.sample.y[rows]),
-                self._boundary_beta[rows],
-            )
-            beyond = (np.abs(found) - np.abs(fitted)) * np.sqrt(self.sample.x.shape[1])
+        if rows.any() and any(self._of_dependence) and not self.sample.is_censored:
+            pairs = self.sample.pairs
+            found, fitted = blomqvist_beta(pairs.x[rows], pairs.y[rows]), self._boundary_beta[rows]
+            beyond = (np.abs(found) - np.abs(fitted)) * np.sqrt(pairs.x.shape[1])
             excess[rows] = np.fmax(excess[rows], beyond)
         return excess
 
+    @property
+    def _of_dependence(self) -> list[bool]:
+        """For each parameter, whether it is an estimate that sets the dependence."""
+        model = self.model
+        return [
+            n not in self.fixed and (n in model.copula.parameters or not model.names)
+            for n in model.parameters
+        ]
+
     def _is_undetermined(self) -> Flags:
         """Whether the dependence is left open, or a parameter that still matters ran to infinity."""
-        model, solution = self.model, self.solution
-        own = [name in model.copula.parameters or not model.names for name in model.parameters]
+        model, solution, own = self.model, self.solution, self._of_dependence
         flat, values = solution.flat[:, own], np.transpose([*self.params.values()])[:, own]
         escaped = solution.at_bound[:, own] & ~flat & (np.abs(values) >= FARTHEST)
         left_open = in_any(flat) if has_singular_part(model) else ~in_any(~flat) & any(own)
@@ -162,14 +214,15 @@ class Estimates:
         table, found = np.full((3, len(self.failed)), np.nan), ~self.failed
         wanted = self.obstacle == Obstacle.NONE
         if wanted.any():
-            holds, fails, gradient = self.model.reliability_terms(**self._off_the_bounds(wanted))
+            holds, fails, gradient = self.target.reliability_terms(**self._off_the_bounds(wanted))
             with quietly():
-                slopes = np.array([*gradient.values()]) / (holds * fails)
+                slopes = np.array([gradient[name] for name in self.params]) / (holds * fails)
+                slopes[[name in self.fixed for name in self.params]] = 0
                 variance = np.einsum("ib,bij,jb->b", slopes, self.solution.cov[wanted], slopes)
             table[:, wanted] = holds, fails, np.sqrt(np.maximum(variance, 0))
         if (rest := found & (~wanted | self.on_boundary)).any():
             params = self._where(rest)
-            table[:2, rest] = self.model.reliability(**params), self.model.failure_probability(**params)
+            table[:2, rest] = self.target.reliability(**params), self.target.failure_probability(**params)
         return table
 
     def _off_the_bounds(self, rows: Flags) -> Params:
@@ -207,28 +260,33 @@ class Estimates:
         stderr: Array = self._reliability_terms.prod(0)
         return stderr
 
-    def interval(self, level: float = 0.95) -> tuple[Array, Array]:
-        """The interval for R, symmetric in logit R so that it stays inside (0, 1)."""
-        return self._interval(self.reliability, self.failure_probability, level)
+    @property
+    def logit(self) -> Array:
+        """log(R / (1 - R))."""
+        with np.errstate(divide="ignore"):
+            return np.log(self.reliability) - np.log(self.failure_probability)
 
-    def failure_interval(self, level: float = 0.95) -> tuple[Array, Array]:
-        """The same interval for the failure probability."""
-        return self._interval(self.failure_probability, self.reliability, level)
+    @property
+    def logit_stderr(self) -> Array:
+        """Its delta-method standard error."""
+        stderr: Array = self._reliability_terms[2]
+        return stderr
 
-    def _critical_value(self, level: float) -> float:
+    @property
+    def freedom(self) -> int:
+        """The degrees of freedom of that error."""
+        names = self.model.names or {role: {} for role in ROLES}
+        counts = [sum(name not in self.fixed for name in names[role].values()) for role in ROLES]
+        return int(degrees_of_freedom(self.sample, len(self.free), counts))
+
+    def critical_value(self, tail: Any) -> Any:
         """Student's quantile: the variance is itself estimated, which small samples feel."""
-        check_level(level)
-        return -float(stdtrit(max(1, self.sample.x.shape[1] - len(self.params)), (1 - level) / 2))
-
-    def _interval(self, share: Array, rest: Array, level: float) -> tuple[Array, Array]:
-        reach = self._critical_value(level) * self._reliability_terms[2]
-        with quietly():
-            low, high = (share / (share + rest * np.exp(side * reach)) for side in (1, -1))
-        return np.maximum(low, np.minimum(share, 5e-324)), np.minimum(high, np.maximum(share, 1 - 2.0**-53))
+        return -stdtrit(self.freedom, tail)
 
     def parameter_intervals(self, level: float = 0.95) -> dict[str, tuple[Array, Array]]:
         """Wald intervals, cut to each parameter's range."""
-        critical, intervals = self._critical_value(level), {}
+        check_level(level)
+        critical, intervals = self.critical_value((1 - level) / 2), {}
         for name, domain in self.model.parameters.items():
             value, reach = self.params[name], critical * self.stderr[name]
             intervals[name] = np.maximum(value - reach, domain.low), np.minimum(value + reach, domain.high)

@@ -13,7 +13,7 @@ from ..search.folding import Params
 from ..search.kernels import formula_of, search_kernel, values_and_slopes
 from ..search.newton import least_squares, solve
 from .problem import Problem
-from .solution import Solution, Stage, combine
+from .solution import Solution, Stage
 
 # From the copula's parameters: a measure and then any conditions that must be 0 (B, m), and their Jacobian.
 Measure: TypeAlias = Callable[[Params], tuple[Array, Array]]
@@ -26,22 +26,23 @@ _BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])
 
 def by_kendall(problem: Problem) -> Solution:
     """The copula's parameter gives the sample's tau."""
-    shares = kendall_shares(problem.sample.x, problem.sample.y)
+    shares = kendall_shares(problem.sample.pairs.x, problem.sample.pairs.y)
     tau = shares.mean(1)
     influence = 2 * (shares - tau[:, None]) / shares.shape[1]
     second = _invert_concordance(problem, "kendall", tau, lambda _: influence)
-    return combine([problem.margin_stage(problem.fit_margins()), second])
+    return problem.with_margins(second)
 
 
 def by_blomqvist(problem: Problem) -> Solution:
     """The copula's parameter gives the sample's beta."""
-    sample, terms = problem.sample, problem.model.copula.terms
+    sample, terms = problem.sample.pairs, problem.model.copula.terms
     a, b, beta = median_sides(sample.x), median_sides(sample.y), blomqvist_beta(sample.x, sample.y)
 
     def slopes(quantity: str, u: Array, v: Array, params: Params) -> Array:
         """The copula's slope (B, 2) on either side of the centre, since a kink may run through it."""
         kernel = search_kernel(terms, *formula_of(terms, quantity), (), 0, False)
-        sides: Array = kernel(u, v, *(values[:, None] for values in params.values()))[0]
+        everything = params | problem.known
+        sides: Array = kernel(u, v, *(everything[n][:, None] for n in terms.recipes.parameters))[0]
         return sides
 
     def influence(params: Params) -> Array:
@@ -58,17 +59,17 @@ def by_blomqvist(problem: Problem) -> Solution:
     mean_square = 2 * jump**2 * (1 - beta) / a.shape[1]
     share = mean_square / np.maximum((influence(second.params) ** 2).sum(1), 1e-300)
     second = replace(second, own_variance=share[:, None] * (second.influence**2).sum(2))
-    return combine([problem.margin_stage(problem.fit_margins()), second])
+    return problem.with_margins(second)
 
 
 def _invert_concordance(
     problem: Problem, quantity: str, statistic: Array, influence: Callable[[Params], Array]
 ) -> Stage:
-    terms, ((name, domain),) = problem.model.copula.terms, problem.model.copula.parameters.items()
-    formula = formula_of(terms, quantity)[1]
+    law, (name,) = problem.model.copula, problem.copula_axes
+    formula, domain = formula_of(law.terms, quantity)[1], law.parameters[name]
 
     def measure(params: Params) -> tuple[Array, Array]:
-        return values_and_slopes(terms, [formula], [params[name]], [name])
+        return values_and_slopes(law.terms, [formula], [params[own] for own in law.parameters], [name])
 
     # Where only a limit of the family is perfectly dependent, a member close to it stands in.
     in_the_limit = (np.abs(statistic) > 1 - 1e-12) & (domain.low_open or domain.high_open)
@@ -93,6 +94,4 @@ def invert(
     excess = np.where(copula.at_bound.any(1), np.abs(miss[:, 0]) / np.sqrt((pushes**2).sum(1)), 0)
     flat = ~in_any(np.abs(jacobian * copula.units[:, None]) > _LEAST_SLOPE)
     moves = np.where(flat[..., None], 0, solve(jacobian, np.eye(jacobian.shape[1], 1)) * pushes[:, None])
-    return Stage(
-        copula.params, moves, copula.converged, copula.at_bound, flat, excess=excess, statistic=target
-    )
+    return Stage(copula.free, moves, copula.converged, copula.at_bound, flat, excess=excess, statistic=target)

@@ -21,12 +21,10 @@ from .two_stage import information_of
 
 def maximum_likelihood(problem: Problem) -> Solution:
     """Climbs the joint likelihood, within what a singular curve leaves free."""
-    start = problem.start or _start(problem)
-    axes = _axes(problem, start)
-    if problem.on_curve is not None:
-        curve = Curve.through(problem.model, problem.sample, problem.on_curve, start)
-        if curve.pivots:
-            return _along(curve, problem, axes, start)
+    start = (problem.start or _start(problem)) | problem.known
+    axes = joint_axes(problem, start)
+    if curve := held_curve(problem, start):
+        return _along(curve, problem, axes, start)
     optimum = maximize(problem.likelihood.to_climb(list(axes)), axes, start)
     observed = problem.likelihood.expand(optimum.params, optimum.names)
     if not problem.expected:
@@ -35,11 +33,21 @@ def maximum_likelihood(problem: Problem) -> Solution:
     return _solution(problem, optimum, observed, expected)
 
 
-def _axes(problem: Problem, start: Params) -> dict[str, Axis]:
+def held_curve(problem: Problem, start: Params) -> Curve | None:
+    """The singular curve, if keeping it through the data takes up some of the parameters."""
+    if problem.on_curve is None:
+        return None
+    free = [name for name in problem.model.parameters if name not in problem.fixed]
+    curve = Curve.through(problem.model, problem.sample, problem.on_curve, start, free)
+    return curve if curve.pivots else None
+
+
+def joint_axes(problem: Problem, start: Params) -> dict[str, Axis]:
+    """The coordinates of all free parameters."""
     model = problem.model
     if not model.names:
-        return axes_around(model, start)
-    margins = {name: start[name] for name in model.parameters if name not in model.copula.parameters}
+        return {name: axis for name, axis in axes_around(model, start).items() if name not in problem.fixed}
+    margins = {name: start[name] for name in model.parameters if any(name in c.free for c in problem.columns)}
     return problem.copula_axes | margin_axes(problem.columns, model.parameters, margins)
 
 
@@ -50,7 +58,7 @@ def _solution(problem: Problem, optimum: Optimum, observed: Expansion, informing
     information = information_of(informing, in_any(at_bound) & (not problem.expected))
     inverse, flat = invert_information(information, optimum.units, pinned)
     return Solution(
-        {name: optimum.params[name] for name in optimum.names},
+        optimum.free,
         inverse + end_variance[:, None] * np.eye(len(optimum.names)),
         optimum.converged,
         at_bound,
@@ -67,7 +75,7 @@ def _along(curve: Curve, problem: Problem, axes: dict[str, Axis], start: Params)
     params, names = curve.settle(optimum.params, everyone)[0], [*free, *curve.pivots]
     full = problem.likelihood.expand(params, names)
     tangent, hessian = curve.reduce(params, everyone, optimum.names, full.scores.sum(-1), full.hessian)
-    reduced = Expansion(full.value, tangent.swapaxes(1, 2) @ full.scores, hessian)
+    reduced = replace(full, scores=tangent.swapaxes(1, 2) @ full.scores, hessian=hessian)
     solution, padding = _solution(problem, optimum, reduced, reduced), ((0, 0), (0, len(curve.pivots)))
     return replace(
         solution,
@@ -81,10 +89,10 @@ def _along(curve: Curve, problem: Problem, axes: dict[str, Axis], start: Params)
 def _start(problem: Problem) -> Params:
     """The two-stage estimate; for a singular copula, whose likelihood jumps, one that matches beta."""
     model, sample = problem.model, problem.sample
-    if not has_singular_part(model) and model.names:
-        objective = problem.likelihood.to_climb(list(model.copula.parameters))
+    if model.names and not (has_singular_part(model) and problem.copula_axes):
+        objective = problem.likelihood.to_climb(list(problem.copula_axes))
         return problem.fit_copula(objective, problem.fit_margins().params).params
     margins = (problem if model.names else Problem(loose_parts(model), sample)).fit_margins().params
-    beta = np.nan_to_num(blomqvist_beta(sample.x, sample.y))
+    beta = np.nan_to_num(blomqvist_beta(sample.pairs.x, sample.pairs.y))
     params = copula_starts(model.copula.terms, beta, count=1)[0] | margins
     return params if model.names else nearest_parameters(model, params, as_start=True).params

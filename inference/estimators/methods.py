@@ -1,6 +1,6 @@
 """Chooses the estimator, checks that it applies, and runs it over B samples in groups of bounded size."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -44,9 +44,11 @@ def estimate(
     *,
     information: str = "observed",
     start: Mapping[str, Any] | None = None,
+    fixed: Mapping[str, float] | None = None,
 ) -> Estimates:
     """Fits `model` to each of the samples; `start` replaces the search for a starting point."""
-    requested, method = method, applicable_method(model, sample, method, information)
+    fixed = fixed or {}
+    requested, method = method, applicable_method(model, sample, method, information, fixed)
     model, count = suited_to(model, sample.x.size), len(sample.x)
     starts = {n: np.broadcast_to(start[n], count).astype(float) for n in model.parameters} if start else {}
     expected = information == "expected"
@@ -55,15 +57,22 @@ def estimate(
         solutions, as_requested = [], False
         for rows in groups:
             first = {name: values[rows] for name, values in starts.items()} or None
-            problem = Problem(model, sample[rows] if len(groups) > 1 else sample, expected, first)
+            problem = Problem(
+                model, sample[rows] if len(groups) > 1 else sample, expected, first, fixed=fixed
+            )
             if _may_defeat_likelihood(problem, requested):
                 solution, used = _likelihood_or_distance(problem, requested)
             else:
-                solution, used = METHODS[method](problem).ordered(list(model.parameters)), True
+                solution, used = _solved(problem, method), True
             solutions.append(solution)
             as_requested |= used
     method = method if as_requested else "distance"
-    return Estimates(model, sample, method, Solution.joined(solutions, np.argsort(np.concatenate(groups))))
+    solution = Solution.joined(solutions, np.argsort(np.concatenate(groups)))
+    return Estimates(model, sample, method, solution, tuple(fixed))
+
+
+def _solved(problem: Problem, method: str) -> Solution:
+    return METHODS[method](problem).completed(problem.known, list(problem.model.parameters))
 
 
 def _may_defeat_likelihood(problem: Problem, requested: str) -> bool:
@@ -71,23 +80,24 @@ def _may_defeat_likelihood(problem: Problem, requested: str) -> bool:
     model, sample = problem.model, problem.sample
     if requested not in ("ifm", "mle") or not model.names or sample.is_censored or problem.expected:
         return False
+    if not problem.copula_axes:
+        return False
     if problem.on_curve is not None:
         return requested == "ifm" and not problem.on_curve.any()
     copula = model.copula
-    return bool(copula.parameters and comparisons([copula.terms.build("conditional_cdf")[1][0]], "above"))
+    return bool(comparisons([copula.terms.build("conditional_cdf")[1][0]], "above"))
 
 
 def _likelihood_or_distance(problem: Problem, method: str) -> tuple[Solution, bool]:
     """The likelihood's estimate where the fitted copula's density allows one, and whether any does."""
-    names, count = list(problem.model.parameters), len(problem.sample.x)
-    nearest = by_distance(problem).ordered(names)
+    count, nearest = len(problem.sample.x), _solved(problem, "distance")
     if has_singular_part(problem.model):
         return nearest, False
     rows = np.flatnonzero(has_density_throughout(problem, nearest.params))
     if not len(rows):
         return nearest, False
     start = {name: values[rows] for name, values in nearest.params.items()}
-    usual = METHODS[method](replace(problem, sample=problem.sample[rows], start=start)).ordered(names)
+    usual = _solved(replace(problem, sample=problem.sample[rows], start=start), method)
     order = np.arange(count)
     order[rows[usual.converged]] = count + np.flatnonzero(usual.converged)
     return Solution.joined([nearest, usual], order), bool(usual.converged.any())
@@ -101,25 +111,42 @@ def _groups(model: Joint, sample: Sample, cost: int) -> Iterator[NDArray[np.intp
         yield from (rows[first : first + size] for first in range(0, len(rows), size))
 
 
-def applicable_method(model: Joint, sample: Sample, method: str, information: str = "observed") -> str:
+def applicable_method(
+    model: Joint, sample: Sample, method: str, information: str = "observed", fixed: Collection[str] = ()
+) -> str:
     """The estimator that serves a request for `method`, or a ValueError that says why none does."""
     if method not in METHODS:
         raise ValueError(f"unknown method {method!r}; {suggest(method, METHODS)}")
     if information not in INFORMATION:
         raise ValueError(f"unknown information {information!r}; {suggest(information, INFORMATION)}")
-    copula, count, is_singular = model.copula, len(model.copula.parameters), has_singular_part(model)
-    if not model.parameters:
+    copula, is_singular = model.copula, has_singular_part(model)
+    count = sum(name not in fixed for name in copula.parameters)
+    if set(model.parameters) <= set(fixed):
         raise ValueError(f"{model!r} has no parameter to estimate")
-    if is_singular and not count:
+    if information == "expected" and not sample.partnered.all():
+        raise ValueError("the expected information needs a partner for every value")
+    if not sample.is_paired:
+        _check_unpaired(model, fixed)
+        return "mle"
+    if is_singular and sample.has_limits:
+        raise ValueError(
+            f"the {copula.name} copula has mass on a curve, which rounded values and limits other than right "
+            "censoring hide: choose another copula"
+        )
+    if is_singular and not copula.parameters:
         raise ValueError(f"the {copula.name} copula has no density and no parameter, so it cannot be fitted")
     if information == "expected" and (method not in ("ifm", "mle") or is_singular or sample.is_censored):
         raise ValueError(
             "the expected information needs method 'ifm' or 'mle', a copula with a density, and no censoring"
         )
     if method == "moments":
+        if fixed or not sample.partnered.all():
+            raise ValueError(
+                "method 'moments' takes no fixed parameter and no value without a partner: use 'mle'"
+            )
         _check_moments(model, sample)
     elif method not in ("ifm", "mle"):
-        _check_ranks(model, sample, method)
+        _check_ranks(model, sample, method, count)
         return method if count else "ifm"
     elif is_singular and sample.is_censored and not has_one_curve(model):
         raise ValueError(
@@ -132,8 +159,19 @@ def applicable_method(model: Joint, sample: Sample, method: str, information: st
     return "mle" if method == "ifm" and is_coupled else method
 
 
-def _check_ranks(model: Joint, sample: Sample, method: str) -> None:
-    copula, count = model.copula, len(model.copula.parameters)
+def _check_unpaired(model: Joint, fixed: Collection[str]) -> None:
+    if not model.names:
+        raise ValueError(f"{model!r} needs pairs, since its rates are those of the dependence too")
+    if free := [name for name in model.copula.parameters if name not in fixed]:
+        raise ValueError(
+            f"unpaired data say nothing of the dependence, so {' and '.join(free)} of the "
+            f"{model.copula.name} copula cannot be estimated: state it with fixed={{{free[0]!r}: VALUE}} or "
+            "tau=VALUE, or assume the independence copula"
+        )
+
+
+def _check_ranks(model: Joint, sample: Sample, method: str, count: int) -> None:
+    copula = model.copula
     if sample.is_censored:
         raise ValueError(f"method {method!r} needs ranks, which censoring hides: use 'ifm' or 'mle'")
     if method == "semiparametric" and has_singular_part(model):

@@ -46,13 +46,13 @@ def by_moments(problem: Problem) -> Solution:
 
 def _cumulative_hazard(column: Column, params: Params, rows: Rows) -> Array:
     """z at each observation, followed by its derivatives."""
-    term = Term(column.margin, "logsf", (column.values,), names=column.names)
+    term = Term(column.margin, "logsf", (column.readings.values,), names=column.names)
     return -term.derivatives(params, rows, slice(None), list(column.names.values()), 1)[1]
 
 
 def margin_step(problem: Problem, column: Column) -> Stage:
     """The first step, for one margin."""
-    terms, values, size = column.margin.terms, column.values, len(column.names)
+    terms, values, size = column.margin.terms, column.readings.values, len(column.names)
     means, squares = values.mean(1, keepdims=True), (values**2).mean(1, keepdims=True)
     ratio = [2 * log(terms.moment(constant(1))) - log(terms.moment(constant(2)))]
 

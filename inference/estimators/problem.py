@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,48 +11,63 @@ import numpy as np
 from ...numeric.backends.table import Array
 from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta
-from ..data.sample import Flags, Sample
+from ..data.sample import ROLES, Flags, Sample
 from ..search.axes import Axis
+from ..search.events import joint_terms
 from ..search.folding import Objective, Params
-from ..search.likelihood import Likelihood, joint_terms
-from ..search.newton import Optimum, best_of, invert_information
+from ..search.likelihood import Likelihood
+from ..search.newton import Optimum, best_of
 from ..search.starts import copula_starts
 from .curve import has_one_curve, pairs_on_curve
-from .margins import Column, fit_columns, likelihood_of, support_limits
-from .solution import Stage
+from .margins import Column, fit_columns, likelihood_of, margin_stage, support_ends
+from .solution import Solution, Stage, combine
 
 _LOGIT_STEP, _LOGIT_REACH = 0.6, 24.0
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`expected` asks for the expected information; `weights` turn the sample into a quadrature rule."""
+    """`expected` asks for the expected information; `weights` turn the sample into a quadrature rule.
+
+    The `fixed` parameters have no axis and no place in a solution.
+    """
 
     model: Joint
     sample: Sample
     expected: bool = False
     start: Params | None = None
     weights: Array | None = None
+    fixed: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[Column]:
         """The strength and the stress."""
-        model, sample = self.model, self.sample
-        assert model.names
+        names = self.model.names
+        assert names
         return [
-            Column(model.strength, sample.x, sample.flags[0], model.names["strength"]),
-            Column(model.stress, sample.y, sample.flags[1], model.names["stress"]),
+            Column(getattr(self.model, role), readings, names[role], self.fixed)
+            for role, readings in zip(ROLES, self.sample.readings, strict=True)
         ]
 
     @property
+    def known(self) -> Params:
+        """The fixed values, for each sample."""
+        return {name: np.full(len(self.sample.x), value) for name, value in self.fixed.items()}
+
+    @property
     def copula_axes(self) -> dict[str, Axis]:
-        """The coordinates of the copula's parameters."""
-        return {name: Axis.of_copula(domain) for name, domain in self.model.copula.parameters.items()}
+        """The coordinates of the copula's free parameters."""
+        domains = self.model.copula.parameters
+        return {name: Axis.of_copula(domains[name]) for name in domains if name not in self.fixed}
 
     @cached_property
     def on_curve(self) -> Flags | None:
         """The pairs that belong to the singular part, if the copula has one."""
-        return pairs_on_curve(self.model, self.sample) if has_one_curve(self.model) else None
+        return (
+            pairs_on_curve(self.model, self.sample)
+            if self.sample.is_paired and has_one_curve(self.model)
+            else None
+        )
 
     @cached_property
     def likelihood(self) -> Likelihood:
@@ -74,30 +90,28 @@ class Problem:
 
     def fit_copula(self, objective: Objective, fixed: Params, beta: Array | None = None) -> Optimum:
         """Maximises over the copula's parameters, from points whose Blomqvist's beta is near the sample's."""
-        axes = self.copula_axes
+        axes, pairs = self.copula_axes, self.sample.pairs
+        fixed = fixed | self.known
         if not axes:
             return Optimum.of_nothing(len(self.sample.x), fixed)
         if self.start:
             starts = [{name: self.start[name] for name in axes}]
         else:
-            beta = blomqvist_beta(self.sample.x, self.sample.y) if beta is None else beta
+            beta = blomqvist_beta(pairs.x, pairs.y) if beta is None else beta
             starts = copula_starts(self.model.copula.terms, np.nan_to_num(beta), count=3)
         return best_of(objective, axes, [start | fixed for start in starts])
 
     def support_ends(self, optimum: Optimum) -> tuple[Flags, Array]:
         """Which estimates were set by the outermost observation, and the variances of those."""
-        limits = support_limits(self.columns, self.model.parameters) if self.model.names else {}
-        errors = np.zeros(optimum.at_bound.shape)
-        for column, name in enumerate(optimum.names):
-            if name in limits:
-                errors[:, column] = limits[name][2] * optimum.at_bound[:, column]
-        return errors > 0, errors**2
+        return support_ends(self.columns if self.model.names else [], self.model.parameters, optimum)
 
     def margin_stage(self, margins: Optimum, data: Problem | None = None) -> Stage:
         """The margins' estimates, with their influences at the observations of `data`."""
-        data = data or self
-        pinned, variance = self.support_ends(margins)
-        expansion = likelihood_of(data.columns, data.weights).expand(margins.params, margins.names)
-        inverse, flat = invert_information(-expansion.hessian, margins.units, pinned)
-        influence = inverse @ np.where(pinned[..., None], 0, expansion.scores)
-        return Stage(margins.params, influence, margins.converged, margins.at_bound & ~pinned, flat, variance)
+        informing = likelihood_of(data.columns, data.weights) if data else None
+        return margin_stage(self.columns, self.model.parameters, margins, informing)[0]
+
+    def with_margins(self, of_pairs: Stage) -> Solution:
+        """The copula's stage, which saw the pairs alone, together with the margins' own estimates."""
+        influence = np.zeros((*of_pairs.influence.shape[:2], self.sample.x.shape[1]))
+        influence[..., self.sample.partnered] = of_pairs.influence
+        return combine([self.margin_stage(self.fit_margins()), replace(of_pairs, influence=influence)])

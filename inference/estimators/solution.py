@@ -43,6 +43,17 @@ class Solution:
             flat=self.flat[:, order],
         )
 
+    def completed(self, known: Params, names: Sequence[str]) -> Solution:
+        """With the `known` values too, which have no variance, in the order of `names`."""
+        more = 0, len(known)
+        return replace(
+            self,
+            params=self.params | known,
+            cov=np.pad(self.cov, ((0, 0), more, more)),
+            at_bound=np.pad(self.at_bound, ((0, 0), more)),
+            flat=np.pad(self.flat, ((0, 0), more)),
+        ).ordered(names)
+
     @classmethod
     def joined(cls, parts: Sequence[Solution], order: Rows) -> Solution:
         """The solutions for groups of samples as one, its rows taken in `order`."""

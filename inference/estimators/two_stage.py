@@ -26,7 +26,7 @@ def inference_for_margins(problem: Problem) -> Solution:
         np.where(in_any(first.influence != 0, 2)[:, None], information[:, :size, size:], 0) @ first.influence
     )
     observed = problem.likelihood.expand(copula.params, copula.names) if problem.expected else expansion
-    second = _copula_stage(
+    second = copula_stage(
         copula, information[:, :size, :size], expansion.scores[:, :size] - drag, observed.scores[:, :size]
     )
     solution = combine([first, second], data.weights)
@@ -36,22 +36,21 @@ def inference_for_margins(problem: Problem) -> Solution:
 
 def semiparametric(problem: Problem) -> Solution:
     """The copula's parameters maximise its likelihood at the ranks (Genest, Ghoudi and Rivest's variance)."""
-    law, first = problem.model.copula, problem.margin_stage(problem.fit_margins())
-    u, v = pseudo_observations(problem.sample.x), pseudo_observations(problem.sample.y)
+    law, pairs = problem.model.copula, problem.sample.pairs
+    u, v = pseudo_observations(pairs.x), pseudo_observations(pairs.y)
     likelihood = Likelihood([Term(law, "logpdf", (u, v))])
-    copula = problem.fit_copula(likelihood.to_climb(list(law.parameters)), {})
+    copula = problem.fit_copula(likelihood.to_climb(list(problem.copula_axes)), {})
     expansion, size = likelihood.expand(copula.params, copula.names), len(copula.names)
     wrt, use_c = ("u", "v", *copula.names), law.backend == "c"
     kernel = search_kernel(law.terms, *formula_of(law.terms, "logpdf"), wrt, 2, use_c, bent=2)
-    bends = kernel(u, v, *(copula.params[name][:, None] for name in copula.names))[1 + len(wrt) :]
+    bends = kernel(u, v, *(copula.params[name][:, None] for name in law.parameters))[1 + len(wrt) :]
     # Each observation also raises the ranks of all those above it.
     by_u, by_v = bends[2 : 2 + size], bends[3 + size : 3 + 2 * size]
     pushes = expansion.scores + (sums_above(u, by_u) + sums_above(v, by_v)).swapaxes(0, 1) / u.shape[1]
     pushes -= pushes.mean(-1, keepdims=True)
     information = information_of(expansion, in_any(copula.at_bound))
-    return combine(
-        [first, _copula_stage(copula, information, pushes, pushes + expansion.scores.mean(-1, keepdims=True))]
-    )
+    scores = pushes + expansion.scores.mean(-1, keepdims=True)
+    return problem.with_margins(copula_stage(copula, information, pushes, scores))
 
 
 def information_of(expansion: Expansion, on_bound: Flags) -> Array:
@@ -62,10 +61,8 @@ def information_of(expansion: Expansion, on_bound: Flags) -> Array:
     return information
 
 
-def _copula_stage(copula: Optimum, information: Array, pushes: Array, scores: Array) -> Stage:
+def copula_stage(copula: Optimum, information: Array, pushes: Array, scores: Array) -> Stage:
+    """The second stage, whose estimates each observation `pushes` through the inverse of the information."""
     inverse, flat = invert_information(information, copula.units, np.zeros_like(copula.at_bound))
-    params, excess = (
-        {name: copula.params[name] for name in copula.names},
-        outward_pull(scores, copula.at_bound),
-    )
-    return Stage(params, inverse @ pushes, copula.converged, copula.at_bound, flat, excess=excess)
+    excess = outward_pull(scores, copula.at_bound)
+    return Stage(copula.free, inverse @ pushes, copula.converged, copula.at_bound, flat, excess=excess)

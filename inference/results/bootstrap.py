@@ -1,15 +1,17 @@
-"""Percentile intervals for R from refitted resamples."""
+"""Draws of logit R from refitted resamples, whose percentiles make an interval."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...numeric.backends.table import Array
 from ...numeric.host.processes import run_tasks
-from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Seed, generator_from
-from ..data.sample import Sample
+from ..data.sample import Readings, Sample
+from ..estimators.estimates import Estimates
 from ..estimators.methods import estimate
 
 _TASK_SIZE = 1 << 17  # observations
@@ -18,38 +20,60 @@ _FEWEST_REPLICATES = 20
 
 @dataclass(frozen=True)
 class Resampler:
-    """Draws samples like `sample`, from its own pairs or from the fitted model, and refits them."""
+    """Draws samples like that of `fit`, from its own rows or from the fitted model, and refits them."""
 
-    model: Joint
-    sample: Sample
-    method: str
-    params: dict[str, float]
+    fit: Estimates
     parametric: bool
 
     def __call__(self, task: tuple[int, int]) -> Array:
-        """R and the failure probability (2, count) for a seed and a count."""
-        seed, count = task
-        rng, shape = np.random.default_rng(seed), (count, self.sample.x.shape[1])
+        """The draws for a seed and a count."""
+        (seed, count), fit = task, self.fit
+        rng, params = np.random.default_rng(seed), {name: float(v[0]) for name, v in fit.params.items()}
         if self.parametric:
-            resample = Sample(*self.model.sample(shape, rng=rng, **self.params))
+            drawn = fit.model.sample((count, fit.sample.x.shape[1]), rng=rng, **params)
+            resample = Sample.of(*map(_recorded, drawn, fit.sample.readings, fit.sample.steps))
         else:
-            # Sorting first makes the draws independent of the order of the rows.
-            order = np.lexsort([v[0] for v in (*self.sample.flags, self.sample.y, self.sample.x)])
-            resample = self.sample[0, order[rng.integers(shape[1], size=shape)]]
-        refits = estimate(self.model, resample, self.method, start=self.params)
-        return np.array([refits.reliability, refits.failure_probability])
+            resample = fit.sample[0, _rows(fit.sample, count, rng)]
+        refits = replace(estimate(fit.model, resample, fit.method, start=params, fixed=fit.known), of=fit.of)
+        if fit.sample.is_paired or not self.parametric:
+            return refits.logit
+        # Studentised: for two exponential samples that is a pivot, whatever their sizes.
+        return fit.logit - (refits.logit - fit.logit) / refits.logit_stderr * fit.logit_stderr
 
     def run(self, replicates: int, rng: Seed, processes: int | None, scheduler: Any) -> Array:
-        """R and the failure probability (2, replicates), NaN where a refit failed."""
+        """The draws (replicates,), NaN where a refit failed."""
+        sample = self.fit.sample
         if not isinstance(replicates, int | np.integer) or replicates < _FEWEST_REPLICATES:
             raise ValueError(
                 f"replicates must be an integer of at least {_FEWEST_REPLICATES}, not {replicates!r}"
             )
-        if self.parametric and self.sample.is_censored:
+        if self.parametric and not sample.is_at_most_rounded:
             raise ValueError("the parametric bootstrap cannot imitate censoring: use method='bootstrap'")
-        size = max(1, _TASK_SIZE // self.sample.x.shape[1])
+        size = max(1, _TASK_SIZE // sample.x.shape[1])
         counts = [min(size, replicates - first) for first in range(0, replicates, size)]
         seeds = generator_from(rng).integers(2**63, size=len(counts)).tolist()
         tasks = list(zip(seeds, counts, strict=True))
         results = dict(run_tasks(self, tasks, processes=processes, scheduler=scheduler))
         return np.hstack([results[index] for index in range(len(tasks))])
+
+
+def _recorded(drawn: Array, like: Readings, step: float) -> Readings:
+    """`drawn`, with the gaps of `like` and rounded to its grid."""
+    values = np.where(like.seen, drawn, np.nan)
+    if like.are_exact:
+        return Readings.of(values)
+    origin = like.present.values[0, 0]
+    values = origin + step * np.round((values - origin) / step)
+    return Readings(values, values - step / 2, values + step / 2)
+
+
+def _rows(sample: Sample, count: int, rng: np.random.Generator) -> Any:
+    """Pairs are drawn from the pairs, and values without a partner from their like."""
+    strength, stress = sample.readings
+    keys = np.array([*sample.flags, stress.high, strength.high, stress.values, strength.values])[:, 0]
+    rows = np.empty((count, len(strength.seen)), np.intp)
+    for kind in (sample.partnered, ~stress.seen, ~strength.seen):
+        # Sorting first makes the draws independent of the order of the rows.
+        order = np.flatnonzero(kind)[np.lexsort(keys[:, kind])]
+        rows[:, kind] = order[rng.integers(max(len(order), 1), size=(count, len(order)))]
+    return rows

@@ -3,80 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from ..data.ranks import blomqvist_beta, kendall_tau, spearman_rho
-from ..data.sample import Sample
+from ..data.sample import ROLES
 from ..estimators.curve import has_singular_part
+from ..estimators.intervals import Side, checked_side
+from ..survey.candidates import Candidates
+from .answer import Answer
 from .contest import MarginScore, by_reason, parts_of
 from .fit import Fit
-from .formats import for_json, interval_text, number, probability
+from .formats import for_json, interval_text, interval_title, number, probability
 from .sections import Printable, Section
+from .summary import Counted, Summary
 
 SHOWN = 5
 _CLOSE = 2.0  # a difference in AIC or BIC that hardly speaks for either model
 
 
-@dataclass(frozen=True)
-class Summary:
-    """What `n` pairs say without a model: `below` have Y < X, and censoring leaves some `undecided`."""
-
-    n: int
-    censored_x: int
-    censored_y: int
-    kendall_tau: float
-    spearman_rho: float
-    blomqvist_beta: float
-    below: int
-    equal: int
-    undecided: int
-
-    @classmethod
-    def of(cls, sample: Sample) -> Summary:
-        """The summary of one sample."""
-        x, y, (late_x, late_y) = sample.x, sample.y, sample.flags
-        below, above = ~late_y & ((y < x) | (y == x) & late_x), ~late_x & ((x < y) | (y == x) & late_y)
-        equal = (x == y) & ~late_x & ~late_y
-        tau, rho, beta = (float(f(x, y)[0]) for f in (kendall_tau, spearman_rho, blomqvist_beta))
-        counts = (int(np.sum(flags)) for flags in (below, equal, ~(below | above | equal)))
-        return cls(x.size, int(late_x.sum()), int(late_y.sum()), tau, rho, beta, *counts)
-
-    @property
-    def share(self) -> float:
-        """The share of pairs with Y < X, among those whose order is known."""
-        return self.below / (self.n - self.undecided) if self.undecided < self.n else math.nan
-
-    def section(self) -> Section:
-        """As a table."""
-        known = f"{self.below} of {self.n - self.undecided}" + " whose order is known" * bool(self.undecided)
-        equal = f"; {self.equal} with Y = X" * bool(self.equal)
-        rows = [
-            ("Kendall's tau", number(self.kendall_tau, 4)),
-            ("Spearman's rho", number(self.spearman_rho, 4)),
-            ("Blomqvist's beta", number(self.blomqvist_beta, 4)),
-            ("share of Y < X", f"{number(self.share, 4)} ({known}{equal})"),
-        ]
-        note = (
-            f"{self.censored_x} strength(s) and {self.censored_y} stress(es) are censored. The fits allow "
-            "for that; these figures do not, and are only a rough guide."
-        )
-        return Section(
-            f"The sample: {self.n} pairs", rows, (), [note] * bool(self.censored_x or self.censored_y)
-        )
-
-
 @dataclass(frozen=True, repr=False)
 class Comparison(Printable):
-    """Fitted models in `fits`, best first by `criterion`.
+    """One answer that allows for the choice of model, and the models in `fits`, best first by `criterion`.
 
     `singular` are fits with mass on a curve, which are not ranked against densities. `margins` ranks the
     margins of "strength" and of "stress" on their own. `rejected` says why each other candidate is out.
-    Intervals for R are at `level`.
+    Intervals for R are printed at `level`, on that `side`.
     """
 
     fits: tuple[Fit, ...]
@@ -85,6 +38,50 @@ class Comparison(Printable):
     rejected: Mapping[str, str]
     criterion: str
     level: float
+    side: Side = "both"
+    _surveyed: Candidates | None = None
+    _tried: int = 0
+    _tau: float | None = None
+
+    @cached_property
+    def _answer(self) -> Answer:
+        return Answer(self.fits, self._surveyed, self._tried, self._tau)
+
+    @property
+    def reliability(self) -> float:
+        """R: the median of the candidates' values, under Akaike's weights."""
+        return self._answer.estimate[0]
+
+    @property
+    def failure_probability(self) -> float:
+        """1 - R, with digits of its own."""
+        return self._answer.estimate[1]
+
+    def interval(self, level: float | None = None, *, side: str | None = None) -> tuple[float, float]:
+        """An interval for R that allows for the choice of model. `side="lower"` gives (bound, 1).
+
+        There always is one: if no model has any, it is the distribution-free interval.
+        """
+        return self._answer.interval(self.level if level is None else level, side or self.side)
+
+    def failure_interval(self, level: float | None = None, *, side: str | None = None) -> tuple[float, float]:
+        """As `interval`, for the failure probability: `side="upper"` gives (0, bound)."""
+        side = side or checked_side(self.side, True)
+        return self._answer.interval(self.level if level is None else level, side, True)
+
+    @property
+    def distribution_free(self) -> Counted:
+        """R by counting, with no model: it has `reliability` and `interval(level, side)`."""
+        return self._answer.counted
+
+    @property
+    def extrapolation(self) -> float:
+        """How many times as much data it would take to expect one failure, or one survival if rarer."""
+        return self._answer.extrapolation
+
+    def bounds_interval(self, level: float | None = None, *, side: str | None = None) -> tuple[float, float]:
+        """Confidence limits on `bounds`, and so on R whatever the dependence, over the margins of `fits`."""
+        return self._answer.bounds_interval(self.level if level is None else level, side or self.side)
 
     @property
     def best(self) -> Fit:
@@ -99,12 +96,12 @@ class Comparison(Printable):
     @cached_property
     def independent_reliability(self) -> float:
         """R for the best model's margins, were they independent."""
-        return float(self._of_margins(self.best.model.independent_reliability, math.nan))
+        return float(self._of_margins(self.best._estimates.model.independent_reliability, math.nan))
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
         """The least and the greatest R that any copula gives with the best model's margins."""
-        low, high = self._of_margins(self.best.model.bounds, (math.nan, math.nan))
+        low, high = self._of_margins(self.best._estimates.model.bounds, (math.nan, math.nan))
         return float(low), float(high)
 
     def _of_margins(self, quantity: Callable[..., Any], otherwise: Any) -> Any:
@@ -117,8 +114,9 @@ class Comparison(Printable):
         notes, close = [], [fit.reliability for fit in self.fits if self._excess(fit) < _CLOSE]
         if len(close) > 1:
             notes.append(
-                f"{len(close)} models are within {_CLOSE:g} of the best {self.criterion.upper()}; they "
-                f"put R at {interval_text((min(close), max(close)))}. Each interval takes its model as given."
+                f"{len(close)} of these models are within {_CLOSE:g} of the best {self.criterion.upper()}; "
+                f"they put R at {interval_text((min(close), max(close)))}. Each interval here takes its "
+                "model as given."
             )
         if self.summary.equal > 1 and not has_singular_part(self.best.model):
             notes.append(
@@ -130,18 +128,19 @@ class Comparison(Printable):
     def _excess(self, fit: Fit) -> float:
         return float(getattr(fit, self.criterion) - getattr(self.best, self.criterion))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Everything as plain values, with None for a number that does not exist."""
+    def to_dict(self, names: Sequence[str] = ROLES) -> dict[str, Any]:
+        """Everything as plain values, with None for what does not exist. `names` are the variables'."""
         margins = {
             role: [vars(score) | {"margin": score.margin.name} for score in scores]
             for role, scores in self.margins.items()
         }
         result: dict[str, Any] = for_json(
             {
+                "answer": self._answer.to_dict(self.level, self.side, names),
                 "sample": asdict(self.summary) | {"share": self.summary.share},
                 "criterion": self.criterion,
-                "fits": [fit.to_dict(self.level) for fit in self.fits],
-                "singular": [fit.to_dict(self.level) for fit in self.singular],
+                "fits": [fit.to_dict(self.level, self.side) for fit in self.fits],
+                "singular": [fit.to_dict(self.level, self.side) for fit in self.singular],
                 "margins": margins,
                 "rejected": dict(self.rejected),
                 "independent_reliability": self.independent_reliability,
@@ -151,11 +150,15 @@ class Comparison(Printable):
         )
         return result
 
-    def sections(self, shown: int = SHOWN) -> list[Section]:
-        """The sample, the `shown` best margins and models, and what the margins alone say of R."""
-        sections = [self.summary.section()]
+    def sections(self, shown: int = SHOWN, names: Sequence[str] = ROLES) -> list[Section]:
+        """The answer, the sample, the `shown` best margins and models, and what the margins say of R."""
+        sections = [
+            self._answer.section(self.level, self.side, self.bounds, names),
+            self.summary.section(f"The sample: {self.best.sample}"),
+        ]
         sections += [self._margins(role, shown) for role, scores in self.margins.items() if len(scores) > 1]
-        count = f"The best {shown} of {len(self.fits)} models" if len(self.fits) > shown else "Models"
+        shown_fits, total = min(shown, len(self.fits)), max(len(self.fits), self._tried)
+        count = f"The best {shown_fits} of {total} models" if total > shown_fits else "Models"
         title = f"{count} by {self.criterion.upper()}, fitted by {self.best.method}"
         sections.append(self._models(title, self.fits[:shown], self.notes))
         if self.singular:
@@ -190,7 +193,7 @@ class Comparison(Printable):
             "AIC",
             "BIC",
             "R",
-            f"{100 * self.level:g}% interval",
+            interval_title(self.level, self.side),
             "1 - R",
         )
         rows = [
@@ -199,7 +202,7 @@ class Comparison(Printable):
                 f"{fit.aic:.3f}",
                 f"{fit.bic:.3f}",
                 probability(fit.reliability, 4),
-                interval_text(fit.interval(self.level) if fit.has_interval else None),
+                interval_text(fit.interval(self.level, side=self.side) if fit.has_interval else None),
                 number(fit.failure_probability, 4),
             )
             for fit in fits

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
-import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...numeric.backends.table import Array
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.margin import Margin
 from ...numeric.terms.domain import suggest
-from .. import FitWarning
-from ..data.ranks import kendall_tau, top_ranks
-from ..data.sample import Flags, Sample
+from ..data.sample import ROLES, Sample
 from ..estimators.curve import has_singular_part
-from ..estimators.margins import fit_margin
+from ..estimators.margins import MarginFit, fit_margin
 from ..estimators.methods import METHODS
-from .fit import Fit, check_support, fit
+from ..estimators.stated import check_fixed, with_tau
+from ..survey.candidates import Candidates
+from .admission import check_support, check_variable
+from .fit import Fit, fit
 
 CRITERIA = ("aic", "bic")
 
@@ -38,53 +37,66 @@ class MarginScore:
 class Contest:
     """The candidates tried so far on one sample, and the reason for each that could not be fitted."""
 
-    def __init__(self, sample: Sample, method: str, criterion: str) -> None:
+    def __init__(
+        self,
+        sample: Sample,
+        method: str,
+        criterion: str,
+        fixed: Mapping[str, float],
+        tau: float | None,
+        step: Callable[[], object],
+    ) -> None:
+        """Each candidate takes those of the `fixed` values that it has. `step` is called after each fit."""
         for kind, name, known in (("method", method, METHODS), ("criterion", criterion, CRITERIA)):
             if name not in known:
                 raise ValueError(f"unknown {kind} {name!r}; {suggest(name, known)}")
-        self.sample, self._method, self._criterion = sample, method, criterion
+        self.sample, self.method, self._criterion = sample, method, criterion
+        self.fixed, self.tau, self.step = fixed, tau, step
         self.margins: dict[str, tuple[MarginScore, ...]] = {}
         self._fits: dict[str, Fit] = {}
-        self._rejected: dict[str, str] = {}
+        self.rejected: dict[str, str] = {}
+
+    @property
+    def penalty(self) -> float:
+        """What a parameter adds to the criterion."""
+        return 2 if self._criterion == "aic" else math.log(self.sample.x.shape[1])
 
     def merit(self, entry: Fit | MarginScore) -> float:
         """The criterion, rounded so that of two equal models the first stays first on every machine."""
         value: float = getattr(entry, self._criterion)
         return round(value, 6) if math.isfinite(value) else math.inf
 
-    def rank_margins(
-        self, role: str, margins: Iterable[Margin], most: int | None = None, gap: float = math.inf
-    ) -> list[Margin]:
-        """Fits each to the "strength" or the "stress"; gives at `most` those within `gap` of the best."""
-        side, scores = role == "stress", []
+    def rank_margins(self, role: str, margins: Iterable[Margin]) -> list[MarginFit]:
+        """Fits each on its own to the "strength" or the "stress"; gives those that could be, best first."""
+        side, scored = ROLES.index(role), []
         for margin in margins:
+            names = {own: f"{own}_{'xy'[side]}" for own in margin.parameters}
+            known = {own: self.fixed[name] for own, name in names.items() if name in self.fixed}
             try:
-                scores.append(
-                    _score(margin, "xy"[side], (self.sample.x, self.sample.y)[side], self.sample.flags[side])
-                )
+                scored.append(_score(margin, self.sample, side, known))
             except ValueError as error:
                 # Without the margin's name, those that fail alike share one sentence.
-                reason = str(error).removesuffix(f" of the {margin.name} margin")
-                self._rejected[f"{margin.name} for the {role}"] = reason
-        if not scores:
+                reason = str(error).replace(f" of the {margin.name} margin", "")
+                self.rejected[f"{margin.name} for the {role}"] = reason
+            self.step()
+        if not scored:
             raise ValueError(f"no margin fits the {role}. {self.reasons()}")
-        self.margins[role] = ranked = tuple(sorted(scores, key=self.merit))
-        return [score.margin for score in ranked[:most] if self.merit(score) - self.merit(ranked[0]) < gap]
+        scored.sort(key=lambda entry: self.merit(entry[0]))
+        self.margins[role] = tuple(score for score, _ in scored)
+        return [found for _, found in scored]
 
-    def enter(self, models: Iterable[Joint]) -> None:
-        """Fits the models that have not been tried yet."""
-        sample, (late_x, late_y) = self.sample, (flags[0] for flags in self.sample.flags)
-        for model in models:
-            if (name := label(model)) in self._fits or name in self._rejected:
-                continue
+    def enter(self, model: Joint, backend: str | None = None) -> Fit | None:
+        """Fits a model, unless it has been tried. `backend` serves this fit, and no later work with it."""
+        if (name := label(model)) not in self._fits and name not in self.rejected:
             try:
-                with warnings.catch_warnings(action="ignore", category=FitWarning):  # `standing` reports it
-                    found = fit(
-                        model, sample.x[0], sample.y[0], self._method, censored_x=late_x, censored_y=late_y
-                    )
-                self._fits[name] = found
+                known = {key: value for key, value in self.fixed.items() if key in model.parameters}
+                known = with_tau(model.copula, known, self.tau)
+                twin = model.with_backend(backend) if backend else model
+                self._fits[name] = replace(fit(twin, self.sample, self.method, fixed=known), model=model)
             except ValueError as error:
-                self._rejected[name] = str(error)
+                self.rejected[name] = str(error)
+            self.step()
+        return self._fits.get(name)
 
     def standing(self) -> tuple[list[Fit], list[Fit], dict[str, str]]:
         """The fits that compete, best first; those with a singular part; and why the others are out.
@@ -106,41 +118,41 @@ class Contest:
         continuous, singular = (
             [f for f in ranked if has_singular_part(f.model) == kind] for kind in (False, True)
         )
-        return continuous or singular, singular if continuous else [], self._rejected | flaws
+        return continuous or singular, singular if continuous else [], self.rejected | flaws
 
     def reasons(self) -> str:
         """Why candidates could not be fitted, for an error message."""
-        return _few(by_reason(self._rejected), "; ", 2)
+        return _few(by_reason(self.rejected), "; ", 2)
 
 
-def _score(margin: Margin, name: str, values: Array, censored: Flags) -> MarginScore:
-    check_support(margin, name, values[0], ends_allowed=True)
-    found, count = fit_margin(margin, values, censored), len(margin.parameters)
-    loglik = float(found.loglik[0])
+def _score(
+    margin: Margin, sample: Sample, side: int, known: Mapping[str, float]
+) -> tuple[MarginScore, MarginFit]:
+    check_fixed(margin, known)
+    check_variable(sample, side, [f"{name}_{'xy'[side]}" for name in margin.parameters if name not in known])
+    check_support(margin, sample, side, known, ends_allowed=True)
+    found = fit_margin(margin, sample.readings[side], known)
+    loglik, count = float(found.loglik[0]), len(found.column.free)
     if not (found.converged[0] and math.isfinite(loglik)):
-        check_support(margin, name, values[0], ends_allowed=False)
+        check_support(margin, sample, side, known, ends_allowed=False)
         raise ValueError("the search found no maximum of its likelihood")
     params = {key: float(value[0]) for key, value in found.params.items()}
-    aic, bic = (count * penalty - 2 * loglik for penalty in (2, math.log(values.size)))
-    return MarginScore(margin, params, loglik, aic, bic)
+    aic, bic = (count * penalty - 2 * loglik for penalty in (2, math.log(max(sample.sizes[side], 1))))
+    return MarginScore(margin, params, loglik, aic, bic), found
 
 
-def leans_negative(sample: Sample) -> bool:
-    """Whether the dependence is negative: by Kendall's tau, or under censoring by martingale residuals.
-
-    Tau would be misled by a censoring time that the two variables share.
-    """
-    if not sample.is_censored:
-        return bool(kendall_tau(sample.x, sample.y)[0] < 0)
-    of_x, of_y = map(_residuals, (sample.x[0], sample.y[0]), (flags[0] for flags in sample.flags))
-    return bool(of_x @ of_y < 0)
-
-
-def _residuals(values: Array, censored: Flags) -> Array:
-    """Each observed event, less the Nelson-Aalen cumulative hazard at its value."""
-    hazards = np.cumsum((~censored / top_ranks(-values))[np.argsort(values)])
-    residuals: Array = ~censored - hazards[top_ranks(values) - 1]
-    return residuals
+def as_candidates(fits: Sequence[Fit]) -> Candidates:
+    """Whole fits of one sample, as entries beside those of a survey."""
+    found = [fit._estimates for fit in fits]
+    return Candidates(
+        np.zeros(len(fits), np.intp),
+        np.full((len(fits), 3), -1),
+        np.array([len(each.free) for each in found], np.intp),
+        np.array([fit.aic for fit in fits]),
+        np.array([each.logit[0] for each in found]),
+        np.array([each.logit_stderr[0] for each in found]).repeat(2).reshape(-1, 2),
+        np.array([each.freedom for each in found]),
+    )
 
 
 def parts_of(model: Joint) -> tuple[str, str, str]:

@@ -2,56 +2,73 @@
 
 from __future__ import annotations
 
+import json
 import math
 import warnings
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...numeric.backends.table import Array
+from ...numeric.host.files import write_atomically
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Seed
-from ...numeric.laws.margin import Margin
 from ...numeric.terms.domain import suggest
 from .. import FitWarning
-from ..data.sample import Sample, checked_sample
-from ..estimators.estimates import Estimates, Obstacle, check_level
+from ..data.sample import Sample
+from ..estimators.estimates import Estimates, Obstacle
+from ..estimators.intervals import (
+    LIKELIHOOD_METHODS,
+    Side,
+    as_probabilities,
+    checked_side,
+    logit_interval,
+    tails,
+)
 from ..estimators.methods import estimate
+from ..estimators.profile import has_profile
+from .admission import check_sample, check_supports
 from .bootstrap import Resampler
-from .formats import for_json, interval_text, number, probability
+from .formats import for_json, interval_text, interval_title, number, probability
 from .goodness import REPLICATES, ZETA, Goodness, goodness_of_fit
-from .notes import NO_INTERVAL, notes_on
+from .notes import NO_INTERVAL, NO_PROFILE, notes_on, on_order
+from .saved import FORMAT, KIND, stored
 from .sections import Printable, Section
+from .sizing import solve_for
 
-INTERVAL_METHODS = ("delta", "bootstrap", "parametric")
+INTERVAL_METHODS = ("delta", *LIKELIHOOD_METHODS, "bootstrap", "parametric")
 _TOLERATED_FAILURES = 0.01
 _FAR_BELOW, _FAR_BELOW_PER_PAIR = 10.0, 0.02  # in log-likelihood
 
 
 def fit(
     model: Joint,
-    x: Any,
-    y: Any,
+    sample: Sample,
     method: str = "ifm",
     *,
-    censored_x: Any = None,
-    censored_y: Any = None,
     information: str = "observed",
+    fixed: Mapping[str, float] | None = None,
 ) -> Fit:
-    """Fits `model` to strengths `x` and stresses `y`."""
-    sample = checked_sample(x, y, censored_x, censored_y)
-    size, count = sample.x.shape[1], len(model.parameters)
-    if size <= count:
-        raise ValueError(f"too few rows: {size} pairs for the {count} parameters of {model!r}")
-    _check_both_supports(model, sample, ends_allowed=True)
-    estimates, gain = _unless_far_below(estimate(model, sample, method, information=information), information)
+    """Fits `model` to one sample."""
+    fixed = fixed or {}
+    check_sample(model, sample, fixed)
+    first = estimate(model, sample, method, information=information, fixed=fixed)
+    estimates, gain = _unless_far_below(first, information)
     result = Fit(model, estimates, method, _gain=gain)
     if not (result.converged and math.isfinite(result.loglik)):
-        _check_both_supports(model, sample, ends_allowed=False)
-    if not result.converged:
-        warnings.warn(NO_INTERVAL[Obstacle.FAILED], FitWarning, stacklevel=3)
+        check_supports(model, sample, fixed, ends_allowed=False)
+    return result
+
+
+def warn_about(result: Fit) -> Fit:
+    """The fit, after a warning of what its caller must not overlook."""
+    for message in (*on_order(result.sample), *[NO_INTERVAL[Obstacle.FAILED]] * (not result.converged)):
+        warnings.warn(message, FitWarning, stacklevel=3)
     return result
 
 
@@ -63,35 +80,21 @@ def _unless_far_below(staged: Estimates, information: str) -> tuple[Estimates, f
     far = max(_FAR_BELOW, _FAR_BELOW_PER_PAIR * staged.sample.x.size)
     if staged.method != "ifm" or staged.failed[0] or np.all(staged.solution.room <= far):
         return staged, 0.0
-    joint = estimate(staged.model, staged.sample, "mle", information=information, start=staged.params)
+    joint = estimate(
+        staged.model, staged.sample, "mle", information=information, start=staged.params, fixed=staged.known
+    )
     gain = float(joint.loglik[0] - staged.loglik[0])
     return (joint, gain) if joint.method == "mle" and gain > far else (staged, 0.0)
 
 
-def _check_both_supports(model: Joint, sample: Sample, ends_allowed: bool) -> None:
-    for name, margin, (values,) in (("x", model.strength, sample.x), ("y", model.stress, sample.y)):
-        check_support(margin, name, values, ends_allowed)
-
-
-def check_support(margin: Margin, name: str, values: Array, ends_allowed: bool) -> None:
-    """Raise ValueError at the first of the `values` (n,) that the margin can never describe."""
-    lower, upper = margin.terms.support()
-    low, high = lower.low, upper.high  # as far as any parameters can put them
-    bad = (values < low) | (values > high) if ends_allowed else (values <= low) | (values >= high)
-    if bad.any():
-        problem = "is outside" if ends_allowed else "has no finite likelihood, being on the end of"
-        found = f"{name}[{bad.argmax()}] = {values[bad][0]:g}"
-        raise ValueError(f"{found} {problem} the support ({low:g}, {high:g}) of the {margin.name} margin")
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Printable):
-    """A model's estimates from paired data. What a fit cannot give is NaN, and `notes` says why."""
+    """A model's estimates from one sample. What a fit cannot give is NaN, and `notes` says why."""
 
     model: Joint
     _estimates: Estimates
     _requested_method: str
-    _resampled: dict[tuple[str, int, int], Array] = field(default_factory=dict)
+    _resampled: dict[tuple[bool, int, int], Array] = field(default_factory=dict)
     _gain: float = 0.0
 
     @property
@@ -106,13 +109,18 @@ class Fit(Printable):
 
     @property
     def n(self) -> int:
-        """The number of pairs."""
+        """The number of pairs, and of values without a partner."""
         return int(self.sample.x.shape[1])
 
     @property
     def params(self) -> dict[str, float]:
-        """The estimates, by name."""
+        """The estimates and the fixed values, by name."""
         return {name: float(values[0]) for name, values in self._estimates.params.items()}
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The parameters that were given and not estimated."""
+        return self._estimates.known
 
     @property
     def stderr(self) -> dict[str, float]:
@@ -133,12 +141,12 @@ class Fit(Printable):
     @property
     def aic(self) -> float:
         """Akaike's criterion, 2k - 2 loglik; lower is better."""
-        return 2 * len(self.params) - 2 * self.loglik
+        return 2 * len(self._estimates.free) - 2 * self.loglik
 
     @property
     def bic(self) -> float:
         """Schwarz's criterion, k log n - 2 loglik; lower is better."""
-        return math.log(self.n) * len(self.params) - 2 * self.loglik
+        return math.log(self.n) * len(self._estimates.free) - 2 * self.loglik
 
     @property
     def reliability(self) -> float:
@@ -178,64 +186,102 @@ class Fit(Printable):
     def interval(
         self,
         level: float = 0.95,
-        method: str = "delta",
+        method: str | None = None,
         *,
+        side: str = "both",
         replicates: int = 2000,
         rng: Seed = None,
         processes: int | None = None,
         scheduler: Any = None,
     ) -> tuple[float, float]:
-        """An interval for R; NaN, with a `FitWarning`, where none is valid.
+        """An interval for R; NaN, with a `FitWarning`, where none is valid. `side="lower"` gives (bound, 1).
 
-        "delta" is symmetric in logit R. "bootstrap" refits `replicates` resamples of the pairs, and
-        "parametric" as many samples of the fitted model, on `processes` cores or a Dask `scheduler`.
+        "delta" is symmetric in logit R, and is the default for two sides from pairs. "profile" follows the
+        likelihood, and "adjusted", the default otherwise, corrects that for a small sample. "bootstrap"
+        refits `replicates` resamples of the rows, and "parametric" as many samples of the fitted model, on
+        `processes` cores or a Dask `scheduler`.
         """
-        return self._interval(0, level, method, replicates, rng, processes, scheduler)
+        return self._interval(False, level, method, side, replicates, rng, processes, scheduler)
 
     def failure_interval(
         self,
         level: float = 0.95,
-        method: str = "delta",
+        method: str | None = None,
         *,
+        side: str = "both",
         replicates: int = 2000,
         rng: Seed = None,
         processes: int | None = None,
         scheduler: Any = None,
     ) -> tuple[float, float]:
-        """As `interval`, for the failure probability."""
-        return self._interval(1, level, method, replicates, rng, processes, scheduler)
+        """As `interval`, for the failure probability: `side="upper"` gives (0, bound)."""
+        return self._interval(True, level, method, side, replicates, rng, processes, scheduler)
 
     def _interval(
-        self, side: int, level: float, method: str, replicates: int, rng: Seed, *workers: Any
+        self, of_failure: bool, level: float, method: str | None, side: str, *resampling: Any
     ) -> tuple[float, float]:
-        check_level(level)
-        if method not in INTERVAL_METHODS:
+        of_r, estimates = checked_side(side, of_failure), self._estimates
+        chances, is_resampled = tails(level, of_r), method in ("bootstrap", "parametric")
+        if method is not None and method not in INTERVAL_METHODS:
             raise ValueError(f"unknown interval method {method!r}; {suggest(method, INTERVAL_METHODS)}")
-        reason = NO_INTERVAL.get(Obstacle(self._estimates.obstacle[0]))
-        if not reason and method != "delta" and self._estimates.solution.at_bound.any():
+        reason = NO_INTERVAL.get(Obstacle(estimates.obstacle[0]))
+        if not reason and is_resampled and estimates.solution.at_bound.any():
             reason = "The bootstrap is not valid on a boundary: use the delta interval."
+        if not reason and method in LIKELIHOOD_METHODS and not has_profile(estimates):
+            reason = NO_PROFILE
+        if reason:
+            logits = np.full(2, np.nan)
+        elif is_resampled:
+            draws = self._resample(method == "parametric", *resampling)
+            if (failed := np.isnan(draws)).mean() > _TOLERATED_FAILURES:
+                reason = f"{failed.sum()} of {len(draws)} refits failed; the interval rests on the others."
+            logits = np.nanquantile(np.clip(draws, -750, 750), [chances[0], 1 - chances[1]])
+        elif np.isnan(logits := self._logits(level, of_r, method)).any() and self.has_interval:
+            reason = "The profile likelihood could not be followed to an end of the interval."
         if reason:
             warnings.warn(reason, FitWarning, stacklevel=3)
-            return math.nan, math.nan
-        if method == "delta":
-            (low,), (high,) = (self._estimates.interval, self._estimates.failure_interval)[side](level)
-            return float(low), float(high)
-        draws = self._resample(method, replicates, rng, *workers)[side]
-        if (failed := np.isnan(draws)).mean() > _TOLERATED_FAILURES:
-            message = f"{failed.sum()} of {replicates} refits failed; the interval rests on the others."
-            warnings.warn(message, FitWarning, stacklevel=3)
-        low, high = np.nanquantile(draws, [(1 - level) / 2, (1 + level) / 2])
+        low, high = as_probabilities(logits, estimates.logit[0], of_r, of_failure)
         return float(low), float(high)
 
-    def _resample(self, method: str, replicates: int, rng: Seed, *workers: Any) -> Array:
-        resampler = Resampler(self.model, self.sample, self.method, self.params, method == "parametric")
+    @cached_property
+    def _known_logits(self) -> dict[tuple[float, Side, str | None], Array]:
+        return {}
+
+    def _logits(self, level: float, side: Side, method: str | None = None) -> Array:
+        """The two ends in logit R, without a warning where there are none."""
+        if (key := (level, side, method)) not in self._known_logits:
+            self._known_logits[key] = logit_interval(self._estimates, *key)[:, 0]
+        return self._known_logits[key]
+
+    def _resample(self, parametric: bool, replicates: int, rng: Seed, *workers: Any) -> Array:
+        resampler = Resampler(self._estimates, parametric)
         if not isinstance(rng, int):
             return resampler.run(replicates, rng, *workers)
         # Another level, or the other side, needs no new fits.
-        key = method, replicates, rng
+        key = parametric, replicates, rng
         if key not in self._resampled:
             self._resampled[key] = resampler.run(replicates, rng, *workers)
         return self._resampled[key]
+
+    def solve(self, name: str, /, failure_probability: float) -> float:
+        """The value of the parameter `name` that gives this failure probability, at the other estimates."""
+        self._check_converged("solve with")
+        return solve_for(self.model, name, failure_probability, self.params, self._estimates.of)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes the model, the results and the data as JSON, which `load_fit` and the commands read."""
+        self._check_converged("save")
+        model: Any = self.model
+        saved = {"kind": KIND, "format": FORMAT, "model": model.to_dict(), **self.to_dict()}
+        saved |= {"requested_method": self._requested_method, "gain": self._gain, **stored(self._estimates)}
+        entries = (
+            f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in saved.items()
+        )
+        write_atomically(Path(path), "{\n" + ",\n".join(entries) + "\n}\n")
+
+    def _check_converged(self, verb: str) -> None:
+        if not self.converged:
+            raise ValueError(f"the fit did not converge, so there is nothing to {verb}")
 
     def parameter_intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
         """Wald intervals for the parameters, cut to their ranges."""
@@ -246,13 +292,14 @@ class Fit(Printable):
         self, replicates: int = REPLICATES, rng: Seed = None, *, zeta: float = ZETA
     ) -> Goodness:
         """Tests of each margin and of the copula, with p-values from `replicates` simulated samples."""
-        return goodness_of_fit(self._estimates, replicates, rng, zeta=zeta)
+        return goodness_of_fit(replace(self._estimates, model=self.model), replicates, rng, zeta=zeta)
 
-    def to_dict(self, level: float = 0.95) -> dict[str, Any]:
+    def to_dict(self, level: float = 0.95, side: str = "both") -> dict[str, Any]:
         """The results as JSON holds them, with None for what is missing."""
-        model, estimates = self.model, self._estimates
-        plain = ("method", "n", "params", "stderr", "cov", "loglik", "aic", "bic", "reliability")
+        model, of_r = self.model, checked_side(side)
+        plain = ("method", "n", "params", "fixed", "stderr", "cov", "loglik", "aic", "bic", "reliability")
         rest = ("failure_probability", "reliability_stderr", "converged", "on_boundary", "notes")
+        logits, middle = self._logits(level, of_r), self._estimates.logit[0]
         results = {
             "copula": model.copula.name,
             "rotation": model.copula.rotation,
@@ -261,15 +308,17 @@ class Fit(Printable):
             "shared": model.shared,
             **{name: getattr(self, name) for name in (*plain, *rest)},
             "level": level,
-            "interval": np.ravel(estimates.interval(level)) if self.has_interval else None,
-            "failure_interval": np.ravel(estimates.failure_interval(level)) if self.has_interval else None,
+            "side": of_r,
+            "interval": as_probabilities(logits, middle, of_r) if self.has_interval else None,
+            "failure_interval": as_probabilities(logits, middle, of_r, True) if self.has_interval else None,
         }
         return {name: for_json(value) for name, value in results.items()}
 
-    def sections(self, level: float = 0.95) -> list[Section]:
+    def sections(self, level: float = 0.95, side: str = "both") -> list[Section]:
         """One table of the estimates, with the criteria and the notes under it."""
-        errors, results = self.stderr, self.to_dict(level)
-        rows = [(name, number(value), number(errors[name], 3), "") for name, value in self.params.items()]
+        errors = {name: number(e, 3) for name, e in self.stderr.items()} | dict.fromkeys(self.fixed, "fixed")
+        results = self.to_dict(level, side)
+        rows = [(name, number(value), errors[name], "") for name, value in self.params.items()]
         for label, value, interval in (
             ("R = P(Y < X)", self.reliability, results["interval"]),
             ("1 - R", self.failure_probability, results["failure_interval"]),
@@ -277,7 +326,7 @@ class Fit(Printable):
             rows.append(
                 (label, probability(value), number(self.reliability_stderr, 3), interval_text(interval))
             )
-        title = f"{self.model!r}, fitted by {self.method} to {self.n} pairs"
-        header = ("", "estimate", "std. error", f"{100 * level:g}% interval")
+        title = f"{self.model!r}, fitted by {self.method} to {self.sample}"
+        header = ("", "estimate", "std. error", interval_title(level, results["side"]))
         criteria = f"Log-likelihood {number(self.loglik)}, AIC {number(self.aic)}, BIC {number(self.bic)}"
         return [Section(title, rows, header, (criteria, *self.notes))]

@@ -24,11 +24,23 @@ def interval_text(ends: Sequence[float] | None) -> str:
     return " to ".join(probability(end, 4) for end in ends) if ends and not math.isnan(sum(ends)) else "none"
 
 
+def percent(level: float) -> str:
+    """Such as `95%`."""
+    return f"{100 * level:.10g}%"
+
+
+def interval_title(level: float, side: str) -> str:
+    """The heading of a column of intervals."""
+    return f"{'one-sided ' * (side != 'both')}{percent(level)} interval"
+
+
 def for_json(value: Any) -> Any:
     """Nested results as JSON holds them, with None for NaN and the infinities."""
     if isinstance(value, dict):
         return {name: for_json(item) for name, item in value.items()}
-    if isinstance(value, tuple | list | np.ndarray):
+    if isinstance(value, np.ndarray):
+        return for_json(value.tolist())
+    if isinstance(value, tuple | list):
         return [for_json(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None

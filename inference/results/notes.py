@@ -5,8 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..data.ranks import spearman_rho
+from ..data.sample import ROLES, Sample
 from ..estimators.curve import has_one_curve, pairs_on_curve
 from ..estimators.estimates import Estimates, Obstacle
+from ..estimators.margins import support_limits
+from ..estimators.problem import Problem
 from ..search.axes import INSET
 
 _NEARLY_PERFECT = 0.99
@@ -23,11 +26,60 @@ NO_INTERVAL = {
     "has no interval: use method 'mle', or share the margins' parameters.",
     Obstacle.NO_VARIANCE: "The information matrix is not positive definite, so there is no interval.",
 }
+NO_PROFILE = (
+    "This fit has no likelihood to profile, or one that is tied to a singular curve: use the delta interval."
+)
+_COARSE = 0.4  # a step, in standard deviations, at which rounding adds over 1% to a variance
+
+
+def on_order(sample: Sample) -> Iterator[str]:
+    """The note on two columns that were both sorted."""
+    if sample.is_sorted and sample.is_paired:
+        yield (
+            "Both columns are sorted. If each was sorted on its own they are not pairs, and this R is wrong: "
+            "give paired=False. If they are pairs, give paired=True."
+        )
+    elif sample.is_sorted:
+        yield (
+            "Both columns are sorted, so they were taken as two separate samples. "
+            "If the rows really are pairs, give paired=True."
+        )
+
+
+def on_rounding(sample: Sample) -> Iterator[str]:
+    """The note on values that look coarsely rounded, and were taken as exact."""
+    for role, readings in zip(ROLES, sample.readings, strict=True):
+        values = readings.values[readings.exact]
+        distinct = np.unique(values)
+        if 1 < len(distinct) <= len(values) / 2:
+            step, spreads = np.diff(distinct).min(), [values.std()]
+            spreads += [np.std(sample.pairs.x - sample.pairs.y)] if sample.is_paired else []
+            if step > _COARSE * min(spreads):
+                yield (
+                    f"The {role} takes only {len(distinct)} values, in steps of {step:g}, and they were "
+                    f"taken as exact. If they are rounded, R may be well off: give resolution={step:g}."
+                )
+                return
+
+
+def _on_sample(estimates: Estimates) -> Iterator[str]:
+    sample = estimates.sample
+    yield from on_order(sample)
+    yield from on_rounding(sample)
+    if not sample.is_paired:
+        stated = "independence" if estimates.model.copula.name == "independence" else "the stated dependence"
+        yield f"The data are not paired, so {stated} is assumed: they cannot confirm it."
+    elif not sample.partnered.all():
+        yield (
+            f"{np.sum(~sample.partnered)} value(s) have no partner and count in their margin alone. "
+            "If the other rows are not pairs either, give paired=False."
+        )
 
 
 def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterator[str]:
     """The notes for the first sample of `estimates`. `gain` is over a two-stage fit that was set aside."""
     model, sample, obstacle = estimates.model, estimates.sample, Obstacle(estimates.obstacle[0])
+    yield from _on_sample(estimates)
     if gain:
         yield (
             f"The two-stage fit lay {gain:.4g} below the joint maximum of the log-likelihood, "
@@ -38,10 +90,11 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
             "This copula has mass on a curve that the data do not show, or an edge to its support, where a "
             "likelihood misleads. So the method is 'distance', and the log-likelihood is no guide to the fit."
         )
-    elif estimates.method == "mle" != requested_method:
+    elif estimates.method == "mle" != requested_method and sample.is_paired:
         yield "This model's margins cannot be fitted apart from its copula, so the method is 'mle'."
     if (
         estimates.method in ("ifm", "mle")
+        and sample.is_paired
         and has_one_curve(model)
         and not pairs_on_curve(model, sample).any()
     ):
@@ -55,7 +108,8 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
         yield NO_INTERVAL[obstacle]
     elif estimates.solution.at_bound[0].any():
         yield "On a boundary the interval keeps its full width, so it is conservative if the model holds."
-    if obstacle != Obstacle.FAILED and not sample.is_censored:
+    if obstacle != Obstacle.FAILED and sample.is_paired and not sample.is_censored:
+        sample = sample.pairs
         if (
             obstacle != Obstacle.PERFECT_DEPENDENCE
             and abs(spearman_rho(sample.x, sample.y)[0]) > _NEARLY_PERFECT
@@ -81,6 +135,14 @@ def _on_boundary(estimates: Estimates) -> Iterator[str]:
             yield f"{name} runs to the boundary of its range {domain}; the search stopped at {value:.7g}."
         elif at_bound:
             yield f"{name} = {value:.7g} is on the boundary of its range {domain}."
+    if model.names:
+        columns = Problem(model, estimates.sample, fixed=estimates.known).columns
+        for name, (_, limit, _) in support_limits(columns, model.parameters).items():
+            if np.isclose(estimates.params[name][0], limit[0], rtol=1e-12, atol=0):
+                yield (
+                    f"The likelihood rises as {name} nears the outermost value, so {name} was held one "
+                    "typical spacing short of it. R leans heavily on such a threshold: fix it if you know it."
+                )
     if open_ := np.array(list(model.parameters))[solution.flat[0] & ~solution.at_bound[0]].tolist():
         yield (
             f"The fit hardly changes with {' and '.join(open_)}: it tends to a limit at the boundary of the "

@@ -10,12 +10,13 @@ _WIDTH = 100
 
 @dataclass(frozen=True)
 class Section:
-    """A title, a table of text, and sentences to go under it."""
+    """A title, a table of text, and sentences to go under it; the `lead` goes above it."""
 
     title: str
     rows: Sequence[Sequence[str]] = ()
     header: Sequence[str] = ()
     notes: Sequence[str] = ()
+    lead: str = ""
 
     def text(self) -> str:
         """In aligned columns."""
@@ -26,13 +27,19 @@ class Section:
             fill(note, _WIDTH, initial_indent="  * ", subsequent_indent="    ", break_on_hyphens=False)
             for note in self.notes
         ]
-        return "\n".join([self.title, *lines, *notes])
+        lead = fill(self.lead, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+        return "\n".join([self.title, *[lead, ""] * bool(lead), *lines, *notes])
 
     def html(self) -> str:
         """As a fragment of HTML."""
         table = "".join([_html_row("th", self.header), *(_html_row("td", row) for row in self.rows)])
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        parts = {"h4": escape(self.title), "table": table, "ul": notes}
+        parts = {
+            "h4": escape(self.title),
+            "p": self.lead and f"<strong>{escape(self.lead)}</strong>",
+            "table": table,
+            "ul": notes,
+        }
         return "".join(f"<{tag}>{content}</{tag}>" for tag, content in parts.items() if content)
 
 

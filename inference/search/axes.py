@@ -20,10 +20,13 @@ _KNEE = 0.05  # nearer to its end than this a copula's half-line turns linear, s
 
 @dataclass(frozen=True)
 class Axis:
-    """A parameter as `origin + scale * curve(z)`, kept between `least` and `most` (numbers or arrays)."""
+    """A parameter as `origin + scale * curve(z)`, kept between `least` and `most`.
+
+    The origin and the bounds are numbers, or arrays with one for each sample.
+    """
 
     curve: Literal["line", "exp", "sinh", "tanh"]
-    origin: float
+    origin: Any
     scale: float
     least: Any
     most: Any
@@ -63,6 +66,13 @@ class Axis:
         least, most = sorted((near, sign * 1e300))
         return cls("exp", end - sign * knee, sign, least, most)
 
+    def of_rows(self, rows: Any) -> Axis:
+        """For some of the samples."""
+        arrays = {
+            name: end[rows] for name in ("origin", "least", "most") if np.ndim(end := getattr(self, name))
+        }
+        return replace(self, **arrays) if arrays else self
+
     @property
     def has_unit(self) -> bool:
         """Whether a step in z has a size that means something without the data."""
@@ -70,7 +80,9 @@ class Axis:
 
     def is_far_out(self, z: Array) -> Any:
         """Whether z is well on its way to the infinite end of a copula's range."""
-        return (np.abs(self.value(z)[0]) > _FAR) & (np.maximum(-self.least, self.most) == FARTHEST)
+        if np.ndim(self.least) or np.ndim(self.most) or max(-self.least, self.most) != FARTHEST:
+            return np.zeros(z.shape, bool)
+        return np.abs(self.value(z)[0]) > _FAR
 
     def place(self, value: Any) -> Array:
         """The z of a value."""

@@ -89,6 +89,12 @@ def formula_of(terms: Terms, quantity: str) -> tuple[tuple[Node, ...], Node]:
 
 
 @lru_cache(maxsize=512)
+def is_integral(terms: Terms, quantity: str) -> bool:
+    """Whether a quantity takes a quadrature at each point."""
+    return any(node.operation.integrates for node in walk([formula_of(terms, quantity)[1]]))
+
+
+@lru_cache(maxsize=512)
 def moving_kinks(terms: Terms, quantity: str) -> set[str]:
     """The parameters that move a kink of a quantity."""
     points, formula = formula_of(terms, quantity)

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array, blocks
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
 from ...numeric.laws.margin import Margin
-from ..data.sample import Flags, Rows, Sample
+from ..data.sample import Flags, Rows
 from .folding import Objective, Params
-from .kernels import formula_of, moving_kinks, search_kernel, symmetric
+from .kernels import formula_of, is_integral, moving_kinks, search_kernel, symmetric
 from .newton import Kinked
 
 _BLOCK = 1 << 15  # observations whose Hessians are held at one time
+_ALL = slice(None)
+
+
+def _part(table: NDArray[Any], rows: Rows, columns: Rows) -> NDArray[Any]:
+    return table[rows, columns] if isinstance(columns, slice) else table[rows][:, columns]
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ class Term:
         self,
         params: Params,
         rows: Rows,
-        columns: slice,
+        columns: Rows,
         wrt: Sequence[str],
         order: int,
         bent: int | None = None,
@@ -50,31 +58,95 @@ class Term:
         places = {own[name]: index for index, name in enumerate(wrt) if name in own}
         terms, use_c = self.law.terms, self.law.backend == "c"
         kernel = search_kernel(terms, *formula_of(terms, self.quantity), tuple(places), order, use_c, bent)
-        points, values = [p[rows, columns] for p in self.points], [params[name] for name in names.values()]
+        points, values = (
+            [_part(p, rows, columns) for p in self.points],
+            [params[name] for name in names.values()],
+        )
         if self.mask is None:
             return list(places.values()), kernel(*points, *(value[:, None] for value in values))
-        mask = self.mask[rows, columns]
+        mask = _part(self.mask, rows, columns)
         owners = mask.nonzero()[0] if len(mask) > 1 else slice(None)
         results = np.zeros((len(kernel.outputs), *mask.shape))
-        if mask.any():
-            results[:, mask] = kernel(*(p[mask] for p in points), *(value[owners] for value in values))
+        inputs = [*(p[mask] for p in points), *(value[owners] for value in values)]
+        if mask.any() and is_integral(terms, self.quantity):
+            # Rounded values and censoring times repeat, and a quadrature costs more than a sort.
+            distinct, repeats = np.unique(np.broadcast_arrays(*inputs), axis=1, return_inverse=True)
+            results[:, mask] = kernel(*distinct)[:, repeats.ravel()]
+        elif mask.any():
+            results[:, mask] = kernel(*inputs)
         return list(places.values()), results
 
 
 @dataclass(frozen=True)
+class LogOfSum:
+    """The logarithm of a probability that is made of those at its `corners`, each with its sign."""
+
+    signs: Sequence[int]
+    corners: Sequence[Term]
+
+    @property
+    def law(self) -> Law:
+        return self.corners[0].law
+
+    @property
+    def points(self) -> tuple[Array, ...]:
+        return self.corners[0].points
+
+    @cached_property
+    def _first_alike(self) -> NDArray[np.intp]:
+        """For each observation, the first that is the same in every sample. Rounded values repeat."""
+        mask = self.corners[0].mask
+        points = np.array([p for corner in self.corners for p in corner.points])
+        table = np.where(True if mask is None else mask, points, np.nan).reshape(-1, points.shape[-1])
+        records = np.ascontiguousarray(table.T).view(f"V{table.itemsize * len(table)}")[:, 0]
+        _, first, kind = np.unique(records, return_index=True, return_inverse=True)
+        return np.asarray(first[kind])
+
+    def has_kinks(self, wrt: Sequence[str]) -> bool:
+        return False  # a probability smooths those of its density
+
+    def derivatives(
+        self,
+        params: Params,
+        rows: Rows,
+        columns: Rows,
+        wrt: Sequence[str],
+        order: int,
+        bent: int | None = None,
+    ) -> tuple[list[int], Array]:
+        """As those of a `Term`."""
+        distinct, repeats = np.unique(self._first_alike[columns], return_inverse=True)
+        parts = [corner.derivatives(params, rows, distinct, wrt, order, bent) for corner in self.corners]
+        places, mask = parts[0][0], self.corners[0].mask
+        total = np.tensordot(self.signs, [results for _, results in parts], 1)
+        size = total[0] if mask is None else np.where(_part(mask, rows, distinct), total[0], 1)
+        results, (first, second) = total / size, np.triu_indices(len(places) * (order > 1))
+        results[0] = np.log(np.maximum(size, 0))
+        results[len(results) - len(first) :] -= results[1 + first] * results[1 + second]
+        return places, results[..., repeats]
+
+
+AnyTerm: TypeAlias = Term | LogOfSum
+
+
+@dataclass(frozen=True)
 class Expansion:
-    """A log-likelihood (B,), each observation's scores (B, k, n), and the Hessian (B, k, k)."""
+    """A log-likelihood (B,), each observation's scores (B, k, n), and the Hessian (B, k, k).
+
+    `values` (B, n) are the observations' shares of the log-likelihood.
+    """
 
     value: Array
     scores: Array
     hessian: Array
+    values: Array
 
 
 @dataclass(frozen=True)
 class Likelihood:
     """A sum of terms over the observations, or with `weights` (n,) a quadrature rule for its expectation."""
 
-    terms: Sequence[Term]
+    terms: Sequence[AnyTerm]
     weights: Array | None = None
 
     def __call__(self, params: Params, rows: Rows, wrt: Sequence[str]) -> tuple[Array, Array, Array]:
@@ -102,18 +174,20 @@ class Likelihood:
         sums = [part._sum(params, rows, wrt, 2, keep_scores=True, bent=0) for part in parts]
         scores = np.array([part.scores for part in sums])
         weighted = scores if self.weights is None else scores * self.weights
-        value = np.sum([part.value for part in sums], axis=0)
-        return Expansion(value, scores.sum(0), -(weighted @ scores.swapaxes(2, 3)).sum(0))
+        value, values = np.sum([p.value for p in sums], axis=0), np.sum([p.values for p in sums], axis=0)
+        return Expansion(value, scores.sum(0), -(weighted @ scores.swapaxes(2, 3)).sum(0), values)
 
     def value(self, params: Params) -> Array:
         """The log-likelihood alone."""
         return self._sum(params, slice(None), [], 0, keep_scores=False).value
 
-    def expand(self, params: Params, wrt: Sequence[str], bent: int | None = None) -> Expansion:
+    def expand(
+        self, params: Params, wrt: Sequence[str], bent: int | None = None, rows: Rows = _ALL
+    ) -> Expansion:
         """All that a covariance needs; with `bent`, of the Hessian only that many rows and columns."""
         if self.has_kinks(wrt[:bent]):
-            return self._scored(params, slice(None), wrt)
-        return self._sum(params, slice(None), wrt, 2, keep_scores=True, bent=bent)
+            return self._scored(params, rows, wrt)
+        return self._sum(params, rows, wrt, 2, keep_scores=True, bent=bent)
 
     def _sum(
         self,
@@ -128,8 +202,9 @@ class Likelihood:
         chosen = np.arange(count)[rows]
         value, hessian = np.zeros(len(chosen)), np.zeros((len(chosen), len(wrt), len(wrt)))
         scores = np.zeros((len(chosen), len(wrt), size if keep_scores else 1))
+        values = np.zeros((len(chosen), size * keep_scores))
         for down, across in blocks(len(chosen), size, _BLOCK):
-            some = {name: values[down] for name, values in params.items()}
+            some = {name: given[down] for name, given in params.items()}
             source = down if len(chosen) == count else chosen[down]
             for term in self.terms:
                 places, results = term.derivatives(some, source, across, wrt, order, bent)
@@ -142,36 +217,7 @@ class Likelihood:
                     )
                 if keep_scores:
                     scores[down, places, across] += results[first].swapaxes(0, 1)
+                    values[down, across] += results[0]
                 else:
                     scores[down, places, 0] += totals[first].T
-        return Expansion(value, scores, hessian)
-
-
-def _masked(
-    law: Law, points: tuple[Array, ...], cases: Sequence[tuple[str, Flags]], **rest: Mapping[str, str]
-) -> list[Term]:
-    return [
-        Term(law, name, points, None if mask.all() else mask, **rest) for name, mask in cases if mask.any()
-    ]
-
-
-def margin_terms(margin: Margin, values: Array, censored: Flags, names: Mapping[str, str]) -> list[Term]:
-    """The density of the observed values and the survival function of the censored ones."""
-    return _masked(margin, (values,), [("logpdf", ~censored), ("logsf", censored)], names=names)
-
-
-def joint_terms(model: Joint, sample: Sample, on_curve: Flags | None = None) -> list[Term]:
-    """The joint likelihood. Pairs `on_curve` count by the mass that the copula puts there."""
-    late_x, late_y = sample.flags
-    both, only_x, only_y = ~late_x & ~late_y, ~late_x & late_y, late_x & ~late_y
-    atoms = both & (False if on_curve is None else on_curve)
-    cases = [
-        ("logpdf", both & ~atoms),
-        ("strength_logpdf", only_x | atoms),
-        ("log_jump", atoms),
-        ("log_conditional_sf", only_x),
-        ("stress_logpdf", only_y),
-        ("log_conditional_sf_given_y", only_y),
-        ("logsf", late_x & late_y),
-    ]
-    return _masked(model, (sample.x, sample.y), cases)
+        return Expansion(value, scores, hessian, values)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ _LONGEST_STEP = 2.0
 _SHORTEST_SHARE = 1e-9
 _WALL_SHARE = 0.1
 # Once a full step would gain this little it is taken unseen, which leaves an error of about its square.
-_NEGLIGIBLE_GAIN = 1e-8
+_NEGLIGIBLE_GAIN, _ROUGH_GAIN = 1e-8, 1e-5
 # At a kink the slope never vanishes: what is left to gain there is small beside any sampling error.
 _GAIN_AT_A_KINK, _KINK_STEPS = 0.25, 15
 # A curved ridge that leads to a limit of the family is left once so many steps gain so little.
@@ -45,6 +46,19 @@ class Optimum:
         empty = np.empty((count, 0))
         return cls(params or {}, [], np.zeros(count), np.ones(count, bool), empty > 0, empty)
 
+    @property
+    def free(self) -> Params:
+        """The parameters that were searched for."""
+        return {name: self.params[name] for name in self.names}
+
+    def __getitem__(self, rows: Rows) -> Optimum:
+        arrays: tuple[Any, ...] = self.value, self.converged, self.at_bound, self.units
+        return Optimum({n: v[rows] for n, v in self.params.items()}, self.names, *(a[rows] for a in arrays))
+
+    def or_else(self, other: Optimum, where: Flags) -> Optimum:
+        """This, but `other` in the rows `where`."""
+        return _chosen([self, other], where.astype(np.intp))
+
 
 @dataclass(frozen=True)
 class Kinked:
@@ -56,12 +70,20 @@ class Kinked:
         return self.objective(params, rows, wrt)
 
 
-def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params) -> Optimum:
-    """Climbs from `start` in the parameters that have an axis; the others stay as they are."""
+def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params, rough: bool = False) -> Optimum:
+    """Climbs from `start` in the parameters that have an axis; the others stay as they are.
+
+    A `rough` climb ends sooner, for an objective that is costly or whose maximum is wanted to a few digits.
+    """
     if not axes:
         return Optimum.of_nothing(len(next(iter(start.values()))), start)
     folded = {name: axis.folded for name, axis in axes.items() if axis.folded}
-    climb = partial(_climb, in_shares(objective, folded) if folded else objective, axes)
+    climb = partial(
+        _climb,
+        in_shares(objective, folded) if folded else objective,
+        axes,
+        _ROUGH_GAIN if rough else _NEGLIGIBLE_GAIN,
+    )
     has_kinks = isinstance(objective, Kinked)
     optimum = climb(fold(folded, start), may_stall=has_kinks)
     if has_kinks:
@@ -78,14 +100,13 @@ def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params) -> O
 def _climb(
     objective: Objective,
     axes: Mapping[str, Axis],
+    negligible: float,
     start: Params,
     movable: Flags | bool = True,
     may_stall: bool = False,
 ) -> Optimum:
     """With `may_stall`, a point where steps have ceased to help counts as a maximum on a kink."""
-    left_over, patience = (
-        (_GAIN_AT_A_KINK, _KINK_STEPS) if may_stall else (1e3 * _NEGLIGIBLE_GAIN, _RIDGE_STEPS)
-    )
+    left_over, patience = (_GAIN_AT_A_KINK, _KINK_STEPS) if may_stall else (1e3 * negligible, _RIDGE_STEPS)
     names, count, box = list(axes), len(next(iter(start.values()))), _Box(axes, start)
     z = box.places(start)
     value, gradient, hessian = box.pull_back(objective, z, slice(None))
@@ -97,7 +118,7 @@ def _climb(
         gain, noise = (step * gradient[rows]).sum(1), 1e-12 * np.abs(value[rows])
         step /= np.maximum(1, np.abs(step * box.has_unit).max(1, keepdims=True) / _LONGEST_STEP)
         trial = np.clip(z[rows] + share[rows, None] * step, box.low[rows], box.high[rows])
-        arrived, stuck = gain < _NEGLIGIBLE_GAIN + noise, share[rows] < _SHORTEST_SHARE
+        arrived, stuck = gain < negligible + noise, share[rows] < _SHORTEST_SHARE
         last = arrived & (np.abs(step * box.has_unit).max(1) < 0.1)
         z[rows[last]] = trial[last]
         if taken % patience == 0:
@@ -131,7 +152,11 @@ def best_of(objective: Objective, axes: Mapping[str, Axis], starts: Sequence[Par
         return optima[0]
     # An earlier start keeps its place against a gain that is only rounding.
     merit = [o.value + 1e-3 * o.converged - 1e-6 * index for index, o in enumerate(optima)]
-    choice = np.argmax(merit, axis=0), np.arange(len(merit[0]))
+    return _chosen(optima, np.argmax(merit, axis=0))
+
+
+def _chosen(optima: Sequence[Optimum], which: NDArray[np.intp]) -> Optimum:
+    choice = which, np.arange(len(which))
     params = {name: np.array([o.params[name] for o in optima])[choice] for name in optima[0].params}
     fields = ("value", "converged", "at_bound", "units")
     return Optimum(
@@ -199,7 +224,9 @@ class _Box:
 
     def at(self, z: Array, rows: Rows) -> tuple[Params, Array, Array]:
         """All parameters, and the first and second derivatives of the free ones."""
-        parts = [axis.value(column) for axis, column in zip(self._axes.values(), z.T, strict=True)]
+        parts = [
+            axis.of_rows(rows).value(column) for axis, column in zip(self._axes.values(), z.T, strict=True)
+        ]
         values, slopes, bends = np.array(parts).transpose(1, 2, 0)
         values = np.where(z == self._z_least[rows], self._least[rows], values)
         values = np.where(z == self._z_most[rows], self._most[rows], values)

@@ -23,11 +23,14 @@ _SEARCHED_ROWS = 4
 _CENTRING = 0.05
 
 
-def margin_starts(margin: Margin, values: Array, count: int) -> list[Params]:
+def margin_starts(margin: Margin, values: Array, count: int, fixed: Mapping[str, float]) -> list[Params]:
     """The `count` likeliest combinations of the sizes that the data suggest, for each sample."""
     places = np.linspace(0, values.shape[1] - 1, min(_PROBES, values.shape[1])).round().astype(int)
     probes = np.sort(values, axis=1)[:, places]
-    options = [_guesses(domain, probes) for domain in margin.parameters.values()]
+    options = [
+        np.full((1, len(values)), fixed[name]) if name in fixed else _guesses(domain, probes)
+        for name, domain in margin.parameters.items()
+    ]
     sizes = [len(option) for option in options]
     if math.prod(sizes) <= _MOST_GUESSES:
         picks = np.indices(sizes).reshape(len(sizes), -1)

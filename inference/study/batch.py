@@ -7,6 +7,7 @@ import numpy as np
 
 from ..data.sample import Sample
 from ..estimators.estimates import Estimates
+from ..estimators.intervals import interval_of
 from ..estimators.methods import estimate
 from .design import Batch, Cell
 from .shocks import AS_PUBLISHED, published_estimates, shock_quantities
@@ -23,17 +24,30 @@ def true_values(cell: Cell) -> dict[str, float]:
 
 def run_batch(batch: Batch) -> list[Tally]:
     """A tally for each method of the batch's design."""
-    cell, design, rng = batch.cell, batch.cell.design, batch.generator()
-    x, y = design.model.sample((batch.replicates, cell.n), rng=rng, **cell.params)
-    sample = design.censoring.apply(design.model, cell.params, x, y, rng)
+    cell, design, sample = batch.cell, batch.cell.design, _draw(batch)
     experiment = {
-        "duration": np.maximum(sample.x, sample.y).max(axis=1),
-        "censored": ((sample.x < x).mean(axis=1) + (sample.y < y).mean(axis=1)) / 2,
+        "duration": np.fmax(sample.x, sample.y).max(axis=1),
+        "censored": np.sum(sample.flags, axis=(0, 2)) / sum(sample.sizes),
     }
     return [
         {name: power_sums(values) for name, values in (experiment | _outcomes(cell, sample, method)).items()}
         for method in design.methods
     ]
+
+
+def _draw(batch: Batch) -> Sample:
+    cell, model, rng = batch.cell, batch.cell.design.model, batch.generator()
+    censoring = cell.design.censoring
+    if cell.design.paired:
+        x, y = model.sample((batch.replicates, cell.n), rng=rng, **cell.params)
+        return censoring.apply(model, cell.params, x, y, rng)
+    strength, stress = (
+        censoring.apply_apart(margin, own, margin.sample((batch.replicates, size), rng=rng, **own), rng)
+        for margin, own, size in zip(
+            (model.strength, model.stress), model.split(cell.params)[1:], cell.sizes, strict=True
+        )
+    )
+    return Sample.unpaired(strength, stress)
 
 
 def _with_derived(cell: Cell, params: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,12 +61,14 @@ def _outcomes(cell: Cell, sample: Sample, method: str) -> dict[str, Any]:
         found, failed = published_estimates(design.model, sample)
         boundary, values = np.zeros_like(failed), {}
     else:
-        fits = estimate(design.model, sample, method)
+        fits = estimate(design.model, sample, method, fixed=cell.stated)
         found, failed, boundary = _with_derived(cell, _finite(cell, fits)), fits.failed, fits.on_boundary
         values = _reliability_outcomes(cell, fits)
         for name, ends in (fits.parameter_intervals(design.level) if design.intervals else {}).items():
             values |= _interval_outcomes(name, truth[name], *ends)
-    values |= {f"{name} error": value - truth[name] for name, value in found.items()}
+    values |= {
+        f"{name} error": value - truth[name] for name, value in found.items() if name not in cell.stated
+    }
     flags = {"failed": failed, "boundary": boundary}
     return flags | {name: np.where(failed, np.nan, value) for name, value in values.items()}
 
@@ -72,11 +88,12 @@ def _reliability_outcomes(cell: Cell, fits: Estimates) -> dict[str, Any]:
     design = cell.design
     truth = design.model.reliability(**cell.params)
     if truth <= 0.5:
-        error, interval = fits.reliability - truth, fits.interval
+        error, of_failure = fits.reliability - truth, False
     else:
         truth = design.model.failure_probability(**cell.params)
-        error, interval = truth - fits.failure_probability, fits.failure_interval
-    covering = _interval_outcomes(RELIABILITY, truth, *interval(design.level)) if design.intervals else {}
+        error, of_failure = truth - fits.failure_probability, True
+    ends = interval_of(fits, design.level, of_failure) if design.intervals else None
+    covering = _interval_outcomes(RELIABILITY, truth, *ends) if ends else {}
     return {f"{RELIABILITY} error": error, **covering}
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...numeric.backends.table import Array
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.margin import Margin
-from ..data.sample import Sample
+from ..data.sample import Readings, Sample
 
 _CHOICES = "none, random:SHARE with 0 < SHARE < 1, time:LIMIT, or type2:SHARE with 0 < SHARE ≤ 1"
 
@@ -65,9 +65,23 @@ class Censoring:
             limit_x = self._random_times(model.strength, strength, rng.random(x.shape))
             limit_y = self._random_times(model.stress, stress, rng.random(y.shape))
         elif self.scheme == "type2":
-            last = max(math.ceil(round(self.amount * x.shape[1], 9)), 1) - 1
-            limit_x = limit_y = np.partition(np.maximum(x, y), last)[:, last, None]
+            limit_x = limit_y = self._end_of_test(np.maximum(x, y))
         return Sample(np.minimum(x, limit_x), np.minimum(y, limit_y), x > limit_x, y > limit_y)
+
+    def apply_apart(
+        self, margin: Margin, params: Mapping[str, Any], values: Array, rng: np.random.Generator
+    ) -> Readings:
+        """What is seen of one variable that is tested on its own."""
+        limit: Any = np.inf if self.scheme == "none" else self.amount
+        if self.scheme == "random":
+            limit = self._random_times(margin, params, rng.random(values.shape))
+        elif self.scheme == "type2":
+            limit = self._end_of_test(values)
+        return Readings.of(np.minimum(values, limit), values > limit)
+
+    def _end_of_test(self, times: Array) -> Array:
+        last = max(math.ceil(round(self.amount * times.shape[1], 9)), 1) - 1
+        return np.partition(times, last)[:, last, None]
 
     def _random_times(self, margin: Margin, params: Mapping[str, Any], uniforms: Array) -> Any:
         """Koziol and Green's model: a hazard proportional to the margin's gives the share exactly."""

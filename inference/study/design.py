@@ -36,26 +36,45 @@ class Design:
     level: float
     intervals: bool
     is_shock: bool
+    paired: bool = True
 
     def identity(self) -> tuple[Any, ...]:
         """Everything that the results depend on, the formulas of a user's families included."""
         parts = self.model.copula, self.model.strength, self.model.stress
         model = self.model.name, [part.recipes.identity for part in parts]
-        return model, self.methods, self.censoring, self.replicates, self.level, self.intervals
+        settings = self.methods, self.censoring, self.replicates, self.level, self.intervals
+        return model, *settings, *["unpaired"] * (not self.paired)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One point and sample size of a design. All its methods see the same samples."""
+    """One point and sample size of a design. All its methods see the same samples.
+
+    An unpaired cell has `n` strengths and `n_y` stresses.
+    """
 
     design: Design
     params: Point
     n: int
+    n_y: int | None = None
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The number of pairs, or those of the strengths and of the stresses."""
+        return (self.n, self.n_y) if self.n_y else (self.n,)
+
+    @property
+    def stated(self) -> Point:
+        """Unpaired data cannot tell the copula's parameters, so the fits are given their true values."""
+        return {name: self.params[name] for name in self.design.model.copula.parameters if self.n_y}
 
     def batches(self, seed: int) -> list[Batch]:
         """Its replicates in batches, each seeded by what the cell is and not by where it comes."""
-        key = int(_digest((self.design.model.name, self.params, self.n)), 16)
-        size, total = min(max(_PAIRS_IN_BATCH // self.n, 1), _REPLICATES_IN_BATCH), self.design.replicates
+        key = int(_digest((self.design.model.name, self.params, *self.sizes)), 16)
+        size, total = (
+            min(max(_PAIRS_IN_BATCH // sum(self.sizes), 1), _REPLICATES_IN_BATCH),
+            self.design.replicates,
+        )
         return [Batch(self, min(size, total - start), (seed, key, start)) for start in range(0, total, size)]
 
 
@@ -87,7 +106,7 @@ class Study:
 
     def fingerprint(self) -> str:
         """Text that differs between any two studies whose results may."""
-        cells = [(cell.design.identity(), cell.params, cell.n) for cell in self.cells]
+        cells = [(cell.design.identity(), cell.params, *cell.sizes) for cell in self.cells]
         return _digest((version("symcopula"), self.seed, cells))
 
 
@@ -103,21 +122,27 @@ def checked_cells(
     replicates: Any = 1000,
     level: Any = 0.95,
     intervals: Any = True,
+    paired: Any = True,
 ) -> list[Cell]:
     """The cells of a design from a user's settings, or ValueError naming the one at fault."""
-    sizes = [whole_number("n", size, FEWEST_PAIRS) for size in listed(n)]
-    chosen = listed(("moments" if is_shock else "ifm") if methods is None else methods)
+    for setting, value in (("intervals", intervals), ("paired", paired)):
+        if not isinstance(value, bool):
+            raise ValueError(f"{setting} must be true or false, not {value!r}")
+    sizes = [_sizes(size, paired) for size in listed(n)]
+    usual = "mle" if not paired else "moments" if is_shock else "ifm"
+    chosen = listed(usual if methods is None else methods)
     scheme = Censoring.parse(censoring)
     known = [*METHODS, *[AS_PUBLISHED] * is_shock]
     for method in chosen:
         if method not in known:
             raise ValueError(f"unknown method {method!r}; {suggest(method, known)}")
-        applicable_method(model, scheme.example(), "moments" if method == AS_PUBLISHED else method)
+        if not paired and (is_shock or method not in ("ifm", "mle")):
+            raise ValueError("an unpaired design takes a copula with two margins, and the method 'mle'")
+        if paired:
+            applicable_method(model, scheme.example(), "moments" if method == AS_PUBLISHED else method)
     if not sizes or not chosen:
         raise ValueError("a study needs at least one sample size and one method")
     check_level(level)
-    if not isinstance(intervals, bool):
-        raise ValueError(f"intervals must be true or false, not {intervals!r}")
     design = Design(
         name,
         model,
@@ -127,8 +152,18 @@ def checked_cells(
         float(level),
         intervals,
         is_shock,
+        paired,
     )
-    return [Cell(design, point, n) for point in grid_points(model, parameters) for n in dict.fromkeys(sizes)]
+    return [Cell(design, point, *n) for point in grid_points(model, parameters) for n in dict.fromkeys(sizes)]
+
+
+def _sizes(given: Any, paired: bool) -> tuple[int, int | None]:
+    sizes = [whole_number("n", size, FEWEST_PAIRS) for size in listed(given)]
+    if not 1 <= len(sizes) <= 2 - paired:
+        raise ValueError(
+            f"n takes one size, or in an unpaired design one for each variable, not {given!r:.80}"
+        )
+    return sizes[0], None if paired else sizes[-1]
 
 
 def whole_number(name: str, value: Any, least: int) -> int:

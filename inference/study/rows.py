@@ -30,7 +30,7 @@ COLUMNS = (*LABELS, *(f"{figure}{suffix}" for figure in FIGURES for suffix in ("
 
 def parameter_column(name: str) -> str:
     """A parameter's own name, unless a user's family has taken that of another column."""
-    return f"{name} (parameter)" if name in ("design", *COLUMNS) else name
+    return f"{name} (parameter)" if name in ("design", "n_y", *COLUMNS) else name
 
 
 def cell_rows(cell: Cell, tallies: Sequence[Tally]) -> Iterator[Row]:
@@ -38,6 +38,7 @@ def cell_rows(cell: Cell, tallies: Sequence[Tally]) -> Iterator[Row]:
     design, truths = cell.design, true_values(cell)
     bounds = variance_bounds(design.model, cell.params, cell.n) if design.is_shock else {}
     where = {"design": design.name, **{parameter_column(name): v for name, v in cell.params.items()}}
+    where |= {"n_y": cell.n_y} if cell.n_y else {}
     for method, tally in zip(design.methods, tallies, strict=True):
         for quantity, truth in truths.items():
             if f"{quantity} error" not in tally:

@@ -1,28 +1,20 @@
 """Runs the batches of a study that are not yet done, and gathers the results."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
 from itertools import count, groupby, islice
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeRemainingColumn
-
 from ...numeric.host.processes import run_tasks
+from ..results.progress import Report, reporter
 from .batch import run_batch
 from .checkpoint import Finished, journal
 from .design import Batch, Study
 from .result import StudyResult
 from .rows import Row, cell_rows
 from .tally import merge
-
-Report = Callable[[int, int], object]
-
-_LOG_EVERY = 5  # seconds between lines of progress, where a bar cannot be drawn
 
 
 def run_study(
@@ -38,7 +30,10 @@ def run_study(
     batches = [batch for group in of_cells for batch in group]
     total = sum(batch.replicates for batch in batches)
     saved = journal(checkpoint, study.fingerprint(), partial(_reproduces, batches))
-    with saved as (finished, record), _reporter(progress) as report:
+    with (
+        saved as (finished, record),
+        reporter(progress, "Simulating", "Simulated {} of {} samples") as report,
+    ):
         waiting = [number for number in range(len(batches)) if number not in finished]
         tasks = [batches[number] for number in waiting]
         done = total - sum(batch.replicates for batch in tasks)
@@ -79,26 +74,3 @@ def _is_same(new: Any, saved: Any) -> bool:
     if isinstance(new, list | tuple):
         return isinstance(saved, list) and len(new) == len(saved) and all(map(_is_same, new, saved))
     return isinstance(saved, int | float) and math.isclose(new, saved, rel_tol=1e-5, abs_tol=1e-12)
-
-
-@contextmanager
-def _reporter(progress: bool | Report) -> Iterator[Report]:
-    if callable(progress):
-        yield progress
-        return
-    # In a notebook too, plain standard error: rich's display there needs ipywidgets.
-    console = Console(stderr=True, force_jupyter=False, quiet=not progress)
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeRemainingColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not (progress and console.is_terminal)
-    ) as bar:
-        task, logged = bar.add_task("Simulating", total=None), monotonic()
-
-        def report(done: int, total: int) -> None:
-            nonlocal logged
-            bar.update(task, completed=done, total=total)
-            if not console.is_terminal and monotonic() - logged > _LOG_EVERY:
-                console.print(f"Simulated {done} of {total} samples")
-                logged = monotonic()
-
-        yield report

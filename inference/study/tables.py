@@ -28,10 +28,15 @@ class Table:
 
 def tabulate(design: Design, rows: Sequence[Row]) -> Table:
     """A table of one design's rows; what they all share goes in its caption."""
-    settings = [*map(parameter_column, design.model.parameters), "n", "method"]
+    settings = [
+        *map(parameter_column, design.model.parameters),
+        "n",
+        *["n_y"] * (not design.paired),
+        "method",
+    ]
     varying = [name for name in settings if len({row[name] for row in rows}) > 1]
     facts = [f"{name} = {_label(rows[0][name])}" for name in settings if name not in varying]
-    facts.append(f"{design.replicates} replicates")
+    facts += [*["unpaired"] * (not design.paired), f"{design.replicates} replicates"]
     is_censored = design.censoring.scheme != "none"
     facts += [f"censoring {design.censoring}"] * is_censored
     figures = list(_ALWAYS)

@@ -15,6 +15,7 @@ from .quantity import Quantity, Terms, kernel_for
 _QUANTITIES = {
     "from_uniforms": Quantity("uw", tolerance=SAMPLING_TOLERANCE),
     "arguments": Quantity(),
+    **dict.fromkeys(("lower_right", "upper_left"), Quantity("xy", is_probability=True)),
 }
 
 
@@ -54,6 +55,14 @@ class JointTerms(Terms):
     def levels(self, x: Node, y: Node) -> tuple[Probability, Probability]:
         """F(x) and G(y)."""
         return self.strength.probability(x), self.stress.probability(y)
+
+    def lower_right(self, x: Node, y: Node) -> Node:
+        """P(X > x, Y ≤ y), for likelihoods under censoring."""
+        return self.copula.quadrant(*self.levels(x, y), True, False)
+
+    def upper_left(self, x: Node, y: Node) -> Node:
+        """P(X ≤ x, Y > y)."""
+        return self.copula.quadrant(*self.levels(x, y), False, True)
 
     def from_uniforms(self, u: Probability, w: Probability) -> tuple[Node, Node]:
         x, y = self.strength.quantile(u), self.stress.quantile(self.copula.conditional_quantile(u, w))

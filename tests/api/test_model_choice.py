@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import symcopula as sc
-from symcopula.inference.data.sample import checked_sample
+from symcopula.inference.data.checks import checked_sample
+from symcopula.inference.data.ranks import leans_negative
 from symcopula.inference.results.comparison import Summary
-from symcopula.inference.results.contest import leans_negative
 
 EXPONENTIALS = {"strength": "exponential", "stress": "exponential"}
 RATES = {"rate_x": 1.0, "rate_y": 3.0}

@@ -77,7 +77,7 @@ REFUSED = [
     ("a,b\n1,2\n3,5\n", "too few rows"),
     ("Title\n\na,b\n1,2\n\n3,oops\n5,6\n", r"row 6, column 2 \(b\): 'oops'"),
     ("oops,2\n3,4\n5,7\n8,9\n", "row 1, column 1: 'oops'"),
-    ("a,b\n<0.1,<0.2\n3,4\n5,7\n8,9\n", "row 2, column 1"),
+    ("a,b\n~0.1,~0.2\n3,4\n5,7\n8,9\n", "row 2, column 1"),
     ("id,a,b\nS1,1,2\nS2,3,4\nS3,5,7\nS4,broke,broke\n", "row 5, column 2"),
     ("a,b\n1,2\n3,1e999\n5,7\n", "row 3.*finite"),
     ("a,b\n1,2\n3,10²\n5,7\n", "row 3"),
@@ -114,8 +114,9 @@ def test_options_settle_what_is_ambiguous(read):
 
 def test_missing_values_are_counted_and_rows_keep_their_numbers(read):
     pairs = read("a,b,c\nNA,n/a,u\n1,2,\n\n3,,v\n5,6,w\n#N/A,1,\n8,7,\n")
-    assert pairs.rows.tolist() == [3, 6, 8]
-    assert pairs.notes == ("Left out 3 of 6 rows for a missing value in a or b: rows 2, 5, 7.",)
+    assert pairs.rows.tolist() == [3, 5, 6, 7, 8]
+    assert np.isnan([pairs.y[1], pairs.x[3]]).all()
+    assert pairs.notes == ("Left out 1 of 6 rows, which have neither value: row 2.",)
 
 
 def test_censoring_and_event_columns_mean_opposite_things(read):
@@ -153,7 +154,7 @@ def test_round_trip(tmp_path_factory, values, delimiter, mark, encoding, newline
 
 def test_read_data_serves_python_in_its_own_terms(tmp_path):
     path = tmp_path / "beams.csv"
-    path.write_text("a;b;c\n52,1;31,4;2,5\n47,9;;3,5\n61,3;44,2;1,5\n44,6;28,9;7,5\n58,0;36,7;0,5\n")
+    path.write_text("a;b;c\n52,1;31,4;2,5\n;;3,5\n61,3;44,2;1,5\n44,6;28,9;7,5\n58,0;36,7;0,5\n")
     with pytest.raises(ValueError, match=r"choose with columns=\(STRENGTH, STRESS\)"):
         sc.read_data(path)
     with pytest.warns(UserWarning, match="Left out 1 of 5 rows"):

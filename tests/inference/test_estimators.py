@@ -9,6 +9,7 @@ from scipy import integrate, optimize, stats
 import symcopula as sc
 from symcopula.families import generated_names
 from symcopula.inference.data.sample import Sample
+from symcopula.inference.estimators.intervals import interval_of
 from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.estimators.methods import estimate
 
@@ -241,7 +242,7 @@ def test_a_batch_gives_what_its_samples_give_alone():
     x, y = sample(CLAYTON, (3, 80), **CLAYTON_PARAMS)
     batch = estimate(CLAYTON, Sample(x, y, x > 4, None), "mle")
     alone = [CLAYTON.fit(a, b, "mle", censored_x=a > 4).interval() for a, b in zip(x, y, strict=True)]
-    assert np.transpose(batch.interval()) == pytest.approx(np.array(alone), rel=1e-6)
+    assert np.transpose(interval_of(batch)) == pytest.approx(np.array(alone), rel=1e-6)
 
 
 def test_the_end_of_a_support_is_estimated_from_the_outermost_value():

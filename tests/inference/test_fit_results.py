@@ -102,8 +102,7 @@ def changed(values, row, value):
     ("arguments", "message"),
     [
         ({"x": changed(X, 4, "n/a")}, r"x\[4\] = 'n/a' is not a number"),
-        ({"y": changed(Y, 7, None)}, r"y\[7\] is missing"),
-        ({"y": pl.Series(changed(Y, 7, None))}, r"y\[7\] is missing"),
+        ({"y": [None] * 80}, "no stress was measured"),
         ({"x": changed(X, 2, np.inf)}, r"x\[2\] is infinite"),
         ({"y": changed(Y, 3, -1)}, r"y\[3\] = -1 is outside the support \(0, inf\) of the exponential"),
         ({"y": changed(Y, 3, 0)}, r"y\[3\] = 0 has no finite likelihood"),

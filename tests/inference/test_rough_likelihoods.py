@@ -5,6 +5,7 @@ import pytest
 
 import symcopula as sc
 from symcopula.inference.data.sample import Sample
+from symcopula.inference.estimators.intervals import interval_of
 from symcopula.inference.estimators.methods import estimate
 
 MARGINS = {"shape_x": 2.5, "scale_x": 2, "mu_y": 0.1, "sigma_y": 0.6}
@@ -91,7 +92,7 @@ def test_censored_data_are_refused_where_only_ranks_can_serve():
 def test_intervals_cover(copula, strength, params, record_property):
     model = sc.Model(copula, strength, "lognormal", backend="numpy")
     params = {name: (MARGINS | {"loc_x": 2} | params)[name] for name in model.parameters}
-    low, high = estimate(model, Sample(*model.sample((400, 200), rng=1, **params))).interval()
+    low, high = interval_of(estimate(model, Sample(*model.sample((400, 200), rng=1, **params))))
     truth = model.reliability(**params)
     record_property("coverage", coverage := float(np.mean((low < truth) & (truth < high))))
     assert 0.92 <= coverage <= 0.98

@@ -84,7 +84,7 @@ def test_infinite_estimates_are_left_out_but_their_r_is_not():
 def test_failed_fits_are_counted_and_left_out(monkeypatch):
     kept = []
 
-    def failing_above_the_truth(*arguments):
+    def failing_above_the_truth(*arguments, **_):
         fits = estimate(*arguments)
         rates = fits.params["rate_x"]
         kept.extend(rates[rates < 2])

@@ -1,0 +1,152 @@
+"""Tables with one row a measurement, in which one column says whether it is a strength or a stress."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from .columns import Columns
+from .layout import list_rows
+from .names import by_role, names_identifier, role_of, unit_in, words
+from .table import Table
+from .variable import Variable
+
+_MOST_KINDS = 12
+
+
+@dataclass(frozen=True)
+class Kinds:
+    """The `column` that tells the rows apart, and its labels for a strength and for a stress."""
+
+    column: int
+    labels: tuple[str, str]
+
+
+def find_kinds(columns: Columns) -> Kinds | None:
+    """None if the table is not long."""
+    table, wanted = columns.table, columns.wanted
+    is_asked = wanted.by or wanted.value or wanted.specimen
+    if not is_asked and (all(map(table.has, wanted.columns)) if wanted.columns else columns.named()):
+        return None
+    texts = [column for column in columns.free if column not in table.layout.numeric]
+    candidates = {c: _distinct(table.labels(c)) for c in ([table.find(wanted.by)] if wanted.by else texts)}
+    for column, labels in candidates.items():
+        if wanted.columns:
+            chosen = [_matching(name, labels) for name in wanted.columns]
+            if chosen[0] and chosen[1] and chosen[0] != chosen[1]:
+                return Kinds(column, (chosen[0], chosen[1]))
+        elif len(labels) <= _MOST_KINDS and (found := _roles(labels, len(columns.measured) == 1)):
+            return Kinds(column, (labels[found[0]], labels[found[1]]))
+    # Two groups under other names must not be pooled into one variable.
+    groups = {c: labels for c, labels in candidates.items() if len(labels) == 2 or wanted.by}
+    if not wanted.columns and len(columns.measured) < 2:
+        numbered = [
+            c for c in columns.free if {*words(table.name(c))} & {"group", "kind", "type", "variable"}
+        ]
+        groups |= {column: _distinct(table.labels(column)) for column in numbered}
+    is_plain = len(columns.measured) == 1 and role_of(table.name(columns.measured[0])) is not None
+    if groups and (is_asked or (len(columns.measured) < 2 and not wanted.columns and not is_plain)):
+        column, labels = next(iter(groups.items()))
+        raise ValueError(
+            f"column {table.listing([column])} holds {', '.join(map(repr, labels[:_MOST_KINDS]))}: "
+            f"say which is which with --columns STRENGTH STRESS and --by {column + 1}"
+        )
+    if is_asked:
+        raise ValueError("no column says which rows are strengths and which stresses: give it with --by")
+    return None
+
+
+def _roles(labels: list[str], is_surely_long: bool) -> tuple[int, int] | None:
+    if found := by_role(dict(enumerate(labels))):
+        return found
+    roles = list(map(role_of, labels))
+    if not is_surely_long or len(labels) != 2 or roles[0] == roles[1]:
+        return None
+    return (1, 0) if roles[0] == 1 or roles[1] == 0 else (0, 1)
+
+
+def _distinct(labels: Sequence[str]) -> list[str]:
+    return list({label.casefold(): label for label in reversed(labels) if label}.values())[::-1]
+
+
+def _matching(name: str, labels: list[str]) -> str | None:
+    same = [label for label in labels if words(label) == words(name)]
+    near = same or [label for label in labels if words(label.split("(")[0]) == words(name)]
+    return near[0] if len(near) == 1 else None
+
+
+def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool | None]:
+    """The two variables, side by side if specimens pair them; and whether they are paired, if known."""
+    table, wanted, notes = columns.table, columns.wanted, columns.notes
+    keys = [table.find(wanted.specimen)] if wanted.specimen else []
+    columns.measured = [column for column in columns.measured if column not in (kinds.column, *keys)]
+    value = table.find(wanted.value) if wanted.value else columns.only("--value COLUMN")
+    labels = np.array([label.casefold() for label in table.labels(kinds.column)])
+    parts = [table.of_rows(labels == label.casefold()) for label in kinds.labels]
+    if others := [
+        row.number
+        for row, is_ours in zip(
+            table.layout.body, np.isin(labels, [k.casefold() for k in kinds.labels]), strict=True
+        )
+        if not is_ours
+    ]:
+        notes.append(f"Left out as neither {' nor '.join(kinds.labels)}: {list_rows(others)}.")
+    columns.remark_on_the_rest([kinds.column, value, *keys])
+    variables = []
+    for side, (part, label) in enumerate(zip(parts, kinds.labels, strict=True)):
+        variable = Variable.read(part, value, columns.flags.get(side), columns.counts_for(value, side), notes)
+        units = tuple(filter(None, [unit_in(label)])) + variable.units
+        variables.append(replace(variable, name=label, units=units))
+    strength, stress = variables
+    if wanted.paired is not False:
+        rest = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
+        keys = keys or _specimen_columns(parts, rest)
+    if wanted.paired is False or not keys:
+        if wanted.paired is None:
+            notes.append(
+                "No column pairs the rows, so they are two separate samples; --specimen names one that does."
+            )
+        return strength, stress, bool(wanted.paired)
+    notes.append(f"Rows were paired by {' and '.join(map(table.name, keys))}.")
+    first, second = (_places(part, keys, label) for part, label in zip(parts, kinds.labels, strict=True))
+    specimens = [*first | second]
+    return (
+        strength[[first.get(s, -1) for s in specimens]],
+        stress[[second.get(s, -1) for s in specimens]],
+        wanted.paired,
+    )
+
+
+def _keys(table: Table, columns: Sequence[int]) -> list[tuple[str, ...]]:
+    """Each row's specimen. One without a name is like no other."""
+    cells = zip(*(map(str.casefold, table.labels(column)) for column in columns), strict=True)
+    return [
+        key if all(key) else ("", str(row.number)) for key, row in zip(cells, table.layout.body, strict=True)
+    ]
+
+
+def _specimen_columns(parts: Sequence[Table], candidates: list[int]) -> list[int]:
+    """The fewest columns that name each strength and each stress once, and some of both alike."""
+    named = [c for c in candidates if names_identifier(parts[0].name(c), of_specimen=True)]
+    ordered = [*named, *(column for column in candidates if column not in named)]
+    for chosen in (*combinations(ordered, 1), *combinations(ordered[:6], 2)):
+        first, second = (_keys(part, chosen) for part in parts)
+        are_unique = len(set(first)) == len(first) and len(set(second)) == len(second)
+        if are_unique and not set(first).isdisjoint(second) and (not named or set(chosen) & set(named)):
+            return list(chosen)
+    return [c for c in named if not set(_keys(parts[0], [c])).isdisjoint(_keys(parts[1], [c]))][:1]
+
+
+def _places(table: Table, columns: list[int], label: str) -> dict[tuple[str, ...], int]:
+    places: dict[tuple[str, ...], int] = {}
+    for place, key in enumerate(_keys(table, columns)):
+        if (earlier := places.setdefault(key, place)) != place:
+            rows = [table.layout.body[index].number for index in (earlier, place)]
+            raise ValueError(
+                f"{table.name(columns[0])} {table.labels(columns[0])[place]!r} has more than one {label}, in "
+                f"{list_rows(rows)}: name the column that pairs the rows with --specimen, or give --unpaired"
+            )
+    return places

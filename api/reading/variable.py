@@ -1,0 +1,87 @@
+"""One variable of a file: its values or their limits, with their flags, counts and rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..numeric.backends.table import Array
+from .layout import list_rows
+from .names import standard_unit
+from .table import Table
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`low` and `high` are equal for an exact value, and NaN for none. `units` are as they were written."""
+
+    name: str
+    low: Array
+    high: Array
+    censored: NDArray[np.bool_] | None
+    counts: Array | None
+    rows: NDArray[np.int_]
+    units: tuple[str, ...] = ()
+
+    @classmethod
+    def read(
+        cls, table: Table, column: int, flag: tuple[int, int] | None, counts: int | None, notes: list[str]
+    ) -> Variable:
+        """`flag` is the column of the censoring flags, and the value that means censored."""
+        (low, high), name = table.limits(column), table.name(column)
+        rows = np.array([row.number for row in table.layout.body])
+        marks = table.flags(flag[0]) if flag else np.zeros(len(rows))
+        if flag and (unflagged := np.isnan(marks) & ~np.isnan(low)).any():
+            notes.append(
+                f"Left out {unflagged.sum()} value(s) of {name} for a missing flag in {table.name(flag[0])}: "
+                f"{list_rows(rows[unflagged].tolist())}."
+            )
+            low, high = np.where(unflagged, np.nan, [low, high])
+        repeats = None if counts is None else table.counts(counts, ~np.isnan(low))
+        return cls(name, low, high, marks == flag[1] if flag else None, repeats, rows, table.units(column))
+
+    @classmethod
+    def absent(cls, name: str) -> Variable:
+        """One that the file does not hold."""
+        return cls(name, np.empty(0), np.empty(0), None, None, np.empty(0, int))
+
+    @property
+    def seen(self) -> NDArray[np.bool_]:
+        """Where there is a value."""
+        return ~np.isnan(self.low)
+
+    def __getitem__(self, index: Any) -> Variable:
+        """The place -1 gives a missing value."""
+        fills = {"low": np.nan, "high": np.nan, "censored": False, "counts": 0, "rows": 0}
+        places = np.arange(len(self.low))[index] if np.asarray(index).dtype == bool else index
+        arrays: dict[str, Any] = {
+            name: np.append(array, fill)[places]
+            for name, fill in fills.items()
+            if (array := getattr(self, name)) is not None
+        }
+        return replace(self, **arrays)
+
+    def flags(self) -> NDArray[np.bool_] | None:
+        """Right censoring, whether by a flag or by a cell such as `>60`."""
+        above = self.high == np.inf
+        if self.censored is None:
+            return above if above.any() else None
+        return np.asarray(above | self.censored)
+
+    def upper(self) -> Array | None:
+        """The upper limits, if any value is known only by one."""
+        return self.high if ((self.low < self.high) & np.isfinite(self.high)).any() else None
+
+
+def check_units(strength: Variable, stress: Variable) -> None:
+    """Raises ValueError if the two are in different units, or one of them in several."""
+    written = [(variable.name, unit) for variable in (strength, stress) for unit in variable.units]
+    for name, unit in written[1:]:
+        if standard_unit(unit) != standard_unit(written[0][1]):
+            raise ValueError(
+                f"{written[0][0]} is in {written[0][1]} but {name} is in {unit}, so they cannot be compared: "
+                "convert one of them, or give --ignore-units if the numbers are in the same unit"
+            )

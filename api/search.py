@@ -1,0 +1,173 @@
+"""Surveys all candidates roughly, and fits in full those that a reader of the answer would want to see."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from . import families
+from .candidates import copulas_to_try, dependence, usual_margins
+from .families import Copula
+from .inference.data.ranks import leans_negative
+from .inference.data.sample import ROLES
+from .inference.estimators.margins import MarginFit
+from .inference.results.contest import Contest, as_candidates
+from .inference.results.fit import Fit
+from .inference.survey.candidates import Candidates, Dependence, can_survey, survey
+from .inference.survey.envelope import envelope, median_candidate
+from .inference.survey.overlap import BEYOND
+from .model import Model
+
+_WITH_SHARING, _RIVALS = 16, 2
+_UNDERFLOW = 800.0  # in logits
+_WORTH_COMPILING = 200_000  # rows; a comparison needs dozens of kernels, each for a moment
+
+
+@dataclass(frozen=True)
+class Named:
+    """The parts that the user has named; an empty list leaves that part to the search."""
+
+    copulas: Sequence[Any]
+    strength: Sequence[Any]
+    stress: Sequence[Any]
+    rotations: Sequence[int]
+    shared: Sequence[str]
+
+
+class Search:
+    """Enters candidates in a contest. `tried` counts them, and `surveyed` holds those close to the best."""
+
+    def __init__(self, contest: Contest, named: Named, tails: tuple[float, float], top: int) -> None:
+        self._top = top
+        self._contest, self._named, self._tails, sample = contest, named, tails, contest.sample
+        self._backend = "numpy" if sample.x.size < _WORTH_COMPILING else "auto"
+        self._copulas, self._margins = self._suitable_copulas(), []
+        for role, size in zip(ROLES, sample.sizes, strict=True):
+            if not (size or getattr(named, role)):
+                raise ValueError(
+                    f"no {role} was measured, so its law must be known: name it with {role}=MARGIN, "
+                    "and give its parameters with fixed={'NAME': VALUE}"
+                )
+            names = getattr(named, role) or usual_margins(size, named.shared)
+            self._margins.append([families.margin(name, backend=self._backend) for name in names])
+        self._is_open = not (named.strength and named.stress)
+        self._whole: dict[tuple[int, ...], Fit] = {}
+        self._surveyed: Candidates | None = None
+        self.tried = 0
+
+    @property
+    def steps(self) -> int:
+        """About how many steps the search will report."""
+        strengths, stresses, copulas = *map(len, self._margins), len(self._copulas)
+        return (
+            strengths
+            + stresses
+            + copulas
+            + (self._top + 1 if self._is_open else strengths * stresses * copulas)
+        )
+
+    def _suitable_copulas(self) -> list[Copula]:
+        contest, named = self._contest, self._named
+        sample, options = contest.sample, copulas_to_try(named.copulas, named.rotations)
+        if contest.tau is None and not sample.is_paired:
+            stated = [copula for copula, _ in options if contest.fixed.keys() >= copula.parameters.keys()]
+            if not named.copulas or (sample.is_sorted and not stated):
+                for copula, _ in options * bool(named.copulas):
+                    contest.rejected[copula.name] = "unpaired data say nothing of its parameters"
+                return [families.copula("independence")]
+        if named.copulas:
+            return [copula for copula, _ in options]
+        if contest.tau is None:
+            sign = -1 if leans_negative(sample.pairs)[0] else 1
+            return [copula for copula, signs in options if sign in signs]
+        able = []
+        for copula, signs in options if contest.tau else options[:1]:
+            with suppress(ValueError):
+                if np.sign(contest.tau or 1) in signs:
+                    dependence(copula, signs, "numpy", tau=contest.tau)
+                    able.append(copula)
+        return able or [families.copula("comonotone" if contest.tau > 0 else "countermonotone")]
+
+    def _enter(self, copula: Any, strength: Any, stress: Any) -> Fit | None:
+        return self._contest.enter(Model(copula, strength, stress, shared=self._named.shared), self._backend)
+
+    def run(self) -> None:
+        """Named margins are fitted in every combination, and others as the survey suggests."""
+        contest, shared = self._contest, self._named.shared
+        if not self._is_open:
+            fits = [self._enter(*parts) for parts in product(self._copulas, *self._margins)]
+            if sum(fit is not None for fit in fits) < 2:
+                return
+            if shared or contest.method != "ifm":
+                for role, margins in zip(ROLES, self._margins, strict=True):
+                    if len(margins) > 1:
+                        contest.rank_margins(role, margins)
+                return
+        strengths, stresses = map(contest.rank_margins, ROLES, self._margins)
+        dependences = []
+        for copula in self._copulas:
+            try:
+                stated = dependence(copula, (1, -1), self._backend, contest.fixed, contest.tau)
+            except ValueError as error:
+                contest.rejected[copula.name] = str(error)
+                continue
+            if can_survey(copula) and (
+                contest.sample.is_paired or len(stated.fixed) == len(copula.parameters)
+            ):
+                dependences.append(stated)
+                continue
+            for strength, stress in product(strengths[:_RIVALS], stresses[:_RIVALS]):
+                self._enter(copula, strength.column.margin, stress.column.margin)
+        if dependences:
+            self._survey(dependences, strengths, stresses)
+
+    def _survey(
+        self, dependences: list[Dependence], strengths: list[MarginFit], stresses: list[MarginFit]
+    ) -> None:
+        contest, shared = self._contest, self._named.shared
+        found = survey(contest.sample, strengths, stresses, dependences, step=contest.step)
+        order = np.argsort(found.aic + (contest.penalty - 2) * found.count, kind="stable")
+        wanted = list(
+            order[: max(_WITH_SHARING, self._top) if shared else self._top if self._is_open else None]
+        )
+        wanted += [median_candidate(found)]
+        if not contest.sample.is_paired:  # the limits on R under any dependence come from whole fits
+            wanted += [envelope(found, 1, tail, end)[1][0] for end, tail in enumerate(self._tails) if tail]
+        # With no candidate at all, the leading margins are fitted for the sake of the reason.
+        chosen = [tuple(found.parts[entry]) for entry in wanted if entry >= 0] or [(0, 0, 0)]
+        for parts in chosen:
+            margins = strengths[parts[1]].column.margin, stresses[parts[2]].column.margin
+            if fit := self._enter(dependences[parts[0]].model.copula, *margins):
+                self._whole[parts] = fit
+        if not shared:
+            self._surveyed, self.tried = found, len(dependences) * len(strengths) * len(stresses)
+
+    def candidates(self, competing: Sequence[Fit]) -> Candidates | None:
+        """The survey's entries, with the exact R of those fitted in full, and the fits that it did not cover.
+
+        A fit that left the two-stage estimate for a far better one stands in for its entry.
+        """
+        if not (found := self._surveyed):
+            return None
+        is_ifm, is_paired = self._contest.method == "ifm", self._contest.sample.is_paired
+        logit, kept, covered = found.logit.copy(), np.ones(len(found.aic), bool), []
+        for parts, fit in self._whole.items():
+            entry = (found.parts == parts).all(1)
+            if fit not in competing or not entry.any():
+                continue
+            if is_ifm and is_paired and fit.method != "ifm":
+                kept &= ~entry
+                continue
+            covered.append(fit)
+            if fit.method == ("ifm" if is_paired else "mle") and fit.converged:
+                logit[entry] = np.clip(fit._estimates.logit[0], -_UNDERFLOW, _UNDERFLOW)
+        others = as_candidates([fit for fit in competing if fit not in covered])
+        # Beyond the survey's reach an error is in proportion to the logit.
+        growth = np.where(np.abs(found.logit) > BEYOND, logit / np.where(found.logit, found.logit, 1), 1)
+        exact = replace(found, logit=logit, stderr=found.stderr * growth[:, None])
+        return Candidates.joined([exact[kept], others])

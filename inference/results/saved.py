@@ -1,0 +1,63 @@
+"""Estimates and their data as JSON holds them, and back."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...numeric.laws.joint import Joint
+from ..data.sample import ROLES, Readings, Sample
+from ..estimators.estimates import Estimates
+from ..estimators.methods import METHODS
+from ..estimators.solution import Solution
+from ..estimators.stated import as_fixed, check_fixed
+from .formats import for_json
+
+KIND, FORMAT = "symcopula fit", 1
+_FLAGS, _FIGURES = ("converged", "at_bound", "flat"), ("cov", "excess", "statistic")
+
+
+def stored(estimates: Estimates) -> dict[str, Any]:
+    """What, beside the estimates themselves, rebuilds a fit without a search. Null is no limit."""
+    sample, data = estimates.sample, {}
+    for role, readings in zip(ROLES, sample.readings, strict=True):
+        fields = ["values"] if readings.are_exact else ["values", "low", "high"]
+        data[role] = {field: getattr(readings, field)[0] for field in fields}
+    search = {name: getattr(estimates.solution, name)[0].tolist() for name in (*_FLAGS, *_FIGURES)}
+    state: dict[str, Any] = for_json(
+        {"search": search, "data": data | {"steps": sample.steps, "is_sorted": sample.is_sorted}}
+    )
+    return state
+
+
+def restored(model: Joint, saved: Mapping[str, Any]) -> Estimates:
+    """The inverse of `stored`, given also the fit's `method`, `params` and `fixed`."""
+    data, search, count = saved["data"], saved["search"], len(model.parameters)
+    params = as_fixed(saved["params"])
+    check_fixed(model, params)
+    if saved["method"] not in METHODS or not set(saved["fixed"]) <= set(params):
+        raise ValueError("its method or its fixed parameters are unknown")
+    strength, stress = (_readings(data[role]) for role in ROLES)
+    if strength.values.shape != stress.values.shape or not strength.values.size:
+        raise ValueError("its strengths and stresses are not of one length")
+    steps = float(data["steps"][0]), float(data["steps"][1])
+    sample = Sample.of(strength, stress, steps=steps, is_sorted=bool(data["is_sorted"]))
+    shapes = {"cov": (count, count), "at_bound": (count,), "flat": (count,)}
+    arrays: dict[str, Any] = {
+        name: np.array(search[name], bool if name in _FLAGS else float).reshape(1, *shapes.get(name, ()))
+        for name in (*_FLAGS, *_FIGURES)
+    }
+    solution = Solution({name: np.array([params[name]]) for name in model.parameters}, **arrays)
+    return Estimates(model, sample, saved["method"], solution, tuple(saved["fixed"]))
+
+
+def _readings(saved: Mapping[str, Any]) -> Readings:
+    values = np.array(saved["values"], float).reshape(1, -1)
+    if "low" not in saved:
+        return Readings.of(values)
+    ends = (np.array(saved[name], float).reshape(values.shape) for name in ("low", "high"))
+    low, high = (
+        np.where(np.isnan(end) & ~np.isnan(values), unlimited, end)
+        for end, unlimited in zip(ends, (-np.inf, np.inf), strict=True)
+    )
+    return Readings(values, low, high)
