@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
 from ...numeric.terms.domain import suggest
 from ..functions import Unsupported
@@ -61,9 +60,8 @@ class Export:
             if suffix == ".R"
             else list(map(interface.function, quantities))
         )
-        has_jumps = isinstance(self.law, Joint) and self.law.copula.is_singular
-        contents = Contents(interface.name, functions, interface.domains, interface.sections)
-        return LANGUAGES[suffix][0](contents, has_jumps)
+        contents = Contents(interface.name, functions, interface.domains, interface.sections, interface.rule)
+        return LANGUAGES[suffix][0](contents)
 
     def _obstacle(self, suffix: str, quantity: str) -> str | None:
         try:

@@ -135,6 +135,21 @@ EQUAL = _test("==", operator.eq, 2)
 IS_INFINITE = _test("is_infinite", lambda value: abs(value) == float("inf"), 1)
 
 
+class Rule(NamedTuple):
+    """A file's quadrature: the edges of its first panels, the parts of a panel that is cut, and the errors
+    allowed to its coarser rule on one panel and on all.
+    """
+
+    edges: int = 65
+    parts: int = 8
+    tolerance: float = 1e-14
+    doubt: float = 1e-9
+
+
+FOR_JUMPS = Rule(edges=257)  # between two jumps a narrow piece could hide from a coarse start
+FOR_NESTING = Rule(edges=33, parts=2, tolerance=1e-11, doubt=1e-8)  # each node costs an integral of its own
+
+
 @dataclass
 class Contents:
     """What a file offers, each parameter's domain in words and as a condition, and its sections in order."""
@@ -143,6 +158,7 @@ class Contents:
     functions: list[Function]
     domains: dict[Node, tuple[str, Node]]
     sections: list[str]
+    rule: Rule
 
 
 def values_at(nodes: Iterable[Node], inputs: Mapping[Node, Any], machine: Machine = DOUBLE) -> list[Any]:

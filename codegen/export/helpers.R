@@ -13,7 +13,7 @@
 .where <- function(test, yes, no) ifelse(rep_len(test, length(test + yes + no)), yes, no)
 
 == mean_over_level
-# The integrals over 0 < t < 1 of the results of f(logit(t), reach, ...), or NaN. Panels are cut in eight until
+# The integrals over 0 < t < 1 of the results of f(logit(t), reach, ...), or NaN. Panels are cut in $PARTS until
 # Lobatto's rule agrees with its Kronrod extension, as in Gander and Gautschi.
 .mean_over_level <- function(f, ...) {
   if (any(lengths(list(...)) > 1)) return(do.call(Map, c(c, unname(Map(.mean_over_level, list(f), ...)))))  # by set
@@ -31,13 +31,13 @@
       values[!is.finite(values)] <- 0
       error <- abs(rowsum(values * (fine - c(1, 0, 5, 0, 5, 0, 1) / 12), panel))
       sums <- simplify2array(list(rowsum(values * fine, panel), rowsum(abs(values) * fine, panel), error + lost))
-      again <- colSums(t(error) > 1e-14 * (done + colSums(sums))[, 2]) & panels[, 2] > 1e-14 & nrow(panels) < 4096
+      again <- colSums(t(error) > $TOLERANCE * (done + colSums(sums))[, 2]) & panels[, 2] > 1e-14 & nrow(panels) < 4096
       done <- done + colSums(sums * !again)
-      panels <- cbind(c(panels[again, 1] + panels[again, 2] %o% (0:7 / 8)), rep(panels[again, 2] / 8, 8))
+      panels <- cbind(c(panels[again, 1] + panels[again, 2] %o% (1:$PARTS - 1) / $PARTS), rep(panels[again, 2] / $PARTS, $PARTS))
     }
     if (min(done[1:2, 2]) > 1e12 * exp(-reach)) break
   }
-  as.list(ifelse(done[, 3] <= 1e-9 * done[, 2], done[, 1], NaN))
+  as.list(ifelse(done[, 3] <= $DOUBT * done[, 2], done[, 1], NaN))
 }
 
 == wright_omega

@@ -40,7 +40,7 @@ static void mean_over_level(Packed *f, double *a, int count, double *total)
             }
             for (int k = 0; k < count; k++) {
                 scale[k] += first < PANELS ? bulk[k] : 0;
-                is_rough |= fabs(error[k]) > 1e-14 * fmax(scale[k], size[k] + bulk[k]);
+                is_rough |= fabs(error[k]) > $TOLERANCE * fmax(scale[k], size[k] + bulk[k]);
             }
             if (is_rough && width > 1e-14 && last - first < ROOM - 2 && last < 16 * ROOM) {
                 for (int half = 0; half < 2; half++, last++) {
@@ -56,7 +56,7 @@ static void mean_over_level(Packed *f, double *a, int count, double *total)
             }
         }
         for (int k = 0; k < count; k++)
-            total[k] = doubt[k] <= 1e-9 * size[k] ? total[k] : NAN;
+            total[k] = doubt[k] <= $DOUBT * size[k] ? total[k] : NAN;
         if (fmin(size[0], size[1]) > 1e12 * exp(-a[1]))
             return;
     }

@@ -35,8 +35,8 @@ class CPrinter(Printer):
     natives, operators = _NATIVES, {"&": "&&", "|": "||"}
     keywords, can_index = frozenset(_RESERVED.split()), False
 
-    def __init__(self, contents: Contents, has_jumps: bool = False) -> None:
-        super().__init__(contents, has_jumps)
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
         for _, condition in contents.domains.values():
             for node in walk([condition]):
                 self.need_operation(node)

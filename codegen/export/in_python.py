@@ -53,8 +53,8 @@ class PythonPrinter(Printer):
     natives, breaks_outside_brackets = _NATIVES, False
     keywords = frozenset([*keyword.kwlist, "np", "abs", "size", "rng", "DOMAINS"])
 
-    def __init__(self, contents: Contents, has_jumps: bool = False) -> None:
-        super().__init__(contents, has_jumps)
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
         self.need("evaluator")
 
     def source(self, header: str) -> str:

@@ -62,8 +62,8 @@ class RPrinter(Printer):
     keywords = frozenset(_RESERVED.split())
     breaks_after_operators = True
 
-    def __init__(self, contents: Contents, has_jumps: bool = False) -> None:
-        super().__init__(contents, has_jumps)
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
         self.reserved = set(self.keywords)  # R looks a function up past any variable of its name
         for _, condition in contents.domains.values():
             for node in walk([condition]):

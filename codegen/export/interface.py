@@ -14,7 +14,7 @@ from ...numeric.laws.law import Law
 from ...numeric.laws.margin import Margin
 from ...numeric.terms.recipes import parameter_nodes
 from .copula_part import CopulaPart
-from .form import BOTH, EITHER_ONE, EQUAL, Function, Meaning
+from .form import BOTH, EITHER_ONE, EQUAL, FOR_JUMPS, FOR_NESTING, Function, Meaning, Rule
 from .levels import Level
 from .margin_part import MarginPart, X
 from .model_parts import SECTION, ModelParts
@@ -33,8 +33,13 @@ class Interface:
     def __init__(self, law: Law, definition: Any, name: str) -> None:
         self.name, self.domains = name, _domains(law)
         self.margin: MarginPart | None = None
+        self.rule = Rule()
         if isinstance(law, Joint):
             parts = ModelParts(law, definition)
+            if not (parts.strength.part.has_cdf and parts.stress.part.has_cdf):
+                self.rule = FOR_NESTING
+            elif law.copula.is_singular:
+                self.rule = FOR_JUMPS
             conditions = [condition for _, condition in self.domains.values()]
             builders = _OfModel(parts, Reliability(parts, conditions)).builders(self.function)
             self.sections = [

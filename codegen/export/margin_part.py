@@ -126,10 +126,12 @@ class MarginPart(Part):
     def along(self, z: Node, low: Node, high: Node) -> tuple[Node, Node]:
         """A point that runs between two ends as t = expit(z) runs over (0, 1), and its speed in t."""
         point, speed = self.translate(within(z, low, high))
-        return point, speed / (expit(z) * expit(-z))
+        in_t = speed / (expit(z) * expit(-z))
+        return point, tidied([in_t])[in_t]
 
     def _tails(self, name: str, scores: list[Node]) -> Function:
-        t, results, meanings = Level("t", True), dict[str, Node](), dict[Node, Meaning | Slope]()
+        t, results = Level("t", True), dict[str, Node]()
+        meanings: dict[Node, Meaning | Slope] = {**t.meanings()}
         weighted: dict[str, Node] = {}
         for side, ends in (("below", (self.support[0], X)), ("above", (X, self.support[1]))):
             point, speed = self.along(t.node, *ends)

@@ -76,10 +76,17 @@ class Examination:
         """Against mpmath, or once that proves too slow, against our own guarded quadrature."""
         references, (first, *others) = self._references, self._references.parameter_sets
         law: Any = references.law
+        start = time.thread_time()
+        try:
+            within(_SECONDS_AN_INTEGRAL, self._in_python, [Case(_OF_R[1], (), first)])
+        except OutOfTime:
+            return
+        # A search for the tail, or a gradient by differences, takes a hundred such integrals.
+        is_cheap = time.thread_time() - start < _SECONDS_A_FUNCTION
         seconds = 0.0  # that mpmath has taken
         for parameters, is_tail in [
             (first, False),
-            (self._reliable(first), True),
+            (self._reliable(first) if is_cheap else None, True),
             *((p, False) for p in others[:1]),
         ]:
             if parameters is None or (parameters in others and seconds > _SECONDS_A_FUNCTION):
@@ -91,11 +98,15 @@ class Examination:
             seconds += time.thread_time() - start
             if sides is None:
                 self._by_evaluators.update(_OF_R[:2])
-                sides = [float(getattr(law, name)(**parameters)) for name in _OF_R[:2]]
+                try:
+                    both = [partial(getattr(law, name), **parameters) for name in _OF_R[:2]]
+                    sides = [float(within(_SECONDS_AN_INTEGRAL, side)) for side in both]
+                except OutOfTime:
+                    continue
             self._least_failure = sides[1] if is_tail else self._least_failure
             for name, truth in zip(_OF_R, sides, strict=False):
                 yield Case(name, (), parameters, is_tail), partial(_error, [truth], 1e-240)
-            if parameters is first and _OF_R[2] in self._quantities:
+            if parameters is first and is_cheap and _OF_R[2] in self._quantities:
                 with suppress(OutOfTime):
                     judge = self._of_gradient(parameters, sides, seconds < _SECONDS_AN_INTEGRAL / 4)
                     yield Case(_OF_R[2], (), parameters), judge

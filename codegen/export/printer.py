@@ -37,8 +37,8 @@ class Printer:
     breaks_outside_brackets: ClassVar[bool] = True
     can_index: ClassVar[bool] = True
 
-    def __init__(self, contents: Contents, has_jumps: bool = False) -> None:
-        self.contents, self._has_jumps = contents, has_jumps
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
         self.functions: list[Function] = []
         self.helpers: dict[str, str] = {}  # in the order in which C must see them
         self.lacking: list[str] = []
@@ -65,8 +65,8 @@ class Printer:
     @cached_property
     def _helper_texts(self) -> dict[str, str]:
         text = Path(__file__).with_name(self.helper_file).read_text("utf-8")
-        # Between jumps a narrow piece could hide from a coarse start.
-        text = text.replace("$EDGES", str(257 if self._has_jumps else 65))
+        for name, value in self.contents.rule._asdict().items():
+            text = text.replace(f"${name.upper()}", self.constant(Fraction(value))[0])
         pieces = re.split(r"^== (\w+)\n", text, flags=re.MULTILINE)[1:]
         return {name: body.strip("\n") for name, body in zip(pieces[::2], pieces[1::2], strict=True)}
 
