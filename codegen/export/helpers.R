@@ -31,7 +31,7 @@
       values[!is.finite(values)] <- 0
       error <- abs(rowsum(values * (fine - c(1, 0, 5, 0, 5, 0, 1) / 12), panel))
       sums <- simplify2array(list(rowsum(values * fine, panel), rowsum(abs(values) * fine, panel), error + lost))
-      again <- colSums(t(error) > $TOLERANCE * (done + colSums(sums))[, 2]) & panels[, 2] > 1e-14 & nrow(panels) < 4096
+      again <- colSums(t(error) > $TOLERANCE * (done + colSums(sums))[, 2]) & panels[, 2] > 1e-14 & nrow(panels) < 2048
       done <- done + colSums(sums * !again)
       panels <- cbind(c(panels[again, 1] + panels[again, 2] %o% (1:$PARTS - 1) / $PARTS), rep(panels[again, 2] / $PARTS, $PARTS))
     }

@@ -24,7 +24,7 @@ from ...numeric.formulas.graph import (
     walk,
     where,
 )
-from .vocabulary import asin, atan, log_abs, logarithm, pi, power, softplus
+from .vocabulary import asin, atan, expit, log_abs, logarithm, pi, power, softplus
 
 _ROUND = 1000  # a coefficient with a larger denominator is written as a decimal
 
@@ -181,6 +181,10 @@ def _call(node: Node) -> Node:
     operation, arguments = node.operation, node.arguments
     if operation is EXP:
         return _power_or(node)
+    if operation is LOG and arguments[0].operation is DIVIDE:
+        top, bottom = arguments[0].arguments
+        if getattr(top.operation, "function", None) is expit and bottom is expit(-top.arguments[0]):
+            return top.arguments[0]
     if operation is LOG:
         turned = _turned(-arguments[0]) if arguments[0].operation is NEGATE else None
         return logarithm(arguments[0] if turned is None else turned)
