@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
-from itertools import product
 
 from ...numeric.formulas.elementary import EXP, EXPM1, LOG, atan2, sqrt
 from ...numeric.formulas.graph import (
@@ -146,8 +145,8 @@ def _joined_logarithms(left: Node, right: Node) -> Node | None:
 def _sum(left: Node, right: Node) -> Node:
     if (joined := _joined_logarithms(left, right)) is not None:
         return joined
-    for sign, (a, b) in product((1, -1), ((left, right), (right, left))):
-        first: Node = sign * a
+    for sign, a, b in ((1, left, right), (1, right, left), (-1, left, right), (-1, right, left)):
+        first = sign * a
         if first.operation is EXP and (sign * b).equals(-1):
             return EXPM1(first.arguments[0]) * sign
         if getattr(first.operation, "function", None) is softplus and first.arguments[0] is -sign * b:
