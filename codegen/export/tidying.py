@@ -150,7 +150,8 @@ def _sum(left: Node, right: Node) -> Node:
         if first.operation is EXP and (sign * b).equals(-1):
             return EXPM1(first.arguments[0]) * sign
         if getattr(first.operation, "function", None) is softplus and first.arguments[0] is -sign * b:
-            return softplus(sign * b) * sign
+            mirrored: Node = softplus(sign * b)
+            return sign * mirrored
     if _is_negative(left) and _is_negative(right):
         return -(-right + -left) if _is_number(left) else left - -right
     if _is_negative(left) or _is_negative(right):
