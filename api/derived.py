@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from threading import RLock
 from typing import TYPE_CHECKING, Any
 
 from . import family_cache
+from .numeric.host.threads import serially
 from .numeric.terms.recipes import Recipes, run_generated
 from .symbolic.families.blueprint import Blueprint
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from .codegen.family_recipes import RecipeWriter
     from .symbolic.derivations.transformations import Definition
 
-_DERIVING = RLock()
 _known: dict[str, DerivedRecipes] = {}
 
 
@@ -51,12 +50,17 @@ class DerivedRecipes(Recipes):
 
     def text(self, entry: str, derive: Callable[[], str]) -> str:
         """An entry of this family in the cache, which `derive` makes if need be."""
-        with _DERIVING:
-            if entry not in self._texts:
-                if (text := family_cache.fetch(self.identity, entry)) is None:
-                    family_cache.store(self.identity, entry, text := derive())
-                self._texts[entry] = text
-            return self._texts[entry]
+        if entry not in self._texts:
+            text = family_cache.fetch(self.identity, entry)
+            self._texts[entry] = self._derived(entry, derive) if text is None else text
+        return self._texts[entry]
+
+    @serially
+    def _derived(self, entry: str, derive: Callable[[], str]) -> str:
+        if entry not in self._texts:  # or another thread has made it meanwhile
+            self._texts[entry] = derive()
+            family_cache.store(self.identity, entry, self._texts[entry])
+        return self._texts[entry]
 
     def trait(self, name: str) -> bool:
         def derive() -> str:
@@ -80,10 +84,9 @@ class DerivedRecipes(Recipes):
 
 def derived_recipes(blueprint: Blueprint, texts: Mapping[str, str] | None = None) -> DerivedRecipes:
     """One object for each family, since kernels are cached by it."""
-    with _DERIVING:
-        if blueprint.key not in _known:
-            _known[blueprint.key] = DerivedRecipes(blueprint, texts or {})
-        return _known[blueprint.key]
+    return _known.get(blueprint.key) or _known.setdefault(
+        blueprint.key, DerivedRecipes(blueprint, texts or {})
+    )
 
 
 def _unpickled(blueprint: Blueprint, version: str, texts: Mapping[str, str]) -> DerivedRecipes:

@@ -6,6 +6,7 @@ from functools import cache
 from numbers import Real
 
 from .families import Copula, define_copula
+from .numeric.host.threads import serially
 
 
 def lai_xie(a: float | Fraction = 2, b: float | Fraction = 1) -> Copula:
@@ -35,6 +36,7 @@ def _exact(name: str, value: object) -> Fraction:
 
 
 @cache
+@serially
 def _with_exponents(family: str, template: str, **exponents: Fraction) -> Copula:
     from .symbolic.families.declare import declare_copula
     from .symbolic.families.validity import valid_range

@@ -1,12 +1,11 @@
 """What has been derived for a family, kept as small texts in the user's cache."""
 
-from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from .numeric.host.cache import cache_folder, digest, is_private
-from .numeric.host.files import write_atomically
+from .numeric.host import cache as host_cache
+from .numeric.host.cache import digest
 
 _GENERATOR = ("symbolic", "codegen", "numeric")
 
@@ -20,28 +19,22 @@ def generator_version() -> str:
     return digest(b"".join(file.read_bytes() for file in files))
 
 
-def _path(key: str, entry: str) -> Path:
-    return cache_folder() / f"family-{digest(f'{generator_version()} {key}'.encode())}" / f"{entry}.txt"
+def _folder(key: str) -> str:
+    return f"family-{digest(f'{generator_version()} {key}'.encode())}"
 
 
-def _sealed(path: Path, text: str) -> str:
-    return f"{digest(f'{path.parent.name} {path.name} {text}'.encode())}\n{text}"
+def _sealed(key: str, entry: str, text: bytes) -> bytes:
+    return digest(f"{_folder(key)} {entry} ".encode() + text).encode() + b"\n" + text
 
 
 def fetch(key: str, entry: str) -> str | None:
     """A stored text; None if it is missing, damaged, or could have been written by someone else."""
-    path = _path(key, entry)
-    with suppress(OSError, UnicodeError):
-        content = path.read_bytes().decode()
-        if is_private(path) and content == _sealed(path, text := content.partition("\n")[2]):
-            return text
+    for _, content in host_cache.read(_folder(key), f"{entry}.txt"):
+        if content == _sealed(key, entry, text := content.partition(b"\n")[2]):
+            return text.decode()
     return None
 
 
 def store(key: str, entry: str, text: str) -> None:
     """Keeps a text, unless the cache cannot be written."""
-    path = _path(key, entry)
-    with suppress(OSError):
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(path, _sealed(path, text))
-        path.chmod(0o600)
+    host_cache.store(_folder(key), f"{entry}.txt", _sealed(key, entry, text.encode()))

@@ -11,6 +11,7 @@ from typing import Any
 from sympy.polys.polyerrors import BasePolynomialError
 
 from ..numeric.host.processes import run_tasks
+from ..numeric.host.threads import serially
 from ..symbolic.budget import OutOfTime, stretched, within
 from .claim import REMARKS, Claim, Paper
 from .claim_file import paper_names, read_claims
@@ -98,6 +99,7 @@ def _check_batch(patience: float, batch: dict[int, Claim]) -> dict[int, Verdict]
         return {index: check_claim(claim) for index, claim in batch.items()}
 
 
+@serially
 def check_claim(claim: Claim) -> Verdict:
     """The verdict on one claim: that of its first reading that holds, or else of its first."""
     if claim.error:

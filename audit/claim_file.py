@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..numeric.host.threads import serially
 from ..symbolic.families.catalogue import COPULAS, MARGINS
 from ..symbolic.families.family_file import declare_families
 from ..symbolic.families.toml_file import check_format, check_keys, read_toml
@@ -49,6 +50,7 @@ def read_claims(source: str | Path) -> tuple[Paper, list[Claim]]:
         raise ValueError(f"{path.name}: {error}") from error
 
 
+@serially
 def claims_of(tables: Mapping[str, Any], path: Path, bundled: bool = False) -> tuple[Paper, list[Claim]]:
     """The claims in the tables of a claim file."""
     return _ClaimFile(tables, path, bundled).read()

@@ -3,7 +3,6 @@
 import math
 import random
 import time
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ import sympy as sp
 
 from ..numeric.backends.kernel import SMALLEST
 from ..numeric.backends.machine import DOUBLE
+from ..numeric.host.notices import muted
 from ..numeric.laws.law import Law
 from ..numeric.laws.margin import Margin
 from ..numeric.terms.domain import Domain
@@ -57,7 +57,7 @@ class Accuracy:
 
 def measure(law: Law, definition: Definition) -> list[Accuracy]:
     """The accuracy of a family's functions, or of a model's two probabilities, on the NumPy back end."""
-    with warnings.catch_warnings(action="ignore"):  # a miss is reported here, with its size
+    with muted(), np.errstate(all="ignore"):  # a miss is reported here, with its size
         if isinstance(definition, ModelDefinition):
             return _of_model(law.with_backend("numpy"), definition)
         return _of_family(law.with_backend("numpy"), definition)

@@ -1,13 +1,13 @@
 """Tries a new family's evaluators against mpmath, above all where its formula changes its nature."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
+from ..numeric.host.notices import muted
 from ..numeric.laws.law import Law
 from ..symbolic.calculus.parameter_points import Point, along, at, generic_points
 from ..symbolic.calculus.special_values import SpecialValue, special_values
@@ -46,7 +46,7 @@ def examine(law: Law, definition: CopulaDefinition | MarginDefinition) -> None:
             if (formula := getattr(formulas, quantity)).has(sp.Integral):
                 continue
             places = list(_places(definition, beside))
-            with warnings.catch_warnings(action="ignore"):  # a miss is reported below
+            with muted():  # a miss is reported below
                 found = getattr(law, quantity)(*zip(*(p.values() for p in places), strict=True), **params)
             for place, value in zip(places, found, strict=True):
                 truths = [compile_precise(formula).once(p | place, _BITS) for p in (beside, point)]

@@ -3,7 +3,6 @@
 import ctypes
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,6 +10,9 @@ from functools import partial
 from typing import TypeVar
 
 import mpmath as mp
+
+from ..numeric.host.notices import warn
+from ..numeric.host.threads import serially
 
 Result = TypeVar("Result")
 
@@ -38,7 +40,7 @@ def give_up(note: str) -> None:
     """Say what was kept for lack of time: as a warning, and in the list that `noting` has open."""
     if (notes := _NOTES.get(None)) is not None and note not in notes:
         notes.append(note)
-    warnings.warn(note, BudgetWarning, stacklevel=2)
+    warn(BudgetWarning(note))
 
 
 @contextmanager
@@ -51,6 +53,7 @@ def noting(notes: list[str]) -> Iterator[None]:
         _NOTES.reset(token)
 
 
+@serially
 def within(seconds: float, function: Callable[..., Result], *args: object) -> Result:
     """Return `function(*args)`, or raise `OutOfTime` once it has used `seconds` of processor time.
 

@@ -1,6 +1,15 @@
+import os
+
+import numpy as np
 import pytest
 
+# `make portable` stands in for Windows and Apple silicon. This must come before symcopula is imported.
+if os.environ.get("TEST_WITHOUT_LONG_DOUBLE"):
+    np.longdouble = np.float64
+
 from symcopula import families
+from symcopula.numeric.backends.compiler import CompilerError, resolve_backend
+from symcopula.numeric.backends.machine import LONG_DOUBLE
 
 
 @pytest.fixture(autouse=True)
@@ -9,3 +18,25 @@ def names_are_given_back(monkeypatch):
     monkeypatch.setattr(
         families, "_defined", {kind: dict(known) for kind, known in families._defined.items()}
     )
+
+
+@pytest.fixture
+def long_double():
+    if LONG_DOUBLE is None:
+        pytest.skip("needs a long double")
+
+
+@pytest.fixture
+def compiler():
+    if resolve_backend("auto") != "c":
+        pytest.skip("needs a C compiler")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except CompilerError:
+        if os.environ.get("CC") == "none":
+            pytest.skip("needs a C compiler")
+        raise

@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {
-    "symbolic": [],
+    "symbolic": ["numeric/host"],
     "numeric": [],
     "codegen": ["symbolic", "numeric"],
     "generated": ["numeric"],

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...numeric.host.files import write_atomically
+from ...numeric.host.threads import serially
 from ..claim import Claim, Paper
 from ..claim_file import claims_of
 from .blocks import Display, Heading
@@ -51,6 +52,7 @@ def claims_in(
     return paper, list(map(_marked, claims))
 
 
+@serially
 def tables_of(files: Files, progress: Callable[[int, int], None] | None = None) -> dict[str, Any]:
     """What a manuscript claims, as the tables of a claim file."""
     expander = Expander(files)

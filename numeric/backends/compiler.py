@@ -2,15 +2,18 @@
 
 import ctypes
 import os
+import re
 import shlex
 import shutil
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from ..host.cache import cache_folder, digest
-from ..host.files import write_atomically
+from ..host import cache as host_cache
+from ..host.cache import digest
+from .c_source import with_headers
 
 _PLAIN = ["-O2", "-lm"]
 _NATIVE = ["-O2", "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math", "-march=native", "-lm"]
@@ -25,7 +28,21 @@ _VECTOR = [
     *_NATIVE,
 ]
 _FLAG_SETS = (_VECTOR, _NATIVE, _PLAIN)
-_PROBE = "int symcopula_probe(void) { return 1; }\n"
+# These would undo the stable forms, and some make the whole process flush small numbers to zero.
+_RECKLESS = re.compile(
+    r"-Ofast|-ffast-math|-funsafe-math-optimizations|-f(associative|reciprocal)-math|-ffinite-math-only"
+    r"|-fno-(signed-zeros|honor-(nans|infinities))|-ffp-model=(fast|aggressive)|-fapprox-func|-mdaz-ftz"
+)
+# It needs what kernels need, and returns 1 only in IEEE arithmetic.
+_PROBE = """\
+#include <fenv.h>
+#include "blocks.h"
+int symcopula_probe(double one)
+{
+    const double lost = log(-one), huge = one * 0x1p60;
+    return lost != lost && (one + huge) - huge == 0 && one * 0x1p-1060 > 0 && expm1(one - 1) == 0;
+}
+"""
 
 
 class CompilerError(ValueError):
@@ -38,7 +55,7 @@ def resolve_backend(backend: str) -> Literal["c", "numpy"]:
         raise ValueError(f"unknown backend {backend!r}; choose 'auto', 'c' or 'numpy'")
     if backend == "numpy":
         return "numpy"
-    problem = _problem(_compiler())
+    problem = _problem(_compiler(), os.environ.get("CC"))
     if problem and backend == "c":
         raise CompilerError(
             f"backend='c' needs a C compiler, but {problem}. Install one, set CC, or use backend='numpy'"
@@ -46,9 +63,19 @@ def resolve_backend(backend: str) -> Literal["c", "numpy"]:
     return "numpy" if problem else "c"
 
 
-def load(source: str) -> ctypes.CDLL:
-    """The shared library built from `source`."""
-    return _load(_compiler(), source)
+def load(source: str, name: str) -> Any:
+    """The function `name` of the shared library built from `source`."""
+    return _function(_compiler(), source, name)
+
+
+def _function(compiler: tuple[str, ...], source: str, name: str) -> Any:
+    if not compiler:
+        chosen = os.environ.get("CC")
+        raise CompilerError(f"CC={chosen} was not found" if chosen else "none was found on PATH")
+    try:
+        return _load(compiler, with_headers(source))[name]
+    except AttributeError:
+        raise CompilerError(f"{compiler[0]} builds libraries that export no functions") from None
 
 
 def _compiler() -> tuple[str, ...]:
@@ -57,49 +84,62 @@ def _compiler() -> tuple[str, ...]:
 
 @cache
 def _find_compiler(chosen: str | None, path: str | None) -> tuple[str, ...]:
-    for program, *options in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
+    for program, *options in _readings(chosen) if chosen and chosen.strip() else [["cc"], ["gcc"], ["clang"]]:
         if found := shutil.which(program, path=path):
-            return (found, *options)
+            return (found, *(option for option in options if not _RECKLESS.fullmatch(option)))
     return ()
 
 
+def _readings(command: str) -> Iterator[list[str]]:
+    """As a path alone, as words whose backslashes part folders, and as a POSIX shell would read it."""
+    yield [command]
+    for escape in ("", "\\"):
+        words = shlex.shlex(command, posix=True)
+        words.whitespace_split, words.commenters, words.escape = True, "", escape
+        with suppress(ValueError):
+            yield list(words)
+
+
 @cache
-def _problem(compiler: tuple[str, ...]) -> str | None:
+def _problem(compiler: tuple[str, ...], _named: str | None) -> str | None:
+    """Why the compiler will not do. The message may quote how it was named."""
     try:
-        _load(compiler, _PROBE)
+        is_exact = _function(compiler, _PROBE, "symcopula_probe")(ctypes.c_double(1)) == 1
     except CompilerError as error:
         return str(error)
-    return None
+    return None if is_exact else f"{compiler[0]} does not keep to IEEE arithmetic"
 
 
 @cache
 def _processor() -> str:
     """What -march=native depends on; machines that share a home folder may differ in it."""
-    with suppress(OSError), open("/proc/cpuinfo") as lines:
-        return next((line for line in lines if line.startswith(("flags", "Features"))), "")
+    with suppress(OSError), open("/proc/cpuinfo", encoding="ascii", errors="replace") as lines:
+        if found := next((line for line in lines if line.startswith(("flags", "Features"))), None):
+            return found
     import platform
 
-    return platform.machine() + platform.processor()
+    from numpy._core import _multiarray_umath as core
+
+    # NumPy's list is not complete, so the machine's name stands for the rest.
+    features = sorted(name for name, is_there in getattr(core, "__cpu_features__", {}).items() if is_there)
+    return " ".join([platform.node(), platform.machine(), *features])
 
 
 @cache
 def _load(compiler: tuple[str, ...], source: str) -> ctypes.CDLL:
-    if not compiler:
-        chosen = os.environ.get("CC")
-        raise CompilerError(f"CC={chosen} was not found" if chosen else "none was found on PATH")
     installed = os.stat(compiler[0])
     key = (source, compiler, installed.st_size, installed.st_mtime_ns, _FLAG_SETS, _processor())
-    entry = cache_folder() / digest(repr(key).encode())
+    entry = digest(repr(key).encode())
     # A library is named by its own checksum, since loading a damaged one can crash the process.
-    with suppress(OSError):
-        for library in entry.glob("*.so"):
-            if library.stem == digest(library.read_bytes()):
-                return ctypes.CDLL(str(library.absolute()))
+    for library, content in host_cache.read(entry, "*.so"):
+        with suppress(OSError):
+            if library.stem == digest(content):
+                return ctypes.CDLL(str(library))
             library.unlink()
     return _build(compiler, source, entry)
 
 
-def _build(compiler: tuple[str, ...], source: str, entry: Path) -> ctypes.CDLL:
+def _build(compiler: tuple[str, ...], source: str, entry: str) -> ctypes.CDLL:
     import subprocess
     import tempfile
 
@@ -112,20 +152,14 @@ def _build(compiler: tuple[str, ...], source: str, entry: Path) -> ctypes.CDLL:
             try:
                 run = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
                 if run.returncode == 0:
-                    return ctypes.CDLL(str(_store(library, entry)))
-                complaint = run.stderr.strip()[-500:] or f"exit status {run.returncode}"
+                    content = library.read_bytes()
+                    return ctypes.CDLL(
+                        str(host_cache.store(entry, f"{digest(content)}.so", content) or library)
+                    )
+                first = re.search(r"error\b.*", run.stderr)
+                complaint = (first[0] if first else run.stderr.strip())[
+                    :500
+                ] or f"exit status {run.returncode}"
             except OSError as error:
                 complaint = str(error)
         raise CompilerError(f"{compiler[0]} failed ({complaint})")
-
-
-def _store(library: Path, entry: Path) -> Path:
-    """The cached copy of `library`, or `library` itself where the cache cannot be written."""
-    content = library.read_bytes()
-    target = entry.absolute() / f"{digest(content)}.so"
-    try:
-        entry.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(target, content)
-    except OSError:
-        return library
-    return target

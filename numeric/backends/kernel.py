@@ -16,7 +16,7 @@ from ..formulas.shortcuts import with_reciprocals, with_shortcuts
 from .c_source import has_c
 from .machine import DOUBLE, LONG_DOUBLE, Program
 from .removable import Bridge
-from .retry import in_long_doubles, in_mpmath, warn_inaccurate
+from .retry import beyond_hardware, in_long_doubles, in_mpmath, warn_inaccurate
 from .table import Array, Prebuilt, QuickRunner, TableRunner
 
 TOLERANCE = 1e-11
@@ -157,6 +157,11 @@ class Kernel:
         machine = LONG_DOUBLE or DOUBLE
         results = self.estimated.on(machine)(*np.array(inputs, machine.dtype))
         out = np.array([np.broadcast_to(result, inputs[0].shape) for result in results], np.float64)
+        return out[: len(self.outputs)], out[len(self.outputs) :]
+
+    def estimate_widely(self, *inputs: Array) -> tuple[Array, Array]:
+        """The same in mpmath."""
+        out = beyond_hardware(self.estimated, inputs)
         return out[: len(self.outputs)], out[len(self.outputs) :]
 
     def redo(self, *inputs: Array) -> Array:

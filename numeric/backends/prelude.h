@@ -2,6 +2,10 @@
 #ifndef SYMCOPULA_PRELUDE
 #define SYMCOPULA_PRELUDE
 
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
+#error "symcopula needs IEEE arithmetic: leave out -ffast-math and its parts"
+#endif
+
 #include <float.h>
 #include <stddef.h>
 

@@ -1,16 +1,15 @@
 """The safer routes for elements that doubles got wrong: long doubles, then mpmath and limits."""
 
-import sys
-import warnings
 from collections.abc import Sequence
 from importlib.util import find_spec
 from math import isinf
-from threading import RLock
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..host.notices import warn
+from ..host.threads import serially
 from .machine import DOUBLE, LONG_DOUBLE, Program, precise
 from .table import Array
 
@@ -18,7 +17,6 @@ _BLOCK = 4096
 _BITS = (128, 384, 1152, 3456)
 _DEPTHS = (100, 200)  # two approaches to a limit, the second far closer than the first
 _SAME_LIMIT = 1e-13
-_MPMATH = RLock()  # its functions change their context's precision while they run
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -26,11 +24,8 @@ class AccuracyWarning(RuntimeWarning):
 
 
 def warn_inaccurate(message: str) -> None:
-    """Warns, pointing at the first caller outside this package."""
-    package, level, frame = __name__.partition(".")[0], 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    """Issues an AccuracyWarning."""
+    warn(AccuracyWarning(message))
 
 
 def in_long_doubles(judged: Program, points: int, inputs: Sequence[Array]) -> tuple[Array, NDArray[np.bool_]]:
@@ -75,6 +70,16 @@ def _judge(
     return values, settled
 
 
+@serially
+def beyond_hardware(program: Program, inputs: Sequence[Array]) -> Array:
+    """One run for each element in mpmath, where nothing overflows; NaN if mpmath is missing."""
+    if not find_spec("mpmath"):
+        return np.full((len(program.outputs), len(inputs[0])), np.nan)
+    machine = precise(_BITS[0], _DEPTHS[0])
+    rows = [program.on(machine)(*map(machine.mp.mpf, row)) for row in np.transpose(inputs).tolist()]
+    return np.array(rows, np.float64).T
+
+
 def in_mpmath(judged: Program, points: int, inputs: Sequence[Array], guesses: Array) -> tuple[Array, int]:
     """The values of `Kernel.judged`, and at how many elements they still miss their tolerance."""
     if not find_spec("mpmath"):
@@ -83,12 +88,12 @@ def in_mpmath(judged: Program, points: int, inputs: Sequence[Array], guesses: Ar
     elements = list(zip(*(array.tolist() for array in inputs), strict=True)) or [()]
     for element in elements:
         if element not in solved:
-            with _MPMATH:
-                solved[element] = _element(judged, points, element)
+            solved[element] = _element(judged, points, element)
     values = np.array([solved[element][0] for element in elements]).T
     return values, sum(not solved[element][1] for element in elements)
 
 
+@serially
 def _element(judged: Program, points: int, element: tuple[float, ...]) -> tuple[list[float], bool]:
     if np.isnan(element).any():
         return [np.nan] * (len(judged.outputs) // 2), True

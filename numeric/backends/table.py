@@ -9,10 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..host.notices import warn
 from ..host.threads import spread
 from . import compiler
 from .c_loop import loop_function
-from .c_source import INCLUDE_BLOCKS, has_c, with_headers
+from .c_source import INCLUDE_BLOCKS, has_c
 from .machine import DOUBLE, Program
 
 Array: TypeAlias = NDArray[np.float64]
@@ -92,6 +93,7 @@ class QuickRunner(TableRunner):
         self._careful = careful
         if self._loop:
             self._watch = _function(_WATCH, "watch", ctypes.c_void_p)
+            self._loop = self._watch and self._loop
 
     def _run(self, points: Sequence[Array], parameters: Array, out: Array) -> bool:
         doubtful = -1
@@ -131,12 +133,16 @@ def _compile(program: Program, points: int, prebuilt: Prebuilt | None) -> Any:
         name = "kernel"
         helpers, loop = loop_function(name, program, points)
         source = "\n".join([INCLUDE_BLOCKS, *helpers.values(), loop])
-    return _function(with_headers(source), name)
+    return _function(source, name)
 
 
 def _function(source: str, name: str, *leading: Any) -> Any:
-    """A C function that takes the arguments of a loop, after any of the types `leading`."""
-    function = compiler.load(source)[name]
+    """A C function that takes the arguments of a loop, after the types `leading`; None if it fails."""
+    try:
+        function = compiler.load(source, name)
+    except compiler.CompilerError as error:
+        warn(RuntimeWarning(f"a kernel runs on NumPy, since {error}"))
+        return None
     size, address = ctypes.c_ssize_t, ctypes.c_void_p
     function.argtypes = [*leading, size, size, address, address, address, address, size]
     function.restype = size

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from threading import Lock
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -154,6 +155,7 @@ class Node:
 
 
 _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_entering = Lock()
 
 
 def _intern(
@@ -162,7 +164,9 @@ def _intern(
     key = (operation, *map(id, arguments), label, bounds)
     node = _nodes.get(key)
     if node is None:
-        node = _nodes[key] = Node(operation, arguments, label, bounds or operation.bounds(*arguments))
+        new = Node(operation, arguments, label, bounds or operation.bounds(*arguments))
+        with _entering:  # formulas are compared by identity, so two threads must get one node
+            node = _nodes.setdefault(key, new)
     return node
 
 

@@ -5,7 +5,6 @@ import pickle
 import subprocess
 import sys
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -15,6 +14,7 @@ from numbers import Integral
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+from .notices import collected, warn
 from .threads import thread_count
 
 Task = TypeVar("Task")
@@ -26,7 +26,6 @@ _IN_FLIGHT = 4096  # tasks that a scheduler holds at a time
 _ONE_THREAD = dict.fromkeys(("SYMCOPULA_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 # Unlike multiprocessing, this neither forks nor runs the user's script again.
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
-_recording = threading.Lock()  # catch_warnings is not safe in threads
 
 
 def run_tasks(
@@ -51,17 +50,16 @@ def run_tasks(
     return _run_on_dask(function, enumerate(tasks), scheduler)
 
 
-def _perform(job: bytes) -> tuple[Any, list[Warning | str]]:
-    """The result of a pickled function and task, and the warnings that it raised."""
-    with _recording, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("default", RuntimeWarning)
+def _perform(job: bytes) -> tuple[Any, list[Warning]]:
+    """The result of a pickled function and task, and the different warnings that it raised."""
+    with collected() as caught:
         function, task = pickle.loads(job)
-        return function(task), [warning.message for warning in caught]
+        return function(task), list({repr(notice): notice for notice in caught}.values())
 
 
-def _relayed(result: Result, raised: list[Warning | str]) -> Result:
-    for warning in raised:
-        warnings.warn(warning, stacklevel=1)
+def _relayed(result: Result, raised: list[Warning]) -> Result:
+    for notice in raised:
+        warn(notice)
     return result
 
 

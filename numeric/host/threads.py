@@ -1,15 +1,39 @@
-"""How many cores a large batch may use."""
+"""How many cores a large batch may use, and what only one thread may do at a time."""
 
 import os
 from collections.abc import Callable, Sequence
-from threading import current_thread
-from typing import TypeVar
+from contextvars import copy_context
+from functools import wraps
+from threading import Lock, current_thread, get_ident
+from typing import ParamSpec, TypeVar
 
+Arguments = ParamSpec("Arguments")
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _WORKER = "symcopula-batch"
 _chosen: int | None = None
+_turn = Lock()
+_holder: int | None = None
+
+
+def serially(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For work in SymPy or mpmath, which keep their precision and their caches in the process."""
+
+    @wraps(function)
+    def in_turn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        global _holder
+        # An inner call takes nothing, so a budget that interrupts it leaves nothing held.
+        if _holder == get_ident():
+            return function(*arguments, **keywords)
+        with _turn:
+            try:
+                _holder = get_ident()
+                return function(*arguments, **keywords)
+            finally:
+                _holder = None
+
+    return in_turn
 
 
 def set_threads(count: int | None) -> None:
@@ -32,8 +56,9 @@ def thread_count() -> int:
 
 
 def spread(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
-    """`work` on every job, in threads where there are several, unless this is such a thread already."""
-    if len(jobs) < 3 or (count := thread_count()) < 2 or current_thread().name.startswith(_WORKER):
+    """`work` on every job, in threads where there are several, unless this is a worker or has the turn."""
+    is_alone = _holder == get_ident() or current_thread().name.startswith(_WORKER)
+    if len(jobs) < 3 or (count := thread_count()) < 2 or is_alone:
         return [work(job) for job in jobs]
     from concurrent.futures import ThreadPoolExecutor
 
@@ -41,6 +66,7 @@ def spread(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
     first = work(jobs[0])
     pool = ThreadPoolExecutor(min(count, len(jobs) - 1), _WORKER)
     try:
-        return [first, *pool.map(work, jobs[1:])]
+        results = [pool.submit(copy_context().run, work, job) for job in jobs[1:]]
+        return [first, *(result.result() for result in results)]
     finally:
         pool.shutdown(cancel_futures=True)

@@ -92,11 +92,11 @@ def _narrowed(curves: Kernel, curve: Indices, rows: Array, ends: Array, values: 
 
 
 def _estimate(curves: Kernel, z: Array, parameters: Array) -> tuple[Array, Array]:
-    """Values and errors, from long doubles where a quantile in the bulk is beyond the range of doubles."""
+    """Values and errors, from wider numbers where a quantile in the bulk is beyond the range of doubles."""
     values, errors = curves.estimate([z], parameters)
-    row, column = np.nonzero(np.isnan(values).all(axis=0) & (np.abs(z) < _BULK))
-    if len(row):
-        values[:, row, column], errors[:, row, column] = curves.estimate_again(
-            z[row, column], *parameters[row].T
-        )
+    for again in (curves.estimate_again, curves.estimate_widely):
+        row, column = np.nonzero(np.isnan(values).all(axis=0) & (np.abs(z) < _BULK))
+        if not len(row):
+            break
+        values[:, row, column], errors[:, row, column] = again(z[row, column], *parameters[row].T)
     return values, errors

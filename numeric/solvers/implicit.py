@@ -14,6 +14,7 @@ from ..backends.c_blocks import search
 from ..backends.c_source import has_c
 from ..backends.kernel import Kernel, Output
 from ..backends.machine import DOUBLE, LONG_DOUBLE, Hardware, Machine, Program
+from ..backends.retry import beyond_hardware
 from ..backends.table import Array
 from ..formulas.derivative import differentiate
 from ..formulas.elementary import exp, expit, is_infinite, maximum, minimum, rough, sinh, sqrt
@@ -41,7 +42,7 @@ from ..formulas.graph import (
 )
 from ..formulas.guard import EPSILON, Guard
 from ..formulas.shortcuts import with_reciprocals, with_shortcuts
-from .quadrature import NEGLIGIBLE, Integrand, integrate
+from .quadrature import NEGLIGIBLE, Integrand, Mask, integrate
 
 Z = variable("z")
 _BRACKET = variable("low"), variable("high"), variable("last")  # with the last of Newton's steps
@@ -264,15 +265,23 @@ class Integral(Operation):
         table = np.stack(np.broadcast_arrays(*arguments), axis=-1).astype(np.float64)
         rows = table.reshape(-1, len(arguments))
         result = np.full(len(rows), np.nan)
-        # Unused branches of a choice bring arguments for which there is nothing to compute.
-        machine = LONG_DOUBLE or DOUBLE  # what merely overflows a double is still worth computing
-        with np.errstate(all="ignore"):
-            points = np.array([[-1], [0], [1]], machine.dtype)
-            probe = self._probe.on(machine)(points, *rows.T.astype(machine.dtype))[0]
-        sound = np.isfinite(rows).all(axis=1) & ~np.isnan(np.broadcast_to(probe, (3, len(rows)))).all(axis=0)
+        sound = np.isfinite(rows).all(axis=1)
+        sound[sound] = self._has_values(rows[sound])
         values, converged = integrate(self._integrand, rows[sound])
         result[sound] = np.where(converged, values[0], np.nan)
         return result.reshape(table.shape[:-1])
+
+    def _has_values(self, rows: Array) -> Mask:
+        """Unused branches of a choice bring arguments for which there is nothing to compute."""
+        machine, overflows = LONG_DOUBLE or DOUBLE, list[str]()
+        with np.errstate(all="ignore", over="call", call=lambda kind, _: overflows.append(kind)):
+            points = np.array([[-1], [0], [1]], machine.dtype)
+            probe = self._probe.on(machine)(points, *rows.T.astype(machine.dtype))[0]
+        found = np.array(~np.isnan(np.broadcast_to(probe, (3, len(rows)))).all(axis=0))
+        # What merely overflows is still worth computing.
+        if overflows and len(rest := rows[~found]):
+            found[~found] = ~np.isnan(beyond_hardware(self._probe, [np.zeros(len(rest)), *rest.T])[0])
+        return found
 
     @cached_property
     def _probe(self) -> Program:

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from ...numeric.host.threads import serially
 from ..calculus.algebra import complement, tidy
 from ..calculus.branches import on_branches
 from ..calculus.parameter import Parameter
@@ -26,6 +27,7 @@ Binding = dict[sp.Symbol, sp.Expr]
 _UNIT = sp.S.Zero, sp.S.One, False, False
 
 
+@serially
 def declared(blueprint: Blueprint) -> Definition:
     """The definition that a blueprint stands for. Its validity is checked elsewhere."""
     kind, name, keywords = blueprint.kind, blueprint.name, dict(blueprint.keywords)

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 import sympy as sp
 
+from ...numeric.host.threads import serially
 from ..calculus.parameter import Parameter
 from ..parser import parse_text
 from .catalogue import COPULAS, MARGINS
@@ -13,6 +14,7 @@ from .declare import declare_parameters
 from .definitions import ROTATIONS, CopulaDefinition, MarginDefinition, ModelDefinition
 
 
+@serially
 def compose(
     copula: CopulaDefinition,
     strength: MarginDefinition,
@@ -76,6 +78,7 @@ def reparametrise(
     )
 
 
+@serially
 def shock_model(margin: str = "exponential") -> ModelDefinition:
     """Marshall and Olkin's model of shocks that strike X, Y or both, at rates lambda_1, lambda_2, lambda_12.
 

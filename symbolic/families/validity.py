@@ -8,6 +8,7 @@ from itertools import product
 
 import sympy as sp
 
+from ...numeric.host.threads import serially
 from ..calculus.parameter import Parameter
 from ..calculus.parameter_points import Point, at, contains, corner_points, ends, generic_points, moved, place
 from ..calculus.special_values import closed_ends
@@ -32,6 +33,7 @@ _STRIDES = [sp.Rational(1009, 1013) * 4**k for k in range(13)]  # valid beyond t
 
 
 @cache
+@serially
 def check_copula(definition: CopulaDefinition, advise: bool = True) -> None:
     """Raises ValueError with a counterexample unless the formula is a copula throughout its domain.
 
@@ -49,6 +51,7 @@ def check_copula(definition: CopulaDefinition, advise: bool = True) -> None:
 
 
 @cache
+@serially
 def check_margin(definition: MarginDefinition) -> None:
     """Raises ValueError with a counterexample unless the CDF rises from 0 to 1 throughout the domain."""
     for point in _trial_points(definition.parameters):
@@ -56,6 +59,7 @@ def check_margin(definition: MarginDefinition) -> None:
             raise ValueError(f"{definition.name} is not a distribution{where_in_words(point)}: {complaint}")
 
 
+@serially
 def valid_range(definition: CopulaDefinition) -> tuple[sp.Expr, sp.Expr]:
     """The ends of the interval in which a one-parameter formula is a copula, within its domain or beyond.
 

@@ -8,6 +8,7 @@ from itertools import product
 import mpmath as mp
 import sympy as sp
 
+from ...numeric.host.threads import serially
 from ..calculus.parameter import Parameter
 from ..calculus.parameter_points import Point, along, corner_points, ends, generic_points
 from ..families.declare import declare_parameters
@@ -99,6 +100,7 @@ def check_property(
     return None
 
 
+@serially
 def check_property_at(
     model: ModelDefinition, name: str, point: Point, windows: Mapping[str, Parameter] | None = None
 ) -> Violation | None:

@@ -10,6 +10,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
+from ...numeric.host.threads import serially
 from ..budget import OutOfTime, give_up, noting, within
 from ..calculus.algebra import complement
 from ..calculus.branches import conditions, other_side
@@ -162,6 +163,7 @@ def model_formulas(definition: ModelDefinition) -> ModelFormulas:
     return ModelFormulas(definition)
 
 
+@serially
 def precise_value(formulas: ModelFormulas, quantity: str, values: Mapping[str, Any], digits: int) -> Any:
     """A quantity to `digits` digits, or a dict of them. A float counts as the decimal that it prints as."""
     if not isinstance(digits, int) or digits < 1:

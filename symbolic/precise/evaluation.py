@@ -12,6 +12,7 @@ import mpmath as mp
 import sympy as sp
 from mpmath.libmp import NoConvergence
 
+from ...numeric.host.threads import serially
 from .functions import Root, SpecialFunction
 from .interpreter import Interpreter, Scope, real
 from .quadrature import NotConverged
@@ -37,6 +38,7 @@ def evaluate(expr: sp.Expr, values: Values, digits: int = 30) -> mp.mpf:
 
 
 @lru_cache(maxsize=512)
+@serially
 def compile_precise(expr: sp.Expr) -> "PreciseFormula":
     """`evaluate` for many points: call the result with `(values, digits)`."""
     return PreciseFormula(sp.sympify(expr, strict=True))
@@ -53,6 +55,7 @@ class PreciseFormula:
         is_costly = expr.has(Root, SpecialFunction, sp.hyper)
         self._most_bits = 400 if self._has_integral else 4000 if is_costly else 16000
 
+    @serially
     def __call__(self, values: Values, digits: int = 30) -> mp.mpf:
         if missing := [name for name in self._names if name not in values]:
             raise ValueError(f"no value is given for {', '.join(missing)}")
@@ -78,6 +81,7 @@ class PreciseFormula:
             f"the formula cannot be evaluated{' at ' if point else ''}{point}: {reason}"
         ) from cause
 
+    @serially
     def roughly(self, values: Values, digits: int) -> mp.mpf:
         """One evaluation with few bits to spare, which is far quicker for nested integrals and series."""
         bits = needed = math.ceil(digits * math.log2(10)) + 2 * _SPARE_BITS
@@ -95,6 +99,7 @@ class PreciseFormula:
             bits = needed + scope.lost
         return self(values, digits)
 
+    @serially
     def once(self, values: Values, bits: int) -> mp.mpf:
         """One unchecked evaluation, for a search whose findings are confirmed. NaN where it fails."""
         try:
@@ -102,6 +107,7 @@ class PreciseFormula:
         except ArithmeticError:
             return mp.nan
 
+    @serially
     def keeping(self, values: Values, bits: int, kept: int) -> mp.mpf:
         """One evaluation in `bits`, or if fewer than `kept` of them survive it, a checked one."""
         with mp.workprec(bits), suppress(ArithmeticError, ValueError, TypeError, NoConvergence):

@@ -8,6 +8,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
+from ...numeric.host.threads import serially
 from . import special as mp_special
 
 
@@ -26,6 +27,7 @@ class SpecialFunction(sp.Function):  # type: ignore[misc]
         body = self.template.format(*map(printer._print, self.args))
         return body if exp is None else rf"\left({body}\right)^{{{exp}}}"
 
+    @serially
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from ...numeric.host.threads import serially
 from ..calculus.algebra import shortest
 from ..calculus.probing import Domain, variable
 from ..calculus.removable import with_limits
@@ -31,6 +32,7 @@ class Presented(Typeset):
     def __init__(self, derivations: Derivations) -> None:
         self.derivations = derivations
 
+    @serially
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "derivations":
             raise AttributeError(name)

@@ -3,8 +3,9 @@
 R depends on the margins only through the path (F(x), G(x)), so a twin with ordinary values has the same.
 """
 
+import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import symcopula as sc
 
@@ -68,3 +69,22 @@ def test_a_tail_that_vanishes_even_in_mpmath():
 
     low, high = bounds("gen_exponential", "frechet", light, heavy)
     assert bounds("frechet", "gen_exponential", heavy, light) == pytest.approx((1 - high, 1 - low))
+
+
+@pytest.mark.parametrize("size", [1, 40])
+def test_bounds_where_quantiles_leave_even_a_long_double(size):
+    # The bounds are those of the logarithms, which are normal.
+    wide = sc.Model("independence", "lognormal", "lognormal", backend="numpy")
+    found = wide.bounds(mu_x=500 * size, sigma_x=500 * size, mu_y=0, sigma_y=1000 * size)
+    z = np.linspace(-8, 8, 400_001)
+    gap = stats.norm.cdf(z, 0, 2) - stats.norm.cdf(z, 1, 1)
+    assert found == pytest.approx((gap.max(), 1 + gap.min()), abs=1e-8)
+
+
+@pytest.mark.parametrize("theta", [5e3, 5e4])
+def test_kendalls_tau_where_its_integrand_overflows(theta):
+    assert sc.copula("frank").kendall(theta=theta) == pytest.approx(
+        1 - 4 / theta + 2 * np.pi**2 / 3 / theta**2, abs=1e-10
+    )
+    harmonic = special.digamma(2) - special.digamma(2 / theta + 1)
+    assert sc.copula("joe").kendall(theta=theta) == pytest.approx(1 + 2 * harmonic / (2 - theta), abs=1e-10)

@@ -12,7 +12,7 @@ from symcopula.numeric.formulas.graph import either, variable
 
 
 @pytest.fixture
-def without_mpmath(monkeypatch):
+def without_mpmath(monkeypatch, long_double):
     monkeypatch.setattr(kernel, "in_mpmath", lambda *_: pytest.fail("an element went to mpmath"))
 
 

@@ -14,6 +14,7 @@ from scipy import stats as scipy_stats
 import symcopula as sc
 from symcopula.numeric import special
 from symcopula.numeric.backends.c_source import has_c
+from symcopula.numeric.backends.compiler import resolve_backend
 from symcopula.numeric.backends.machine import Program
 from symcopula.numeric.backends.table import TableRunner
 from symcopula.numeric.formulas.graph import variable
@@ -27,6 +28,7 @@ seeded = settings(derandomize=True, deadline=None, max_examples=20)
 @cache
 def runner(points=1):
     """C alone, with no guard or retry behind it."""
+    resolve_backend("c")
     x, a, b = map(variable, "xab")
     outputs = {
         "gamma_p": special.gamma_p(a, x),
