@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 READY := .venv/ready
 
-.PHONY: demo test sweep lint types generate coverage bench notebooks oldest exports
+.PHONY: demo test sweep portable lint types generate coverage bench notebooks oldest exports
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -28,6 +28,13 @@ sweep: $(READY)
 # The sweep exports some of the checked-in models, and this all of them.
 exports: $(READY)
 	EXPORT_EVERY_MODEL=1 $(BIN)/pytest --quiet --numprocesses 2 -m sweep tests/export
+
+# What other machines lack or have: no long double and no compiler, an old code page, and clang.
+portable: $(READY)
+	TEST_WITHOUT_LONG_DOUBLE=1 CC=none $(BIN)/pytest --quiet --numprocesses 2 tests/numeric
+	PYTHONIOENCODING=cp1252 TEST_IN_CP1252=1 $(BIN)/pytest --quiet --numprocesses 2 tests/cli
+	CC=clang $(BIN)/pytest --quiet --numprocesses 2 tests/numeric/test_compilers.py tests/numeric/test_large_batches.py \
+		tests/numeric/test_special_functions.py
 
 # The tests again, with every dependency at the least version that pyproject.toml allows.
 oldest: .venv-oldest/ready

@@ -80,7 +80,7 @@ def test_a_large_batch_agrees_with_small_ones_also_where_powers_overflow(backend
     assert_allclose(copula.logpdf(U, V, theta=theta), np.concatenate(pieces), rtol=2e-11, atol=2e-11)
 
 
-def test_a_subnormal_step_on_the_way_does_not_cost_digits():
+def test_a_subnormal_step_on_the_way_does_not_cost_digits(long_double):
     # theta * log u is subnormal, and the formula divides by theta afterwards.
     for backend in ("numpy", "c"):
         assert_allclose(sc.copula("clayton", backend=backend).logpdf(U, V, theta=1e-315), 0, atol=1e-11)
