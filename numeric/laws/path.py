@@ -10,7 +10,7 @@ from ..backends.kernel import Kernel, Output
 from ..backends.table import Array
 from ..formulas.derivative import differentiate
 from ..formulas.elementary import comparisons, exp, is_infinite
-from ..formulas.graph import INFINITY, NAN, Node, either, variable
+from ..formulas.graph import INFINITY, NAN, ZERO, Node, either, variable
 from ..formulas.guard import UNDERFLOW
 from ..formulas.probability import Probability
 from ..solvers.crossings import Crossings, find_crossings
@@ -42,7 +42,9 @@ class Path:
         strength, stress, x = self.terms.strength, self.terms.stress, self._levels[1]
         (low, high), (start, end) = strength.support(), stress.support()
         v = stress.probability(x, (low, high))
-        for tail, point, own, other in ((v.log, x, low, start), (v.log_complement, -x, -high, -end)):
+        gap = stress.gap(x, (low, high))
+        upper = (-x, -high, -end) if gap is None else (gap, ZERO, ZERO)
+        for tail, point, own, other in ((v.log, x, low, start), (v.log_complement, *upper)):
             edge = either(is_infinite(other), -_FAR, other + 1 / _FAR)
             stuck = either(point <= edge, either(tail > -INFINITY, value, NAN), value)
             stuck = either(UNDERFLOW > 0, stuck, value)  # in mpmath a tail that vanishes is truly nothing

@@ -7,6 +7,7 @@ from functools import cached_property, partial, reduce
 
 from ..formulas.elementary import TINY, exp, is_infinite, rough
 from ..formulas.graph import FALSE, INFINITY, NAN, ONE, ZERO, Node, assume, constant, either, unwrap, where
+from ..formulas.near_one import complement_of, with_complement
 from ..formulas.probability import Probability
 from ..solvers.implicit import integral, root, within
 from .density import Density
@@ -47,12 +48,17 @@ class MarginTerms(Terms):
     def moment_bound(self) -> Node:
         return self.recipes("moment_bound", *self.values)
 
-    def inner(self, quantity: str, x: Node) -> Node:
-        """A recipe at a point of the support."""
+    def inner(self, quantity: str, x: Node, gap: Node | None = None) -> Node:
+        """A recipe at a point of the support; `gap` is 1 - x, if that has digits of its own."""
         low, high = self.support()
-        return self.recipes(
-            quantity, assume(x + TINY if low.equals(0) else x, low.low, high.high), *self.values
-        )
+        point = assume(x + TINY if low.equals(0) else x, low.low, high.high)
+        value = self.recipes(quantity, point, *self.values)
+        return value if gap is None else with_complement([value], point, gap)[0]
+
+    def gap(self, x: Node, span: tuple[Node, Node] | None) -> Node | None:
+        """1 - x, for an x that was computed to run up to 1, where the support ends too."""
+        is_unit = span and span[1].equals(1) and self.support()[1].equals(1) and not self._density
+        return complement_of(x) if is_unit else None
 
     def probability(self, x: Node, span: tuple[Node, Node] | None = None) -> Probability:
         """F(x), for an x that is finite and strictly inside `span`, if that is given."""
@@ -61,7 +67,7 @@ class MarginTerms(Terms):
             inside = self._density.probability(x)
         else:
             inside = Probability.from_parts(
-                *(self.inner(name, x) for name in ("cdf", "sf", "logcdf", "logsf"))
+                *(self.inner(name, x, self.gap(x, span)) for name in ("cdf", "sf", "logcdf", "logsf"))
             )
         never_below = span and (low.equals(-math.inf) or low is span[0] or low.high <= span[0].low)
         never_above = span and (high.equals(math.inf) or high is span[1] or high.low >= span[1].high)
@@ -141,7 +147,7 @@ class MarginTerms(Terms):
         """A quantile within rounding of an end is that end, which spares the root a search in vain."""
         span, density, rounded = self.support(), self._density, []
         for direction, end in zip((-1, 1), span, strict=True):
-            if _is_awkward(end):
+            if _is_awkward(end) and not (direction > 0 and self.gap(end, span) is not None):
                 last = self.probability(end - direction * _LAST_DOUBLES * abs(end), span).logit
                 rounded.append((either(is_infinite(end), FALSE, direction * (w.logit - last) > 0), end))
             elif density and not end.equals(0):
@@ -151,9 +157,13 @@ class MarginTerms(Terms):
         def point(z: Node) -> Node:
             return density.point(z) if density else within(z, *span)[0]
 
+        def side(x: Node, name: str) -> Node:
+            value, gap = self.recipes(name, x, *self.values), self.gap(x, span)
+            return value if gap is None else with_complement([value], x, gap)[0]
+
         def miss(z: Node) -> Node:
             x = point(z)
-            value = None if density else peeled(lambda name: self.recipes(name, x, *self.values), z, w)
+            value = None if density else peeled(partial(side, x), z, w)
             if value is None:
                 value = self.probability(x, span).logit - w.logit
             return reduce(lambda rest, case: either(case[0], z, rest), rounded, value)

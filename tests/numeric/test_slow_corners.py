@@ -106,3 +106,12 @@ def test_gradients_along_a_path_that_goes_far_into_a_corner(without_mpmath, fami
     for name, slope in model.reliability_gradient(**params).items():
         up, down = (model.reliability(**params | {name: params[name] + step}) for step in (1e-5, -1e-5))
         assert slope == pytest.approx((up - down) / 2e-5, rel=1e-6)
+
+
+@pytest.mark.parametrize("margin", ["beta", "kumaraswamy"])
+def test_two_margins_with_much_mass_within_rounding_of_one(without_mpmath, margin):
+    # With a = 1 either is 1 - (1 - x)**b, so that -log(1 - X) is exponential of rate b.
+    model, twin = (sc.Model("clayton", name, name, backend="numpy") for name in (margin, "exponential"))
+    holds, _, slopes = model.reliability_terms(theta=2, a_x=1, b_x=0.2, a_y=1, b_y=0.3)
+    expected, _, twins = twin.reliability_terms(theta=2, rate_x=0.2, rate_y=0.3)
+    assert (holds, slopes["b_x"]) == pytest.approx((expected, twins["rate_x"]), rel=1e-9)
