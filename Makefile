@@ -32,7 +32,8 @@ exports: $(READY)
 # What other machines lack or have: no long double and no compiler, an old code page, and clang.
 portable: $(READY)
 	TEST_WITHOUT_LONG_DOUBLE=1 CC=none $(BIN)/pytest --quiet --numprocesses 2 tests/numeric
-	PYTHONIOENCODING=cp1252 TEST_IN_CP1252=1 $(BIN)/pytest --quiet --numprocesses 2 tests/cli
+	PYTHONIOENCODING=cp1252 TEST_IN_CP1252=1 $(BIN)/pytest --quiet --numprocesses 2 tests/cli \
+		tests/audit/test_verify_command.py tests/study/test_simulate_command.py
 	CC=clang $(BIN)/pytest --quiet --numprocesses 2 tests/numeric/test_compilers.py tests/numeric/test_large_batches.py \
 		tests/numeric/test_special_functions.py
 

@@ -1,7 +1,7 @@
 """`symcopula generate`: the checked-in evaluators, or a stand-alone export, with their accuracy."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from functools import partial
 from importlib import import_module, invalidate_caches, reload
@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from ..codegen import accuracy, tree
+from ..codegen.python_printer import NOTICE
 from ..codegen.tree import folder
 from ..families import Copula, Margin, family_named
 from ..model import Model
@@ -37,6 +38,39 @@ def _measure_export(law: Exportable, files: dict[str, str]) -> Measured:
     return measured | {path: accuracy.measure(written, law.definition)}
 
 
+def _check_place(name: str, out: Path) -> None:
+    """Refuses to replace what we did not write, or what only a disk that ignores case would take for it."""
+    places = {f"{name}{ending}".casefold(): f"{name}{ending}" for ending in ("", ".c", ".h")}
+    for path in out.iterdir() if out.is_dir() else ():
+        if not (wanted := places.get(path.name.casefold())):
+            continue
+        if wanted != path.name:
+            raise ValueError(
+                f"{path} and {wanted} are one name on some disks: choose another --out, or give --force"
+            )
+        marked = path / "__init__.py" if wanted == name else path
+        if path.is_dir() and wanted == name and not any(path.iterdir()):
+            continue
+        if not (marked.is_file() and _has_notice(marked)):
+            raise ValueError(
+                f"{path} exists, and we did not generate it: choose another --out, or give --force"
+            )
+
+
+def _has_notice(path: Path) -> bool:
+    with path.open("rb") as file:
+        return NOTICE.encode() in file.readline(1000)
+
+
+def _check_distinct(names: Iterable[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(name.casefold(), name)) != name:
+            raise ValueError(
+                f"{other!r} and {name!r} differ only in case, so their files would collide: rename one"
+            )
+
+
 def _export(law: Exportable, out: Path, measures: bool) -> None:
     """Nothing is written until everything has been derived and measured."""
     with progress(f"Deriving {law.name}"):
@@ -44,7 +78,8 @@ def _export(law: Exportable, out: Path, measures: bool) -> None:
     with progress(f"Measuring {law.name} against mpmath"):
         measured = _measure_export(law, files) if measures else {}
     files[f"{law.name}/accuracy.txt"] = _report(measured) or "Not measured.\n"
-    for name, text in files.items():
+    # The marked files go first, so that what an interruption leaves is still known as ours.
+    for name, text in sorted(files.items(), key=lambda file: file[0] != f"{law.name}/__init__.py"):
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(out / name, text)
     click.echo(_report(measured), nl=False)
@@ -102,6 +137,7 @@ def _regenerate(paths: Sequence[str], check: bool, measures: bool) -> tuple[list
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 if a generated file is stale.")
 @click.option("--only", multiple=True, metavar="KIND/NAME", help="Just this module, such as copulas/fgm.")
 @click.option("--no-accuracy", is_flag=True, help="Do not measure the functions against mpmath.")
+@click.option("--force", is_flag=True, help="Replace files in --out that we did not generate.")
 @rotation_option
 @shared_option
 @define_option
@@ -111,6 +147,7 @@ def command(
     check: bool,
     only: tuple[str, ...],
     no_accuracy: bool,
+    force: bool,
     rotation: int,
     shared: tuple[str, ...],
 ) -> None:
@@ -141,6 +178,11 @@ def command(
                 raise ValueError(
                     f"{twice[0]!r} names both a copula and a margin, whose exports would collide"
                 )
+        _check_distinct(law.name for law in laws)
+        for law in laws:
+            _check_distinct([law.strength.name, law.stress.name] if isinstance(law, Model) else [])
+            if not force:
+                _check_place(law.name, out)
         for law in laws:
             _export(law, out, not no_accuracy)
         return

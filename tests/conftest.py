@@ -1,7 +1,9 @@
 import os
+from functools import partialmethod
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 # `make portable` stands in for Windows and Apple silicon. This must come before symcopula is imported.
 if os.environ.get("TEST_WITHOUT_LONG_DOUBLE"):
@@ -10,6 +12,9 @@ if os.environ.get("TEST_WITHOUT_LONG_DOUBLE"):
 from symcopula import families
 from symcopula.numeric.backends.compiler import CompilerError, resolve_backend
 from symcopula.numeric.backends.machine import LONG_DOUBLE
+
+if os.environ.get("TEST_IN_CP1252"):
+    CliRunner.__init__ = partialmethod(CliRunner.__init__, charset="cp1252")
 
 
 @pytest.fixture(autouse=True)

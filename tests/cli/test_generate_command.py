@@ -143,3 +143,31 @@ def test_ctrl_c_leaves_no_process_and_no_half_written_file(send, tmp_path):
     assert not members(process.pid)
     for file in tmp_path.glob("margins/*"):
         assert file.read_bytes() == (tree.folder("generated") / "margins" / file.name).read_bytes()
+
+
+@pytest.mark.parametrize("own", ["fgm.c", "fgm.h", "fgm/notes.txt", "fgm", "FGM.c"])
+def test_a_users_own_file_is_replaced_only_by_force(tmp_path, own):
+    (tmp_path / own).parent.mkdir(exist_ok=True)
+    (tmp_path / own).write_text("mine")
+    arguments = ["generate", "fgm", "--out", str(tmp_path), "--no-accuracy"]
+    refusal = CliRunner().invoke(main, arguments)
+    assert refusal.exit_code == 2 and "--force" in refusal.stderr
+    assert (tmp_path / own).read_text() == "mine" and len(list(tmp_path.iterdir())) == 1
+    if own == "fgm.c":
+        assert [CliRunner().invoke(main, arguments + more).exit_code for more in (["--force"], [])] == [0, 0]
+
+
+def test_names_that_differ_only_in_case_are_refused(tmp_path):
+    table = 'cdf = "1 - exp(-rate*x)"\nparameters = { rate = "(0, inf)" }\n'
+    (tmp_path / "two.toml").write_text(f"[margin.Life]\n{table}[margin.life]\n{table}")
+    for names in ([], ["fgm", "Life", "life"]):
+        arguments = [
+            "generate",
+            *names,
+            "--define",
+            str(tmp_path / "two.toml"),
+            "--out",
+            str(tmp_path / "out"),
+        ]
+        assert "differ only in case" in CliRunner().invoke(main, arguments).stderr
+    assert not (tmp_path / "out").exists()
