@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .described import rebuilt
 from .families import Copula, Margin
 from .model import Model, ShockModel
+from .numeric.host.files import read_json
 from .symbolic.families.toml_file import check_format
 
 if TYPE_CHECKING:
@@ -25,8 +26,8 @@ def load_fit(path: str | PathLike[str]) -> Fit:
     from .inference.results.saved import FORMAT, KIND, restored
 
     try:
-        saved = json.loads(Path(path).read_bytes())
-    except (ValueError, RecursionError) as error:
+        saved = read_json(Path(path))
+    except ValueError as error:
         raise ValueError(f"{path} is not a saved fit: it is not whole JSON ({error})") from None
     if not isinstance(saved, dict) or saved.get("kind") != KIND:
         raise ValueError(f"{path} is not a saved fit: write one with `symcopula fit --save` or Fit.save")

@@ -13,7 +13,7 @@ from .fit_results import FitResults
 
 _CAPTIONS = {
     plots.contours: "The data, and contours that hold 50, 80 and 95% of the fitted law. A pair in the "
-    "hatched region fails: its stress is at least its strength.",
+    "shaded region fails: its stress is at least its strength.",
     plots.margin_cdfs: "The distribution function of each margin, from the data and as fitted.",
     plots.pp: "P-P plots of the margins. Points near the diagonal show a good fit.",
 }

@@ -1,10 +1,9 @@
 """`symcopula plot`: the pictures of `symcopula.plots`, written to files."""
 
-import json
 from collections.abc import Iterable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 import click
 from click.core import ParameterSource
@@ -14,6 +13,7 @@ from ..inference.results.comparison import Comparison
 from ..inference.study.result import FORMAT
 from ..inference.study.rows import COLUMNS
 from ..model import Model
+from ..numeric.host.files import read_json
 from ..numeric.terms.domain import suggest
 from ..plots.canvas import file_format, off_screen
 from ..reading import Pairs
@@ -247,7 +247,7 @@ def study(results: str, quantity: str, against: str | None, **wanted: tuple[Any,
 def _study_rows(path: str) -> list[dict[str, Any]]:
     try:
         with click.open_file(path, "rb") as file:
-            saved = json.load(file)
+            saved = read_json(cast(BinaryIO, file))
         version, rows = saved.get("format", FORMAT), list(saved["rows"])
         is_complete = rows and all(row.keys() >= {"design", *COLUMNS} for row in rows)
     except (ValueError, AttributeError, KeyError, TypeError):

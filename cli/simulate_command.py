@@ -106,9 +106,9 @@ def command(
         sys.exit(_INTERRUPTED)
     for path in outputs:
         write_atomically(path, _WRITERS[_SUFFIXES[path.suffix.lower()]](result))
-    if saved and not checkpoint:
-        saved.unlink(missing_ok=True)
     click.echo(_WRITERS["json" if as_json else form](result), nl=False)
+    if saved and not checkpoint:  # only now, since printing can fail
+        saved.unlink(missing_ok=True)
 
 
 def _source(names: list[str], rotation: int, shared: tuple[str, ...], shock: str | None) -> Model | str:

@@ -1,5 +1,6 @@
 """Strengths and stresses from one file or two."""
 
+import io
 import re
 import sys
 import warnings
@@ -9,7 +10,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +18,16 @@ from numpy.typing import NDArray
 from ..datasets import CREDITS, dataset_file
 from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
+from ..numeric.host.files import LARGEST_FILE, opened_within
 from .columns import Columns, Wanted
 from .layout import find_layout, list_rows
 from .long import find_kinds, read_long
 from .names import role_of
 from .numbers import MARKS
-from .rows import read_grid
+from .rows import read_text_grid, starts_with
 from .table import Table
 from .variable import Variable, check_units
+from .workbook import read_workbook
 
 Source: TypeAlias = str | PathLike[str]
 
@@ -197,24 +200,27 @@ def _table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    content = _content(source, notes)
-    with _blaming(source):
-        grid = read_grid(content, sheet=sheet, delimiter=delimiter, encoding=encoding)
+    place = _place(source, notes)
+    with _blaming(source), opened_within(place, LARGEST_FILE) as file:
+        if starts_with(file, b"PK\x03\x04"):
+            grid = read_workbook(file, sheet)
+        else:
+            grid = read_text_grid(file, sheet=sheet, delimiter=delimiter, encoding=encoding)
         table = Table(find_layout(grid, header), grid.delimiter, decimal)
     notes += [*grid.notes, *table.layout.notes]
     return table
 
 
-def _content(source: Source, notes: list[str]) -> bytes:
+def _place(source: Source, notes: list[str]) -> Path | BinaryIO:
     if source == "-":
-        return sys.stdin.buffer.read()
+        return sys.stdin.buffer
     path, name = Path(source), str(source).lower()
     if name in CREDITS and not path.is_file():
         notes.append(f"{_CREDIT} {CREDITS[name]}.")
-        return dataset_file(name).read_bytes()
+        return io.BytesIO(dataset_file(name).read_bytes())
     if not path.exists():
         raise ValueError(f"there is no file {source}, and the bundled data sets are {' and '.join(CREDITS)}")
-    return path.read_bytes()
+    return path
 
 
 def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:

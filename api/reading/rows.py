@@ -1,20 +1,24 @@
-"""From a file's bytes to rows of cells: encodings, delimiters and workbooks."""
+"""From a text file's bytes to rows of cells: encodings and delimiters."""
 
 import codecs
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
 
 from .names import role_of
 from .numbers import Cell, is_number
 
 BLANKS = " "
 SAMPLE = 300  # rows from which the layout of a file is judged
+MOST_LINES = 20_000_000
+LONGEST_LINE = 128_000  # bytes; below the csv module's limit on a field, which then means an open quotation
 # In order of trust: a comma may also be a decimal mark, and so comes last.
 _DELIMITERS = ("\t", ";", "|", BLANKS, ",")
 _BYTE_ORDER_MARKS = {
@@ -45,15 +49,14 @@ class Grid:
     notes: list[str]
 
 
-def read_grid(content: bytes, *, sheet: str | None, delimiter: str | None, encoding: str | None) -> Grid:
-    """The rows of a text file or a workbook, told apart by content; what is None is detected."""
-    if content.startswith(b"PK\x03\x04"):
-        return _read_workbook(content, sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+def read_text_grid(file: BinaryIO, *, sheet: str | None, delimiter: str | None, encoding: str | None) -> Grid:
+    """The rows of a text file; what is None is detected."""
+    if starts_with(file, b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old .xls or an encrypted workbook: save it as plain .xlsx or as CSV")
     if sheet is not None:
         raise ValueError("--sheet is for .xlsx workbooks, and this is a text file")
-    text, notes = _decode(content, encoding)
+    _check_lines(file)
+    text, notes = _decode(file.read(), encoding)
     text = re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise ValueError("this is neither text nor an .xlsx workbook: save it as one of those")
@@ -61,6 +64,35 @@ def read_grid(content: bytes, *, sheet: str | None, delimiter: str | None, encod
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     delimiter = delimiter or _find_delimiter(text)
     return Grid(list(_split(text, delimiter)), delimiter, notes)
+
+
+def starts_with(file: BinaryIO, signature: bytes) -> bool:
+    """Whether a file is of the kind that begins so."""
+    found = file.read(len(signature))
+    file.seek(0)
+    return found == signature
+
+
+def _check_lines(file: BinaryIO) -> None:
+    """Refuses too many lines or too long a one, before any is held in memory."""
+    feeds = returns = length = 0
+    for chunk in iter(partial(file.read, LONGEST_LINE), b""):
+        first = min(place for place in (chunk.find(b"\n"), chunk.find(b"\r"), len(chunk)) if place >= 0)
+        if length + first > LONGEST_LINE:
+            raise ValueError(
+                f"line {max(feeds, returns) + 1} is longer than the limit of {LONGEST_LINE:,} bytes: "
+                "a table has one row for each measurement or pair"
+            )
+        last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
+        length = len(chunk) - 1 - last + (length if last < 0 else 0)
+        octets = np.frombuffer(chunk, np.uint8)
+        feeds, returns = (
+            feeds + int(np.count_nonzero(octets == 10)),
+            returns + int(np.count_nonzero(octets == 13)),
+        )
+        if max(feeds, returns) > MOST_LINES:
+            raise ValueError(f"it has more lines than the limit of {MOST_LINES:,}")
+    file.seek(0)
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -101,10 +133,11 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 def _swallows_rows(fields: list[str], delimiter: str) -> bool:
     """Whether the further lines of a quoted field look like rows of data, not like a remark."""
     lines = (line for field in fields for line in field.split("\n")[1:])
-    return any(_holds_pair(line.split(delimiter)) for line in lines)
+    return any(holds_pair(line.split(delimiter)) for line in lines)
 
 
-def _holds_pair(cells: Iterable[Cell]) -> bool:
+def holds_pair(cells: Iterable[Cell]) -> bool:
+    """Whether a row has two numbers or more."""
     return sum(map(is_number, cells)) >= 2
 
 
@@ -123,7 +156,7 @@ def _find_delimiter(text: str) -> str:
         if delimiter == BLANKS:
             rows = clean
         labelled = sum(any(map(is_number, row)) and sum(map(bool, row)) > 1 for row in clean)
-        counts[delimiter] = max(sum(map(_holds_pair, rows)), labelled)
+        counts[delimiter] = max(sum(map(holds_pair, rows)), labelled)
         splits[delimiter] = sum(len(row) > 1 for row in rows)
     counts = counts if any(counts.values()) else splits
     return next((delimiter for delimiter, count in counts.items() if 2 * count > max(counts.values())), ",")
@@ -138,45 +171,3 @@ def _is_one_column(lines: list[str]) -> bool:
     name = next((line for line in reversed(lines[:first]) if line), "")
     roles = {role_of(word) for word in re.split(r",|\band\b|\bvs\b", name)}
     return not any("," in line for line in data) or (roles in ({0}, {1}) and "," not in name)
-
-
-def _read_workbook(content: bytes, wanted: str | None) -> Grid:
-    from openpyxl import load_workbook
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
-    except Exception as error:  # a damaged archive fails in many ways
-        raise ValueError(
-            f"this is not a readable .xlsx workbook ({error}): save it as one, or as CSV"
-        ) from None
-    if wanted is not None:
-        numbered = {str(number): title for number, title in enumerate(sheets, 1)}
-        title = (numbered | {title.casefold(): title for title in sheets}).get(wanted.casefold())
-        if title is None:
-            raise ValueError(f"there is no sheet {wanted!r}; the sheets are {', '.join(map(repr, sheets))}")
-        return Grid(sheets[title], None, [])
-    shown = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    tables = [title for title in shown if sum(_holds_pair(row.cells) for row in sheets[title][:SAMPLE]) > 2]
-    tables = tables or [
-        t for t in shown if sum(any(map(is_number, row.cells)) for row in sheets[t][:SAMPLE]) > 2
-    ]
-    if len(tables) > 1:
-        raise ValueError(
-            f"the sheets {', '.join(map(repr, tables))} all hold numbers: choose one with --sheet"
-        )
-    title = (tables or list(sheets))[0]
-    return Grid(sheets[title], None, [f"The data are from the sheet {title!r}."] * (len(sheets) > 1))
-
-
-def _sheet_rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # some programs declare a wrong size
-    rows = (Row(number, tuple(map(_cell, values))) for number, values in enumerate(sheet.values, 1))
-    return [row for row in rows if any(cell != "" for cell in row.cells)]
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value).strip()

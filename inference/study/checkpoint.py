@@ -50,7 +50,7 @@ def _line(entry: object) -> str:
 def _read(path: Path, fingerprint: str, recognises: Callable[[Finished], bool]) -> Finished:
     with path.open("rb") as lines:
         header = None
-        with suppress(ValueError):
+        with suppress(ValueError, RecursionError):
             header = json.loads(lines.readline(1000))
         if not isinstance(header, dict) or header.get("kind") != _KIND:
             raise ValueError(f"{path} exists and is not a checkpoint: name another file")
@@ -58,7 +58,7 @@ def _read(path: Path, fingerprint: str, recognises: Callable[[Finished], bool]) 
             raise ValueError(f"{path} has format {version!r}, but this symcopula reads format {FORMAT}")
         finished: Finished = {}
         for line in lines:
-            with suppress(ValueError, TypeError):
+            with suppress(ValueError, TypeError, RecursionError):
                 number, tallies = json.loads(line)
                 finished[number] = tallies
         if header.get("study") != fingerprint and not recognises(finished):

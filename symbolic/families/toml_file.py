@@ -9,10 +9,21 @@ from pathlib import Path
 from typing import Any
 from unicodedata import category, name
 
+from ...numeric.host.files import opened_within
+
+LARGEST, DEEPEST = 1, 16  # MB; levels of brackets, or parts of a dotted key
+_TEXT = re.compile(  # strings and comments; one that is not closed runs to the end
+    r'"""(?:[^\\"]|\\.|"(?!""))*+(?:"{3,5}|\\?\Z)|"(?:[^\\"\n]|\\.)*+"?|#[^\n]*'
+    r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){{{DEEPEST}}}")
+
 
 def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     """The tables of a file, whichever Unicode encoding and line ends an editor chose."""
-    content = path.read_bytes()
+    with opened_within(path, LARGEST) as file:
+        content = file.read()
     try:
         text = content.decode(json.detect_encoding(content))
     except UnicodeDecodeError as error:
@@ -20,14 +31,28 @@ def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str
         raise ValueError(f"line {line} is not Unicode text: save the file as UTF-8") from error
     text = re.sub("\r\n?", "\n", text)
     try:
-        return tomllib.loads(text, parse_float=parse_float)
+        return tomllib.loads(_shallow(text), parse_float=parse_float)
     except tomllib.TOMLDecodeError:
         # Text pasted from a page brings blanks that TOML does not know, and marks of no width.
         text = "".join(" " if category(c) == "Zs" else c for c in text if category(c) != "Cf")
     try:
-        return tomllib.loads(text, parse_float=parse_float)
+        return tomllib.loads(_shallow(text), parse_float=parse_float)
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f"{error}{_odd_character(text, str(error))}") from error
+
+
+def _shallow(text: str) -> str:
+    """`text`, unless it is nested so deeply that the parser would run out of stack or memory."""
+    bare = _TEXT.sub(lambda found: "q" * (found[0][0] != "#") + "\n" * found[0].count("\n"), text)
+    if long_key := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, long_key.start()) + 1
+        raise ValueError(f"line {line} has a dotted key of more parts than the limit of {DEEPEST}")
+    depth = 0
+    for bracket in re.finditer(r"[][{}]", bare):
+        if (depth := max(0, depth + (1 if bracket[0] in "[{" else -1))) > DEEPEST:
+            line = bare.count("\n", 0, bracket.start()) + 1
+            raise ValueError(f"line {line} nests brackets deeper than the limit of {DEEPEST}")
+    return text
 
 
 def _odd_character(text: str, message: str) -> str:

@@ -28,7 +28,7 @@ def test_redirected_output_in_cp1252(tmp_path):
     model = ["--copula", "frank", "--strength", "normal", "--stress", "normal"]
     for arguments, expected in (
         (["fit", "a.csv", *model], "strength sigma"),
-        (["verify", "patil", "--label", "4"], "theta"),
+        (["verify", "patil", "--label", "4"], "Patil"),
     ):
         run = subprocess.run(
             [sys.executable, "-m", "symcopula", *arguments],

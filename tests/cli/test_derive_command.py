@@ -4,11 +4,16 @@ import pytest
 import sympy as sp
 from click.testing import CliRunner
 
+from symcopula.cli.encoding import spelled
 from symcopula.cli.main import main
 
 
 def derive(*arguments):
     return CliRunner().invoke(main, ["derive", *arguments])
+
+
+def shown(text):
+    return spelled(text, CliRunner().charset)
 
 
 def formula(*arguments):
@@ -41,21 +46,21 @@ def test_what_names_no_family_or_model_is_refused(arguments, message):
 
 def test_the_terminal_shows_a_book_s_formula():
     lines = [line.strip() for line in derive("clayton", "--quantity", "pdf").stdout.splitlines()]
-    assert "c(u, v) = (1 + θ)(u v)^(-θ - 1) (u^-θ + v^-θ - 1)^(-2 - 1/θ)" in lines
-    assert "C(u, v) = u v/(1 - θ (1 - u)(1 - v))" in derive("amh", "--quantity", "blomqvist").stdout
-    assert "(√θ - 1)/(√θ + 1)" in derive("plackett", "--quantity", "blomqvist").stdout
+    assert shown("c(u, v) = (1 + θ)(u v)^(-θ - 1) (u^-θ + v^-θ - 1)^(-2 - 1/θ)") in lines
+    assert shown("C(u, v) = u v/(1 - θ (1 - u)(1 - v))") in derive("amh", "--quantity", "blomqvist").stdout
+    assert shown("(√θ - 1)/(√θ + 1)") in derive("plackett", "--quantity", "blomqvist").stdout
 
 
 def test_what_repeats_is_named():
-    assert "where T = (-log(u))^θ + (-log(v))^θ" in derive("gumbel", "--quantity", "pdf").stdout
-    assert "-φ″(C(u, v)) φ′(u) φ′(v)/φ′(C(u, v))³" in derive("bb1", "--quantity", "pdf").stdout
+    assert shown("where T = (-log(u))^θ + (-log(v))^θ") in derive("gumbel", "--quantity", "pdf").stdout
+    assert shown("-φ″(C(u, v)) φ′(u) φ′(v)/φ′(C(u, v))³") in derive("bb1", "--quantity", "pdf").stdout
 
 
 def test_the_user_chooses_symbols():
     model = ["fgm", "weibull", "exponential", "--quantity", "cdf"]
     text = derive(*model, "--symbol", "shape=k", "--symbol", r"rate_y=\mu", "--symbol", "theta=α").stdout
-    assert "α is theta, k₁ is shape_x, σ₁ is scale_x, μ is rate_y" in text
-    assert "G(y) = 1 - exp(-μ y)" in text
+    assert shown("α is theta, k₁ is shape_x, σ₁ is scale_x, μ is rate_y") in text
+    assert shown("G(y) = 1 - exp(-μ y)") in text
 
 
 @pytest.mark.parametrize(
