@@ -53,7 +53,8 @@ def compare(
     are taken as independent unless you state the dependence. `level` and `side` are those of the printed
     intervals. `progress` is shown on standard error, or is a function of the steps done and their total.
     """
-    from .inference.estimators.intervals import checked_side, tails
+    from .inference.estimators.estimates import check_level
+    from .inference.estimators.intervals import checked_side
     from .inference.estimators.stated import as_fixed, check_tau
     from .inference.results.comparison import Comparison
     from .inference.results.contest import Contest
@@ -62,7 +63,8 @@ def compare(
     from .observations import sample_of
     from .search import Named, Search
 
-    chances, known, given = tails(level, checked_side(side)), as_fixed(fixed), _listed(models)
+    of_r, known, given = checked_side(side), as_fixed(fixed), _listed(models)
+    check_level(level)
     check_tau(tau)
     named = Named(*map(_listed, (copula, strength, stress, rotation, shared)))
     is_searched = bool(named.copulas or named.strength or named.stress or not given)
@@ -78,7 +80,7 @@ def compare(
         contest = Contest(
             sample, method, criterion, known, tau, lambda: report(min(next(done), total), total)
         )
-        search = Search(contest, named, chances, whole_number("top", top, 1)) if is_searched else None
+        search = Search(contest, named, level, of_r, whole_number("top", top, 1)) if is_searched else None
         total = len(given) + (search.steps if search else 0)
         for model in given:
             contest.enter(model)
@@ -90,7 +92,7 @@ def compare(
         surveyed, tried = (search.candidates(competing), search.tried) if search else (None, 0)
         report(total, total)
     ranked = tuple(competing), tuple(singular), contest.margins, rejected
-    return Comparison(*ranked, criterion, level, checked_side(side), surveyed, tried, tau)
+    return Comparison(*ranked, criterion, level, of_r, surveyed, tried, tau)
 
 
 def _listed(given: Any) -> list[Any]:

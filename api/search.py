@@ -15,6 +15,7 @@ from .candidates import copulas_to_try, dependence, usual_margins
 from .families import Copula
 from .inference.data.ranks import leans_negative
 from .inference.data.sample import ROLES
+from .inference.estimators.intervals import Side
 from .inference.estimators.margins import MarginFit
 from .inference.results.contest import Contest, as_candidates
 from .inference.results.fit import Fit
@@ -42,9 +43,9 @@ class Named:
 class Search:
     """Enters candidates in a contest. `tried` counts them, and `surveyed` holds those close to the best."""
 
-    def __init__(self, contest: Contest, named: Named, tails: tuple[float, float], top: int) -> None:
-        self._top = top
-        self._contest, self._named, self._tails, sample = contest, named, tails, contest.sample
+    def __init__(self, contest: Contest, named: Named, level: float, side: Side, top: int) -> None:
+        self._interval, self._top = (level, side), top
+        self._contest, self._named, sample = contest, named, contest.sample
         self._backend = "numpy" if sample.x.size < _WORTH_COMPILING else "auto"
         self._copulas, self._margins = self._suitable_copulas(), []
         for role, size in zip(ROLES, sample.sizes, strict=True):
@@ -137,7 +138,7 @@ class Search:
         )
         wanted += [median_candidate(found)]
         if not contest.sample.is_paired:  # the limits on R under any dependence come from whole fits
-            wanted += [envelope(found, 1, tail, end)[1][0] for end, tail in enumerate(self._tails) if tail]
+            wanted += envelope(found, *self._interval)[1]
         # With no candidate at all, the leading margins are fitted for the sake of the reason.
         chosen = [tuple(found.parts[entry]) for entry in wanted if entry >= 0] or [(0, 0, 0)]
         for parts in chosen:

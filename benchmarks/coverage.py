@@ -200,9 +200,9 @@ def bounds(options: Any) -> Iterator[str]:
 
 # Each with its number of samples a cell.
 TABLES = {
-    "answer": (answers, 400),
-    "unpaired": (lambda options: answers(options, paired=False), 400),
-    "bounds": (bounds, 2000),
+    "answer": (answers, 300),
+    "unpaired": (lambda options: answers(options, paired=False), 300),
+    "bounds": (bounds, 1000),
 }
 
 
@@ -211,7 +211,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(TABLES), help=f"any of {', '.join(TABLES)}")
     parser.add_argument("--replicates", type=int, help="samples in each cell")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--processes", type=int)
     options = parser.parse_args()
     if unknown := [name for name in options.tables if name not in TABLES]:

@@ -107,7 +107,7 @@ class Answer:
                 limits[end] = float(expit(logits[0] + (2 * end - 1) * reach))
             elif tail:
                 rivals = Candidates(**vars(fitted) | {"logit": logits, "stderr": np.transpose([errors] * 2)})
-                limits[end] = float(expit(envelope(rivals, 1, tail, end)[0][0]))
+                limits[end] = float(expit(envelope(rivals, level, of_r)[0][end]))
         return float(limits[0] if limits[0] > 1e-290 else 0), float(limits[1] if limits[1] < 1 - 1e-15 else 1)
 
     @property
@@ -156,12 +156,12 @@ class Answer:
             else "the stated dependence"
         )
 
-    def _choice(self, level: float, side: Side) -> str:
+    def _choice(self, level: float) -> str:
         if self.basis == "counting":
             return "No fitted model has a valid interval, so this is the distribution-free answer."
         if self.basis == "model":
             return f"This takes the model as given: {label(self.fits[0].model)}."
-        counting = int(np.sum(excesses(self._candidates, 1) <= reach_in_aic(max(tails(level, side)))))
+        counting = int(np.sum(excesses(self._candidates) < reach_in_aic(level)))
         return (
             f"This allows for the choice among {max(self.tried, len(self.fits))} models, "
             f"of which {counting} fit{'s' * (counting == 1)} well enough to count."
@@ -198,12 +198,12 @@ class Answer:
         """What to know before signing it."""
         sample = self.fits[0].sample
         unpaired = "Unpaired data cannot confirm the dependence; the last row holds whatever it is."
-        notes = [*on_order(sample), *on_rounding(sample), self._choice(level, side)]
+        notes = [*on_order(sample), *on_rounding(sample), self._choice(level)]
         if self.basis != "counting":
             ends = (
                 self.fits[0]._logits(level, side)
                 if self.basis == "model"
-                else _limits(self._candidates, level, side)
+                else envelope(self._candidates, level, side)[0]
             )
             way_on = (
                 "Do not rely on the model."
@@ -265,7 +265,7 @@ def interval_of_models(candidates: Candidates, counted: Counted | None, level: f
 
     If that contradicts every model, the interval takes in both.
     """
-    logits = _limits(candidates, level, side)
+    logits = envelope(candidates, level, side)[0]
     if counted:
         usual, strict = (logit(counted.interval(each, side)) for each in (level, 1 - (1 - level) / _STRICTER))
         if _is_contradicted(logits, counted, level):
@@ -279,16 +279,6 @@ def interval_of_models(candidates: Candidates, counted: Counted | None, level: f
 def _is_contradicted(logits: Array, counted: Counted | None, level: float) -> bool:
     low, high = logit(counted.interval(max(level, 0.95))) if counted else (-np.inf, np.inf)
     return bool(logits[1] < low or logits[0] > high)
-
-
-def _limits(candidates: Candidates, level: float, side: Side) -> Array:
-    chances = enumerate(tails(level, side))
-    return np.array(
-        [
-            envelope(candidates, 1, tail, end)[0][0] if tail else (2 * end - 1) * np.inf
-            for end, tail in chances
-        ]
-    )
 
 
 def _bounds(estimates: Estimates) -> Array:

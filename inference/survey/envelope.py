@@ -9,43 +9,41 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ...numeric.backends.table import Array
-from .candidates import GAP, Candidates, Indices
+from ..estimators.intervals import Side, tails
+from .candidates import GAP, Candidates
 
 # Both were set by simulation. With 1 for each, some true models were covered less than 90% of the time.
 _SHARE_OF_EXCESS, _WIDENING = 0.65, 1.05
 _KNEE = 4.0  # in logits
 
 
-def reach_in_aic(tail: float) -> float:
-    """How far behind the best a candidate may be, and count towards an end with this chance beyond it."""
-    return float(ndtri(tail) ** 2 / _SHARE_OF_EXCESS)
+def reach_in_aic(level: float) -> float:
+    """How far behind the best a candidate may be, and count at this level, on one side or on both."""
+    return float(ndtri((1 - level) / 2) ** 2 / _SHARE_OF_EXCESS)
 
 
-def excesses(candidates: Candidates, count: int) -> Array:
-    """Each one's AIC less the best of its sample's that have an interval; infinite if it has no say."""
-    has_interval = np.isfinite(candidates.stderr.sum(1) + candidates.logit + candidates.aic)
-    best, best_of_all = np.full((2, count), np.inf)
-    np.minimum.at(best, candidates.owner[has_interval], candidates.aic[has_interval])
-    np.fmin.at(best_of_all, candidates.owner, candidates.aic)
-    has_say = has_interval & (candidates.aic < best_of_all[candidates.owner] + GAP)
-    with np.errstate(invalid="ignore"):
-        return np.where(has_say, candidates.aic - best[candidates.owner], np.inf)
+def excesses(candidates: Candidates) -> Array:
+    """Each one's AIC less the best of those that have an interval; infinite if it has no say."""
+    aic = candidates.aic
+    has_interval = np.isfinite(candidates.stderr.sum(1) + candidates.logit + aic)
+    has_say = has_interval & (aic < np.fmin.reduce(aic, initial=np.inf) + GAP)
+    return np.where(has_say, aic - aic[has_say].min(), np.inf) if has_say.any() else np.full(len(aic), np.inf)
 
 
-def envelope(candidates: Candidates, count: int, tail: float, side: int) -> tuple[Array, Indices]:
-    """The lower (side 0) or upper (1) limit on logit R for `count` samples, and the candidates that set it.
-
-    They are NaN and -1 for a sample with no candidate.
-    """
-    excess, sign = excesses(candidates, count), 2 * side - 1
-    left = 1 - excess / max(reach_in_aic(min(tail, 0.5)), 1e-9)
-    rows = np.flatnonzero(left > 0)
-    reach = -stdtrit(candidates.freedom[rows], tail) * np.sqrt(left[rows]) * candidates.stderr[rows, side]
-    ends = _raised(sign * candidates.logit[rows], _WIDENING * reach)
-    limits, setters, order = np.full(count, np.nan), np.full(count, -1), np.argsort(ends)
-    last = len(order) - 1 - np.unique(candidates.owner[rows[order[::-1]]], return_index=True)[1]
-    owners = candidates.owner[rows[order[last]]]
-    limits[owners], setters[owners] = sign * ends[order[last]], rows[order[last]]
+def envelope(candidates: Candidates, level: float, side: Side) -> tuple[Array, list[int]]:
+    """The two limits on logit R from one sample's candidates, and the entries that set them; NaN if none."""
+    left = 1 - excesses(candidates) / reach_in_aic(level)
+    rows, limits, setters = np.flatnonzero(left > 0), np.array([-np.inf, np.inf]), list[int]()
+    if not len(rows):
+        return limits * np.nan, setters
+    for end, (sign, tail) in enumerate(zip((-1, 1), tails(level, side), strict=True)):
+        if tail:
+            reach = (
+                -stdtrit(candidates.freedom[rows], tail) * np.sqrt(left[rows]) * candidates.stderr[rows, end]
+            )
+            ends = _raised(sign * candidates.logit[rows], _WIDENING * reach)
+            limits[end] = sign * ends.max()
+            setters.append(int(rows[ends.argmax()]))
     return limits, setters
 
 
@@ -58,5 +56,5 @@ def _raised(logit: Array, reach: Array) -> Array:
 def median_candidate(candidates: Candidates) -> int:
     """Of one sample's, the one whose R is the median under Akaike's weights; -1 if none has a say."""
     order = np.argsort(candidates.logit, kind="stable")
-    weights = np.cumsum(np.exp(-excesses(candidates, 1)[order] / 2))
+    weights = np.cumsum(np.exp(-excesses(candidates)[order] / 2))
     return int(order[np.searchsorted(weights, weights[-1] / 2)]) if weights.any() else -1

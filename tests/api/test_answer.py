@@ -102,7 +102,7 @@ def entries(aics, logits):
 @given(st.lists(st.tuples(st.floats(0, 5), st.floats(-9, 9)), min_size=1, max_size=6))
 def test_the_envelope_ignores_repeated_and_hopeless_candidates(rows):
     def ends(rows):
-        return [envelope(entries(*zip(*rows, strict=True)), 1, 0.025, side)[0][0] for side in (0, 1)]
+        return envelope(entries(*zip(*rows, strict=True)), 0.95, "both")[0].tolist()
 
     low, high = ends(rows)
     assert ends([*rows, *[rows[0]] * 5, (12.0, 50.0)]) == [low, high]
@@ -124,7 +124,7 @@ def test_there_is_an_interval_where_no_model_has_one():
 def test_a_best_model_without_an_interval_leaves_it_to_the_others():
     candidates = entries([0.0, 1.0], [9.0, 3.0])
     candidates.stderr[0] = np.nan
-    assert 0 < envelope(candidates, 1, 0.025, 0)[0][0] < 3
+    assert 0 < envelope(candidates, 0.95, "both")[0][0] < 3
 
 
 def test_data_that_contradict_the_models_widen_the_interval():
