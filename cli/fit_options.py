@@ -93,7 +93,10 @@ def comparison_options(command: Command) -> Command:
         try:
             comparison = compare(pairs, models=map(ShockModel, shock), **choices)
         except ValueError as error:
-            raise ValueError(f"{pairs.source}: {in_the_commands_words(str(error), pairs)}") from None
+            # How the file was read may be why a variable is missing.
+            notes = [] if pairs.x.size and pairs.y.size else pairs.notes
+            message = "\n".join([in_the_commands_words(str(error), pairs), *notes])
+            raise ValueError(f"{pairs.source}: {message}") from None
         return command(pairs=pairs, comparison=comparison, **rest)
 
     decorated: Command = with_comparison

@@ -40,15 +40,25 @@ class Columns:
         if counts:
             self.counts = list(dict.fromkeys(table.find(name) for name in counts if name != NO_COUNTS))
         else:
-            self.counts = [c for c in everything if names_counts(table.name(c)) and table.is_whole(c)]
+            self.counts = [c for c in everything if names_counts(table.name(c)) and c in table.layout.numeric]
+            # A frequency may be one of loading.
+            self.counts = [c for c in self.counts if table.is_whole(c) or "freq" not in table.name(c).lower()]
         taken = [*(column for column, _ in self.flags.values()), *self.counts]
         self.free = [column for column in everything if column not in taken]
         self.labels = [column for column in self.free if table.identifies(column)]
         measured = [c for c in self.free if c in table.layout.numeric and c not in self.labels]
-        unflagged = [column for column in measured if not table.holds_flags(column)]
-        self.measured = (
-            unflagged if len(measured) > 2 or (len(unflagged) == 1 and len(self.free) > 2) else measured
-        )
+        self.measured = [column for column in measured if not table.holds_flags(column)]
+        if len(self.measured) == 2 and not self.named():
+            # Rising whole numbers under a name that says nothing, beside values with decimals, are labels.
+            for column, other in (self.measured, self.measured[::-1]):
+                is_plain = table.layout.headers and role_of(table.full_name(column)) is None
+                if (
+                    is_plain
+                    and len(table.layout.body) > 3
+                    and table.is_in_order(column)
+                    and not table.is_whole(other)
+                ):
+                    self.labels, self.measured = [*self.labels, column], [other]
 
     def named(self) -> tuple[int, int] | None:
         """The two that are named for their roles."""
@@ -64,7 +74,7 @@ class Columns:
         table, measured = self.table, self.measured
         if named := self.named():
             return named
-        if len(self.free) == 2 and not self.labels:
+        if len(self.free) == 2 and not self.labels and not any(map(table.holds_flags, self.free)):
             measured = self.free  # so that text among the numbers is reported as such
         if len(measured) == 2:
             first, second = (role_of(table.full_name(column)) for column in measured)

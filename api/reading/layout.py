@@ -17,6 +17,7 @@ _SUMMARY = re.compile(
 _SPOILT_NUMBER = re.compile(
     r"[<>≤≥~≈$€£]?\s*[-+]?[0-9]*[.,][0-9].*|[<>≤≥~≈$€£]\s*[0-9].*|[-+]?inf(inity)?", re.I
 )
+_ENDS_IN_A_NUMBER = re.compile(r"\w+\.?\s[0-9]+[.,][0-9]+")
 _UNIT = re.compile(r"[(\[].*[)\]]")
 
 
@@ -111,6 +112,8 @@ def _find_headers(rows: list[Row], numeric: list[int]) -> tuple[list[Row], int]:
 
     def is_data(row: Row) -> bool:
         texts = [str(cell) for cell in cells(row) if is_text(cell)]
+        if len(numeric) == 1 and texts and _ENDS_IN_A_NUMBER.fullmatch(texts[0]):
+            return True
         return any(map(is_number, cells(row))) or all(map(_SPOILT_NUMBER.fullmatch, texts))
 
     def names(row: Row) -> set[Cell]:
@@ -124,7 +127,12 @@ def _find_headers(rows: list[Row], numeric: list[int]) -> tuple[list[Row], int]:
     # Rows with a flaw just above the first clean one are data too, and are reported as such.
     while start and is_data(rows[start - 1]):
         start -= 1
-    headers = [row for row in rows[:start] if not is_data(row) and len(names(row)) >= enough]
+
+    def names_enough(row: Row) -> bool:
+        has_row_names = row.cells[0] == "" and 0 in numeric and sum(map(is_text, row.cells)) > 1
+        return len(names(row)) + has_row_names >= enough
+
+    headers = [row for row in rows[:start] if not is_data(row) and names_enough(row)]
     if not headers and start < len(rows):
         _check_not_numbered([cells(row) for row in rows[start:]], rows[start].number)
     return sorted(headers, key=lambda row: (-len(names(row)), -row.number)), start

@@ -43,10 +43,7 @@ def find_kinds(columns: Columns) -> Kinds | None:
     # Two groups under other names must not be pooled into one variable.
     groups = {c: labels for c, labels in candidates.items() if len(labels) == 2 or wanted.by}
     if not wanted.columns and len(columns.measured) < 2:
-        numbered = [
-            c for c in columns.free if {*words(table.name(c))} & {"group", "kind", "type", "variable"}
-        ]
-        groups |= {column: _distinct(table.labels(column)) for column in numbered}
+        groups |= {c: labels for c in columns.labels if len(labels := _distinct(table.labels(c))) == 2}
     is_plain = len(columns.measured) == 1 and role_of(table.name(columns.measured[0])) is not None
     if groups and (is_asked or (len(columns.measured) < 2 and not wanted.columns and not is_plain)):
         column, labels = next(iter(groups.items()))
@@ -68,8 +65,12 @@ def _roles(labels: list[str], is_surely_long: bool) -> tuple[int, int] | None:
     return (1, 0) if roles[0] == 1 or roles[1] == 0 else (0, 1)
 
 
+def _spelling(label: str) -> str:
+    return " ".join(words(label)) or label
+
+
 def _distinct(labels: Sequence[str]) -> list[str]:
-    return list({label.casefold(): label for label in reversed(labels) if label}.values())[::-1]
+    return list({_spelling(label): label for label in reversed(labels) if label}.values())[::-1]
 
 
 def _matching(name: str, labels: list[str]) -> str | None:
@@ -84,15 +85,10 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
     keys = [table.find(wanted.specimen)] if wanted.specimen else []
     columns.measured = [column for column in columns.measured if column not in (kinds.column, *keys)]
     value = table.find(wanted.value) if wanted.value else columns.only("--value COLUMN")
-    labels = np.array([label.casefold() for label in table.labels(kinds.column)])
-    parts = [table.of_rows(labels == label.casefold()) for label in kinds.labels]
-    if others := [
-        row.number
-        for row, is_ours in zip(
-            table.layout.body, np.isin(labels, [k.casefold() for k in kinds.labels]), strict=True
-        )
-        if not is_ours
-    ]:
+    labels = np.array(list(map(_spelling, table.labels(kinds.column))))
+    parts = [table.of_rows(labels == _spelling(label)) for label in kinds.labels]
+    rest = table.of_rows(~np.isin(labels, list(map(_spelling, kinds.labels))))
+    if others := [row.number for row in rest.layout.body]:
         notes.append(f"Left out as neither {' nor '.join(kinds.labels)}: {list_rows(others)}.")
     columns.remark_on_the_rest([kinds.column, value, *keys])
     variables = []
@@ -102,8 +98,8 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
         variables.append(replace(variable, name=label, units=units))
     strength, stress = variables
     if wanted.paired is not False:
-        rest = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
-        keys = keys or _specimen_columns(parts, rest)
+        unused = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
+        keys = keys or _specimen_columns(parts, unused)
     if wanted.paired is False or not keys:
         if wanted.paired is None:
             notes.append(

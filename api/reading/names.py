@@ -21,6 +21,7 @@ _SYMBOLS = [("x", "y"), ("r", "s"), ("c", "d"), ("r", "l"), ("s", "l"), ("r", "q
 _NUMBERING = {"id", "no", "nr", "num", "number", "index", "idx", "serial", "code", "key"}
 _SPECIMENS = _NUMBERING | {*words("specimen sample unit item part piece pair subject case coupon probe")}
 _IDENTIFIERS = _SPECIMENS | {*words("run test trial obs observation row batch lot heat year date unnamed")}
+_GROUPS = {"group", "kind", "type", "variable", "category", "class", "role"}
 _COUNTS = {"count", "counts", "occurrences", "freq", "frequency", "anzahl", "haufigkeit"}
 
 _PREFIXED = r"[gmkhcμun]?(pa|n|m|v|a|w|j|g|s|bar|nm|hz|wh|va|l)|dan"
@@ -29,7 +30,16 @@ _PLAIN = (
 )
 _OTHER = r"min|minutes?|sec|seconds?|days?|years?|cycles|°[cf]|deg[cf]|k|%|db|ppm|mph|kt|rpm"
 _FACTOR = rf"({_PREFIXED}|{_PLAIN}|{_OTHER})(-?[1-4])?"
-_UNIT = re.compile(rf"{_FACTOR}([/·]{_FACTOR})*")
+_UNIT = re.compile(rf"{_FACTOR}([/·√]{_FACTOR})*")
+_SPELLED = {
+    "kilo": "k",
+    "mega": "m",
+    "giga": "g",
+    "newtons?": "n",
+    "pascals?": "pa",
+    "volts?": "v",
+    "pounds?": "lb",
+}
 _SAME = {
     **{"n/mm2": "mpa", "mn/m2": "mpa", "n·mm-2": "mpa", "kn/m2": "kpa", "n/m2": "pa", "kn/mm2": "gpa"},
     **{"lbf/in2": "psi", "lb/in2": "psi", "kpsi": "ksi", "kip/in2": "ksi", "kips": "kip", "lb": "lbf"},
@@ -86,7 +96,7 @@ def names_identifier(name: str, of_specimen: bool = False) -> bool:
     found = words(name.replace("#", " no").replace("№", " no").removesuffix(": 0")) or [""]
     if role_of(name) is not None and found[-1] not in _NUMBERING:
         return False
-    known = _SPECIMENS if of_specimen else _IDENTIFIERS
+    known = _SPECIMENS if of_specimen else _IDENTIFIERS | _GROUPS
     return set(found) <= known or _plain_words(name)[-1:] in ([word] for word in _NUMBERING)
 
 
@@ -103,6 +113,8 @@ def standard_unit(text: str) -> str | None:
     written = re.sub(r"\^|\*\*", "", unicodedata.normalize("NFKC", text).strip(" ()[]").replace("−", "-"))
     written = re.sub(r"\s*/\s*", "/", re.sub(r"^in ", "", written))
     unit = re.sub(r"[ .*⋅]+|-(?=\D)", "·", written.casefold())
+    for word, symbol in _SPELLED.items():
+        unit = re.sub(word, symbol, unit)
     if not _UNIT.fullmatch(unit) or (len(written) == 1 and written not in "NmshgtVAWJK%"):
         return None
     is_milli = re.fullmatch("m[NVAWJ]", written)  # elsewhere case is too often neglected to tell by
@@ -115,7 +127,9 @@ def unit_in(name: str) -> str | None:
         for part in (inside, *re.split(r"[,;]", inside)):
             if standard_unit(part):
                 return str(part).strip()
-    for gap in re.finditer(r"[\s_,/.]+", name):
+    for gap in re.finditer(
+        r"(?<![\d\s])[\s_,/.]+", name
+    ):  # after a number it is a condition, as in `at 20 °C`
         rest = name[gap.end() :].replace("_per_", "/")
         rest = re.sub(r"_(?=[cm]?m2$)", "/", rest)
         if standard_unit(rest) and rest.lower() != "min" and (len(rest) > 1 or rest == "N"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,7 +108,11 @@ class Table:
     def labels(self, column: int, most: int | None = None) -> list[str]:
         """The cells as text, empty where they are missing."""
         return [
-            "" if is_missing(c) else f"{c:.15g}" if isinstance(c, float) else " ".join(c.split())
+            ""
+            if is_missing(c)
+            else f"{c:.15g}"
+            if isinstance(c, float)
+            else " ".join(normalize("NFKC", c).split())
             for c in self._cells(column, most)
         ]
 
@@ -135,18 +140,29 @@ class Table:
 
     def is_whole(self, column: int) -> bool:
         """Whether the column starts with numbers of which none is negative or has a fraction."""
-        cells = [cell for cell in self.labels(column, SAMPLE) if cell]
-        return column in self.layout.numeric and all(
-            re.fullmatch(r"[0-9]+([-, .][0-9]{3})*([.,]0+|-[0-9]+)?", c) for c in cells
-        )
+        cells = [end for cell in self._cells(column, SAMPLE) for end in bare(cell)]
+        values = read_numbers(cells, self.decimal or proven_mark(cells) or ".")
+        values = values[np.isfinite(values)]
+        return column in self.layout.numeric and bool(np.all((values >= 0) & (values == np.floor(values))))
 
     def counts_rows(self, column: int) -> bool:
-        """Whether the column starts with consecutive whole numbers, each once or each twice."""
+        """Whether the column counts up, evenly or by 1 with a few gaps, each number once or twice."""
         values = read_numbers(self._cells(column, SAMPLE), ".")
         values = values[~np.isnan(values)]
         if len(values) > 5 and np.array_equal(values[: len(values) // 2 * 2 : 2], values[1::2]):
             values = values[::2]
-        return bool(len(values) > 2 and values[0].is_integer() and np.all(np.diff(values) == 1))
+        steps = np.diff(values)
+        if len(values) < 3 or not (np.all(values == np.floor(values)) and np.all(steps > 0)):
+            return False
+        return bool(
+            np.all(steps == 1) or (len(values) > 3 and (np.mean(steps == 1) > 0.7 or np.ptp(steps) == 0))
+        )
+
+    def is_in_order(self, column: int) -> bool:
+        """Whether the column starts with whole numbers that rise."""
+        return self.is_whole(column) and bool(
+            np.all(np.diff(read_numbers(self._cells(column, SAMPLE), ".")) > 0)
+        )
 
     def identifies(self, column: int) -> bool:
         """Whether the column labels the rows, by its name or by counting them, and measures nothing."""

@@ -59,6 +59,7 @@ PAIRED = [
     ("Last;Tragfähigkeit\nkN;kN", "{y};{x}"),
     ("specimen,kind,value", "{i},strength,{x}", "{i},stress,{y}"),
     ("beam\twhat\tforce\tunit", "Beam {k}\tLoad\t{y}\tkN", "Beam {k}\tcapacity\t{x}\tkN"),
+    ("id,kind,value", "{i},strength,{x}", "{i},Stress.,{y}"),
     ("batch,id,variable,value", "A,{i},x,{x}", "A,{i},y,{y}", "A,{i},temperature,20"),
 ]
 
@@ -113,6 +114,12 @@ def test_labels_that_say_nothing_must_be_named():
         (("capacity_kN,load_N", "{x},{y}"), "in kN but load_N is in N"),
         (("strength,stress\nMPa,psi", "{x},{y}"), "in MPa but stress is in psi"),
         (("kind,value,unit", "strength,{x},MPa", "stress,{y},ksi"), "in MPa but stress is in ksi"),
+        (("kind,value\nstrength,about 61.7", "strength,{x}", "stress,{y}"), "'about 61.7' is not"),
+        (("strength,stress,count", "{x},{y},1.5"), "'1.5' is not a count"),
+        (("group,value", "1,{x}", "2,{y}"), "holds '1', '2': say which is which"),
+        (("bolt,force", "{i}{i},{x}"), "no stress was measured"),
+        (("strength,runout", "{x},0", "{y},1"), "no stress was measured"),
+        (("K (MPa√m),K applied (ksi√in)", "{x},{y}"), "cannot be compared"),
         (("specimen,result", "{k},{x}"), "no stress was measured"),
         (("specimen,kind,value", "1,strength,{x}", "1,stress,{y}"), "more than one strength, in rows 2, 4"),
         (("strength,stress,count", "{x},{y},1", "{y},{x},"), "row 3, column 3 (count): '' is not a count"),
