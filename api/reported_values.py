@@ -42,7 +42,7 @@ SAMPLE_VALUES = (*_OF_PAIRS, *(f"{name}_{column}" for name in _OF_COLUMN for col
 
 def sample_value(name: str, columns: Mapping[str, Any]) -> float:
     """One of `SAMPLE_VALUES`. `columns` holds x and y, and perhaps their censoring flags."""
-    sample = checked_sample(**columns)
+    sample = checked_sample(**columns, paired=True)
     if name != "n":
         _refuse_censoring(sample, name)
     if name in _OF_PAIRS:
@@ -54,7 +54,7 @@ def sample_value(name: str, columns: Mapping[str, Any]) -> float:
 def silent_fit(model: Model, columns: Mapping[str, Any], method: str, information: str) -> Fit:
     """A fit that leaves its troubles to its notes."""
     with warnings.catch_warnings(action="ignore", category=FitWarning):
-        return model.fit(**columns, method=method, information=information)
+        return model.fit(**columns, method=method, information=information, paired=True)
 
 
 def has_estimate(fit: Fit) -> bool:

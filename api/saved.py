@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -48,7 +49,7 @@ def holds_fit(path: str) -> bool:
         return False
     with Path(path).open("rb") as file:
         start = file.read(200)
-    return start.decode(json.detect_encoding(start), "ignore").lstrip().startswith("{")
+    return bool(re.match(r'\s*\{\s*"', start.decode(json.detect_encoding(start), "ignore")))
 
 
 def _model(saved: Any) -> Model:

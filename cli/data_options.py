@@ -8,6 +8,7 @@ import click
 from ..reading.numbers import MARKS
 from ..reading.pairs import read_pairs
 from ..reading.rows import BLANKS
+from ..saved import holds_fit
 from .options import Command
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "blank": BLANKS, "space": BLANKS}
@@ -59,6 +60,8 @@ def data_options(command: Command) -> Command:
 
     @wraps(command)
     def with_pairs(data: str, stresses: str | None, paired: bool | None, **rest: Any) -> Any:
+        if holds_fit(data):
+            raise ValueError(f"{data} is JSON and not a table; a saved fit goes to eval and plot")
         how = {name: rest.pop(name) for name in _OPTIONS}
         return command(pairs=read_pairs([data, stresses] if stresses else data, paired=paired, **how), **rest)
 

@@ -21,7 +21,7 @@ from ..survey.envelope import envelope, excesses, median_candidate, reach_in_aic
 from .contest import as_candidates, label
 from .fit import Fit
 from .formats import interval_text, interval_title, number, percent, probability
-from .notes import on_order, on_rounding
+from .notes import on_sample
 from .sections import Section
 from .summary import Counted
 
@@ -198,7 +198,7 @@ class Answer:
         """What to know before signing it."""
         sample = self.fits[0].sample
         unpaired = "Unpaired data cannot confirm the dependence; the last row holds whatever it is."
-        notes = [*on_order(sample), *on_rounding(sample), self._choice(level)]
+        notes = [*on_sample(sample), self._choice(level)]
         if self.basis != "counting":
             ends = (
                 self.fits[0]._logits(level, side)

@@ -46,7 +46,7 @@ def on_order(sample: Sample) -> Iterator[str]:
         )
 
 
-def on_rounding(sample: Sample) -> Iterator[str]:
+def _on_rounding(sample: Sample) -> Iterator[str]:
     """The note on values that look coarsely rounded, and were taken as exact."""
     for role, readings in zip(ROLES, sample.readings, strict=True):
         values = readings.values[readings.exact]
@@ -62,14 +62,11 @@ def on_rounding(sample: Sample) -> Iterator[str]:
                 return
 
 
-def _on_sample(estimates: Estimates) -> Iterator[str]:
-    sample = estimates.sample
+def on_sample(sample: Sample) -> Iterator[str]:
+    """The notes on how the data were taken."""
     yield from on_order(sample)
-    yield from on_rounding(sample)
-    if not sample.is_paired:
-        stated = "independence" if estimates.model.copula.name == "independence" else "the stated dependence"
-        yield f"The data are not paired, so {stated} is assumed: they cannot confirm it."
-    elif not sample.partnered.all():
+    yield from _on_rounding(sample)
+    if sample.is_paired and not sample.partnered.all():
         yield (
             f"{np.sum(~sample.partnered)} value(s) have no partner and count in their margin alone. "
             "If the other rows are not pairs either, give paired=False."
@@ -79,7 +76,10 @@ def _on_sample(estimates: Estimates) -> Iterator[str]:
 def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterator[str]:
     """The notes for the first sample of `estimates`. `gain` is over a two-stage fit that was set aside."""
     model, sample, obstacle = estimates.model, estimates.sample, Obstacle(estimates.obstacle[0])
-    yield from _on_sample(estimates)
+    yield from on_sample(sample)
+    if not sample.is_paired:
+        stated = "independence" if model.copula.name == "independence" else "the stated dependence"
+        yield f"The data are not paired, so {stated} is assumed: they cannot confirm it."
     if gain:
         yield (
             f"The two-stage fit lay {gain:.4g} below the joint maximum of the log-likelihood, "
