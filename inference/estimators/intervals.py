@@ -8,11 +8,14 @@ from scipy.special import expit, ndtri
 from ...numeric.backends.table import Array
 from ...numeric.terms.domain import suggest
 from .estimates import Estimates, check_level
+from .margins import support_limits
+from .problem import Problem
 from .profile import has_profile, profile_limits
 
 Side: TypeAlias = Literal["both", "lower", "upper"]
 SIDES: dict[str, Side] = {"both": "both", "two-sided": "both", "lower": "lower", "upper": "upper"}
 LIKELIHOOD_METHODS = ("profile", "adjusted")
+_BESIDE_A_THRESHOLD = 0.7  # of the risk, by simulation: at the full risk a 95% bound covered 93% to 96%
 
 
 def checked_side(side: str, of_failure: bool = False) -> Side:
@@ -40,11 +43,19 @@ def usual_method(estimates: Estimates, side: Side) -> str:
     )
 
 
+def _has_threshold(estimates: Estimates) -> bool:
+    """Whether an end of a support is estimated, for which the theory of the likelihood does not hold."""
+    problem = Problem(estimates.model, estimates.sample, fixed=estimates.known)
+    return bool(estimates.model.names and support_limits(problem.columns, estimates.model.parameters))
+
+
 def logit_interval(
     estimates: Estimates, level: float, side: Side = "both", method: str | None = None
 ) -> Array:
     """The ends (2, B) by "delta", "profile" or "adjusted"; NaN where there are none."""
     chances, chosen = np.array(tails(level, side)), method or usual_method(estimates, side)
+    if side != "both" and not method and _has_threshold(estimates):
+        chances *= _BESIDE_A_THRESHOLD
     wanted, signs = chances > 0, np.array([-1.0, 1.0])
     ends = np.outer(signs * np.inf, estimates.logit_stderr + 1)
     reach = np.outer(signs[wanted] * estimates.critical_value(chances[wanted]), estimates.logit_stderr)
