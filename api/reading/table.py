@@ -155,7 +155,8 @@ class Table:
         if len(values) < 3 or not (np.all(values == np.floor(values)) and np.all(steps > 0)):
             return False
         return bool(
-            np.all(steps == 1) or (len(values) > 3 and (np.mean(steps == 1) > 0.7 or np.ptp(steps) == 0))
+            np.all(steps == 1)
+            or (len(values) > 3 and (np.sum(steps == 1) > max(5, 0.7 * len(steps)) or np.ptp(steps) == 0))
         )
 
     def is_in_order(self, column: int) -> bool:
