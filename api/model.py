@@ -11,6 +11,7 @@ from . import families
 from .families import Copula, Margin, generated_names, generated_recipes
 from .generated.composed.joint import ComposedJoint
 from .numeric.backends.retry import warn_inaccurate
+from .numeric.host.threads import serially
 from .numeric.laws.joint import model_name
 from .numeric.terms.domain import suggest
 from .numeric.terms.frozen import FrozenRecipes
@@ -155,6 +156,7 @@ class Model(ComposedJoint):
         point = {key: repr(value.item()) for key, value in zip(self.parameters, values, strict=True)}
         return check_property_at(self.definition, name, point)
 
+    @serially
     def precise(self, quantity: str, /, digits: int = 50, **params: Any) -> Any:
         """A quantity of `formulas` as an mpmath number, correct to `digits` digits.
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import product
@@ -18,6 +17,7 @@ from .inference.data.sample import Sample
 from .inference.estimators.godambe import inverse_godambe
 from .model import Model
 from .numeric.backends.table import Array
+from .numeric.host.notices import muted
 
 if TYPE_CHECKING:
     from .inference.results.fit import Fit
@@ -53,7 +53,7 @@ def sample_value(name: str, columns: Mapping[str, Any]) -> float:
 
 def silent_fit(model: Model, columns: Mapping[str, Any], method: str, information: str) -> Fit:
     """A fit that leaves its troubles to its notes."""
-    with warnings.catch_warnings(action="ignore", category=FitWarning):
+    with muted(FitWarning):
         return model.fit(**columns, method=method, information=information, paired=True)
 
 

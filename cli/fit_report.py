@@ -1,12 +1,12 @@
 """The tables and the plots of `symcopula fit` as one HTML page."""
 
-import warnings
 from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
 
 from .. import plots
 from ..inference.results.sections import Section
+from ..numeric.host.notices import library_muted
 from ..page import page
 from ..plots.canvas import off_screen, render
 from .fit_results import FitResults
@@ -42,8 +42,7 @@ def _tables(sections: Iterable[Section]) -> str:
 def _figures(results: FitResults) -> str:
     figures = []
     # Text is left to the browser, which has fonts for the scripts that matplotlib's own lacks.
-    with off_screen({"svg.fonttype": "none"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with off_screen({"svg.fonttype": "none"}), library_muted():
         for draw, caption in _CAPTIONS.items():
             picture = render(draw(results.comparison.best, names=results.pairs.names), "svg", dpi=150)
             image = f'<img alt="{caption}" src="data:image/svg+xml;base64,{b64encode(picture).decode()}">'

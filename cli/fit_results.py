@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +12,7 @@ from ..inference.results.comparison import Comparison
 from ..inference.results.formats import for_json, interval_text, interval_title
 from ..inference.results.goodness import Goodness
 from ..inference.results.sections import Section
+from ..numeric.host.notices import collected
 from ..reading import Pairs
 from .fit_options import in_the_commands_words
 
@@ -37,14 +37,12 @@ class OtherInterval:
     def of(cls, comparison: Comparison, method: str, replicates: int = 0, seed: int = 0) -> OtherInterval:
         """At the comparison's level, and on its side."""
         fit, side = comparison.best, comparison.side
-        with warnings.catch_warnings(record=True, action="always", category=FitWarning) as caught:
+        with collected(FitWarning) as caught:
             holds, fails = (
                 interval(comparison.level, method, side=own, replicates=replicates, rng=seed)
                 for interval, own in ((fit.interval, side), (fit.failure_interval, checked_side(side, True)))
             )
-        return cls(
-            method, replicates, holds, fails, tuple(dict.fromkeys(str(w.message) for w in caught or ()))
-        )
+        return cls(method, replicates, holds, fails, tuple(dict.fromkeys(map(str, caught))))
 
     def section(self, level: float, side: str) -> Section:
         """As a table."""

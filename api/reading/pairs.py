@@ -3,7 +3,6 @@
 import io
 import re
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from ..datasets import CREDITS, dataset_file
 from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
 from ..numeric.host.files import LARGEST_FILE, opened_within
+from ..numeric.host.notices import warn
 from .columns import Columns, Wanted
 from .layout import find_layout, list_rows
 from .long import find_kinds, read_long
@@ -131,7 +131,7 @@ def read_data(
     pairs = replace(pairs, notes=tuple(map(_with_keywords, pairs.notes)))
     for note in pairs.notes:
         if not note.startswith(_CREDIT):
-            warnings.warn(f"{pairs.source}: {note}", stacklevel=2)
+            warn(UserWarning(f"{pairs.source}: {note}"))
     return pairs
 
 

@@ -66,7 +66,7 @@ class _Book:
             if link.target in reader.valid_files and "chartsheet" not in link.Type
         ]
         self.parts: dict[str, str] = {sheet.name: part for sheet, part in sheets}
-        self._shown = [sheet.name for sheet, _ in sheets if sheet.state == "visible"]
+        self._shown: list[str] = [sheet.name for sheet, _ in sheets if sheet.state == "visible"]
         self._texts: list[str] = []
         self._unread = self._shared_texts(reader.package.find(SHARED_STRINGS))
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +15,7 @@ import numpy as np
 
 from ...numeric.backends.table import Array
 from ...numeric.host.files import write_atomically
+from ...numeric.host.notices import warn
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Seed
 from ...numeric.terms.domain import suggest
@@ -68,7 +68,7 @@ def fit(
 def warn_about(result: Fit) -> Fit:
     """The fit, after a warning of what its caller must not overlook."""
     for message in (*on_order(result.sample), *[NO_INTERVAL[Obstacle.FAILED]] * (not result.converged)):
-        warnings.warn(message, FitWarning, stacklevel=3)
+        warn(FitWarning(message))
     return result
 
 
@@ -239,7 +239,7 @@ class Fit(Printable):
         elif np.isnan(logits := self._logits(level, of_r, method)).any() and self.has_interval:
             reason = "The profile likelihood could not be followed to an end of the interval."
         if reason:
-            warnings.warn(reason, FitWarning, stacklevel=3)
+            warn(FitWarning(reason))
         low, high = as_probabilities(logits, estimates.logit[0], of_r, of_failure)
         return float(low), float(high)
 

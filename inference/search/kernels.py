@@ -1,6 +1,5 @@
 """Formulas with their derivatives, evaluated as a search needs them: fast, and never in mpmath."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,6 +15,7 @@ from ...numeric.formulas.derivative import differentiate
 from ...numeric.formulas.elementary import comparisons
 from ...numeric.formulas.graph import ONE, ZERO, Node, walk
 from ...numeric.formulas.guard import Guard
+from ...numeric.host.notices import muted
 from ...numeric.laws.law import Law, has_automatic_backend
 from ...numeric.terms.quantity import Terms
 
@@ -127,6 +127,5 @@ def suited_to(law: AnyLaw, size: int) -> AnyLaw:
 @contextmanager
 def quietly() -> Iterator[None]:
     """Trial points may overflow; what matters of that shows in the flags of the result."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)
+    with np.errstate(all="ignore"), muted(AccuracyWarning):
         yield
