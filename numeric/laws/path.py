@@ -76,9 +76,13 @@ class Path:
         curves = [*(left - right for left, right in self._pieces), v.logit - self.z, v.logit + self.z]
         slopes = differentiate(curves, self.z)
         ends = [end for end in self.terms.stress.support() if not abs(end).equals(np.inf)]
-        curves += [v.logit, *(x - end for end in ends)]
+        curves += [v.logit, *(x - end for end in ends), *self._steps()]
         first, second = ([Output(self._if_resolved(node)) for node in nodes] for nodes in (curves, slopes))
         return self._kernel(first), self._kernel(second)
+
+    def _steps(self) -> list[Node]:
+        """Any further such functions."""
+        return []
 
     def _crossings(self, parameters: Array) -> tuple[Crossings, Crossings]:
         # Two crossings between neighbouring grid points have a turning point between them.

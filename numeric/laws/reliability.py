@@ -10,13 +10,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..backends.kernel import SMALLEST, Kernel, Output
+from ..backends.kernel import SMALLEST, TOLERANCE, Kernel, Output
 from ..backends.machine import DOUBLE, Program
 from ..backends.retry import warn_inaccurate
 from ..backends.table import Array
 from ..formulas.derivative import NoDerivative, bottleneck, differentiate
 from ..formulas.elementary import minimum
-from ..formulas.graph import FALSE, ONE, ZERO, either
+from ..formulas.graph import FALSE, ONE, ZERO, Node, either
 from ..solvers.crossings import plain_crossings
 from ..solvers.quadrature import NEGLIGIBLE, REACH, Integrand, Mask, integrate
 from ..terms.copula import leaning, one_sided
@@ -33,6 +33,21 @@ _LAYER = 1e-7  # in z
 class Reliability(Path):
     """The kernels of one model's integrals. Results have the shape (outputs, *parameters' shape)."""
 
+    _node_tolerance = TOLERANCE  # for the bound on a node's rounding error
+
+    @property
+    def _varied(self) -> tuple[Node, ...]:
+        """The parameters that the gradient is in; they come first."""
+        return self.terms.values
+
+    def _chances(self, cdf: Node, sf: Node) -> tuple[Node, Node]:
+        """That the component holds and that it fails, from the conditional law on the path."""
+        return one_sided(cdf, sf, strict=True)
+
+    def _of_whole(self, holds: Node, fails: Node) -> tuple[Node, Node, Node]:
+        """The same two for whatever R is the reliability of, and the slope of the first in `holds`."""
+        return holds, fails, ONE
+
     def _breakpoints(self, parameters: Array) -> Array:
         return np.hstack([found.by_set(len(parameters)) for found in self._crossings(parameters)])
 
@@ -46,55 +61,57 @@ class Reliability(Path):
 
     @cached_property
     def _unit_program(self) -> Program:
-        return Program(self.terms.values, [self.terms.unit(value) for value in self.terms.values])
+        return Program(self.terms.values, [self.terms.unit(value) for value in self._varied])
 
     def _units(self, parameters: Array) -> Array:
         units = self._unit_program.on(DOUBLE)(*parameters.T)
         return np.array([np.broadcast_to(unit, len(parameters)) for unit in units])
 
-    def _integrand(self, kernel: Kernel) -> Integrand:
-        def allowance(sizes: Array, parameters: Array) -> Array:
-            allowed = QUADRATURE_TOLERANCE * sizes + NEGLIGIBLE
-            if len(sizes) > 2:
-                steps = self._units(parameters)
-                allowed[2:] = (
-                    DERIVATIVE_TOLERANCE * (sizes[2:] + sizes[:2].min(axis=0) / steps / 64) + NEGLIGIBLE
-                )
-            return allowed
+    def _allowance(self, sizes: Array, parameters: Array) -> Array:
+        allowed = QUADRATURE_TOLERANCE * sizes + NEGLIGIBLE
+        if len(sizes) > 2:
+            steps = self._units(parameters)
+            allowed[2:] = DERIVATIVE_TOLERANCE * (sizes[2:] + sizes[:2].min(axis=0) / steps / 64) + NEGLIGIBLE
+        return allowed
 
+    def _integrand(self, kernel: Kernel) -> Integrand:
         return Integrand(
-            kernel, allowance, self._breakpoints, self._jumps if self._pieces else None, bounded=True
+            kernel, self._allowance, self._breakpoints, self._jumps if self._pieces else None, bounded=True
         )
 
     @cached_property
     def integrand(self) -> Integrand:
         """Of R and of the failure probability."""
-        outputs = [Output(side * self._weight) for side in one_sided(*self._conditional, strict=True)]
+        sides = self._of_whole(*self._chances(*self._conditional))[:2]
+        outputs = [Output(side * self._weight, tolerance=self._node_tolerance) for side in sides]
         return self._integrand(self._kernel(outputs, "integrand"))
 
     @cached_property
     def _gradient_integrand(self) -> Integrand:
-        holds, fails = one_sided(*self._conditional, strict=True)
+        holds, fails = self._chances(*self._conditional)
+        *sides, gain = self._of_whole(holds, fails)
         outputs = list(self.integrand.kernel.outputs)
-        for value in self.terms.values:
+        for value in self._varied:
             through = bottleneck([holds, fails], value)
             rise, fall = differentiate([holds, fails], through)
-            floor = minimum(holds, fails) * self._weight / self.terms.unit(value) / 64 + SMALLEST
-            slope = either(holds < fails, rise, -fall) * self._weight * differentiate([through], value)[0]
+            floor = minimum(*sides) * self._weight / self.terms.unit(value) / 64 + SMALLEST
+            slope = either(holds < fails, rise, -fall) * (self._weight * gain)
+            slope *= differentiate([through], value)[0]
             slope = self._levels[2].at_ends(ZERO, ZERO, slope)  # `through` may be NaN off the support
-            outputs.append(Output(slope, floor, DERIVATIVE_TOLERANCE / 16))
+            outputs.append(Output(slope, floor, self._node_tolerance / TOLERANCE * DERIVATIVE_TOLERANCE / 16))
         return self._integrand(self._kernel(outputs))
 
     @cached_property
     def _moving_jumps(self) -> list[Kernel]:
         """Leibniz's terms: a jump of the integrand, times the speed at which a parameter moves it."""
-        holds = self._conditional[0]
-        jump = (leaning(holds, -_ACROSS_CURVE) - leaning(holds, _ACROSS_CURVE)) * self._weight
+        above, below = (
+            self._of_whole(*self._chances(*(leaning(side, lean) for side in self._conditional)))[0]
+            for lean in (-_ACROSS_CURVE, _ACROSS_CURVE)
+        )
+        jump = (above - below) * self._weight
         kernels = []
         for left, right in self._pieces:
-            along, *speeds = (
-                differentiate([left - right], source)[0] for source in (self.z, *self.terms.values)
-            )
+            along, *speeds = (differentiate([left - right], source)[0] for source in (self.z, *self._varied))
             kernels.append(self._kernel([Output(jump * speed / abs(along)) for speed in speeds]))
         return kernels
 
@@ -109,9 +126,12 @@ class Reliability(Path):
         tie = either(follows > 0.5, self.terms.copula.jump(u, v), ZERO) * self._weight
         return self._integrand(self._kernel([Output(tie)]))
 
+    def _quadrature(self, integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
+        return integrate(integrand, parameters)
+
     def _integrate(self, integrand: Integrand, arrays: tuple[Array, ...]) -> Array:
         parameters, shape = as_rows(arrays)
-        values, converged = integrate(integrand, parameters)
+        values, converged = self._quadrature(integrand, parameters)
         if not converged.all():
             example = dict(
                 zip(self.terms.recipes.parameters, parameters[~converged][0].tolist(), strict=True)
@@ -142,14 +162,17 @@ class Reliability(Path):
         if not self._inner_ends:
             return self._integrate(self._gradient_integrand, arrays)
         parameters, shape = as_rows(arrays)
-        out, leaps = np.empty((2 + len(arrays), len(parameters))), self._leaps_at_an_end(parameters)
+        out, leaps = np.empty((2 + len(self._varied), len(parameters))), self._leaps_at_an_end(parameters)
         if not leaps.all():
             out[:, ~leaps] = self._integrate(self._gradient_integrand, tuple(parameters[~leaps].T))
         if leaps.any():
-            chosen, other = tuple(parameters[leaps].T), reliability_of(self.terms.exchanged(), self.use_c)
-            out[:2, leaps] = self.by_quadrature(*chosen)
-            out[2:, leaps] = -other._integrate(other._gradient_integrand, chosen)[2:]
+            out[:, leaps] = self._gradient_past_a_leap(*parameters[leaps].T)
         return out.reshape(len(out), *shape)
+
+    def _gradient_past_a_leap(self, *arrays: Array) -> Array:
+        other = reliability_of(self.terms.exchanged(), self.use_c)
+        slopes = -other._integrate(other._gradient_integrand, arrays)[2:]
+        return np.vstack([self.by_quadrature(*arrays), slopes])
 
     def _gradient_by_differences(self, *arrays: Array) -> Array:
         """Beside the edge of a copula's support the integrand's slope is too steep for quadrature."""
@@ -162,7 +185,7 @@ class Reliability(Path):
             return np.asarray(np.where(holds_less, holds, -fails))
 
         slopes = slopes_within(smaller, parameters, self._units(parameters).T, domains)
-        return np.vstack([sides, slopes]).reshape(-1, *shape)
+        return np.vstack([sides, slopes[: len(self._varied)]]).reshape(-1, *shape)
 
     @cached_property
     def _inner_ends(self) -> dict[int, Program]:
@@ -187,9 +210,13 @@ class Reliability(Path):
             inside = np.abs(end) < REACH - 1
             if inside.any():
                 z = end[inside, None] + (1 - 2 * side) * np.array([_LAYER, 1])
-                near, far = self.integrand.kernel.estimate([z], parameters[inside])[0][side].T
+                near, far = self._rising(self.integrand.kernel.estimate([z], parameters[inside])[0], side).T
                 leaps[inside] |= near > 100 * _LAYER * far
         return leaps
+
+    def _rising(self, sides: Array, end: int) -> Array:
+        """Of the two integrands, that which is 0 beyond the lower (0) or the upper (1) end."""
+        return np.asarray(sides[end])
 
     @cached_property
     def closed(self) -> Kernel | None:
