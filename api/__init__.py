@@ -12,6 +12,7 @@ from .numeric.host.threads import set_threads
 from .reading import read_data
 from .saved import load_fit
 from .simulation import simulate
+from .system import System
 
 moved.install()
 
@@ -23,6 +24,7 @@ __all__ = [
     "Margin",
     "Model",
     "ShockModel",
+    "System",
     "compare",
     "copula",
     "copula_names",

@@ -164,23 +164,34 @@ class Model(ComposedJoint):
         """
         import mpmath as mp
 
-        from .symbolic.models.model import model_formulas, precise_value
+        from .symbolic.models.model import model_formulas
 
-        if quantity not in self.formulas.quantities:
-            raise ValueError(f"unknown quantity {quantity!r}; {suggest(quantity, self.formulas.quantities)}")
-        parameters = {name: value for name, value in params.items() if name not in _POINTS}
-        self._checked(parameters)
+        if quantity in self.formulas.quantities:
+            self._checked({name: value for name, value in params.items() if name not in _POINTS})
         if quantity in _MAY_DIVERGE:  # doubles tell that at once, where mpmath would integrate in vain
             rough = getattr(self, quantity)(**{name: float(value) for name, value in params.items()})
             if math.isinf(rough):
                 return mp.mpf(rough)
-        value = precise_value(model_formulas(self.definition), quantity, params, digits)
-        if quantity in ("reliability", "failure_probability"):
-            # mpmath's quadrature can miss a feature, or run out of digits, at extreme parameters.
-            rough = getattr(self.with_backend("numpy"), quantity)(**parameters)
-            if not math.isclose(value, rough, rel_tol=1e-7 + 10.0 ** (1 - digits), abs_tol=1e-240):
-                warn_inaccurate(f"{quantity} is {mp.nstr(value, 10)} in mpmath, but {rough:.10g} in doubles")
-        return value
+        return checked_precise(self, model_formulas(self.definition), quantity, params, digits)
+
+
+def checked_precise(law: Any, formulas: Any, quantity: str, params: Mapping[str, Any], digits: int) -> Any:
+    """A quantity of a model or a system in mpmath, with a warning if its evaluator disagrees."""
+    import mpmath as mp
+
+    from .symbolic.models.model import precise_value
+
+    if quantity not in formulas.quantities:
+        raise ValueError(f"unknown quantity {quantity!r}; {suggest(quantity, formulas.quantities)}")
+    value = precise_value(formulas, quantity, params, digits)
+    if quantity in ("reliability", "failure_probability"):
+        # mpmath's quadrature can miss a feature, or run out of digits, at extreme parameters.
+        rough = getattr(law.with_backend("numpy"), quantity)(
+            **{name: params[name] for name in law.parameters}
+        )
+        if not math.isclose(value, rough, rel_tol=1e-7 + 10.0 ** (1 - digits), abs_tol=1e-240):
+            warn_inaccurate(f"{quantity} is {mp.nstr(value, 10)} in mpmath, but {rough:.10g} in doubles")
+    return value
 
 
 class ShockModel(Model):

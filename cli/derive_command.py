@@ -12,13 +12,15 @@ from rich.console import Console
 from ..codegen.latex_document import latex_document
 from ..families import Copula, Margin, family_named
 from ..model import Model
+from ..numeric.laws.system import MOST_COMPONENTS, Structure
 from ..numeric.terms.domain import suggest
 from ..symbolic.budget import OutOfTime, within
 from ..symbolic.calculus.parameter_points import Point, generic_points
 from ..symbolic.derivations.copula import copula_formulas
 from ..symbolic.derivations.margin import margin_formulas
 from ..symbolic.models.model import ModelFormulas, model_formulas
-from ..symbolic.models.reference import reliability
+from ..symbolic.models.system import SystemFormulas, system_formulas
+from ..symbolic.models.system_forms import COUNTERS
 from ..symbolic.precise.evaluation import Undefined, evaluate
 from ..symbolic.precise.functions import Root
 from ..symbolic.printing.exposition import Exposition, Passage
@@ -33,6 +35,7 @@ from .options import define_option, progress, rotation_option, shared_option
 
 _SUMMARY = ("cdf", "pdf", "conditional_cdf", "reliability_integral", "reliability", "failure_probability")
 _DOCUMENT = ("sf", "conditional_pdf", "tie_probability", "score", "reliability_gradient")
+_OF_A_SYSTEM = ("reliability_integral", "general_reliability", "reliability", "failure_probability")
 _OF_A_COPULA = (
     "cdf",
     "pdf",
@@ -47,20 +50,34 @@ _OF_A_MARGIN = ("cdf", "pdf", "hazard", "quantile", "mean", "variance", "entropy
 _MORE_OF_A_MARGIN = ("moment", "mgf", "order_cdf", "order_pdf")
 _CHECK_SECONDS = 10.0
 _DIGITS = 40
-_LONGEST_SLOPE = 120  # operations
+_LONGEST_SLOPE, _LONGEST_INSTANCE = 120, 400  # operations
 
 Law = Model | Copula | Margin
 
 
-def _law(names: tuple[str, ...], rotation: int, shared: tuple[str, ...]) -> tuple[Law, Derivations]:
+def _counts(text: str) -> tuple[int | None, int | None]:
+    """s and k, with None for one that is given as its own letter."""
+    s, _, k = (part.strip() for part in text.lower().partition("/"))
+    if s != "s" and k != "k":
+        return Structure.of(text)
+    found = Structure.of(f"{1 if s == 's' else s}/{MOST_COMPONENTS if k == 'k' else k}")
+    return None if s == "s" else found.s, None if k == "k" else found.k
+
+
+def _law(
+    names: tuple[str, ...], rotation: int, shared: tuple[str, ...], system: str | None
+) -> tuple[Law, Derivations]:
     if len(names) == 3:
         model = Model(*names, rotation=rotation, shared=shared)
+        if system is not None:
+            return model, system_formulas(model.definition, *_counts(system))
         return model, model_formulas(model.definition)
     if len(names) != 1:
         raise ValueError("give one FAMILY, or COPULA STRENGTH STRESS")
     family = family_named(names[0])
-    if shared:
-        raise ValueError("--shared applies to a model: give COPULA STRENGTH STRESS")
+    if shared or system is not None:
+        option = "--shared" if shared else "--system"
+        raise ValueError(f"{option} applies to a model: give COPULA STRENGTH STRESS")
     if isinstance(family, Copula):
         return family.rotated(rotation), copula_formulas(family.definition, rotation)
     if rotation:
@@ -82,7 +99,15 @@ def _has_short_gradient(formulas: ModelFormulas) -> bool:
 
 def _usual_quantities(law: Law, formulas: Derivations, style: str) -> list[str]:
     """JSON has them all; a reader is spared the definition again, and what says nothing new."""
-    if isinstance(formulas, ModelFormulas):
+    if isinstance(formulas, SystemFormulas):
+        names = [*_OF_A_SYSTEM]
+        with progress("Deriving reliability"):
+            is_closed = formulas.reliability != formulas.reliability_integral
+        is_general = formulas.general is not formulas and not formulas.general_reliability.has(sp.Integral)
+        is_long = is_general and sp.count_ops(formulas.reliability) > _LONGEST_INSTANCE
+        spared = {"reliability_integral": not is_closed, "general_reliability": not is_general}
+        spared |= dict.fromkeys(("reliability", "failure_probability"), is_long)
+    elif isinstance(formulas, ModelFormulas):
         names = [*_SUMMARY, "reliability_series", *_DOCUMENT * (style != "text")]
         with progress("Deriving reliability"):
             is_closed = formulas.reliability != formulas.reliability_integral
@@ -106,13 +131,15 @@ def _by_quadrature(formulas: ModelFormulas, point: Point) -> mp.mpf:
     # The reference runs over the strength's quantiles, which is slow where each is a root.
     if margin_formulas(formulas.definition.strength).quantile.has(Root):
         return evaluate(formulas.reliability_integral, point, _DIGITS + 2)
-    return reliability(formulas.definition, point, _DIGITS + 2)[0]
+    return formulas.by_quadrature(point, _DIGITS + 2)[0]
 
 
 def _check(formulas: ModelFormulas) -> str:
     formula = presented(formulas).reliability
     if formula.has(sp.Integral):
         return "No closed form of R was found; it is evaluated by error-controlled quadrature."
+    if isinstance(formulas, SystemFormulas) and (None in formulas.counts or formula.has(sp.Sum)):
+        return "The general form of R agrees with quadrature to 9 digits, for 1 out of 2 and 2 out of 3."
     if formula.has(sp.Sum):
         return "The series for R agrees with quadrature to 9 digits, and its general term across the domain."
     point = generic_points(formulas.definition.parameters, 3)[-1]
@@ -155,9 +182,9 @@ def _sentence(passage: Passage) -> Passage:
     return passage._replace(words=f"{subject} {'has the entry' if entry else 'is'}")
 
 
-def _print(law: Law, notation: Notation, passages: Sequence[Passage], notes: Sequence[str]) -> None:
+def _print(title: str, notation: Notation, passages: Sequence[Passage], notes: Sequence[str]) -> None:
     console, writer = Console(markup=False, highlight=False, soft_wrap=True), Terminal(notation)
-    console.print(repr(law), style="bold")
+    console.print(title, style="bold")
     legend = [f"{in_unicode(symbol)} is {name}" for name, symbol in notation.symbols.items()]
     lines = wrapped(", ".join(legend), console.width)
     for passage in passages:
@@ -177,6 +204,7 @@ def _print(law: Law, notation: Notation, passages: Sequence[Passage], notes: Seq
 @define_option
 @rotation_option
 @shared_option
+@click.option("--system", metavar="S/K", help="K components, of which S must hold; s/k leaves them symbols.")
 @click.option(
     "--format", "style", type=click.Choice(["text", "latex", "json"]), default="text", help="The output."
 )
@@ -189,6 +217,7 @@ def command(
     families: tuple[str, ...],
     rotation: int,
     shared: tuple[str, ...],
+    system: str | None,
     style: str,
     quantities: tuple[str, ...],
     symbols: tuple[str, ...],
@@ -200,12 +229,14 @@ def command(
     Examples:
       symcopula derive clayton
       symcopula derive independence gamma exponential --steps
+      symcopula derive fgm exponential exponential --system s/k
       symcopula derive amh exponential exponential --symbol rate=alpha --format latex > appendix.tex
     """
-    law, formulas = _law(families, rotation, shared)
+    law, formulas = _law(families, rotation, shared, system)
+    counts = f", {formulas.s} out of {formulas.k}" if isinstance(formulas, SystemFormulas) else ""
     if steps and not isinstance(formulas, ModelFormulas):
         raise ValueError("--steps shows how R was reached: give COPULA STRENGTH STRESS")
-    notation = Notation(law.parameters, _chosen_symbols(symbols))
+    notation = Notation(law.parameters, _chosen_symbols(symbols), COUNTERS * bool(counts))
     names = list(dict.fromkeys(quantities)) or _usual_quantities(law, formulas, style)
     for name in names:
         if name not in formulas.quantities:
@@ -214,7 +245,9 @@ def command(
             getattr(presented(formulas), name)
     notes = []
     if isinstance(formulas, ModelFormulas):
-        notes = ([_check(formulas)] if "reliability" in names else []) + formulas.notes
+        notes = (
+            [_check(formulas)] if {"reliability", "general_reliability"} & set(names) else []
+        ) + formulas.notes
     exposition = Exposition(formulas, notation)
     definitions, derived, shown = exposition.definitions(), list[Passage](), list[Passage]()
     if style != "json":
@@ -227,12 +260,16 @@ def command(
             shown, note = derivation(formulas, exposition)
         notes.append(note)
     if style == "json":
-        written = {"steps": [_step_as_json(step, notation) for step in shown]} if steps else {}
+        written: dict[str, Any] = (
+            {"steps": [_step_as_json(step, notation) for step in shown]} if steps else {}
+        )
+        if isinstance(formulas, SystemFormulas):
+            written |= {"system": dict(zip("sk", formulas.counts, strict=True))}
         click.echo(
             json.dumps(_as_json(law, formulas, notation, names) | written | {"notes": notes}, indent=2)
         )
     elif style == "text":
-        _print(law, notation, [*definitions, *derived, *shown], notes)
+        _print(repr(law) + counts, notation, [*definitions, *derived, *shown], notes)
     else:
         sections: dict[str, Sequence[Passage]] = {
             "Definition": definitions,
@@ -241,4 +278,4 @@ def command(
                 s._replace(words=s.words[0].upper() + s.words[1:]) for s in shown
             ],
         }
-        click.echo(latex_document(law.name, notation, sections, notes))
+        click.echo(latex_document(law.name + counts, notation, sections, notes))

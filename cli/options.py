@@ -11,6 +11,7 @@ from rich.console import Console
 
 from ..families import define
 from ..model import Model
+from ..numeric.laws.system import Structure
 from ..symbolic.families.family_file import read_family_file
 
 Command = Callable[..., Any]
@@ -76,6 +77,18 @@ define_option = click.option(
 )
 rotation_option = click.option("--rotation", type=int, default=0, help="Rotate the copula by 90, 180 or 270.")
 shared_option = click.option("--shared", multiple=True, metavar="NAME", help="A parameter of both margins.")
+
+
+def _structure(_: click.Context, __: click.Parameter, text: str | None) -> Structure | None:
+    return None if text is None else Structure.of(text)
+
+
+system_option = click.option(
+    "--system",
+    callback=_structure,
+    metavar="S/K",
+    help="K components under one stress, of which S must hold.",
+)
 
 
 def model_options(command: Command) -> Command:

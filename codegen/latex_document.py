@@ -80,9 +80,9 @@ def _legend(notation: Notation, passages: Sequence[Passage]) -> Iterator[str]:
         yield f"The formulas write {', '.join(renamed)}."
     formulas = [equation.right for passage in passages for equation in (passage.equation, *passage.where)]
     used = [words for function, words in _FUNCTIONS.items() if any(f.has(function) for f in formulas)]
-    if any(
-        call.name == "C_1" for formula in formulas for call in formula.atoms(sp.core.function.AppliedUndef)
-    ):
-        used.insert(0, "$C_1$ is the derivative of the copula in its first argument")
+    calls = {call.name for formula in formulas for call in formula.atoms(sp.core.function.AppliedUndef)}
+    for name, place in (("C_2", "second"), ("C_1", "first")):
+        if name in calls:
+            used.insert(0, f"${name}$ is the derivative of the copula in its {place} argument")
     if used:
         yield f"Here {'; '.join(dict.fromkeys(used))}."

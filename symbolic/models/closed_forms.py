@@ -23,7 +23,6 @@ from ..precise.evaluation import evaluate
 from ..precise.functions import SymmetricCDF
 from ..symbols import U, V, W, X
 from .parts import ModelParts
-from .reference import reliability
 from .termwise import R, termwise
 
 _Z = sp.Symbol("z", positive=True)
@@ -62,7 +61,9 @@ class ClosedForms(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Parts:
+class Parts:
+    """A model's formulas in its own parameters, with the copula's still in u and v."""
+
     model: ModelDefinition
 
     def of(self, part: Literal["strength", "stress"], quantity: str) -> sp.Expr:
@@ -105,21 +106,22 @@ class _Parts:
 
 def closed_forms(law: ModelParts, integral: sp.Expr) -> ClosedForms | None:
     """The first reduction whose formulas agree with `integral`, R's definition, across the domain."""
-    parts = _Parts(law.definition)
-    reductions: list[Callable[[_Parts], Iterator[ClosedForms | None]]] = [_common_hazard, _standardised]
+    parts = Parts(law.definition)
+    reductions: list[Callable[[Parts], Iterator[ClosedForms | None]]] = [_common_hazard, _standardised]
     for reduction in reductions:
         for found in reduction(parts):
-            if found and _holds(found, law, integral):
+            if found and is_true(found, law, integral):
                 return found
-    return _termwise(law, integral, Reach.MELLIN)
+    return by_terms(law, integral, Reach.MELLIN)
 
 
 def series(law: ModelParts, integral: sp.Expr) -> ClosedForms | None:
     """R as a convergent series. Where that is so on a part of the domain, the other case is `integral`."""
-    return _termwise(law, integral, Reach.SERIES)
+    return by_terms(law, integral, Reach.SERIES)
 
 
-def _termwise(law: ModelParts, integral: sp.Expr, reach: Reach) -> ClosedForms | None:
+def by_terms(law: ModelParts, integral: sp.Expr, reach: Reach) -> ClosedForms | None:
+    """The termwise form, if it agrees with `integral`."""
     if (found := termwise(law, reach)) is None:
         return None
     region = sp.And(*(1 - edge < 1 for edge in found.positive if edge.has(sp.Abs) and reach == Reach.SERIES))
@@ -137,15 +139,15 @@ def _termwise(law: ModelParts, integral: sp.Expr, reach: Reach) -> ClosedForms |
     return ClosedForms(holds, fails, steps=found.steps)
 
 
-def _holds(found: ClosedForms, law: ModelParts, integral: sp.Expr) -> bool:
-    # The integration rules have tried the ends of the domain; this tries the reduction.
+def is_true(found: ClosedForms, law: ModelParts, integral: sp.Expr) -> bool:
+    """Tries a reduction; the integration rules have tried the ends of the domain."""
     model = law.definition
     if not law.copula.conditional_cdf.has(sp.Piecewise):
         return all(
             agrees(*sides, model.parameters) for sides in zip(found, (integral, 1 - integral), strict=False)
         )
     for point in generic_points(model.parameters, 3 if found.reliability.has(sp.Piecewise) else 1):
-        for formula, truth in zip(found[:3], reliability(model, point, _CHECKED_DIGITS), strict=True):
+        for formula, truth in zip(found[:3], law.by_quadrature(point, _CHECKED_DIGITS), strict=True):
             if not mp.almosteq(evaluate(formula, point, _CHECKED_DIGITS), truth, 1e-9, 1e-30):
                 return False
     return True
@@ -153,10 +155,10 @@ def _holds(found: ClosedForms, law: ModelParts, integral: sp.Expr) -> bool:
 
 def are_proportional(model: ModelDefinition, quantity: Literal["sf", "cdf"]) -> bool:
     """Whether the margins have proportional hazards ("sf"), or proportional reversed hazards ("cdf")."""
-    return _hazard_weights(_Parts(model), quantity) is not None
+    return hazard_weights(Parts(model), quantity) is not None
 
 
-def _hazard_weights(parts: _Parts, quantity: str) -> tuple[sp.Expr, sp.Expr] | None:
+def hazard_weights(parts: Parts, quantity: str) -> tuple[sp.Expr, sp.Expr] | None:
     """(a, b) if the two margins' `quantity` are exp(-aH) and exp(-bH) for some function H of x."""
     support = parts.common_support
     if not support:
@@ -177,13 +179,13 @@ def _hazard_weights(parts: _Parts, quantity: str) -> tuple[sp.Expr, sp.Expr] | N
     return a, b
 
 
-def _common_hazard(parts: _Parts) -> Iterator[ClosedForms | None]:
+def _common_hazard(parts: Parts) -> Iterator[ClosedForms | None]:
     """Proportional hazards or reversed hazards: two weights are all that is left of the margins."""
     for quantity, turn in (("cdf", 0), ("sf", 180)):
-        if weights := _hazard_weights(parts, quantity):
+        if weights := hazard_weights(parts, quantity):
             a, b = weights
             if parts.turned(turn).is_max_stable:
-                yield _max_stable(parts, a, b, turn)
+                yield max_stable(parts, a, b, turn)[0]
             # Weights such as scale**shape stand aside until the form is compact.
             first, second = (w if w.is_Atom else name for w, name in zip(weights, _WEIGHTS, strict=True))
             u, v = sp.exp(-first * _Z), sp.exp(-second * _Z)
@@ -193,8 +195,8 @@ def _common_hazard(parts: _Parts) -> Iterator[ClosedForms | None]:
             yield found and found.named({first: a, second: b})
 
 
-def _max_stable(parts: _Parts, a: sp.Expr, b: sp.Expr, turn: int) -> ClosedForms:
-    """With ℓ(a, b) = -log C(exp(-a), exp(-b)), the first is the larger with probability a ℓ₁/ℓ."""
+def max_stable(parts: Parts, a: sp.Expr, b: sp.Expr, turn: int) -> tuple[ClosedForms, sp.Expr]:
+    """With ℓ(a, b) = -log C(exp(-a), exp(-b)), the first is the larger with probability a ℓ₁/ℓ. And ℓ."""
     first, second = _WEIGHTS
     point = {U: sp.exp(-first), V: sp.exp(-second)}
 
@@ -230,10 +232,10 @@ def _max_stable(parts: _Parts, a: sp.Expr, b: sp.Expr, turn: int) -> ClosedForms
     reason = (
         "as the copula is max-stable and the margins are powers of one law, by the slope of its tail function"
     )
-    return ClosedForms(holds, fails, ties, (Step(reason, R, holds),))
+    return ClosedForms(holds, fails, ties, (Step(reason, R, holds),)), settled(tail)
 
 
-def _standard_form(parts: _Parts, part: Literal["strength", "stress"]) -> tuple[sp.Expr, sp.Expr] | None:
+def _standard_form(parts: Parts, part: Literal["strength", "stress"]) -> tuple[sp.Expr, sp.Expr] | None:
     """The quantile in terms of z, and z(w), if z is a standard variable on the whole line."""
     quantile = parts.of(part, "quantile")
     core = next((e for e in sp.preorder_traversal(quantile) if e.free_symbols == {W}), None)
@@ -242,7 +244,7 @@ def _standard_form(parts: _Parts, part: Literal["strength", "stress"]) -> tuple[
     return (in_z, core) if agree(core.xreplace({W: 1 - W}), -core, (variable(W),)) else None
 
 
-def _standardised(parts: _Parts) -> Iterator[ClosedForms | None]:
+def _standardised(parts: Parts) -> Iterator[ClosedForms | None]:
     """The strength as a function of a symmetric standard variable z, such as a normal score."""
     strength, stress = _standard_form(parts, "strength"), _standard_form(parts, "stress")
     if not (strength and stress and strength[1] == stress[1]):

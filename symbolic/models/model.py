@@ -27,7 +27,6 @@ from .bounds import BOUND_QUANTITIES, BoundFormulas
 from .closed_forms import ClosedForms, closed_forms, series
 from .lifetime import LIFETIME_QUANTITIES, LifetimeFormulas
 from .parts import ModelParts
-from .reference import reliability
 
 BUDGET_SECONDS = 60.0
 
@@ -36,7 +35,7 @@ class ModelFormulas(LifetimeFormulas, BoundFormulas, ScoreFormulas):
     """SymPy expressions in x, y and the parameters, each derived when it is first asked for."""
 
     definition: ModelDefinition
-    quantities = (
+    quantities: tuple[str, ...] = (
         *public(OF_A_MODEL),
         *("score", "hessian"),
         *("reliability_integral", "reliability", "failure_probability", "tie_probability"),
@@ -70,12 +69,16 @@ class ModelFormulas(LifetimeFormulas, BoundFormulas, ScoreFormulas):
         law = self.copula.conditional_cdf
         return other_side(law, conditions(law, V))
 
+    @property
+    def _seconds(self) -> float:
+        return BUDGET_SECONDS
+
     def _sought(self, search: Callable[[ModelParts, sp.Expr], ClosedForms | None]) -> ClosedForms | None:
         with noting(self.notes):
             try:
-                return within(BUDGET_SECONDS, search, self, self.reliability_integral)
+                return within(self._seconds, search, self, self.reliability_integral)
             except OutOfTime:
-                give_up(f"The search for a closed form ran past {BUDGET_SECONDS:g} s; R stays an integral.")
+                give_up(f"The search for a closed form ran past {self._seconds:g} s; R stays an integral.")
                 return None
 
     @cached_property
@@ -108,6 +111,15 @@ class ModelFormulas(LifetimeFormulas, BoundFormulas, ScoreFormulas):
         """The equalities that lead from R's integral to its closed form or its series."""
         found = self._finite or self._series
         return found.steps if found else ()
+
+    def for_digits(self, quantity: str) -> sp.Expr | None:
+        """One of the probabilities in a form that is quicker than quadrature, if it has one."""
+        formula = getattr(self, quantity)
+        return None if formula.has(sp.Integral, sp.Sum) else formula
+
+    def particular(self, expr: sp.Expr) -> sp.Expr:
+        """A side of a step, as it is checked."""
+        return expr
 
     @cached_property
     def reliability(self) -> sp.Expr:
@@ -150,11 +162,12 @@ class ModelFormulas(LifetimeFormulas, BoundFormulas, ScoreFormulas):
     @cached_property
     def independent_reliability(self) -> sp.Expr:
         """R for the same margins under independence."""
+        return model_formulas(self._without_copula).reliability
+
+    @property
+    def _without_copula(self) -> ModelDefinition:
         arguments = ((), *self.definition.arguments[1:])
-        independent = replace(
-            self.definition, copula=COPULAS["independence"], rotation=0, arguments=arguments
-        )
-        return model_formulas(independent).reliability
+        return replace(self.definition, copula=COPULAS["independence"], rotation=0, arguments=arguments)
 
 
 @cache
@@ -171,13 +184,12 @@ def precise_value(formulas: ModelFormulas, quantity: str, values: Mapping[str, A
     exact = {
         name: Fraction(str(v)) if isinstance(v, float) and mp.isfinite(v) else v for name, v in values.items()
     }
-    formula = getattr(formulas, quantity)
-    quantity = quantity.removesuffix("_series")
-    if quantity in ClosedForms._fields:
-        if not formula.has(sp.Integral, sp.Sum):
+    if (name := quantity.removesuffix("_series")) in ClosedForms._fields:
+        if (formula := formulas.for_digits(quantity)) is not None:
             with suppress(Undefined):  # mpmath's higher functions give up at some extreme arguments
                 return evaluate(formula, exact, digits)
-        return reliability(formulas.definition, exact, digits)[ClosedForms._fields.index(quantity)]
+        return formulas.by_quadrature(exact, digits)[ClosedForms._fields.index(name)]
+    formula = getattr(formulas, quantity)
     if isinstance(formula, dict):
         return {key: evaluate(entry, exact, digits) for key, entry in formula.items()}
     return evaluate(formula, exact, digits)

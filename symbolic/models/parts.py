@@ -1,5 +1,6 @@
 """The formulas of a model's copula and margins, in the model's own symbols."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,7 @@ from ..derivations.margin import margin_formulas
 from ..families.definitions import ModelDefinition, Role
 from ..precise.functions import bound_variable
 from ..symbols import U, V, X, Y
+from .reference import reliability
 
 _PART: dict[sp.Symbol, Role] = {X: "strength", Y: "stress"}
 
@@ -72,6 +74,14 @@ class ModelParts(ComposedFormulas, composed=OF_A_MODEL):
         body = integrand.xreplace({var: inner})
         free = [variable(v, *self.support(v)) for v in (X, Y) if v in sp.Tuple(body, low, high).free_symbols]
         return integral(body, inner, low, high, (*self.definition.parameters, *more, *free))
+
+    def laws_given(self) -> dict[sp.Symbol, sp.Expr]:
+        """What R may be found as the mean of, in u and v: P(holds) given x, and P(fails) given y."""
+        return {X: self.copula.conditional_cdf, Y: self.copula.conditional_cdf_given_v}
+
+    def by_quadrature(self, values: Mapping[str, Any], digits: int) -> tuple[Any, Any, Any]:
+        """R, the failure probability and the tie probability, from their definitions."""
+        return reliability(self.definition, values, digits)
 
     def is_nonnegative(self, *variables: sp.Symbol) -> bool:
         """Whether these margins are lifetimes."""

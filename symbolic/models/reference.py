@@ -15,8 +15,10 @@ from ..derivations.margin import margin_formulas
 from ..families.definitions import ModelDefinition
 from ..precise.evaluation import Undefined, compile_precise, evaluate
 from ..precise.quadrature import NotConverged, integrate
-from ..precise.special import NoRoot, monotone_root
-from ..symbols import V
+from ..precise.special import NoRoot, beta_i, monotone_root
+from ..symbols import U, V
+
+Counts = tuple[int, int]  # s and k
 
 _SCAN = [2 * math.sinh(step / 5 + 0.013) for step in range(-32, 33)]  # logits out to ±600
 _GAUSS = GaussLegendre(mp.mp)
@@ -24,19 +26,30 @@ _EDGES = (0, 4, -4, 16, -16, 64, -64, 256, -256)
 
 
 class _Path:
-    """The curve (u, G(F⁻¹(u))) by z = logit u, and the conditional CDF along it."""
+    """The curve (u, G(F⁻¹(u))) by z = logit u, and the conditional CDF along it.
 
-    def __init__(self, model: ModelDefinition, values: Mapping[str, Any], bits: int) -> None:
+    For a `system` (s, k) the two variables change places, and the law is that of the system's failure.
+    """
+
+    def __init__(
+        self, model: ModelDefinition, values: Mapping[str, Any], bits: int, system: Counts | None
+    ) -> None:
         self.bits, self._kept = bits, mp.mp.prec
+        self._shapes = system and (mp.mpf(system[1] - system[0] + 1), mp.mpf(system[0]))
+        outer, inner = (model.stress, model.strength) if system else (model.strength, model.stress)
         self._at = {
             part: {str(s): evaluate(e, values, bits // 3 + 300) for s, e in model.binding(part).items()}
             for part in ("copula", "strength", "stress")
         }
-        self._law = copula_formulas(model.copula, model.rotation).conditional_cdf
+        self._outer, self._inner = (self._at[part] for part in ("strength", "stress")[:: -1 if system else 1])
+        copula = copula_formulas(model.copula, model.rotation)
+        self._law = (
+            copula.conditional_cdf_given_v.xreplace({U: V, V: U}) if system else copula.conditional_cdf
+        )
         self.curves = [compile_precise(c.gts - c.lts) for c in conditions(self._law, V)]
-        self._quantile = compile_precise(margin_formulas(model.strength).quantile)
-        self._cdf = compile_precise(margin_formulas(model.stress).cdf)
-        self._ends = [evaluate(end, self._at["stress"], bits // 3) for end in model.stress.support]
+        self._quantile = compile_precise(margin_formulas(outer).quantile)
+        self._cdf = compile_precise(margin_formulas(inner).cdf)
+        self._ends = [evaluate(end, self._inner, bits // 3) for end in inner.support]
         self._points: dict[tuple[Any, int], tuple[Any, Any, Any]] = {}
 
     def _precision(self, z: mp.mpf) -> int:
@@ -48,10 +61,10 @@ class _Path:
         with mp.workprec(bits):
             if (z, self.bits) not in self._points:
                 u = 1 / (1 + mp.exp(-z))
-                x = self._quantile.keeping({**self._at["strength"], "w": u}, bits, self._kept)
+                x = self._quantile.keeping({**self._outer, "w": u}, bits, self._kept)
                 inside = self._ends[0] < x < self._ends[1]
                 v = (
-                    self._cdf.keeping({**self._at["stress"], "x": x}, bits, self._kept)
+                    self._cdf.keeping({**self._inner, "x": x}, bits, self._kept)
                     if inside
                     else mp.mpf(x > self._ends[0])
                 )
@@ -59,16 +72,22 @@ class _Path:
             u, x, v = self._points[z, self.bits]
             return u, x, v + side * mp.ldexp(v * (1 - v), -self.bits // 2) if self.curves else v
 
+    def _conditional(self, u: mp.mpf, v: mp.mpf) -> mp.mpf:
+        if not mp.ldexp(1, -mp.mp.prec) < v < 1:
+            return mp.nint(v)
+        return compile_precise(self._law).keeping(
+            {**self._at["copula"], "u": u, "v": v}, mp.mp.prec, self._kept
+        )
+
     def integrand(self, z: mp.mpf, side: int, complement: bool) -> mp.mpf:
         u, _, v = self.point(z, side)
-        with mp.workprec(bits := self._precision(z)):
-            if mp.ldexp(1, -bits) < v < 1:
-                law = compile_precise(self._law).keeping(
-                    {**self._at["copula"], "u": u, "v": v}, bits, self._kept
-                )
-            else:
-                law = mp.nint(v)
-            return (1 - law if complement else law) * u * (1 - u)
+        with mp.workprec(self._precision(z)):
+            law, weight = self._conditional(u, v), u * (1 - u)
+            law = 1 - law if complement else law
+        if self._shapes and 0 < law < 1:
+            with mp.workprec(self._kept + 40):
+                law = beta_i(*self._shapes[:: -1 if complement else 1], +law)
+        return law * weight
 
     def switches(self, side: int) -> list[Callable[[mp.mpf], mp.mpf]]:
         """Functions that change sign where the integrand may jump or turn sharply."""
@@ -91,15 +110,22 @@ class _Path:
             lambda u, _, v, curve=curve: curve.once({**self._at["copula"], "u": u, "v": v}, mp.mp.prec)
             for curve in self.curves
         ]
+        if shapes := self._shapes:
+            rules.append(lambda u, _, v: self._conditional(u, v) - shapes[0] / sum(shapes))
         return list(map(of, rules))
 
 
 def reliability(
-    model: ModelDefinition, values: Mapping[str, Any], digits: int
+    model: ModelDefinition, values: Mapping[str, Any], digits: int, system: Counts | None = None
 ) -> tuple[mp.mpf, mp.mpf, mp.mpf]:
-    """R, the failure probability and the tie probability, each to `digits` digits (or 0 below 1e-250)."""
+    """R, the failure probability and the tie probability, each to `digits` digits (or 0 below 1e-250).
+
+    With `system`, the first two are those of s components out of k, and the third is 0.
+    """
     with mp.workdps(digits + 5):
-        path = _Path(model, values, 2 * mp.mp.prec + 40)
+        path = _Path(model, values, 2 * mp.mp.prec + 40, system)
+        if system:
+            return *_both(path, 1, digits)[::-1], mp.mpf(0)
         holds, fails = _both(path, -1, digits)
         ties = fails - _both(path, 1, digits)[1] if path.curves else mp.mpf(0)
         return holds, fails, ties if ties > fails * mp.mpf(10) ** -digits else mp.mpf(0)

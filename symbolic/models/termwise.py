@@ -69,7 +69,7 @@ def _by_cases(cases: list[tuple[sp.Expr, sp.Basic]], is_whole: bool) -> sp.Expr:
 
 def _plainest(parts: ModelParts, ends: Ends, reach: Reach) -> Termwise | None:
     """Over the strength or over the stress, whichever gives the plainer first integral."""
-    sides = [_Side(parts, var, ends) for var in (X, Y)]
+    sides = [_Side(parts, var, ends) for var in parts.laws_given()]
     for kind in (kind for kind in Reach if min(reach, Reach.NAMED) <= kind <= reach):
         ranked = []
         for side in sides:
@@ -104,8 +104,7 @@ class _Side:
         self.parts, self.var, self.ends = parts, var, ends
         self.x = sp.Symbol(X.name, positive=True) if parts.is_nonnegative(X) or parts.is_nonnegative(Y) else X
         self.own, self.other = (U, V) if var == X else (V, U)
-        law = parts.copula.conditional_cdf if var == X else parts.copula.conditional_cdf_given_v
-        self.law = law.xreplace(parts.definition.binding("copula"))
+        self.law = parts.laws_given()[var].xreplace(parts.definition.binding("copula"))
         # Of each distribution function and its complement, powers are taken of the one with fewer terms.
         self.is_upper = {
             level: len(terms(self._of(margin, "sf"), self.x)) <= len(terms(self._of(margin, "cdf"), self.x))

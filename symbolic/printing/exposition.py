@@ -16,6 +16,7 @@ from ..derivations.copula import CopulaFormulas
 from ..derivations.margin import MarginFormulas
 from ..families.definitions import Role
 from ..models.model import ModelFormulas
+from ..models.system import SystemFormulas
 from ..symbols import T, U, V, X, Y
 from .abbreviations import Abbreviations
 from .headings import heading
@@ -49,6 +50,7 @@ class Exposition:
         self._abbreviations = Abbreviations(notation)
         self._unexplained: dict[str, Callable[[], Equation]] = {}
         self._offered: set[sp.Expr] = set()
+        self._ratio = sp.Symbol(next(notation.spare(("nu", "xi", "omega"))), positive=True)
         self._margins: dict[Role, MarginFormulas] = {}
         self._copula: CopulaFormulas | None = None
         if isinstance(law, ModelFormulas):
@@ -109,7 +111,10 @@ class Exposition:
     ) -> Passage:
         """`equation` in its shortest terms, and all that these terms need."""
         right, where = equation.right, list[Equation]()
-        if not holds and not right.has(X, Y, U, V) and isinstance(equation.left, str):
+        if isinstance(self.law, SystemFormulas) and (both := self._in_ratio(self.law, equation)):
+            equation, where = both
+            right = equation.right
+        elif not holds and not right.has(X, Y, U, V) and isinstance(equation.left, str):
             right, where = self._abbreviations.in_ratios(right, self.law.definition.parameters)
         right, parts = self._abbreviations.shortened(right)
         main = Equation(equation.left, right, holds or equation.holds)
@@ -121,6 +126,20 @@ class Exposition:
                     right, parts = self._abbreviations.shortened(defining.right)
                     equations += [Equation(defining.left, right), *parts]
         return Passage(name, words, main, equations[1:])
+
+    def _in_ratio(self, law: SystemFormulas, equation: Equation) -> tuple[Equation, list[Equation]] | None:
+        """A sum or an integral in the ratio of the two hazards, where that stands for both margins."""
+        left, right = equation.left, equation.right
+        is_operation = not isinstance(left, str) or right.has(sp.Sum, sp.Integral, sp.gamma)
+        if not (is_operation and law.weights and all(weight.is_Symbol for weight in law.weights)):
+            return None
+        (a, b), ratio = law.weights, self._ratio
+        sides = [side if isinstance(side, str) else side.xreplace({b: ratio * a}) for side in (left, right)]
+        if sides == [left, right] or any(side.has(a) for side in sides if not isinstance(side, str)):
+            return None
+        where = [] if ratio in self._offered else [Equation(ratio, b / a)]
+        self._offered.add(ratio)
+        return Equation(sides[0], sides[1], equation.holds), where
 
     def _bound(self, role: Role, expr: sp.Expr) -> sp.Expr:
         """In the model's parameters, with the copula still in u and v."""
@@ -196,6 +215,9 @@ class Exposition:
     def in_parts(self, name: str) -> sp.Expr:
         """A model's long formula in terms of the copula and the margins."""
         law, explicit = self.law, getattr(self._shown, name)
+        if isinstance(law, SystemFormulas):
+            is_integral = isinstance(getattr(law, name), sp.Integral) and name != "independent_reliability"
+            return self._over_stress(law, name) if is_integral else explicit
         if isinstance(explicit, sp.Integral) and name.startswith(("reliability", "failure")):
             explicit = explicit.xreplace(
                 {explicit.variables[0]: sp.Symbol("x", **explicit.variables[0].assumptions0)}
@@ -216,6 +238,17 @@ class Exposition:
             given = 1 - given if name == "failure_probability" else given
             return sp.Integral(given * self._of_margin("strength", "pdf"), (X, *law.support(X)))
         return explicit
+
+    def _over_stress(self, law: SystemFormulas, name: str) -> sp.Expr:
+        """A system's integral, with C₂ for the copula's derivative in v."""
+        given = self._bound("copula", presented(law.copula).conditional_cdf_given_v)
+        fails = self._offer(Equation(sp.Function("C_2")(U, V), given))
+        fails = fails.xreplace(
+            {U: self._of_margin("strength", "cdf", Y), V: self._of_margin("stress", "cdf")}
+        )
+        system, of_failure = law.general if name.startswith("general") else law, name.startswith("failure")
+        tail = system.tail(fails if of_failure else 1 - fails, of_failure)
+        return sp.Integral(tail * self._of_margin("stress", "pdf"), (Y, *law.support(Y)))
 
     def _at_levels(self, expr: sp.Expr) -> sp.Expr:
         return expr.xreplace({U: self._of_margin("strength", "cdf"), V: self._of_margin("stress", "cdf")})

@@ -4,6 +4,7 @@ import sympy as sp
 
 from ..derivations.copula import CopulaFormulas
 from ..derivations.margin import MarginFormulas
+from ..models.system import SystemFormulas
 from ..symbols import U, V, X, Y
 from .notation import Notation
 from .presented import Derivations
@@ -73,10 +74,24 @@ _OF_A_MODEL: dict[str, Heading] = {
 }
 
 
+def _of_a_system(law: SystemFormulas) -> dict[str, Heading]:
+    own, general = (f"R_{{{system.s},{system.k}}}" for system in (law, law.general))
+    return {
+        "reliability_integral": ("system's reliability, as an integral,", own),
+        "reliability": ("system's reliability", own),
+        "general_reliability": ("reliability of any such system", general),
+        "independent_reliability": ("system's reliability under independence", own),
+        "failure_probability": ("system's failure probability", f"1 - {own}"),
+        "reliability_gradient": ("gradient of the system's reliability", _R),
+    }
+
+
 def heading(law: Derivations, quantity: str, notation: Notation | None = None) -> Heading:
     """A quantity with no customary symbol goes by its name. That of a score is what it differentiates."""
     kinds = {CopulaFormulas: _OF_A_COPULA, MarginFormulas: _OF_A_MARGIN}
     table = next((table for kind, table in kinds.items() if isinstance(law, kind)), _OF_A_MODEL)
+    if isinstance(law, SystemFormulas):
+        table = _of_a_system(law)
     words, left = table.get(quantity, (quantity.replace("_", " "), sp.Symbol(quantity)))
     taken = notation.symbols.values() if notation else ()
     for letter, name, other in (("ρ", "rho", "ρ_S"), ("β", "beta", "β_B")):

@@ -1,7 +1,7 @@
 """The symbols that a paper would use for parameters, and the letters that are left for abbreviations."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import chain, count
 
@@ -33,14 +33,19 @@ class Notation:
     """`symbols` maps each parameter to a letter with perhaps a subscript, spelt as in `lambda_1`.
 
     A key of `chosen` is a parameter, or for both margins at once its name without `_x` and `_y`.
+    No parameter is given one of the `reserved` letters.
     """
 
-    def __init__(self, parameters: Iterable[str], chosen: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, parameters: Iterable[str], chosen: Mapping[str, str] | None = None, reserved: str = ""
+    ) -> None:
         parts = {name: _stem_and_index(name) for name in parameters}
         known = [*parts, *(stem for stem, _ in parts.values())]
         wanted = {name: _checked(name, symbol, known) for name, symbol in (chosen or {}).items()}
+        if clash := [name for name, symbol in wanted.items() if symbol in set(reserved)]:
+            raise ValueError(f"{clash[0]} cannot be written {wanted[clash[0]]}, which counts components here")
         stems = {stem: wanted[stem] for stem, _ in parts.values() if stem in wanted}
-        taken = _IN_USE | {stems[stem].partition("_")[0] for stem in stems}
+        taken = _IN_USE | set(reserved) | {stems[stem].partition("_")[0] for stem in stems}
         taken |= {wanted[name] for name in wanted}
         for stem, _ in sorted(parts.values(), key=lambda part: _claim(part[0])):
             if stem not in stems:
@@ -57,7 +62,7 @@ class Notation:
         """The symbol of a parameter, a variable or an abbreviation."""
         return self.symbols.get(name) or _OF_VARIABLES.get(name, name.lstrip("#"))
 
-    def spare(self, letters: str) -> Iterator[str]:
+    def spare(self, letters: Sequence[str]) -> Iterator[str]:
         """Those of `letters` that no parameter has, and then the first with subscripts."""
         names = chain(letters, (f"{letters[0]}_{k}" for k in count(1)))
         return (name for name in names if name not in self.symbols.values() and name not in self.symbols)

@@ -17,6 +17,7 @@ from ..derivations.copula import CopulaFormulas
 from ..derivations.display import Typeset
 from ..derivations.margin import MarginFormulas
 from ..models.model import ModelFormulas
+from ..models.system import SystemFormulas
 from ..symbols import X, Y
 from .textbook import textbook
 
@@ -55,7 +56,7 @@ class Presented(Typeset):
 
     def _for_reading(self, expr: sp.Expr) -> sp.Expr:
         size, parameters = sp.count_ops(expr), self.derivations.definition.parameters
-        if size > _LARGEST:
+        if size > _LARGEST or is_counted(expr, self.derivations):
             return expr
         expr = textbook(expr, self.ranges)
         if size > _LARGEST_FOR_LIMITS and expr.has(X, Y):
@@ -69,6 +70,11 @@ class Presented(Typeset):
     def _limit(self, value: sp.Expr) -> sp.Expr:
         value = shortest(value, compact(value)) if not value.has(sp.Limit) else value
         return textbook(value, self.ranges) if sp.count_ops(value) <= _LARGEST_FOR_LIMITS / 3 else value
+
+
+def is_counted(expr: sp.Expr, law: Derivations) -> bool:
+    """Whether a system's formula has whole numbers for symbols, of which a book's form knows nothing."""
+    return isinstance(law, SystemFormulas) and any(symbol.is_integer for symbol in expr.atoms(sp.Symbol))
 
 
 @cache

@@ -10,7 +10,7 @@ from ..calculus.rules.found import Step
 from ..models.model import ModelFormulas
 from ..models.termwise import R
 from .exposition import Exposition, Passage
-from .presented import presented
+from .presented import is_counted, presented
 from .textbook import textbook
 from .writer import Equation
 
@@ -26,7 +26,7 @@ def derivation(law: ModelFormulas, exposition: Exposition) -> tuple[list[Passage
         exposition.passage("", "by definition", Equation("R", exposition.in_parts("reliability_integral"))),
         *(_passage(step, law, exposition) for step in sound),
     ]
-    result = presented(law).reliability_series
+    result = getattr(presented(law), "reliability" + "_series" * ("reliability_series" in law.quantities))
     if not sound or (sound[-1].left, sound[-1].right) != (R, result):
         passages.append(exposition.passage("", "collecting the terms", Equation("R", result)))
     note = "Each step agrees numerically, across the domain, to 9 digits."
@@ -36,7 +36,10 @@ def derivation(law: ModelFormulas, exposition: Exposition) -> tuple[list[Passage
 
 
 def _as_printed(step: Step, law: ModelFormulas) -> Step:
-    left, right = (textbook(side, law.definition.parameters) for side in (step.left, step.right))
+    left, right = (
+        side if is_counted(side, law) else textbook(side, law.definition.parameters)
+        for side in (step.left, step.right)
+    )
     return step._replace(left=left, right=right)
 
 
@@ -44,7 +47,8 @@ def _holds(step: Step, law: ModelFormulas) -> bool:
     if step.left == R and step.right.has(sp.Piecewise):  # a singular copula's, which the search has checked
         return bool(step.right == textbook(law.reliability, law.definition.parameters))
     left = law.reliability_integral if step.left == R else step.left
-    return agrees(step.right, left, law.definition.parameters, step.positive, step.when)
+    right, left, *positive = map(law.particular, (step.right, left, *step.positive))
+    return agrees(right, left, law.definition.parameters, positive, step.when)
 
 
 def _passage(step: Step, law: ModelFormulas, exposition: Exposition) -> Passage:
