@@ -12,6 +12,7 @@ from ..symbolic.families.toml_file import check_format, check_keys, read_toml
 from .claim import PARTS, REMARKS, Claim, Paper
 from .kinds import KINDS
 from .kinds.validity import check_family
+from .systems import letters_of
 
 PAPERS = Path(__file__).parent / "papers"
 FORMAT = 1
@@ -19,7 +20,7 @@ FORMAT = 1
 # The shape of each key: text, a list of texts (or one), or a table of texts. Numbers count as text.
 _COMMON_KEYS: dict[str, type] = {
     **dict.fromkeys(("label", "quantity", "reading", "note", "line", "doubt", "serves"), str),
-    **dict.fromkeys(("copula", "strength", "stress", "rotation", "shock"), str),
+    **dict.fromkeys(("copula", "strength", "stress", "rotation", "shock", "system"), str),
     **dict.fromkeys(("use", "shared", "assume", "guessed", "unprinted"), list),
     **dict.fromkeys(("symbols", "where", "at", "domains", "parameters", "substitutions"), dict),
     **dict.fromkeys(("method", "information", "level"), str),
@@ -117,6 +118,8 @@ class _ClaimFile:
                 self.family(part, keys[part], kinds[0] != "defines") if part in keys else None
                 for part in PARTS
             ]
+            if "system" in keys:
+                keys["symbols"] = letters_of(keys["system"]) | keys.get("symbols", {})
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from error
         if not isinstance(others, list):

@@ -15,6 +15,7 @@ from ..symbolic.symbols import BETA, ORDER, T1, T2, X, Y
 from .numbers import Comparison, Point, value_at
 from .quantities import Quantities
 from .samples import OTHER_PAIR, SIZE, written_out
+from .systems import COMPONENTS, NEEDED
 
 _SEED = 1
 _ATTEMPTS = 400  # for each point
@@ -42,6 +43,7 @@ class Domain:
         self.quantities, self.ties, self.conditions = quantities, ties, conditions
         self.parameters = {p.symbol: p for p in quantities.parameters}
         self.intervals = {**self.parameters, **intervals}
+        self._system = [n if isinstance(n, int) else None for n in quantities.system or ("s", "k")]
 
     def symbols(self, *expressions: sp.Expr) -> list[sp.Symbol]:
         """The symbols that these formulas depend on, parameters first."""
@@ -99,10 +101,17 @@ class Domain:
             return False
         if not all(point[symbol].is_Integer for symbol in self.counts & point.keys()):
             return False
+        if not self._is_a_system(point):
+            return False
         intervals = [*self.parameters.items(), *self.intervals.items()]
         return all(_within(interval, point[s], point) for s, interval in intervals if s in point) and all(
             condition.holds(point, 15) for condition in self.conditions
         )
+
+    def _is_a_system(self, point: Point) -> bool:
+        s, k = self._system
+        counts = [n for n in (1, s or point.get(NEEDED), k or point.get(COMPONENTS)) if n is not None]
+        return all(n % 1 == 0 for n in counts) and counts == sorted(counts)
 
     def tied(self, point: Point) -> Point | None:
         """The point with the value of each tie that it determines, or None if one has no value there."""
@@ -138,6 +147,11 @@ class Domain:
             return sp.Integer(
                 rng.randint(1, highest) if symbol in (ORDER, moments.RANK) else rng.randint(3, 9)
             )
+        if symbol in (NEEDED, COMPONENTS) and symbol not in self.intervals:
+            s, k = self._system
+            if symbol == COMPONENTS:
+                return sp.Integer(s or point.get(NEEDED, 2)) + rng.randint(0, 4)
+            return sp.Integer(rng.randint(1, max(1, int(k or point.get(COMPONENTS, 4)))))
         observed = {other: first for first, other in OTHER_PAIR.items()}.get(symbol, symbol)
         if interval := self.intervals.get(observed):
             low, high = (end.xreplace(point) for end in (interval.low, interval.high))

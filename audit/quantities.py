@@ -20,6 +20,7 @@ from ..symbolic.parser import Function, read_text, to_sympy
 from ..symbolic.symbols import T1, VARIABLES, X, Y
 from .claim import PARTS, Claim
 from .samples import SIZE, total
+from .systems import COMPONENTS, NEEDED, counts_of, system_entries
 
 _CLOSED_FORM_SECONDS = 6
 
@@ -50,7 +51,10 @@ class Quantities:
         used = sp.Tuple(*(argument for part in arguments for argument in part)).free_symbols
         self.parameters = tuple(p for p in self.model.parameters if p.symbol in used)
         symbols = [*(p.symbol for p in self.parameters), *VARIABLES]
-        self.symbols = {"n": SIZE} | {s.name: s for s in (*symbols, moments.SIZE, moments.RANK)}
+        self.symbols = {"n": SIZE} | {
+            s.name: s for s in (*symbols, moments.SIZE, moments.RANK, COMPONENTS, NEEDED)
+        }
+        self.system = counts_of(claim.keys["system"]) if "system" in claim.keys else None
         self.functions = {
             "E": Function(self.expectation),
             "total": Function(total),
@@ -64,7 +68,7 @@ class Quantities:
         parts = (
             f"{part} {getattr(self.model, part).name}{rotation * (part == 'copula')}" for part in self.given
         )
-        return ", ".join(parts)
+        return ", ".join([*parts, *([" out of ".join(map(str, self.system))] if self.system else [])])
 
     def _read(self, text: str) -> sp.Expr:
         """The value of a formula in our names."""
@@ -77,9 +81,17 @@ class Quantities:
         own = {part: dict(self._entries(part)) for part in self.given}
         names = {f"{part}.{name}": maker for part in own for name, maker in own[part].items()}
         names |= self.measured()
+        has_margins = {"strength", "stress"} <= set(own)
+        if self.system and not has_margins:
+            raise ValueError("a system needs both a strength and a stress")
         if len(own) == 1:
             return names | own[self.given[0]]
-        whole = dict(self._entries("model")) if {"strength", "stress"} <= set(own) else {}
+        whole = dict(self._entries("model")) if has_margins else {}
+        if has_margins:
+            of_system = system_entries(self.model, self.system or ("s", "k"))
+            names |= {f"system.{name}": maker for name, maker in of_system.items()}
+            names |= {f"component.{name}": whole[name] for name in of_system if name in whole}
+            whole |= of_system if self.system else {}
         return names | own.get("copula", {}) | whole
 
     def formulas(self, part: str) -> Any:

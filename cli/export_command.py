@@ -10,7 +10,8 @@ from ..codegen.export.header import is_ours
 from ..families import Copula, Margin, family_named
 from ..model import SHOCK_MARGINS, Model, ShockModel
 from ..numeric.host.files import write_atomically
-from .options import OutputFile, define_option, progress, rotation_option, shared_option
+from ..numeric.laws.system import Structure
+from .options import OutputFile, define_option, progress, rotation_option, shared_option, system_option
 
 
 def _law(
@@ -52,6 +53,7 @@ def _refuse_to_overwrite(out: Path) -> None:
 @click.option("--force", is_flag=True, help="Overwrite a file even if it is not an unchanged export.")
 @rotation_option
 @shared_option
+@system_option
 @click.option("--shock", type=click.Choice(SHOCK_MARGINS), help="Export the shock model with these margins.")
 @define_option
 def command(
@@ -64,6 +66,7 @@ def command(
     rotation: int,
     shared: tuple[str, ...],
     shock: str | None,
+    system: Structure | None,
 ) -> None:
     """Write a copula, a margin or a model as one file of Python, R or C that needs nothing of symcopula.
 
@@ -79,18 +82,21 @@ def command(
             f"--name {name!r} must start with a letter, and hold only letters, digits and underscores"
         )
     law = _law(families, rotation, shared, shock)
+    if system and not isinstance(law, Model):
+        raise ValueError("--system applies to a model: give COPULA STRENGTH STRESS")
     if not force:
         _refuse_to_overwrite(out)
     options = {
         "rotation": [rotation] * bool(rotation),
         "shared": shared,
         "shock": [shock] * bool(shock),
+        "system": [f"{system.s}/{system.k}"] if system else [],
         "quantity": quantity,
         "name": [name] * bool(name),
     }
     words = [*families, *(f"--{option} {value}" for option, values in options.items() for value in values)]
     with progress(f"Exporting {law.name}"):
-        exported = Export(law, law.definition, quantity, name).file(
+        exported = Export(law, law.definition, quantity, name, system).file(
             suffix, f"symcopula export {' '.join(words)}", not no_accuracy
         )
     if not force:

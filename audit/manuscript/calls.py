@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...symbolic.parser import Node
-from .concepts import Concept
+from .concepts import OF_A_SYSTEM, Concept
 from .heads import RANDOM, Head, Unread, name_node, names_in, tokens_of
 from .meanings import Meaning, Meanings
 from .passages import Passage
@@ -14,6 +14,12 @@ from .scope import NOTHING, Scope, Value
 _PLAIN_FORMS = {"@.pdf": "pdf", "@.cdf": "cdf", "@.sf": "sf"}
 _NOUNS = {"pdf": "density", "cdf": "distribution function", "sf": "survival function"}
 _OF_BOTH = ("", "XY", "X1X2", "T1T2", "12", "C")  # subscripts that say no more than the arguments do
+# Papers write R_{s,k} for these as well.
+_OTHER_SYSTEMS = re.compile(
+    r"non-?\s?identical|consecutive|stand-?\s?by|pairs? of (?:\w+ ){0,3}(?:elements|units)|"
+    r"(?:two|several|multiple) stresses|load[- ]sharing|\b(?:dependent|exchangeable) (?:strengths|components)"
+)
+_UNLIKE = "its system may not be one of like components under one stress"
 
 
 def _index(text: str) -> Node:
@@ -48,7 +54,8 @@ class Calls:
         formula = scope.of_margin(formula, role) if concept.subject == "margin" else formula
         if derivatives:
             formula = f"diff({formula}, {', '.join(variables[-1:] * derivatives)})"
-        name = re.sub(r"_\w$|_\w(?=_prime)", "", head.name) if concept.indices == 1 else head.name
+        name = "R_system" if concept is OF_A_SYSTEM else head.name
+        name = re.sub(r"_\w$|_\w(?=_prime)", "", name) if concept.indices == 1 else name
         variables += scope.setting.parameters(role) if others else []
         return scope.function(name + "_prime" * derivatives, formula, variables, *arguments, *others)
 
@@ -81,6 +88,14 @@ class Calls:
 
     def usages(self, concept: Concept, head: Head) -> Sequence[str]:
         """The formulas that a symbol may mean, where its name or the words do not settle that."""
+        if concept is OF_A_SYSTEM:
+            self.scope.doubt(_OTHER_SYSTEMS.search(self.meanings.manuscript.words) is not None and _UNLIKE)
+            text = " ".join([self.meanings.manuscript.prose, *(s.text for s in self.passage.equation.sides)])
+            size = (self.meanings.of_a_system(head) or "sk")[1]
+            listed = set(
+                re.findall(rf"(?<![A-Za-z])([XY])_\{{?\s*(?:k|{size if size.islower() else 'k'})\b", text)
+            )
+            return [concept.formulas[listed == {"Y"}]] if len(listed) == 1 else concept.formulas
         if concept.name == "reliability":
             prose = self.meanings.manuscript.prose
             roles = re.findall(r"(strength|stress)(?: (?!and\b)\w+){0,2},? \$([XY])\$", prose)
@@ -94,6 +109,11 @@ class Calls:
 
     def arguments(self, head: Head, concept: Concept) -> list[Node]:
         """What stands for each of a concept's variables, in the subscript or in brackets."""
+        if counts := self.meanings.of_a_system(head):
+            self.value(_index(counts[1]), "system_k", NOTHING)  # first, in case both have one name
+            if counts[0].isdigit() != counts[1].isdigit():
+                self.scope.assumed.append(" <= ".join(counts))
+            return list(map(_index, counts))
         if concept.indices == 2:
             order = self.meanings.of_an_order_statistic(head, self.passage)
             if order is None or not all(re.fullmatch(r"\d+|[a-z]", index) for index in order):

@@ -19,6 +19,7 @@ _USAGES = {
     "derivative of the copula in u": tuple(f"derivative of the copula in {level}" for level in "uv"),
     "derivative of the copula in v": tuple(f"derivative of the copula in {level}" for level in "vu"),
     "reliability": ("reliability P(Y < X)", "reliability P(X < Y)"),
+    "reliability of a system": tuple(f"reliability of a system with strengths {letter}" for letter in "XY"),
 }
 
 
@@ -415,4 +416,15 @@ CONCEPTS = [
         ),
     ),
 ]
+# Its subscript alone tells it, so it is not among those that words name.
+OF_A_SYSTEM = Concept(
+    "reliability of a system",
+    "model",
+    r"multi-?\s?component|out[- ]of|\bsystem|\bcomponents\b",
+    r"R_(?!.*(?:hat|tilde|bar|star|prime))\w+",
+    "",
+    ("system_s", "system_k"),
+    ("system.reliability", "system.exchanged_reliability"),
+    2,
+)
 BY_NAME = {concept.name: concept for concept in CONCEPTS}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...symbolic.parser import Node, read_text, write_tree
 from ...symbolic.parser.vocabulary import BUILT_IN, built_in
-from .concepts import BY_NAME, CONCEPTS, Concept, Subject
+from .concepts import BY_NAME, CONCEPTS, OF_A_SYSTEM, Concept, Subject
 from .domains import renamed
 from .heads import Head, Unread
 from .laws import Law
@@ -15,6 +15,7 @@ from .passages import INLINE, Passage
 
 _SUBJECTS: tuple[Subject, ...] = ("margin", "copula", "model")
 _OF_AN_ORDER = re.compile(r"(?:[A-Z]_?)?(?:\(?(\w+)[:,](\w+)\)?|\((\w+)\))")
+_OUT_OF = re.compile(r"\(?(\d+|[a-z])[,;:|/](\d+|[a-z])\)?")
 _NORMAL_DENSITY = read_text("exp(-z^2/2)/sqrt(2*pi)", ["z"]).tree
 # What a letter most often names, where it could be several things.
 _COMMONEST = {
@@ -55,6 +56,8 @@ class Meanings:
 
     def of_left_side(self, head: Head, passage: Passage) -> Meaning | None:
         """The meaning of a left side, by its sentence first and its heading next."""
+        if self.of_a_system(head):
+            return self.of_symbol(head)
         fitting = self.fitting(head)
         trail = passage.trail[:60] if re.match(r"\W*(?:is|are|be|as|denotes)\b", passage.trail) else ""
         sentence = INLINE.sub(lambda found: " " if len(found[1]) > 3 else found[1], f"{passage.lead} {trail}")
@@ -112,6 +115,8 @@ class Meanings:
 
     def of_symbol(self, head: Head) -> Meaning | None:
         """The meaning of a symbol that no words explain here."""
+        if self.of_a_system(head):
+            return Meaning(OF_A_SYSTEM, True)
         fitting = [concept for concept in self.fitting(head) if concept.indices != 2]
         if _OF_AN_ORDER.fullmatch(head.script) and head.script != "(XY)" and len(head.variables) == 1:
             orders = [c for c in self.fitting(head) if c.indices == 2 and c.suits(head.name)]
@@ -150,6 +155,15 @@ class Meanings:
             or (not count and head.name.startswith("C_") and concept.name.startswith("derivative"))
             if not (has_levels and concept.subject == "model")
         ]
+
+    def of_a_system(self, head: Head) -> tuple[str, str] | None:
+        """How many components must hold and how many there are, if this is a system's reliability."""
+        found, words = _OUT_OF.fullmatch(head.script), self.manuscript.words
+        is_bare = all(node.text in self.manuscript.parameters for node in head.variables)
+        if not (found and is_bare and OF_A_SYSTEM.suits(head.name) and re.search(OF_A_SYSTEM.words, words)):
+            return None
+        is_counted = not (found[1].isdigit() and found[2].isdigit()) or 1 <= int(found[1]) <= int(found[2])
+        return (found[1], found[2]) if is_counted and "strength" in words and head.script != "x,y" else None
 
     def of_an_order_statistic(self, head: Head, passage: Passage) -> tuple[str, str] | None:
         """The rank and the size of the sample, if this is the law of an order statistic."""

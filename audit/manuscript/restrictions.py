@@ -106,4 +106,8 @@ class Restrictions:
             return True
         if "order_n" in scope.variables.values() and word in ("minimum", "maximum"):
             return True
+        if re.search("system|component", word) and any(
+            v.startswith("system.") for v in scope.symbols.values()
+        ):
+            return True
         return any(word in name for law in scope.setting.laws for name in law.words)

@@ -12,7 +12,7 @@ from .passages import Passage, sentences
 _EVIDENCE = 2  # the score from which a choice among copulas is no guess
 _SUFFIXES = (("x", "y"), ("X", "Y"), ("1", "2"))
 _DISTRIBUTED = re.compile(
-    r"([XY])(?:_\{?([12])\}?)?\s*\$?\s*\\sim\b[^$()]*(?:\$[^$()]{0,20}\$)?\(([^$()]*)\)"
+    r"([XY])(?:_\{?(?:([12])|[ijk])\}?)?\s*\$?\s*\\sim\b[^$()]*(?:\$[^$()]{0,20}\$)?\(([^$()]*)\)"
 )
 _INDEPENDENT = re.compile(r"(?<!not )(?<!non-)\bindependen(?!t of)")
 _DEPENDENT = re.compile(r"(?<!in)dependen|copula|bivariate|correlat")

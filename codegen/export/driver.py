@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from ...numeric.laws.law import Law
+from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest
 from ..functions import Unsupported
 from . import header
@@ -39,12 +40,21 @@ class Exported:
 
 
 class Export:
-    """One family or model, which can be written in any of the languages."""
+    """One family or model, which can be written in any of the languages. With `system`, R is that one's."""
 
-    def __init__(self, law: Law, definition: Any, quantities: Sequence[str] = (), name: str = "") -> None:
-        self.law, self.definition = law, definition
+    def __init__(
+        self,
+        law: Law,
+        definition: Any,
+        quantities: Sequence[str] = (),
+        name: str = "",
+        system: Structure | None = None,
+    ) -> None:
+        self.law, self.definition, self.system = law, definition, system
         rotation = getattr(law, "rotation", 0)
-        self.interface = Interface(law, definition, name or law.name + f"_{rotation}" * bool(rotation))
+        self.interface = Interface(
+            law, definition, name or law.name + f"_{rotation}" * bool(rotation), system
+        )
         known = self.interface.quantities
         for quantity in quantities:
             if quantity not in known:
@@ -82,7 +92,7 @@ class Export:
         possible = [quantity for quantity in self.quantities if not self._obstacle(".py", quantity)]
         has_r = any(quantity.startswith(("reliability", "failure")) for quantity in possible)
         search = self.runner(".py", ["failure_probability"] * has_r)
-        return Examination(References(self.law, self.definition), possible, search)
+        return Examination(References(self.law, self.definition, self.system), possible, search)
 
     def file(self, suffix: str, command: str, measures: bool = True) -> Exported:
         """The file in the language of `suffix`. `command` is what its header says has written it."""
@@ -102,6 +112,8 @@ class Export:
                 report = f"This file has not been run: {reason}.\n"
                 report += header.accuracy(measurement, "the same formulas in Python")
         report += "".join(f"\nLeft out: {names}, since {why}." for why, names in reasons.items())
-        top = header.description(self.law, self.definition, printer.language, printer.parameter_names())
+        top = header.description(
+            self.law, self.definition, printer.language, printer.parameter_names(), self.system
+        )
         text = printer.source("\n\n".join([top, f"{report}\n{header.signature(command)}"]))
         return Exported(header.sealed(text), report, left_out, measurement)

@@ -7,6 +7,7 @@ from typing import Any
 from ...numeric.host.cache import digest
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
+from ...numeric.laws.system import Structure
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
 from ...symbolic.parser.writing import write_expression
 from .measurement import Measurement
@@ -45,7 +46,9 @@ def _defined(definition: CopulaDefinition | MarginDefinition) -> str:
     return f"{text}; {domains}" if domains else text
 
 
-def description(law: Law, definition: Any, language: str, renamed: Mapping[str, str]) -> str:
+def description(
+    law: Law, definition: Any, language: str, renamed: Mapping[str, str], system: Structure | None
+) -> str:
     """What the file is of, and how to read and call it."""
     rotation = getattr(law.copula if isinstance(law, Joint) else law, "rotation", 0)
     turn = f", rotated by {rotation} degrees to the law of {_TURNS[rotation]}" if rotation else ""
@@ -58,6 +61,12 @@ def description(law: Law, definition: Any, language: str, renamed: Mapping[str, 
         notes += [
             f"X has u = F(x), density f and parameters that end in _x; Y has v = G(y), g and _y{shared}."
         ]
+        if system:
+            notes += [
+                f"R, 1 - R and the gradient are those of a system: {system.k} strengths under one stress, "
+                f"independent given it, of which at least {system.s} must exceed it. Every other function is "
+                "of one strength and the stress."
+            ]
         if law.names is None:
             roles = {"copula": "", "strength": "_x", "stress": "_y"}
             bound = [

@@ -12,6 +12,7 @@ from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
 from ...numeric.laws.margin import Margin
+from ...numeric.laws.system import Structure
 from ...numeric.terms.recipes import parameter_nodes
 from .copula_part import CopulaPart
 from .form import BOTH, EITHER_ONE, EQUAL, FOR_JUMPS, FOR_NESTING, Function, Meaning, Rule
@@ -30,7 +31,7 @@ ON_REQUEST = ("logcdf", "logsf")
 class Interface:
     """`builders` makes the function of each quantity; nothing is derived for those that are not asked for."""
 
-    def __init__(self, law: Law, definition: Any, name: str) -> None:
+    def __init__(self, law: Law, definition: Any, name: str, system: Structure | None = None) -> None:
         self.name, self.domains = name, _domains(law)
         self.margin: MarginPart | None = None
         self.rule = Rule()
@@ -41,7 +42,7 @@ class Interface:
             elif law.copula.is_singular:
                 self.rule = FOR_JUMPS
             conditions = [condition for _, condition in self.domains.values()]
-            builders = _OfModel(parts, Reliability(parts, conditions)).builders(self.function)
+            builders = _OfModel(parts, Reliability(parts, conditions, system)).builders(self.function)
             self.sections = [
                 parts.copula.section,
                 parts.strength.part.section,
@@ -177,6 +178,12 @@ class _OfModel:
         self.copula, self.strength, self.stress = parts.copula, parts.strength, parts.stress
 
     def builders(self, public: Callable[[str], Function]) -> Builders:
+        system = self.reliability.system
+        holds, fails = ("Y < X", "Y >= X")
+        if system:
+            holds, fails = (
+                f"{few} {system.s} of {system.k} strengths exceed Y" for few in ("at least", "under")
+            )
         return {
             "cdf": self.cdf,
             "logpdf": self.logpdf,
@@ -186,8 +193,8 @@ class _OfModel:
             "sample": self.sample,
             "score": self.score,
             **(_of_beta(self.copula, SECTION) if self._has_own_copula else {"blomqvist": self.blomqvist}),
-            "reliability": partial(self.probability, 0, "R = P(Y < X)"),
-            "failure_probability": partial(self.probability, 1, "1 - R = P(Y >= X)"),
+            "reliability": partial(self.probability, 0, f"R = P({holds})"),
+            "failure_probability": partial(self.probability, 1, f"1 - R = P({fails})"),
             "reliability_gradient": self.gradient,
         }
 

@@ -75,7 +75,6 @@ class Examination:
     def _of_r(self) -> Iterator[tuple[Case, Judge]]:
         """Against mpmath, or once that proves too slow, against our own guarded quadrature."""
         references, (first, *others) = self._references, self._references.parameter_sets
-        law: Any = references.law
         start = time.thread_time()
         try:
             within(_SECONDS_AN_INTEGRAL, self._in_python, [Case(_OF_R[1], (), first)])
@@ -99,7 +98,7 @@ class Examination:
             if sides is None:
                 self._by_evaluators.update(_OF_R[:2])
                 try:
-                    both = [partial(getattr(law, name), **parameters) for name in _OF_R[:2]]
+                    both = [partial(getattr(references.whole, name), **parameters) for name in _OF_R[:2]]
                     sides = [float(within(_SECONDS_AN_INTEGRAL, side)) for side in both]
                 except OutOfTime:
                     continue
@@ -122,8 +121,8 @@ class Examination:
                 slope = within(_SECONDS_AN_INTEGRAL, self._references.slope_of_r, parameters, direction, side)
         if slope is None:
             self._by_evaluators.add(_OF_R[2])
-            law: Any = self._references.law
-            slopes = within(_SECONDS_AN_INTEGRAL, partial(law.reliability_gradient, **parameters))
+            gradient = self._references.whole.reliability_gradient
+            slopes = within(_SECONDS_AN_INTEGRAL, partial(gradient, **parameters))
             slope = sum(float(slopes[name]) * step for name, step in direction.items())
         return partial(_error_along, list(direction.values()), slope, sides[side])
 

@@ -12,6 +12,7 @@ import numpy as np
 from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
+from ...numeric.laws.system import OutOf, Structure
 from ...symbolic.calculus.parameter_points import generic_points
 from ...symbolic.derivations.copula import copula_formulas
 from ...symbolic.derivations.margin import margin_formulas
@@ -51,8 +52,10 @@ class Case:
 class References:
     """Nothing here uses the stable forms, except to place the points."""
 
-    def __init__(self, law: Law, definition: Any) -> None:
-        self.law, self.definition = law.with_backend("numpy"), definition
+    def __init__(self, law: Law, definition: Any, system: Structure | None = None) -> None:
+        self.law, self.definition, self._system = law.with_backend("numpy"), definition, system
+        # Our own evaluator of what R is the reliability of.
+        self.whole: Any = OutOf(self.law, *system) if system and isinstance(self.law, Joint) else self.law
         sets = generic_points(definition.parameters, len(_ORDINARY))
         self.parameter_sets = [{name: float(x) for name, x in point.items()} for point in sets]
         self._formulas: dict[str, Any] = {}
@@ -168,12 +171,15 @@ class References:
 
     def probabilities(self, parameters: Values) -> list[float]:
         """R and 1 - R, by quadrature."""
-        return list(map(float, reliability(self.definition, parameters, 16)[:2]))
+        return list(map(float, reliability(self.definition, parameters, 16, self._system)[:2]))
 
     def slope_of_r(self, parameters: Values, direction: Mapping[str, float], side: int) -> float:
         """The derivative of R along a direction, from R itself (side 0) or from 1 - R."""
         found = _slope(
-            lambda moved: reliability(self.definition, moved, 20)[side], parameters, direction, _STEP
+            lambda moved: reliability(self.definition, moved, 20, self._system)[side],
+            parameters,
+            direction,
+            _STEP,
         )
         return -found if side else found
 

@@ -9,6 +9,7 @@ import sympy as sp
 from ...numeric.backends.machine import Precise
 from ...numeric.formulas.elementary import exp
 from ...numeric.formulas.graph import INFINITY, NAN, ONE, Node, where
+from ...numeric.laws.system import Structure
 from ...symbolic.budget import OutOfTime, within
 from ...symbolic.calculus.probing import sign
 from ...symbolic.models.model import model_formulas
@@ -21,7 +22,7 @@ from .model_parts import ModelParts, Role
 from .part import stated, trial_parameters
 from .special_values import error
 from .translation import REACH
-from .vocabulary import log_expit, minimum
+from .vocabulary import at_least, at_least_slope, log_expit, minimum
 
 _SECONDS = 5.0  # for a closed form
 _HARMLESS_LOSS = 150  # on the scale of `Trial.loss`: ten of its 400 points, half of which lie far out
@@ -29,14 +30,19 @@ _SIDES = ("holds", "fails")
 
 
 class Reliability:
-    """R is the mean, over one variable, of the conditional probability that the strength holds."""
+    """R is the mean, over one variable, of the conditional probability that the strength holds.
 
-    def __init__(self, parts: ModelParts, conditions: list[Node]) -> None:
+    A system's is the mean, over the stress, of a binomial tail in that.
+    """
+
+    def __init__(self, parts: ModelParts, conditions: list[Node], system: Structure | None = None) -> None:
         self.parts, self._conditions = parts, conditions
+        self.system = system if system and system.k > 1 else None
         self._translate = parts.translate
         ways = [(parts.stress, parts.strength), (parts.strength, parts.stress)]
         # Given the stress, a jump of the conditional law falls on the side of failure, as ties should.
-        self.outer, self.inner = ways[0] if parts.copula.law.is_singular else min(ways, key=_trouble)
+        over_stress = self.system or parts.copula.law.is_singular
+        self.outer, self.inner = ways[0] if over_stress else min(ways, key=_trouble)
         self._t = Level(self.outer.level if self.outer.part.has_cdf else "t", True).node
 
     def probability(self, side: int) -> tuple[Node, str]:
@@ -64,7 +70,7 @@ class Reliability:
     @cached_property
     def _closed(self) -> list[Node] | None:
         with suppress(OutOfTime, NotImplementedError):
-            return within(_SECONDS, self._safe_closed_form)
+            return None if self.system else within(_SECONDS, self._safe_closed_form)
         return None
 
     def _safe_closed_form(self) -> list[Node] | None:
@@ -162,16 +168,28 @@ class Reliability:
         return (own, other) if self.outer is self.parts.strength else (other, own)
 
     @cached_property
-    def _given(self) -> Function:
-        _, own, other, weight = self._path
+    def _chances(self) -> tuple[Node, Node]:
+        """That one strength holds and that it fails, given the outer variable."""
+        _, own, other, _ = self._path
         # A level within exp(-reach) of an end moves the integral by less than that, and spares an overflow.
         cut = where(abs(other) < REACH, other, other * INFINITY)
         self.parts.meanings[cut] = Meaning("within_reach", "beyond it, as good as 0 or 1")
         law = self.parts.copula.law_given(self.outer.level, *self._in_order(own, cut))
         holds, fails = law if self.outer is self.parts.strength else law[::-1]
-        self.parts.meanings |= {holds: Meaning("holds"), fails: Meaning("fails")}
+        one = "one_" * bool(self.system)
+        self.parts.meanings |= {holds: Meaning(f"{one}holds"), fails: Meaning(f"{one}fails")}
+        return holds, fails
+
+    @cached_property
+    def _given(self) -> Function:
+        (holds, fails), weight = self._chances, self._path[3]
         given = f"{self.outer.variable.upper()} = {self.outer.variable}"
         comment = f"P(Y < X | {given}) and P(Y >= X | {given})"
+        if self.system:
+            s, k = self.system
+            holds, fails = at_least(s, k, holds), at_least(k - s + 1, k, fails)
+            self.parts.meanings |= {holds: Meaning("holds"), fails: Meaning("fails")}
+            comment = f"The chances, given {given}, that the system holds and that it fails"
         comment += (
             f", whose means over {self.outer.level} are R and 1 - R."
             if weight is ONE
@@ -196,6 +214,10 @@ class Reliability:
         slopes = [direction * slope for slope in copula.law_slopes(outer.level, *levels)]
         slopes += [direction * by_inner * slope for slope in inner.slopes(point)[0]]
         slopes += [-direction * by_outer * slope for slope in outer.slopes(point)[0]]
+        if self.system:
+            gain = at_least_slope(*self.system, *self._chances)
+            parts.meanings[gain] = Meaning("gain", "d holds / d one_holds")
+            slopes = [gain * slope for slope in slopes]
         parts.meanings[seen := abs(other) < REACH] = Meaning("in_reach")
         results = dict(zip(_SIDES, self._given.all(self._t, REACH, *parts.parameters), strict=True))
         names = [node.label for node in copula.parameters]

@@ -69,7 +69,7 @@ def run_c(source: str, stem: str, _: Mapping[str, str], cases: Sequence[Case]) -
         resolve_backend("c")
     except CompilerError:
         raise CannotRun("no working C compiler was found") from None
-    library, results = load(source), []
+    results = []
     for case in cases:
         is_by_parameter = case.quantity in ("score", "reliability_gradient")
         count = (
@@ -78,6 +78,6 @@ def run_c(source: str, stem: str, _: Mapping[str, str], cases: Sequence[Case]) -
         out = (ctypes.c_double * count)()
         inputs: list[Any] = [ctypes.c_int(1)] * bool(case.points)
         inputs += map(ctypes.c_double, (*case.points, *case.parameters.values()))
-        library[f"{stem}_{case.quantity}_R"](*map(ctypes.byref, inputs), out)
+        load(source, f"{stem}_{case.quantity}_R")(*map(ctypes.byref, inputs), out)
         results.append(list(out))
     return results

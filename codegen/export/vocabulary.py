@@ -257,6 +257,20 @@ def beta_i_slope(a: Node, b: Node, z: Node, z_bar: Node, names: dict[str, Node])
 
 
 @helper()
+def at_least(s: Node, k: Node, p: Node) -> Node:
+    """The chance that at least s of k independent trials succeed, each with chance p."""
+    return beta_i(s, k - s + 1, minimum(maximum(p, 0), 1))
+
+
+@helper()
+def at_least_slope(s: Node, k: Node, p: Node, q: Node, names: dict[str, Node]) -> Node:
+    """d at_least(s, k, p) / dp, where q = 1 - p."""
+    ways = names["log_ways"] = loggamma(k + 1) - loggamma(s) - loggamma(k - s + 1)
+    least = names["least"] = exp(constant(-700))
+    return exp(ways + (s - 1) * log(maximum(p, least)) + (k - s) * log(maximum(q, least)))
+
+
+@helper()
 def t_density(z: Node, df: Node, names: dict[str, Node]) -> Node:
     """The density of Student's law."""
     height = names["log_height"] = loggamma((df + 1) / 2) - loggamma(df / 2) - log(pi * df) / 2
