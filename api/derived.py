@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import family_cache
+from .numeric.host.lazy import cached_property
 from .numeric.host.threads import serially
 from .numeric.terms.recipes import Recipes, run_generated
 from .symbolic.families.blueprint import Blueprint

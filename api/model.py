@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import families
 from .families import Copula, Margin, generated_names, generated_recipes
 from .generated.composed.joint import ComposedJoint
 from .numeric.backends.retry import warn_inaccurate
+from .numeric.host.lazy import cached_property
 from .numeric.host.threads import serially
 from .numeric.laws.joint import model_name
 from .numeric.terms.domain import suggest

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 
 import mpmath as mp
 import sympy as sp
 
+from ..numeric.host.lazy import cached_property
 from ..symbolic.budget import OutOfTime, within
 from ..symbolic.calculus.parameter import Parameter
 from ..symbolic.families.declare import declare_parameters

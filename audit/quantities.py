@@ -1,12 +1,13 @@
 """The true side of a claim: its model, and formulas in our names for what is derived from it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
 import sympy as sp
 
+from ..numeric.host.lazy import cached_property
 from ..symbolic.budget import OutOfTime, within
 from ..symbolic.calculus import rules
 from ..symbolic.derivations import moments

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 import sympy as sp
 
 from ..numeric.formulas.graph import ONE, where
+from ..numeric.host.lazy import cached_property
 from ..symbolic.calculus.branches import on_branches
 from ..symbolic.calculus.probing import agree
 from ..symbolic.derivations.constructions import construction

@@ -1,11 +1,12 @@
 """Which recipes a margin gets. What has no closed form is left to the runtime."""
 
-from functools import cached_property, partial
+from functools import partial
 
 import sympy as sp
 
 from ..numeric.formulas.elementary import log1mexp, log_near_one
 from ..numeric.formulas.graph import ONE, ZERO, constant
+from ..numeric.host.lazy import cached_property
 from ..symbolic.calculus.asymptotics import cases
 from ..symbolic.derivations.margin import margin_formulas
 from ..symbolic.families.definitions import MarginDefinition

@@ -1,4 +1,5 @@
 import os
+import shutil
 from functools import partialmethod
 
 import numpy as np
@@ -42,6 +43,6 @@ def pytest_runtest_call():
     try:
         return (yield)
     except CompilerError:
-        if os.environ.get("CC") == "none":
+        if os.environ.get("CC") in ("none", "clang") and not shutil.which(os.environ["CC"]):
             pytest.skip("needs a C compiler")
         raise

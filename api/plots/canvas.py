@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import os
+import threading
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -30,6 +31,7 @@ _LEGEND: dict[str, Any] = {"fontsize": "small", "handlelength": 2.2, "frameon": 
 AXIS_NAMES = ("strength $x$", "stress $y$")
 
 # A file carries no date, so that the same plot always has the same bytes.
+_SETTINGS = threading.Lock()  # matplotlib keeps one set for the process
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -156,7 +158,7 @@ def render(ax: Any, form: str, dpi: float) -> bytes:
     figure: Figure = np.ravel(np.array(ax, dtype=object))[0].figure.figure
     content = io.BytesIO()
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
-    with matplotlib.rc_context({"svg.hashsalt": "symcopula", "pdf.fonttype": 42}):
+    with _SETTINGS, matplotlib.rc_context({"svg.hashsalt": "symcopula", "pdf.fonttype": 42}):
         figure.savefig(content, format=form, dpi=dpi, metadata=_METADATA[form])
     return content.getvalue()
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from ...numeric.backends.table import Array
 from ...numeric.formulas.graph import NAN, Node, constant, substitute, variable, walk, where
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.copula import Copula
 from ...numeric.solvers.implicit import within
 from ...numeric.terms.copula import QUADRANTS

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.law import Law
 from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest

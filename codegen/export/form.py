@@ -5,13 +5,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...numeric.backends.machine import DOUBLE, Machine, Program
 from ...numeric.formulas.graph import NAN, ZERO, Node, Operand, Operation, walk
+from ...numeric.host.lazy import cached_property
 
 HELPERS = "Numerical helpers"
 

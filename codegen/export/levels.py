@@ -1,11 +1,11 @@
 """How a probability enters an exported function: as itself, or as its logit, which keeps both tails."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from ...numeric.formulas.elementary import EXP, LOG, LOG1P, expm1, log, log1p
 from ...numeric.formulas.graph import INFINITY, WHERE, Node, variable, where
 from ...numeric.formulas.probability import Probability
+from ...numeric.host.lazy import cached_property
 from .form import EITHER_ONE, EQUAL, IS_INFINITE, Meaning
 from .vocabulary import expit, log1mexp, log_expit, logit, loglog, ndtr, t_cdf
 

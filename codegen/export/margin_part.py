@@ -1,7 +1,7 @@
 """The functions of a margin."""
 
 from collections.abc import Mapping
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ...numeric.formulas.graph import (
     variable,
     where,
 )
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.margin import Margin
 from ...numeric.solvers.implicit import within
 from ...symbolic.derivations.margin import margin_formulas

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import sympy as sp
 
 from ...numeric.backends.table import Array
 from ...numeric.formulas.graph import Node, walk
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.law import Law
 from ...symbolic.calculus.parameter_points import generic_points
 from ...symbolic.calculus.special_values import special_values

@@ -4,11 +4,11 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from pathlib import Path
 from typing import ClassVar
 
 from ...numeric.formulas.graph import CONSTANT, NEGATE, VARIABLE, Node
+from ...numeric.host.lazy import cached_property
 from .form import HELPERS, Call, Contents, Function, Item
 from .naming import Body
 from .tidying import with_signs_inside

@@ -1,7 +1,7 @@
 """R, 1 - R and the gradient of R in an exported file: in closed form if that is safe, else by quadrature."""
 
 from contextlib import suppress
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 import sympy as sp
@@ -9,6 +9,7 @@ import sympy as sp
 from ...numeric.backends.machine import Precise
 from ...numeric.formulas.elementary import exp
 from ...numeric.formulas.graph import INFINITY, NAN, ONE, Node, where
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.system import Structure
 from ...symbolic.budget import OutOfTime, within
 from ...symbolic.calculus.probing import sign

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array
+from ...numeric.host.lazy import cached_property
 
 Flags: TypeAlias = NDArray[np.bool_]
 Rows: TypeAlias = "NDArray[np.intp] | slice"

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 from numbers import Real
 from typing import Any, Protocol
 
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from ...numeric.backends.table import Array
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta
 from ..data.sample import ROLES, Flags, Sample, in_any

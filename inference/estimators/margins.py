@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import cycle
 
 import numpy as np
 
 from ...numeric.backends.table import Array
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.margin import Margin
 from ...numeric.terms.domain import Domain
 from ..data.sample import Flags, Readings, in_any

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
 from ...numeric.backends.table import Array
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta
 from ..data.sample import ROLES, Flags, Sample

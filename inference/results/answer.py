@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
 
 from ...numeric.backends.table import Array
+from ...numeric.host.lazy import cached_property
 from ..data.sample import ROLES
 from ..estimators.estimates import Estimates
 from ..estimators.intervals import Side, as_probabilities, checked_side, tails

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import Any
 
+from ...numeric.host.lazy import cached_property
 from ..data.sample import ROLES
 from ..estimators.curve import has_singular_part
 from ..estimators.intervals import Side, checked_side

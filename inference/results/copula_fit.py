@@ -1,13 +1,13 @@
 """Maximum likelihood for a copula alone, from points of the unit square."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...numeric.backends.table import Array
+from ...numeric.host.notices import warn
 from ...numeric.laws.copula import Copula
 from ...numeric.terms.domain import as_array, describe
 from .. import FitWarning
@@ -60,9 +60,7 @@ def fit_copula(copula: Copula, u: Any, v: Any) -> CopulaFit:
             optimum = best_of(objective(points), axes, [optimum.params] if is_sound else starts)
     loglik, converged = float(optimum.value[0]), bool(optimum.converged[0])
     if not converged:
-        warnings.warn(
-            f"the search for the parameters of {copula.name} did not converge", FitWarning, stacklevel=3
-        )
+        warn(FitWarning(f"the search for the parameters of {copula.name} did not converge"))
     aic, bic = (len(axes) * penalty - 2 * loglik for penalty in (2, math.log(size)))
     return CopulaFit({name: float(optimum.params[name][0]) for name in axes}, loglik, aic, bic, converged)
 

@@ -6,7 +6,6 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ import numpy as np
 
 from ...numeric.backends.table import Array
 from ...numeric.host.files import write_atomically
+from ...numeric.host.lazy import cached_property
 from ...numeric.host.notices import warn
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Seed

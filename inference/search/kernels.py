@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...numeric.formulas.derivative import differentiate
 from ...numeric.formulas.elementary import comparisons
 from ...numeric.formulas.graph import ONE, ZERO, Node, walk
 from ...numeric.formulas.guard import Guard
+from ...numeric.host.lazy import cached_property
 from ...numeric.host.notices import muted
 from ...numeric.laws.law import Law, has_automatic_backend
 from ...numeric.terms.quantity import Terms

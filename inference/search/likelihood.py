@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array, blocks
+from ...numeric.host.lazy import cached_property
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
 from ...numeric.laws.margin import Margin

@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
@@ -118,8 +119,7 @@ def _processor() -> str:
             return found
     import platform
 
-    from numpy._core import _multiarray_umath as core
-
+    core = import_module("numpy._core._multiarray_umath")
     # NumPy's list is not complete, so the machine's name stands for the rest.
     features = sorted(name for name, is_there in getattr(core, "__cpu_features__", {}).items() if is_there)
     return " ".join([platform.node(), platform.machine(), *features])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..formulas.graph import NAN, ZERO, Node, Operand, as_node, either, substitu
 from ..formulas.guard import EPSILON, UNDERFLOW, Guard
 from ..formulas.quick_guard import QuickGuard
 from ..formulas.shortcuts import with_reciprocals, with_shortcuts
+from ..host.lazy import cached_property
 from .c_source import has_c
 from .machine import DOUBLE, LONG_DOUBLE, Program
 from .removable import Bridge

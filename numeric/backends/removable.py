@@ -4,7 +4,6 @@ Derivatives there lose more digits than long doubles have, and mpmath takes mill
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from ..formulas.graph import DIVIDE, Node, computed_from, dependents, unwrap
+from ..host.lazy import cached_property
 from .machine import DOUBLE, LONG_DOUBLE, Program
 from .table import Array
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..backends.table import Array
 from ..formulas.derivative import differentiate
 from ..formulas.elementary import minimum
 from ..formulas.graph import either
+from ..host.lazy import cached_property
 from ..solvers.crossings import GRID, find_crossings
 from .path import BATCH, Path, as_rows
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ..backends.kernel import Kernel, Output
 from ..backends.table import Array
 from ..formulas.graph import variable
+from ..host.lazy import cached_property
 from ..terms.copula import CopulaTerms
 from ..terms.domain import Domain, as_array, check_point, check_unit, describe, is_unit
 from ..terms.recipes import Recipes, parameter_nodes

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..backends.table import Array
 from ..formulas.graph import Node, assume
+from ..host.lazy import cached_property
 from ..terms.copula import CopulaTerms
 from ..terms.domain import Domain, check_unit, suggest
 from ..terms.lifetime import DIRECTIONS, LifetimeTerms

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from ..backends.compiler import resolve_backend
 from ..backends.table import Array
+from ..host.lazy import cached_property
 from ..terms.domain import Domain, as_array, check_parameters, check_point, check_shapes, is_unit, suggest
 from ..terms.quantity import Terms, kernel_for
 from ..terms.recipes import Recipes

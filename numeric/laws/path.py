@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from ..backends.kernel import Kernel, Output
@@ -13,6 +11,7 @@ from ..formulas.elementary import comparisons, exp, is_infinite
 from ..formulas.graph import INFINITY, NAN, ZERO, Node, either, variable
 from ..formulas.guard import UNDERFLOW
 from ..formulas.probability import Probability
+from ..host.lazy import cached_property
 from ..solvers.crossings import Crossings, find_crossings
 from ..solvers.quadrature import REACH
 from ..terms.joint import JointTerms

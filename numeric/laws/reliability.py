@@ -6,7 +6,7 @@ one rule serves every scale and both tails.
 
 from __future__ import annotations
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..backends.table import Array
 from ..formulas.derivative import NoDerivative, bottleneck, differentiate
 from ..formulas.elementary import minimum
 from ..formulas.graph import FALSE, ONE, ZERO, Node, either
+from ..host.lazy import cached_property
 from ..solvers.crossings import plain_crossings
 from ..solvers.quadrature import NEGLIGIBLE, REACH, Integrand, Mask, integrate
 from ..terms.copula import leaning, one_sided

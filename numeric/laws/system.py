@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import copy
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
@@ -17,6 +17,7 @@ from ..backends.kernel import Kernel, Output
 from ..backends.table import Array
 from ..formulas.elementary import rough
 from ..formulas.graph import Node, variable
+from ..host.lazy import cached_property
 from ..solvers.framing import in_a_frame, integrate_framed
 from ..solvers.quadrature import Integrand, Mask
 from ..special.binomial import AtLeast

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,7 @@ from ..formulas.graph import (
 )
 from ..formulas.guard import EPSILON, Guard
 from ..formulas.shortcuts import with_reciprocals, with_shortcuts
+from ..host.lazy import cached_property
 from .quadrature import NEGLIGIBLE, Integrand, Mask, integrate
 
 Z = variable("z")
@@ -265,7 +266,7 @@ class Integral(Operation):
         table = np.stack(np.broadcast_arrays(*arguments), axis=-1).astype(np.float64)
         rows = table.reshape(-1, len(arguments))
         result = np.full(len(rows), np.nan)
-        sound = np.isfinite(rows).all(axis=1)
+        sound = np.array(np.isfinite(rows).all(axis=1))
         sound[sound] = self._has_values(rows[sound])
         values, converged = integrate(self._integrand, rows[sound])
         result[sound] = np.where(converged, values[0], np.nan)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 from ..formulas.derivative import differentiate
 from ..formulas.elementary import exp, expm1, is_infinite, log, log1mexp, rough
 from ..formulas.graph import FALSE, NAN, ONE, ZERO, Node, assume, either, substitute, variable
 from ..formulas.probability import Probability
+from ..host.lazy import cached_property
 from ..solvers.implicit import integral, root, within
 
 Function = Callable[[Node], Node]

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 from ..formulas.elementary import TINY, exp, is_infinite, rough
 from ..formulas.graph import FALSE, INFINITY, NAN, ONE, ZERO, Node, assume, constant, either, unwrap, where
 from ..formulas.near_one import complement_of, with_complement
 from ..formulas.probability import Probability
+from ..host.lazy import cached_property
 from ..solvers.implicit import integral, root, within
 from .density import Density
 from .peeling import peeled

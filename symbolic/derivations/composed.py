@@ -6,11 +6,11 @@ formula graph and an evaluator, in `generated/composed/`.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import merge
 from ..symbols import X, Y
 

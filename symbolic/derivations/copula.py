@@ -1,9 +1,10 @@
 """Everything that follows from a copula's definition. Rotation happens here and nowhere else."""
 
-from functools import cache, cached_property
+from functools import cache
 
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import complement, derivative, merge, tidy
 from ..calculus.branches import conditions, other_side
 from ..calculus.integrals import closed_further

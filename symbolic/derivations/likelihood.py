@@ -1,9 +1,8 @@
 """What copulas, margins and models derive alike from a density."""
 
-from functools import cached_property
-
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import logarithm
 from ..calculus.branches import on_branches
 from ..calculus.probing import Domain

@@ -1,10 +1,10 @@
 """A margin's moments and other means, how heavy its tails are, and its order statistics."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import logarithm, shortest, tidy
 from ..calculus.asymptotics import cases, limit
 from ..calculus.branches import on_branches

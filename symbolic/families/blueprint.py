@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
+
+from ...numeric.host.lazy import cached_property
 
 Kind = Literal["copula", "margin"]
 

@@ -4,11 +4,11 @@ They are sup (G − F) and 1 + inf (G − F), as in Barbiero, "Assessing how the
 affects the reliability parameter of the strength-stress model", where X is the stress.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import logarithm
 from ..calculus.probing import variable
 from ..calculus.solving import closed_inverse

@@ -1,10 +1,10 @@
 """Expectations of products g(X) h(Y), by Hoeffding's identity, which holds for singular copulas too."""
 
-from functools import cached_property
 from itertools import product
 
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import tidy, tidy_sum
 from ..calculus.branches import on_branches
 from ..calculus.integrals import unevaluated

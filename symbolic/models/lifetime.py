@@ -5,10 +5,9 @@ bivariate Xgamma exponential distribution under copula approach", and of Osmetti
 of moments to estimate bivariate survival functions". A mean that diverges is oo, and nan if it has no sign.
 """
 
-from functools import cached_property
-
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import tidy
 from ..calculus.parameter_points import generic_points
 from ..calculus.probing import values

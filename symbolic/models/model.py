@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ...numeric.host.threads import serially
 from ..budget import OutOfTime, give_up, noting, within
 from ..calculus.algebra import complement

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import sympy as sp
 
+from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import shortest
 from ..calculus.integrals import unevaluated
 from ..calculus.rules.search import Reach

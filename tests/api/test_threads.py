@@ -32,7 +32,8 @@ def evaluate(copula):
     return holds.tolist(), slopes["theta"].tolist(), float(model(copula).copula.pdf(0, 0.5, theta=2))
 
 def precise(digits):
-    return [model("amh").precise("cdf", digits, x=k / 7, y=0.5, theta=0.5, **RATES)._mpf_ for k in range(1, 30)]
+    amh = model("amh")
+    return [amh.precise("cdf", digits, x=k / 7, y=0.5, theta=0.5, **RATES)._mpf_ for k in range(1, 30)]
 
 def define(name):
     family = sc.define_margin(name, cdf="1 - exp(-a*x**2)", parameters={"a": "(0, inf)"})

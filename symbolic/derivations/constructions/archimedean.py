@@ -1,10 +1,10 @@
 """C(u, v) = ψ(φ(u) + φ(v)), differentiated through the generator φ and its inverse ψ."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import sympy as sp
 
+from ....numeric.host.lazy import cached_property
 from ...calculus.algebra import derivative, merge, tidy
 from ...calculus.asymptotics import cases, limit
 from ...calculus.branches import as_piecewise, on_branches

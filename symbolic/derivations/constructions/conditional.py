@@ -1,9 +1,8 @@
 """A copula given by P(V ≤ v | U = u), as the elliptical ones are best given."""
 
-from functools import cached_property
-
 import sympy as sp
 
+from ....numeric.host.lazy import cached_property
 from ...calculus.algebra import complement, derivative, tidy
 from ...calculus.asymptotics import limit
 from ...calculus.branches import as_piecewise

@@ -1,9 +1,8 @@
 """C(u, v) = exp(−ℓ(−log u, −log v)), differentiated through the stable tail function ℓ."""
 
-from functools import cached_property
-
 import sympy as sp
 
+from ....numeric.host.lazy import cached_property
 from ...calculus.algebra import derivative, merge, tidy
 from ...calculus.asymptotics import limit
 from ...calculus.branches import as_piecewise, on_branches

@@ -1,9 +1,8 @@
 """A copula given by its distribution function: the routes that work for every copula."""
 
-from functools import cached_property
-
 import sympy as sp
 
+from ....numeric.host.lazy import cached_property
 from ...calculus.algebra import derivative, factored, logarithm, merge, shortest, tidy, tidy_sum
 from ...calculus.asymptotics import cases, limit
 from ...calculus.branches import as_piecewise, conditions, on_branches, right_continuous
