@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -67,6 +68,10 @@ def serve() -> None:
     """The life of a local worker: jobs come on standard input until the caller closes it, or dies."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the replies
+    # This process is ours alone, so other libraries' warnings can be collected too.
+    warnings.showwarning = lambda message, *_, **__: warn(
+        Warning(message) if isinstance(message, str) else message
+    )
     reply = None  # the first one says that the worker is ready
     while True:
         pickle.dump(reply, replies)
