@@ -7,10 +7,13 @@ import numpy as np
 
 from ..formulas.elementary import exp, expit, log, log1p, minimum, softplus, sqrt
 from ..formulas.graph import Node, Operation, constant, either
+from ..formulas.guard import DOUBLE_ULP
 from ..solvers.fixed_rules import tail_integral
 from .operation import from_scipy, in_c, inverse, root_near, special
 
 _TAIL_ULPS = 256
+_STIRLING_FROM = 16
+_STIRLING = ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188), (-691, 360360), (1, 156), (-3617, 122400))
 
 
 @cache
@@ -29,16 +32,38 @@ def polygamma(order: int) -> Operation:
 
 
 digamma = polygamma(0)
-loggamma = special(  # of the absolute value
+
+
+def _log_gamma(z: Any) -> Any:
+    """Long doubles get their own digits, which large shapes need: the terms of a log-density then cancel."""
+    z = np.asarray(z)
+    if z.dtype == np.float64 or z.dtype.kind != "f":
+        return from_scipy("gammaln")(z)
+    one, pi = z.dtype.type(1), 4 * np.arctan(z.dtype.type(1))
+    size, product = np.where(z > 0, z, 1 - z), np.ones_like(z)
+    for _ in range(_STIRLING_FROM):
+        is_small = size < _STIRLING_FROM
+        size, product = size + is_small, np.where(is_small, product * size, product)
+    series = sum(one * above / below / size ** (2 * k + 1) for k, (above, below) in enumerate(_STIRLING))
+    value = (size - 0.5) * np.log(size) - size + np.log(2 * pi) / 2 + series - np.log(product)
+    sine = np.where(z > 0, one, np.sin(pi * (z - np.rint(z))))
+    return np.where(z > 0, value, np.log(pi / np.abs(sine)) - value)
+
+
+def _log_gamma_error(result: Node) -> Node:
+    # |z ψ(z)| is at most this, which spares C the digamma function. Long doubles add the recurrence's error.
+    return 8 * (minimum(DOUBLE_ULP, constant(_STIRLING_FROM)) + abs(result.arguments[0]) + abs(result))
+
+
+loggamma: Operation = Operation(  # of the absolute value
     "loggamma",
-    from_scipy("gammaln"),
+    _log_gamma,
     lambda mp, z: mp.loggamma(z).real,
     "lgamma({0})",
     [lambda _, z: digamma(z)],
     ulps=8,
-    # |z ψ(z)| is at most this, which spares C the digamma function.
     exact_arguments=(0,),
-    own_error=lambda result: 8 * (1 + abs(result.arguments[0]) + abs(result)),
+    own_error=_log_gamma_error,
 )
 
 

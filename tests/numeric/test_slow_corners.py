@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import symcopula as sc
+from symcopula.numeric import special
 from symcopula.numeric.backends import kernel
 from symcopula.numeric.formulas.derivative import bottleneck
 from symcopula.numeric.formulas.elementary import exp, log
@@ -115,3 +116,27 @@ def test_two_margins_with_much_mass_within_rounding_of_one(without_mpmath, margi
     holds, _, slopes = model.reliability_terms(theta=2, a_x=1, b_x=0.2, a_y=1, b_y=0.3)
     expected, _, twins = twin.reliability_terms(theta=2, rate_x=0.2, rate_y=0.3)
     assert (holds, slopes["b_x"]) == pytest.approx((expected, twins["rate_x"]), rel=1e-9)
+
+
+@pytest.mark.parametrize("shape", [5e3, 1e5])
+def test_densities_at_large_shapes(without_mpmath, shape):
+    x = shape + 2 * np.sqrt(shape)
+    with mp.workdps(40):
+        exact = float((shape - 1) * mp.log(x) - x - mp.loggamma(shape))
+    assert sc.margin("gamma", backend="numpy").logpdf(x, shape=shape, rate=1) == pytest.approx(
+        exact, rel=1e-11
+    )
+    nearly_normal = sc.copula("student", backend="numpy").pdf(0.3, 0.6, rho=0.5, df=shape)
+    assert nearly_normal == pytest.approx(
+        sc.copula("gaussian", backend="numpy").pdf(0.3, 0.6, rho=0.5), rel=1 / shape
+    )
+
+
+@pytest.mark.parametrize("z", [1e-30, 0.3, 1, 7.25, 16, 1e9, -0.5, -7.75])
+def test_log_gamma_in_long_doubles(long_double, z):
+    found = np.longdouble(special.loggamma.array(np.longdouble(z)))
+    with mp.workdps(30):
+        exact = mp.loggamma(z).real
+        assert abs(mp.mpf(str(found)) - exact) < 8 * np.finfo(np.longdouble).eps.astype(float) * (
+            8 + abs(exact)
+        )
