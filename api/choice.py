@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from . import families
 from .families import Copula, Margin
 from .model import Model
+from .numeric.laws.system import Structure
 from .numeric.terms.domain import suggest
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ def compare(
     counts: Any = None,
     fixed: Mapping[str, float] | None = None,
     tau: float | None = None,
+    system: tuple[int, int] | str | None = None,
     top: int = 5,
     progress: bool | Callable[[int, int], object] = True,
 ) -> Comparison:
@@ -52,6 +54,8 @@ def compare(
     The data, `fixed` and `tau` are as for `Model.fit`. Unpaired data, and two columns that are both sorted,
     are taken as independent unless you state the dependence. `level` and `side` are those of the printed
     intervals. `progress` is shown on standard error, or is a function of the steps done and their total.
+
+    With `system=(s, k)`, R is that of s components out of k, and the data may be as for `System.fit`.
     """
     from .inference.estimators.estimates import check_level
     from .inference.estimators.intervals import checked_side
@@ -74,11 +78,19 @@ def compare(
         )
     _check_fixed_names(known, named, given)
     limits = {"censored_x": censored_x, "censored_y": censored_y, "upper_x": upper_x, "upper_y": upper_y}
-    sample = sample_of(x, y, **limits, paired=paired, resolution=resolution, counts=counts)
+    structure = None if system is None else Structure.of(system)
+    k = structure.k if structure else None
+    sample = sample_of(x, y, k, **limits, paired=paired, resolution=resolution, counts=counts)
     with reporter(progress, "Comparing models", "Comparing models: step {} of {}") as report:
         done = count(1)
         contest = Contest(
-            sample, method, criterion, known, tau, lambda: report(min(next(done), total), total)
+            sample,
+            method,
+            criterion,
+            known,
+            tau,
+            lambda: report(min(next(done), total), total),
+            structure if k != 1 else None,
         )
         search = Search(contest, named, level, of_r, whole_number("top", top, 1)) if is_searched else None
         total = len(given) + (search.steps if search else 0)

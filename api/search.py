@@ -131,7 +131,7 @@ class Search:
         self, dependences: list[Dependence], strengths: list[MarginFit], stresses: list[MarginFit]
     ) -> None:
         contest, shared = self._contest, self._named.shared
-        found = survey(contest.sample, strengths, stresses, dependences, step=contest.step)
+        found = survey(contest.sample, strengths, stresses, dependences, contest.step, contest.system)
         order = np.argsort(found.aic + (contest.penalty - 2) * found.count, kind="stable")
         wanted = list(
             order[: max(_WITH_SHARING, self._top) if shared else self._top if self._is_open else None]

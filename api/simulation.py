@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .model import Model
+from .system import System
 
 if TYPE_CHECKING:
     import numpy as np
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def simulate(
-    study: Model | str | PathLike[str],
+    study: Model | System | str | PathLike[str],
     parameters: Mapping[Any, Any] | Iterable[Mapping[Any, Any]] | None = None,
     *,
     n: int | Iterable[int | tuple[int, int]] | None = None,
@@ -26,6 +27,8 @@ def simulate(
     level: float | None = None,
     intervals: bool | None = None,
     paired: bool | None = None,
+    system: tuple[int, int] | str | None = None,
+    components: bool | None = None,
     designs: str | Iterable[str] = (),
     rng: int | np.random.Generator | None = None,
     processes: int | None = None,
@@ -43,6 +46,8 @@ def simulate(
     such as `("rate_x", "rate_y")` takes pairs that vary together. `censoring` is "none", "random:SHARE",
     "time:LIMIT" or "type2:SHARE". Intervals are at `level` (0.95); `intervals=False` saves their cost.
     With `paired=False` the two variables are sampled apart, and an `n` of [(20, 30)] gives each its size.
+    For a `System`, or with `system=(s, k)`, R is the system's and `n` counts whole systems, whose strengths
+    alone are censored; with `components=True` it counts single components.
 
     The results depend on `rng` (0), and not on `processes` (all cores) or `scheduler` (a Dask address or
     client). Work is saved in the file `checkpoint`, from which the same call resumes. `progress` is shown
@@ -63,6 +68,8 @@ def simulate(
         level=level,
         intervals=intervals,
         paired=paired,
+        system=system,
+        components=components,
     )
     saved = None if checkpoint is None else Path(checkpoint)
     return run_study(plan, processes=processes, scheduler=scheduler, checkpoint=saved, progress=progress)

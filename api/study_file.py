@@ -12,15 +12,28 @@ import numpy as np
 from .inference.study.design import Cell, Study, checked_cells, whole_number
 from .inference.study.grid import axis_names, listed
 from .model import Model, ShockModel
+from .numeric.laws.system import Structure
 from .numeric.terms.domain import suggest
 from .symbolic.families.toml_file import check_format, check_keys, read_toml
+from .system import System
 
 FORMAT = 1
 STUDIES = Path(__file__).parent / "studies"
 
 _FAMILY_KEYS = ("copula", "strength", "stress")
 _MODEL_KEYS = (*_FAMILY_KEYS, "rotation", "shared")
-_SETTINGS = ("parameters", "n", "methods", "censoring", "replicates", "level", "intervals", "paired")
+_SETTINGS = (
+    "parameters",
+    "n",
+    "methods",
+    "censoring",
+    "replicates",
+    "level",
+    "intervals",
+    "paired",
+    "system",
+    "components",
+)
 _DESIGN_KEYS = ("name", *_MODEL_KEYS, "shock", *_SETTINGS)
 _FILE_KEYS = ("format", "title", "seed", "design", *_DESIGN_KEYS)
 
@@ -35,8 +48,10 @@ def study_names() -> list[str]:
 def plan_study(source: Any, designs: str | Iterable[str] = (), rng: Any = None, **settings: Any) -> Study:
     """The study that `simulate` runs for these arguments; a setting of None is left as it was."""
     given, wanted = {key: value for key, value in settings.items() if value is not None}, listed(designs)
+    if isinstance(source, System):
+        source, given = source.model, {"system": source.structure} | given
     if isinstance(source, Model):
-        study = Study(_cells({source.name: (source, given)}, wanted))
+        study = Study(_cells({_name(source, given): (source, given)}, wanted))
     elif isinstance(source, str | PathLike):
         path = STUDIES / f"{source}.toml" if source in study_names() else Path(source)
         if not path.exists():
@@ -44,7 +59,7 @@ def plan_study(source: Any, designs: str | Iterable[str] = (), rng: Any = None, 
         with _blaming(str(source)):
             study = _study(read_toml(path), given, wanted)
     else:
-        raise ValueError(f"a study is a Model, a study file or a paper's name, not {source!r:.80}")
+        raise ValueError(f"a study is a Model, a System, a study file or a paper's name, not {source!r:.80}")
     if isinstance(rng, np.random.Generator | np.random.SeedSequence):
         rng = np.random.default_rng(rng).integers(2**53)
     return study if rng is None else replace(study, seed=whole_number("the seed", rng, 0))
@@ -70,10 +85,14 @@ def _study(file: Mapping[str, Any], given: Mapping[str, Any], wanted: list[str])
             check_keys(table, _DESIGN_KEYS, "[[design]]")
             keys = _overridden(_overridden(file, table), given)
             model = _model(keys)
-            if (name := _text(keys, "name") or model.name) in designs:
+            if (name := _text(keys, "name") or _name(model, keys)) in designs:
                 raise ValueError(f"an earlier design is also called {name!r}: set its name")
         designs[name] = model, {key: keys[key] for key in _SETTINGS if key in keys}
     return Study(_cells(designs, wanted), whole_number("seed", file.get("seed", 0), 0), _text(file, "title"))
+
+
+def _name(model: Model, settings: Mapping[str, Any]) -> str:
+    return System(model, *Structure.of(settings["system"])).name if "system" in settings else model.name
 
 
 def _cells(designs: Designs, wanted: list[str]) -> tuple[Cell, ...]:

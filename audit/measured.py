@@ -14,6 +14,7 @@ from ..model import Model, ShockModel
 from ..reported_values import SAMPLE_VALUES, fit_values, godambe_value, has_estimate, sample_value, silent_fit
 from ..symbolic.families.definitions import ModelDefinition
 from .claim import Claim
+from .systems import counts_of
 
 _COLUMNS = ("x", "y", "censored_x", "censored_y")
 Columns = tuple[tuple[str, tuple[Any, ...]], ...]
@@ -69,6 +70,11 @@ class Measurements:
         fit = _fitted(
             self._model(), self._columns(), keys.get("method", "ifm"), keys.get("information", "observed")
         )
+        if "system" in keys:
+            s, k = counts_of(keys["system"])
+            if isinstance(s, str) or isinstance(k, str):
+                raise ValueError('it needs a system in numbers, such as "2/4"')
+            fit = fit.system(s, k)
         if has_estimate(fit) and math.isfinite(value := figure(fit)):
             return value
         raise NoFigure(" ".join(["the fit gives no such figure.", *fit.notes]))

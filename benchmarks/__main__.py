@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-GROUPS = ("copulas", "reliability", "gradients", "studies", "startup", "scaling", "families")
+GROUPS = ("copulas", "reliability", "gradients", "studies", "startup", "scaling", "families", "systems")
 PACKAGES = ("numpy", "scipy", "pyvinecopulib", "openturns", "statsmodels")
 THREAD_SETTINGS = ("SYMCOPULA_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENTURNS_NUM_THREADS")
 

@@ -9,7 +9,7 @@ from ..reading.numbers import MARKS
 from ..reading.pairs import read_pairs
 from ..reading.rows import BLANKS
 from ..saved import holds_fit
-from .options import Command
+from .options import Command, system_option
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "blank": BLANKS, "space": BLANKS}
 
@@ -32,7 +32,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "columns": {
         "nargs": 2,
         "metavar": "X Y",
-        "help": "Strength and stress, by name or by number from 1, or their labels.",
+        "help": "Strength and stress, by name or by number from 1, or their labels; X1,X2,… for systems.",
     },
     "censored_x": {"metavar": "COLUMN", "help": "1 where the strength is right-censored."},
     "censored_y": {"metavar": "COLUMN", "help": "1 where the stress is right-censored."},
@@ -63,9 +63,14 @@ def data_options(command: Command) -> Command:
         if holds_fit(data):
             raise ValueError(f"{data} is JSON and not a table; a saved fit goes to eval and plot")
         how = {name: rest.pop(name) for name in _OPTIONS}
-        return command(pairs=read_pairs([data, stresses] if stresses else data, paired=paired, **how), **rest)
+        return command(
+            pairs=read_pairs(
+                [data, stresses] if stresses else data, paired=paired, system=rest["system"], **how
+            ),
+            **rest,
+        )
 
-    decorated: Command = with_pairs
+    decorated: Command = system_option(with_pairs)
     for name, settings in reversed(_OPTIONS.items()):
         decorated = click.option(f"--{name.replace('_', '-')}", **settings)(decorated)
     pairing = click.option(

@@ -24,6 +24,7 @@ _CHOICES = (
     "method",
     "criterion",
     "tau",
+    "system",
     "level",
     "side",
 )

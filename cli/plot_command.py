@@ -14,16 +14,19 @@ from ..inference.study.result import FORMAT
 from ..inference.study.rows import COLUMNS
 from ..model import Model
 from ..numeric.host.files import read_json
+from ..numeric.laws.system import Structure
 from ..numeric.terms.domain import suggest
 from ..plots.canvas import file_format, off_screen
 from ..reading import Pairs
 from ..saved import holds_fit, load_fit
+from ..system import System
 from .fit_options import comparison_options
 from .options import (
     Command,
     OutputFile,
     progress,
     read_assignments,
+    system_option,
 )
 from .saved_options import Words, families_or_fit, model_or_fit
 
@@ -70,7 +73,7 @@ def _read_values(assignments: Iterable[str]) -> dict[str, Any]:
     for name, equals, text in (assignment.partition("=") for assignment in assignments):
         if name in values:
             raise ValueError(f"{name} is given twice")
-        if name in ("ax", "strength", "stress", "copulas", "failure", "shared", "span"):
+        if name in ("ax", "strength", "stress", "copulas", "failure", "shared", "span", "system"):
             raise ValueError(f"{name!r} is an option of the plots, and cannot be given as a parameter")
         values[name] = [read_assignments([name + equals + item])[name] for item in text.split(",")]
     return values
@@ -104,9 +107,12 @@ _failure = click.option("--failure", is_flag=True, help="Show 1 - R, on a logari
 @families_or_fit("COPULAS STRENGTH STRESS")
 @click.option("--vary", metavar="NAME", help="The parameter to vary.  [default for a fit: its first]")
 @click.option("--span", nargs=2, type=float, metavar="LOW HIGH", help="The range of the horizontal axis.")
+@system_option
 @_failure
 @_to_file
-def theta(words: Words, shared: tuple[str, ...], vary: str | None, **options: Any) -> Any:
+def theta(
+    words: Words, shared: tuple[str, ...], vary: str | None, system: Structure | None, **options: Any
+) -> Any:
     """R against the parameter that is given no value.
 
     COPULAS are separated by commas and get a panel each; clayton:90 is a rotation. Lists of values give a
@@ -127,15 +133,20 @@ def theta(words: Words, shared: tuple[str, ...], vary: str | None, **options: An
     if vary and vary not in models[0].parameters:
         raise ValueError(f"there is no parameter {vary!r} to vary; {suggest(vary, models[0].parameters)}")
     values.pop(vary or "", None)
-    return plots.against_parameter(models, **options, **values)
+    structure = words.structure(system)
+    laws = [System(model, *structure) if structure else model for model in models]
+    return plots.against_parameter(laws, **options, **values)
 
 
 @command.command()
 @families_or_fit("STRENGTH STRESS")
 @click.option("--copula", multiple=True, metavar="NAME,...", help="Only these; clayton:90 is a rotation.")
+@system_option
 @_failure
 @_to_file
-def tau(words: Words, shared: tuple[str, ...], copula: tuple[str, ...], failure: bool) -> Any:
+def tau(
+    words: Words, shared: tuple[str, ...], copula: tuple[str, ...], system: Structure | None, failure: bool
+) -> Any:
     """R against Kendall's tau, within its sharp bounds.
 
     Every copula is drawn that has at most one parameter without a value, so df=4 adds Student's.
@@ -146,7 +157,13 @@ def tau(words: Words, shared: tuple[str, ...], copula: tuple[str, ...], failure:
     """
     arguments = _margins(words, shared) | _read_values(words.assignments)
     margins = arguments.pop("strength"), arguments.pop("stress")
-    return plots.against_tau(*margins, copulas=_copulas(copula) or None, failure=failure, **arguments)
+    return plots.against_tau(
+        *margins,
+        copulas=_copulas(copula) or None,
+        system=words.structure(system),
+        failure=failure,
+        **arguments,
+    )
 
 
 @command.command()

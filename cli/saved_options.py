@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from ..model import Model
+from ..numeric.laws.system import Structure
 from ..saved import load_fit
 from .options import Command, define_option, progress, rotation_option, shared_option
 
@@ -30,6 +31,10 @@ class Words:
     def saved(self) -> dict[str, Any]:
         """The parameters of the saved fit, if any."""
         return self.fit.params if self.fit else {}
+
+    def structure(self, given: Structure | None) -> Structure | None:
+        """The system that is asked for, or else that of the saved fit."""
+        return given or (self.fit.structure if self.fit else None)
 
     def model(self, rotation: int, shared: Sequence[str]) -> Model:
         """The saved model, or the one that is named."""

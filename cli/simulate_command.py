@@ -14,7 +14,7 @@ from ..model import SHOCK_MARGINS, Model, ShockModel
 from ..numeric.host.cache import cache_folder
 from ..numeric.host.files import write_atomically
 from ..study_file import plan_study
-from .options import OutputFile, define_option, rotation_option, shared_option
+from .options import OutputFile, define_option, rotation_option, shared_option, system_option
 
 _WRITERS: dict[str, Callable[[StudyResult], str]] = {
     "table": lambda result: f"{result}\n",
@@ -40,6 +40,8 @@ _INTERRUPTED = 130
 @click.option(
     "--paired/--unpaired", default=None, help="Unpaired: two separate samples, of sizes as in -n 20:30."
 )
+@system_option
+@click.option("--components", is_flag=True, default=None, help="Sample single components, not whole systems.")
 @click.option("--design", "designs", multiple=True, metavar="NAME", help="Run only this design of a file.")
 @click.option("--seed", type=int, help="Fixes the results.  [default: 0]")
 @click.option("--format", "form", type=click.Choice(list(_WRITERS)), default="table", help="What to print.")

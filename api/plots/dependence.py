@@ -12,7 +12,9 @@ from ..families import Copula, Margin
 from ..inference.results.formats import probability
 from ..model import Model
 from ..numeric.backends.table import Array
+from ..numeric.laws.system import Structure
 from ..numeric.terms.domain import as_array, check_parameters, check_shapes, suggest
+from ..system import System
 from . import canvas
 from .canvas import GREY, INK, PALE
 
@@ -24,7 +26,7 @@ _STRONGEST_BETA = 0.9  # where a curve stops whose parameter could go on for eve
 
 
 def against_parameter(
-    models: Model | Iterable[Model],
+    models: Model | System | Iterable[Model | System],
     /,
     *,
     span: Sequence[float] | None = None,
@@ -32,14 +34,14 @@ def against_parameter(
     ax: Any = None,
     **params: Any,
 ) -> Any:
-    """R against the one parameter that is given no value, usually theta; several models get a panel each.
+    """R against the one parameter that is given no value, usually theta; each model or system gets a panel.
 
     Lists of values give a curve for each position in them. `span` is the range of the horizontal axis.
     `failure` shows 1 − R on a logarithmic scale. Returns axes, or a list of them for a list of models.
     """
-    chosen = [models] if isinstance(models, Model) else list(models)
-    if not chosen or not all(isinstance(model, Model) for model in chosen):
-        raise ValueError(f"expected a Model or a list of them, not {models!r:.80}")
+    chosen = [models] if isinstance(models, Model | System) else list(models)
+    if not chosen or not all(isinstance(model, Model | System) for model in chosen):
+        raise ValueError(f"expected a Model, a System or a list of them, not {models!r:.80}")
     _check_known(params, [name for model in chosen for name in model.parameters])
     cases = _cases(params)
     curves = [_curves(model.with_backend("numpy"), cases, span, failure) for model in chosen]
@@ -49,15 +51,19 @@ def against_parameter(
         for case, height in zip(cases, heights, strict=True):
             label = canvas.settings({name: case[name] for name in varied or params})
             each.plot(grid, height, label=label, **canvas.line_style(len(each.lines)))
-        each.set(xlabel=canvas.symbol(free), title=canvas.copula_title(model.copula))
+        structure = model.structure if isinstance(model, System) else None
+        each.set(
+            xlabel=canvas.symbol(free),
+            title=canvas.copula_title(_component(model).copula) + f", {structure}" * bool(structure),
+        )
         each.margins(x=0)
         each.locator_params(axis="x", nbins=5)
-        _vertical_axis(each, failure)
+        _vertical_axis(each, failure, "of the system" * bool(structure))
         if ax is None and each is not axes[0]:
             each.sharey(axes[0])
             each.autoscale(axis="y")
     canvas.shared_legend(axes, is_own_figure=ax is None)
-    return axes[0] if isinstance(models, Model) else axes
+    return axes[0] if isinstance(models, Model | System) else axes
 
 
 def against_tau(
@@ -67,6 +73,7 @@ def against_tau(
     *,
     copulas: Iterable[str | Copula] | None = None,
     shared: Iterable[str] = (),
+    system: tuple[int, int] | str | None = None,
     failure: bool = False,
     ax: Axes | None = None,
     **params: Any,
@@ -74,7 +81,8 @@ def against_tau(
     """R against Kendall's tau for many copulas, inside the band of all that these margins allow.
 
     By default those are drawn, of the common copulas and your own, that have at most one parameter without a
-    value, so `df=4` adds Student's. `failure` shows 1 − R on a logarithmic scale.
+    value, so `df=4` adds Student's. `failure` shows 1 − R on a logarithmic scale. With `system=(s, k)`, R is
+    that of s components out of k, and the band holds every copula's but may be wider than they need.
     """
     base = Model("independence", strength, stress, shared=shared, backend="numpy")
     values = canvas.scalars(params)
@@ -88,10 +96,19 @@ def against_tau(
     models = [Model(copula, strength, stress, shared=base.shared, backend="numpy") for copula in listed]
     _check_known(values, [name for model in (base, *models) for name in model.parameters])
     low, high = _band(base, _own(base, values), failure)
-    curves = [(model.copula, *_tau_curve(model, _own(model, values), failure)) for model in models]
+    if structure := None if system is None else Structure.of(system):
+        needed = structure.k - structure.s + 1 if failure else structure.s
+        low, high = Structure(needed, structure.k).range_given(low, high)
+    curves = [
+        (
+            model.copula,
+            *_tau_curve(System(model, *structure) if structure else model, _own(model, values), failure),
+        )
+        for model in models
+    ]
 
     ax = canvas.panel(ax, (7.2, 4.4))
-    _vertical_axis(ax, failure)
+    _vertical_axis(ax, failure, f"of {structure}" * bool(structure))
     markers = iter("osD^v<>ph" * len(curves))
     for index, (copula, tau, height) in enumerate(sorted(curves, key=lambda curve: curve[1].size == 1)):
         point: dict[str, Any] = (
@@ -114,12 +131,17 @@ def against_tau(
     return ax
 
 
-def _tau_curve(model: Model, values: dict[str, float], failure: bool) -> tuple[Array, Array]:
+def _component(law: Model | System) -> Model:
+    return law.model if isinstance(law, System) else law
+
+
+def _tau_curve(law: Model | System, values: dict[str, float], failure: bool) -> tuple[Array, Array]:
+    model = _component(law)
     params: dict[str, Any] = dict(values)
     if model.parameters.keys() - values.keys():
         free = _free_parameter(model, values)
         params[free] = _dependence_grid(model.copula, free, values)
-    return np.asarray(model.copula.kendall(**model.split(params)[0])), _height(model, params, failure)
+    return np.asarray(model.copula.kendall(**model.split(params)[0])), _height(law, params, failure)
 
 
 def _band(model: Model, params: dict[str, float], failure: bool) -> tuple[float, float]:
@@ -134,9 +156,10 @@ def _band(model: Model, params: dict[str, float], failure: bool) -> tuple[float,
 
 
 def _curves(
-    model: Model, cases: list[dict[str, float]], span: Sequence[float] | None, failure: bool
+    law: Model | System, cases: list[dict[str, float]], span: Sequence[float] | None, failure: bool
 ) -> tuple[str, Array, list[Array]]:
     """The parameter that varies, its values, and a curve for each case."""
+    model = _component(law)
     free = _free_parameter(model, cases[0])
     if span is not None:
         ends = as_array("span", span)
@@ -150,7 +173,7 @@ def _curves(
         grid = _dependence_grid(model.copula, free, cases[0])
     else:
         raise ValueError(f"{free} is not a parameter of the copula, so give the span over which it varies")
-    return free, grid, [_height(model, {**_own(model, case), free: grid}, failure) for case in cases]
+    return free, grid, [_height(law, {**_own(model, case), free: grid}, failure) for case in cases]
 
 
 def _dependence_grid(copula: Copula, free: str, values: Mapping[str, float]) -> Array:
@@ -210,11 +233,14 @@ def _own(law: Model | Copula, values: Mapping[str, float]) -> dict[str, float]:
     return {name: value for name, value in values.items() if name in law.parameters}
 
 
-def _height(model: Model, params: Mapping[str, Any], failure: bool) -> Array:
+def _height(model: Model | System, params: Mapping[str, Any], failure: bool) -> Array:
     return np.asarray((model.failure_probability if failure else model.reliability)(**params))
 
 
-def _vertical_axis(ax: Axes, failure: bool) -> None:
+def _vertical_axis(ax: Axes, failure: bool, whose: str) -> None:
     if failure:
         ax.set_yscale("log", nonpositive="mask")
-    ax.set_ylabel(r"failure probability $P(Y \geq X)$" if failure else "$R = P(Y < X)$")
+    if whose:
+        ax.set_ylabel(f"{'failure probability' if failure else '$R$'} {whose}")
+    else:
+        ax.set_ylabel(r"failure probability $P(Y \geq X)$" if failure else "$R = P(Y < X)$")

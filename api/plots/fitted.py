@@ -163,7 +163,7 @@ class _Column:
 def _columns(fit: Fit, names: Sequence[str] | None) -> Iterator[_Column]:
     model = fit.model.with_backend("numpy")
     laws = zip((model.strength, model.stress), model.split(_estimates(fit))[1:], strict=True)
-    for label, law, readings in zip(_labels(names), laws, fit.sample.readings, strict=True):
+    for label, law, readings in zip(_labels(names), laws, fit.sample.of_margins, strict=True):
         kind, jumps, after, middle = _steps(readings.present)
         # Keep both sides of every step that passes one of a thousand levels.
         passing = np.searchsorted(after, np.linspace(0, after.max(initial=0), _MOST_POINTS // 2))

@@ -19,12 +19,14 @@ from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
 from ..numeric.host.files import LARGEST_FILE, opened_within
 from ..numeric.host.notices import warn
+from ..numeric.laws.system import Structure
 from .columns import Columns, Wanted
 from .layout import find_layout, list_rows
 from .long import find_kinds, read_long
 from .names import role_of
 from .numbers import MARKS
 from .rows import read_text_grid, starts_with
+from .systems import in_runs, owners, read_side_by_side
 from .table import Table
 from .variable import Variable, check_units
 from .workbook import read_workbook
@@ -43,7 +45,7 @@ _KEYWORDS = {
     "unpaired": "paired=False",
     "paired": "paired=True",
     r"(by|value) (\d+|COLUMN)": r"\1=\2",
-    "(by|columns|counts|encoding|header|sheet|specimen)": r"\1=",
+    "(by|columns|counts|encoding|header|sheet|specimen|system)": r"\1=",
 }
 
 
@@ -52,7 +54,8 @@ class Pairs:
     """Strengths `x` and stresses `y`, with the names of their columns and the file's number for each row.
 
     The other arrays, and `paired`, are the arguments of `Model.fit` with those names, or None. NaN is a
-    missing partner. `notes` must be shown to the user.
+    missing partner. `notes` must be shown to the user. Whole systems have an entry for each strength, with
+    the stress repeated, and `systems` numbers them.
     """
 
     source: str
@@ -68,6 +71,7 @@ class Pairs:
     upper_y: Array | None = None
     counts: tuple[Array | None, Array | None] | None = None
     paired: bool | None = None
+    systems: NDArray[np.intp] | None = None
 
     def locate(self, message: str) -> str:
         """`message`, with the file's own row and column in place of each `x[3]` or `y[3]`."""
@@ -83,7 +87,7 @@ class Pairs:
 
 def read_data(
     source: Source | Sequence[Source],
-    columns: Sequence[str | int] | None = None,
+    columns: Sequence[str | int | Sequence[str | int]] | None = None,
     *,
     censored_x: str | int | None = None,
     censored_y: str | int | None = None,
@@ -100,12 +104,14 @@ def read_data(
     value: str | int | None = None,
     specimen: str | int | None = None,
     ignore_units: bool = False,
+    system: tuple[int, int] | str | None = None,
 ) -> Pairs:
     """The data of a text file, a workbook, a bundled data set, standard input ("-"), or a list of two files.
 
     Give the result to `compare` or `Model.fit` as it is. Columns go by name or by number from 1. A 1 means
     censored in a `censored_` column, and observed in an `event_` column. In a table with one row a
     measurement, `by`, `value` and `specimen` are columns, and `columns` the two labels in `by`.
+    With `system=(s, k)` the file may hold whole systems, and the first of `columns` be a list of k.
 
     `header` is the row of the names, or 0 for none. What is not given is detected.
     What was left out or guessed is in the result's `notes`, and is raised as a warning.
@@ -125,7 +131,12 @@ def read_data(
     how |= {"counts": list(map(str, counted)), "paired": paired, "ignore_units": ignore_units}
     how |= {"header": header, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
     try:
-        pairs = read_pairs(source, (str(columns[0]), str(columns[1])) if columns is not None else None, **how)
+        names = [
+            ",".join(map(str, np.atleast_1d(np.array(c, object))))
+            for c in (() if columns is None else columns)
+        ]
+        how["system"] = None if system is None else Structure.of(system)
+        pairs = read_pairs(source, (names[0], names[1]) if names else None, **how)
     except ValueError as error:
         raise ValueError(_with_keywords(str(error))) from None
     pairs = replace(pairs, notes=tuple(map(_with_keywords, pairs.notes)))
@@ -156,6 +167,7 @@ def read_pairs(
     value: str | None = None,
     specimen: str | None = None,
     ignore_units: bool = False,
+    system: Structure | None = None,
     **format_: Any,
 ) -> Pairs:
     """As `read_data`, for the commands: its messages name their options, and it raises no warning."""
@@ -172,10 +184,17 @@ def read_pairs(
         strength, stress = _of_two_files(sources, tables, wanted, notes)
         paired = bool(paired)
     with _blaming(name := " and ".join(map(_title, sources))):
+        k, whole = system.k if system else 0, None
         if len(tables) == 1:
-            strength, stress, paired = _of_one_file(Columns(tables[0], wanted, notes))
+            found = Columns(tables[0], wanted, notes)
+            whole = read_side_by_side(found, k, ignore_units) if k else None
+            strength, stress, paired = (*whole, True) if whole else _of_one_file(found)
         if not ignore_units:
             check_units(strength, stress)
+        if whole or (paired is not False and in_runs(stress, k, notes)):
+            return replace(
+                _together(name, strength, stress, True, notes), systems=owners(strength, stress, k)
+            )
         return _together(name, strength, stress, paired, notes)
 
 

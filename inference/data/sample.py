@@ -24,6 +24,11 @@ def in_any(flags: Flags, axis: int | tuple[int, ...] = 1) -> Flags:
     return np.asarray(flags.any(axis))
 
 
+def place_in_systems(letter: str, row: int, width: int) -> str:
+    """Such as `x[3]`, or `x[1, 0]` where the caller had several strengths in a row."""
+    return f"x[{row // width}, {row % width}]" if letter == "x" and width > 1 else f"{letter}[{row // width}]"
+
+
 @dataclass(frozen=True)
 class Readings:
     """One variable, as arrays (B, n). The true value lies from `low` to `high`, and `values` stands for it.
@@ -91,6 +96,8 @@ class Sample:
     A flag marks a value that the true one exceeds. `limits_x` and `limits_y` (B, n, 2) enclose the true
     values, where flags cannot say it all. `steps` are those to which the values were rounded, `origins`
     (n,) each row's place in the caller's arrays, and `is_sorted` whether both of those were in order.
+    Whole systems have a row for each strength, with the stress repeated; `systems` (n,) numbers them in
+    order, and the caller had `width` strengths in a row.
     """
 
     x: Array
@@ -102,6 +109,8 @@ class Sample:
     steps: tuple[float, float] = (0.0, 0.0)
     origins: NDArray[np.intp] | None = None
     is_sorted: bool = False
+    systems: NDArray[np.intp] | None = None
+    width: int = 1
 
     @classmethod
     def of(cls, strength: Readings, stress: Readings, **rest: Any) -> Sample:
@@ -133,6 +142,36 @@ class Sample:
             )
         )
         return strength, stress
+
+    @property
+    def repeats(self) -> Flags:
+        """The rows (n,) whose stress is that of the row before."""
+        if self.systems is None:
+            return np.zeros(self.x.shape[1], bool)
+        return np.asarray(np.diff(self.systems, prepend=-1) == 0)
+
+    @property
+    def of_margins(self) -> tuple[Readings, Readings]:
+        """As `readings`, with the stress of a system only once."""
+        strength, stress = self.readings
+        return strength, stress if self.systems is None else Readings.of(
+            np.where(self.repeats, np.nan, self.y)
+        )
+
+    @property
+    def count(self) -> int:
+        """How many independent observations there are: rows, or whole systems."""
+        return int(self.x.shape[1] if self.systems is None else self.systems[-1] + 1)
+
+    def by_system(self, amounts: NDArray[Any]) -> NDArray[Any]:
+        """From an amount for each row (…, n), one for each independent observation."""
+        return (
+            amounts if self.systems is None else np.add.reduceat(amounts, np.flatnonzero(~self.repeats), -1)
+        )
+
+    def widening(self, estimates: Any) -> Any:
+        """The usual factor on an error summed by system, which fitting so many `estimates` shrinks."""
+        return 1.0 if self.systems is None else np.sqrt(self.count / np.maximum(self.count - estimates, 1))
 
     @property
     def flags(self) -> tuple[Flags, Flags]:
@@ -180,17 +219,21 @@ class Sample:
     def sizes(self) -> tuple[int, int]:
         """How many strengths there are, and how many stresses."""
         strengths, stresses = (int(np.count_nonzero(~np.isnan(values[0]))) for values in (self.x, self.y))
-        return strengths, stresses
+        return strengths, stresses if self.systems is None else self.count
 
     def __getitem__(self, index: Any) -> Sample:
         arrays = {name: a[index] for name in _BY_OBSERVATION if (a := getattr(self, name)) is not None}
-        return replace(self, **arrays, origins=None)
+        return replace(
+            self, **arrays, origins=None, systems=None if isinstance(index, tuple) else self.systems
+        )
 
     def place(self, side: int, row: int) -> str:
         """A value as the caller knows it, such as `y[3]`."""
-        return f"{'xy'[side]}[{row if self.origins is None else self.origins[row]}]"
+        return place_in_systems("xy"[side], row if self.origins is None else self.origins[row], self.width)
 
     def __str__(self) -> str:
+        if self.systems is not None:
+            return f"{self.count} systems with {self.sizes[0]} strengths"
         pairs = int(self.partnered.sum())
         counts = [pairs, *(size - pairs for size in self.sizes)]
         nouns = [("pair", "pairs"), ("strength", "strengths"), ("stress", "stresses")]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from numbers import Real
 from typing import Any, Protocol
@@ -15,6 +15,7 @@ from scipy.special import stdtrit
 from ...numeric.backends.table import Array
 from ...numeric.host.lazy import cached_property
 from ...numeric.laws.joint import Joint
+from ...numeric.laws.system import OutOf, Structure
 from ..data.ranks import blomqvist_beta
 from ..data.sample import ROLES, Flags, Sample, in_any
 from ..search.axes import FARTHEST
@@ -52,6 +53,10 @@ class Target(Protocol):
 
     def reliability_terms(self, **params: Any) -> tuple[Any, Any, dict[str, Any]]: ...
 
+    def independent_reliability(self, **params: Any) -> Any: ...
+
+    def bounds(self, **params: Any) -> tuple[Any, Any]: ...
+
 
 def check_level(level: float) -> None:
     """Raises ValueError unless `level` is a confidence level."""
@@ -61,7 +66,7 @@ def check_level(level: float) -> None:
 
 def degrees_of_freedom(sample: Sample, count: Any, of_margins: Sequence[Any]) -> Any:
     """The rows less the `count` of estimates, and no more than a margin's own values leave it."""
-    freedom = sample.x.shape[1] - count
+    freedom = sample.count - count
     for size, own in zip(sample.sizes, of_margins, strict=True):
         freedom = np.where(np.greater(own, 0) & (size > 0), np.minimum(freedom, size - own), freedom)
     return np.maximum(freedom, 1)[()]
@@ -85,6 +90,15 @@ class Estimates:
     def target(self) -> Target:
         """What R is the reliability of."""
         return self.of or self.model
+
+    @property
+    def structure(self) -> Structure | None:
+        """The s and k of that, if it is a system."""
+        return self.of.structure if isinstance(self.of, OutOf) else None
+
+    def of_system(self, structure: Structure | None) -> Estimates:
+        """The same estimates, with the R of a system or else of one component."""
+        return replace(self, of=OutOf(self.model, *structure) if structure and structure.k > 1 else None)
 
     @property
     def known(self) -> dict[str, float]:

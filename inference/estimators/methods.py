@@ -123,6 +123,8 @@ def applicable_method(
     count = sum(name not in fixed for name in copula.parameters)
     if set(model.parameters) <= set(fixed):
         raise ValueError(f"{model!r} has no parameter to estimate")
+    if sample.systems is not None and (method == "moments" or information == "expected"):
+        raise ValueError("method 'moments' and the expected information are not for whole systems: use 'mle'")
     if information == "expected" and not sample.partnered.all():
         raise ValueError("the expected information needs a partner for every value")
     if not sample.is_paired:

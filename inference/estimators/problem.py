@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -46,7 +46,7 @@ class Problem:
         assert names
         return [
             Column(getattr(self.model, role), readings, names[role], self.fixed)
-            for role, readings in zip(ROLES, self.sample.readings, strict=True)
+            for role, readings in zip(ROLES, self.sample.of_margins, strict=True)
         ]
 
     @property
@@ -114,4 +114,10 @@ class Problem:
         """The copula's stage, which saw the pairs alone, together with the margins' own estimates."""
         influence = np.zeros((*of_pairs.influence.shape[:2], self.sample.x.shape[1]))
         influence[..., self.sample.partnered] = of_pairs.influence
-        return combine([self.margin_stage(self.fit_margins()), replace(of_pairs, influence=influence)])
+        return self.combined([self.margin_stage(self.fit_margins()), replace(of_pairs, influence=influence)])
+
+    def combined(self, stages: Sequence[Stage]) -> Solution:
+        """The stages' joint covariance, in which the rows of a system count as one observation."""
+        factor = self.sample.widening(sum(len(stage.params) for stage in stages))
+        summed = [replace(stage, influence=factor * self.sample.by_system(stage.influence)) for stage in stages]
+        return combine(summed, self.weights)

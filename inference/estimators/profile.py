@@ -173,6 +173,8 @@ class _Profile:
         rise = rise.reshape(size + 1, len(rows), size)
         bends = np.nan_to_num((rise[1:] - rise[0]) / steps[..., None], posinf=0, neginf=0).swapaxes(0, 1)
         expansion = self._problem.likelihood.expand(params, self._names, rows=rows)
+        summed = self._problem.sample.by_system
+        expansion = replace(expansion, scores=summed(expansion.scores), values=summed(expansion.values))
         return _Point(
             optimum, expansion, logit[: len(rows)], rise[0], (bends + bends.swapaxes(1, 2)) / 2, slope
         )
@@ -197,7 +199,7 @@ class _Profile:
         )
         adjustment = np.clip(np.log(u / root) / root, -_MOST_ADJUSTMENT, _MOST_ADJUSTMENT)
         # Where there is no u, r is taken to spread as Student's law does.
-        spread = (root**2 + 1) / 4 / max(1, self._problem.sample.x.shape[1] - len(self._names))
+        spread = (root**2 + 1) / 4 / max(1, self._problem.sample.count - len(self._names))
         return np.where(np.isfinite(adjustment) & (np.abs(root) > 0.05), adjustment, -root * spread)
 
 

@@ -11,7 +11,7 @@ from ..search.kernels import formula_of, search_kernel
 from ..search.likelihood import Expansion, Likelihood, Term
 from ..search.newton import Optimum, invert_information
 from .problem import Problem
-from .solution import Solution, Stage, combine, outward_pull
+from .solution import Solution, Stage, outward_pull
 
 
 def inference_for_margins(problem: Problem) -> Solution:
@@ -29,7 +29,7 @@ def inference_for_margins(problem: Problem) -> Solution:
     second = copula_stage(
         copula, information[:, :size, :size], expansion.scores[:, :size] - drag, observed.scores[:, :size]
     )
-    solution = combine([first, second], data.weights)
+    solution = data.combined([first, second])
     slope = np.roll(expansion.scores.sum(-1), -size, axis=1) * (not problem.expected)
     return replace(solution, room=np.einsum("bi,bij,bj->b", slope, solution.cov, slope) / 2)
 

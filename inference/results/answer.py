@@ -24,6 +24,7 @@ from .formats import interval_text, interval_title, number, percent, probability
 from .notes import on_sample
 from .sections import Section
 from .summary import Counted
+from .systems import by_counting, on_components
 
 _STEP = 1e-3  # in standard errors
 _STRICTER = 10
@@ -59,7 +60,7 @@ class Answer:
             margin = getattr(best.model, ROLES[side]).with_backend("numpy")
             return np.asarray(margin.cdf(values, **best.model.split(best.params | best.fixed)[1 + side]))
 
-        return Counted.of(best.sample, known_cdf)
+        return by_counting(best.sample, best.structure, known_cdf)
 
     @cached_property
     def estimate(self) -> tuple[float, float]:
@@ -108,6 +109,8 @@ class Answer:
             elif tail:
                 rivals = Candidates(**vars(fitted) | {"logit": logits, "stderr": np.transpose([errors] * 2)})
                 limits[end] = float(expit(envelope(rivals, level, of_r)[0][end]))
+        if structure := self.fits[0].structure:
+            limits = list(structure.range_given(*limits))
         return float(limits[0] if limits[0] > 1e-290 else 0), float(limits[1] if limits[1] < 1 - 1e-15 else 1)
 
     @property
@@ -119,6 +122,8 @@ class Answer:
     @property
     def _trials(self) -> int:
         sample = self.fits[0].sample
+        if sample.systems is not None:
+            return sample.count
         return int(sample.partnered.sum()) or min(size for size in sample.sizes if size)
 
     def _in_words(self, level: float, side: Side) -> list[str]:
@@ -132,7 +137,10 @@ class Answer:
             self._in_words(level, side),
             self.interval(level, checked_side(side, True), True),
         )
-        start = f"R = P({names[1]} < {names[0]}) is {middle}"
+        event = f"{names[1]} < {names[0]}"
+        if structure := self.fits[0].structure:
+            event += f" in at least {structure.s} of {structure.k} components"
+        start = f"R = P({event}) is {middle}"
         start = start if self.fits[0].sample.is_paired else f"Assuming {self._assumption}, {start}"
         if side == "both":
             of_holds, of_fails = (
@@ -172,7 +180,7 @@ class Answer:
         is_paired, factor = self.fits[0].sample.is_paired, self.extrapolation
         outcome, noun = (
             ("failure" if self.estimate[1] < 0.5 else "survival"),
-            "pairs" if is_paired else "values",
+            "systems" if self.fits[0].sample.systems is not None else "pairs" if is_paired else "values",
         )
         trials = f"{self._trials} {noun}" + " of the scarcer variable" * (
             not is_paired and all(self.fits[0].sample.sizes)
@@ -180,6 +188,8 @@ class Answer:
         if self.basis == "counting":
             return "It rests on counting alone, and does not reach beyond the data."
         if not factor > 1:
+            if self.fits[0].structure and self.fits[0].sample.systems is None:
+                trials = f"as many systems as the {trials}"
             expected = f"{trials} should show about {_rounded(1 / factor)} {outcome}(s)"
             return f"The answer is within the reach of the data: {expected}."
         low, high = self.counted.interval(level, side)
@@ -198,7 +208,7 @@ class Answer:
         """What to know before signing it."""
         sample = self.fits[0].sample
         unpaired = "Unpaired data cannot confirm the dependence; the last row holds whatever it is."
-        notes = [*on_sample(sample), self._choice(level)]
+        notes = [*on_sample(sample), *on_components(self.fits[0]._estimates), self._choice(level)]
         if self.basis != "counting":
             ends = (
                 self.fits[0]._logits(level, side)
@@ -225,6 +235,7 @@ class Answer:
             "failure_interval": self.interval(level, checked_side(side, True), True),
             "level": level,
             "side": side,
+            "system": self.fits[0].structure and self.fits[0].structure._asdict(),
             "basis": self.basis,
             "models": max(self.tried, len(self.fits)),
             "assumes": None if is_paired else self._assumption,
@@ -299,7 +310,7 @@ def _bounds(estimates: Estimates) -> Array:
 
 def _near_one(holds: float, fails: float) -> str:
     """R, by its distance from 1 where the nines could not be counted."""
-    return f"1 - {fails:.2g}" if 1e-300 < fails < 1e-8 else probability(holds if fails > 1e-300 else 1, 4)
+    return f"1 - {fails:.2g}" if 1e-300 < fails < 1e-8 else probability(1 if fails <= 1e-300 else holds, 4)
 
 
 def _rounded(count: float) -> str:

@@ -10,7 +10,9 @@ import numpy as np
 from ...numeric.backends.table import Array
 from ...numeric.host.processes import run_tasks
 from ...numeric.laws.law import Seed, generator_from
+from ...numeric.laws.system import OutOf
 from ..data.sample import Readings, Sample
+from ..data.systems import places, resampled_rows
 from ..estimators.estimates import Estimates
 from ..estimators.methods import estimate
 
@@ -30,10 +32,13 @@ class Resampler:
         (seed, count), fit = task, self.fit
         rng, params = np.random.default_rng(seed), {name: float(v[0]) for name, v in fit.params.items()}
         if self.parametric:
-            drawn = fit.model.sample((count, fit.sample.x.shape[1]), rng=rng, **params)
+            drawn = _drawn(fit, count, rng, params)
             resample = Sample.of(*map(_recorded, drawn, fit.sample.readings, fit.sample.steps))
         else:
-            resample = fit.sample[0, _rows(fit.sample, count, rng)]
+            resample = fit.sample[
+                0, (_rows if fit.sample.systems is None else resampled_rows)(fit.sample, count, rng)
+            ]
+        resample = replace(resample, systems=fit.sample.systems)
         refits = replace(estimate(fit.model, resample, fit.method, start=params, fixed=fit.known), of=fit.of)
         if fit.sample.is_paired or not self.parametric:
             return refits.logit
@@ -55,6 +60,16 @@ class Resampler:
         tasks = list(zip(seeds, counts, strict=True))
         results = dict(run_tasks(self, tasks, processes=processes, scheduler=scheduler))
         return np.hstack([results[index] for index in range(len(tasks))])
+
+
+def _drawn(
+    fit: Estimates, count: int, rng: np.random.Generator, params: dict[str, float]
+) -> tuple[Array, Array]:
+    if fit.sample.systems is None:
+        return fit.model.sample((count, fit.sample.count), rng=rng, **params)
+    system, place = places(fit.sample)
+    x, y = OutOf(fit.model, 1, place.max() + 1).sample((count, fit.sample.count), rng=rng, **params)
+    return x[:, system, place], y[:, system]
 
 
 def _recorded(drawn: Array, like: Readings, step: float) -> Readings:

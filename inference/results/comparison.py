@@ -96,12 +96,12 @@ class Comparison(Printable):
     @cached_property
     def independent_reliability(self) -> float:
         """R for the best model's margins, were they independent."""
-        return float(self._of_margins(self.best._estimates.model.independent_reliability, math.nan))
+        return float(self._of_margins(self.best._estimates.target.independent_reliability, math.nan))
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
         """The least and the greatest R that any copula gives with the best model's margins."""
-        low, high = self._of_margins(self.best._estimates.model.bounds, (math.nan, math.nan))
+        low, high = self._of_margins(self.best._estimates.target.bounds, (math.nan, math.nan))
         return float(low), float(high)
 
     def _of_margins(self, quantity: Callable[..., Any], otherwise: Any) -> Any:

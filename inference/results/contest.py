@@ -10,6 +10,7 @@ import numpy as np
 
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.margin import Margin
+from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest
 from ..data.sample import ROLES, Sample
 from ..estimators.curve import has_singular_part
@@ -45,13 +46,14 @@ class Contest:
         fixed: Mapping[str, float],
         tau: float | None,
         step: Callable[[], object],
+        system: Structure | None = None,
     ) -> None:
         """Each candidate takes those of the `fixed` values that it has. `step` is called after each fit."""
         for kind, name, known in (("method", method, METHODS), ("criterion", criterion, CRITERIA)):
             if name not in known:
                 raise ValueError(f"unknown {kind} {name!r}; {suggest(name, known)}")
         self.sample, self.method, self._criterion = sample, method, criterion
-        self.fixed, self.tau, self.step = fixed, tau, step
+        self.fixed, self.tau, self.step, self.system = fixed, tau, step, system
         self.margins: dict[str, tuple[MarginScore, ...]] = {}
         self._fits: dict[str, Fit] = {}
         self.rejected: dict[str, str] = {}
@@ -59,7 +61,7 @@ class Contest:
     @property
     def penalty(self) -> float:
         """What a parameter adds to the criterion."""
-        return 2 if self._criterion == "aic" else math.log(self.sample.x.shape[1])
+        return 2 if self._criterion == "aic" else math.log(self.sample.count)
 
     def merit(self, entry: Fit | MarginScore) -> float:
         """The criterion, rounded so that of two equal models the first stays first on every machine."""
@@ -92,7 +94,8 @@ class Contest:
                 known = {key: value for key, value in self.fixed.items() if key in model.parameters}
                 known = with_tau(model.copula, known, self.tau)
                 twin = model.with_backend(backend) if backend else model
-                self._fits[name] = replace(fit(twin, self.sample, self.method, fixed=known), model=model)
+                found = replace(fit(twin, self.sample, self.method, fixed=known), model=model)
+                self._fits[name] = found.system(*self.system) if self.system else found
             except ValueError as error:
                 self.rejected[name] = str(error)
             self.step()
@@ -131,7 +134,7 @@ def _score(
     check_fixed(margin, known)
     check_variable(sample, side, [f"{name}_{'xy'[side]}" for name in margin.parameters if name not in known])
     check_support(margin, sample, side, known, ends_allowed=True)
-    found = fit_margin(margin, sample.readings[side], known)
+    found = fit_margin(margin, sample.of_margins[side], known)
     loglik, count = float(found.loglik[0]), len(found.column.free)
     if not (found.converged[0] and math.isfinite(loglik)):
         check_support(margin, sample, side, known, ends_allowed=False)

@@ -18,6 +18,7 @@ from ...numeric.host.lazy import cached_property
 from ...numeric.host.notices import warn
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Seed
+from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest
 from .. import FitWarning
 from ..data.sample import Sample
@@ -40,6 +41,7 @@ from .notes import NO_INTERVAL, NO_PROFILE, notes_on, on_order
 from .saved import FORMAT, KIND, stored
 from .sections import Printable, Section
 from .sizing import solve_for
+from .systems import on_components
 
 INTERVAL_METHODS = ("delta", *LIKELIHOOD_METHODS, "bootstrap", "parametric")
 _TOLERATED_FAILURES = 0.01
@@ -109,8 +111,17 @@ class Fit(Printable):
 
     @property
     def n(self) -> int:
-        """The number of pairs, and of values without a partner."""
-        return int(self.sample.x.shape[1])
+        """The number of pairs, and of values without a partner; or that of whole systems."""
+        return self.sample.count
+
+    @property
+    def structure(self) -> Structure | None:
+        """(s, k), if R is that of a system."""
+        return self._estimates.structure
+
+    def system(self, s: int, k: int) -> Fit:
+        """This fit, with the R and the intervals of k components under one stress, of which s must hold."""
+        return replace(self, _estimates=self._estimates.of_system(Structure.checked(s, k)), _resampled={})
 
     @property
     def params(self) -> dict[str, float]:
@@ -150,7 +161,7 @@ class Fit(Printable):
 
     @property
     def reliability(self) -> float:
-        """R = P(Y < X) at the estimates."""
+        """R at the estimates: P(Y < X), or that of a system."""
         return float(self._estimates.reliability[0])
 
     @property
@@ -181,7 +192,10 @@ class Fit(Printable):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before trusting this fit, in plain sentences."""
-        return tuple(notes_on(self._estimates, self._requested_method, self._gain))
+        return (
+            *notes_on(self._estimates, self._requested_method, self._gain),
+            *on_components(self._estimates),
+        )
 
     def interval(
         self,
@@ -292,7 +306,13 @@ class Fit(Printable):
         self, replicates: int = REPLICATES, rng: Seed = None, *, zeta: float = ZETA
     ) -> Goodness:
         """Tests of each margin and of the copula, with p-values from `replicates` simulated samples."""
-        return goodness_of_fit(replace(self._estimates, model=self.model), replicates, rng, zeta=zeta)
+        estimates, sample = replace(self._estimates, model=self.model), self.sample
+        if sample.systems is None:
+            return goodness_of_fit(estimates, replicates, rng, zeta=zeta)
+        found = goodness_of_fit(
+            replace(estimates, sample=sample[:, ~sample.repeats]), replicates, rng, zeta=zeta
+        )
+        return replace(found, notes=("The tests take the first strength of each system.", *found.notes))
 
     def to_dict(self, level: float = 0.95, side: str = "both") -> dict[str, Any]:
         """The results as JSON holds them, with None for what is missing."""
@@ -306,6 +326,7 @@ class Fit(Printable):
             "strength": model.strength.name,
             "stress": model.stress.name,
             "shared": model.shared,
+            "system": self.structure and self.structure._asdict(),
             **{name: getattr(self, name) for name in (*plain, *rest)},
             "level": level,
             "side": of_r,
@@ -320,7 +341,11 @@ class Fit(Printable):
         results = self.to_dict(level, side)
         rows = [(name, number(value), errors[name], "") for name, value in self.params.items()]
         for label, value, interval in (
-            ("R = P(Y < X)", self.reliability, results["interval"]),
+            (
+                f"R, {self.structure}" if self.structure else "R = P(Y < X)",
+                self.reliability,
+                results["interval"],
+            ),
             ("1 - R", self.failure_probability, results["failure_interval"]),
         ):
             rows.append(

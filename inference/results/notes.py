@@ -48,7 +48,7 @@ def on_order(sample: Sample) -> Iterator[str]:
 
 def _on_rounding(sample: Sample) -> Iterator[str]:
     """The note on values that look coarsely rounded, and were taken as exact."""
-    for role, readings in zip(ROLES, sample.readings, strict=True):
+    for role, readings in zip(ROLES, sample.of_margins, strict=True):
         values = readings.values[readings.exact]
         distinct = np.unique(values)
         if 1 < len(distinct) <= len(values) / 2:

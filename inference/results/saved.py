@@ -1,12 +1,15 @@
 """Estimates and their data as JSON holds them, and back."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...numeric.laws.joint import Joint
+from ...numeric.laws.system import Structure
 from ..data.sample import ROLES, Readings, Sample
+from ..data.systems import as_systems
 from ..estimators.estimates import Estimates
 from ..estimators.methods import METHODS
 from ..estimators.solution import Solution
@@ -19,10 +22,12 @@ _FLAGS, _FIGURES = ("converged", "at_bound", "flat"), ("cov", "excess", "statist
 
 def stored(estimates: Estimates) -> dict[str, Any]:
     """What, beside the estimates themselves, rebuilds a fit without a search. Null is no limit."""
-    sample, data = estimates.sample, {}
+    sample, data = estimates.sample, dict[str, Any]()
     for role, readings in zip(ROLES, sample.readings, strict=True):
         fields = ["values"] if readings.are_exact else ["values", "low", "high"]
         data[role] = {field: getattr(readings, field)[0] for field in fields}
+    if sample.systems is not None:
+        data["systems"] = sample.systems.tolist()
     search = {name: getattr(estimates.solution, name)[0].tolist() for name in (*_FLAGS, *_FIGURES)}
     state: dict[str, Any] = for_json(
         {"search": search, "data": data | {"steps": sample.steps, "is_sorted": sample.is_sorted}}
@@ -42,13 +47,26 @@ def restored(model: Joint, saved: Mapping[str, Any]) -> Estimates:
         raise ValueError("its strengths and stresses are not of one length")
     steps = float(data["steps"][0]), float(data["steps"][1])
     sample = Sample.of(strength, stress, steps=steps, is_sorted=bool(data["is_sorted"]))
+    if "systems" in data:
+        sample = as_systems(
+            replace(sample, origins=np.arange(sample.count)), _systems(data["systems"], sample)
+        )
     shapes = {"cov": (count, count), "at_bound": (count,), "flat": (count,)}
     arrays: dict[str, Any] = {
         name: np.array(search[name], bool if name in _FLAGS else float).reshape(1, *shapes.get(name, ()))
         for name in (*_FLAGS, *_FIGURES)
     }
     solution = Solution({name: np.array([params[name]]) for name in model.parameters}, **arrays)
-    return Estimates(model, sample, saved["method"], solution, tuple(saved["fixed"]))
+    structure = Structure.checked(**saved["system"]) if saved.get("system") else None
+    return Estimates(model, sample, saved["method"], solution, tuple(saved["fixed"])).of_system(structure)
+
+
+def _systems(saved: Any, sample: Sample) -> Any:
+    numbers = np.array(saved, np.intp)
+    steps = np.diff(numbers, prepend=-1)
+    if numbers.shape != (sample.count,) or (steps < 0).any() or np.diff(sample.y[0])[steps[1:] == 0].any():
+        raise ValueError("its systems do not go with its stresses")
+    return numbers
 
 
 def _readings(saved: Mapping[str, Any]) -> Readings:

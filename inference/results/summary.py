@@ -11,12 +11,19 @@ from scipy.special import betaincinv
 
 from ...numeric.backends.table import Array
 from ..data.ranks import blomqvist_beta, kendall_tau, spearman_rho
-from ..data.sample import Readings, Sample
+from ..data.sample import Flags, Readings, Sample
 from ..estimators.intervals import checked_side, tails
 from .formats import number
 from .sections import Section
 
 _TOUCHING = 1e-6  # of a step: the limits of neighbouring rounded values meet only to rounding
+
+
+def orders(sample: Sample) -> tuple[Flags, Flags, Flags]:
+    """Where the stress is surely below the strength, equal to it, and above it."""
+    x, y = sample.readings
+    equal, slack = x.exact & y.exact & (x.values == y.values), _TOUCHING * max(sample.steps)
+    return (y.high <= x.low + slack) & ~equal, equal, (x.high <= y.low + slack) & ~equal
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,7 @@ class Summary:
         if not sample.is_paired:
             return cls(0, censored_x, censored_y, math.nan, math.nan, math.nan, 0, 0, 0, *sample.sizes)
         x, y = sample.pairs.readings
-        equal, slack = x.exact & y.exact & (x.values == y.values), _TOUCHING * max(sample.steps)
-        below, above = (y.high <= x.low + slack) & ~equal, (x.high <= y.low + slack) & ~equal
+        below, equal, above = orders(sample.pairs)
         tau, rho, beta = (
             float(f(x.values, y.values)[0]) for f in (kendall_tau, spearman_rho, blomqvist_beta)
         )

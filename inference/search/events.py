@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,14 @@ class _Event:
     mask: Flags
     side: str
     points: tuple[Array, ...]
+
+
+class _Removed(Term):
+    """A term that has been counted too often, as a system's stress is with each further strength."""
+
+    def derivatives(self, *arguments: Any, **keywords: Any) -> tuple[list[int], Array]:
+        places, results = super().derivatives(*arguments, **keywords)
+        return places, -results
 
 
 def _events(readings: Readings, from_above: Flags | bool) -> list[_Event]:
@@ -102,6 +111,10 @@ def joint_terms(model: Joint, sample: Sample, on_curve: Flags | None = None) -> 
             terms.append(_term(model, events, mask))
             if "at" in sides:
                 add(f"{ROLES[sides.index('at')]}_logpdf", mask)
+    if sample.repeats.any():
+        terms.append(
+            _Removed(model, "stress_logpdf", points, np.broadcast_to(sample.repeats, sample.x.shape))
+        )
     return terms
 
 

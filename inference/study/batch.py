@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..data.sample import Sample
+from ...numeric.laws.system import OutOf
+from ..data.sample import Readings, Sample
 from ..estimators.estimates import Estimates
 from ..estimators.intervals import interval_of
 from ..estimators.methods import estimate
@@ -18,7 +19,7 @@ RELIABILITY = "reliability"
 
 def true_values(cell: Cell) -> dict[str, float]:
     """Every quantity that the cell's methods may estimate, at its true value."""
-    reliability = float(cell.design.model.reliability(**cell.params))
+    reliability = float(cell.design.target.reliability(**cell.params))
     return {**_with_derived(cell, cell.params), RELIABILITY: reliability}
 
 
@@ -38,6 +39,10 @@ def run_batch(batch: Batch) -> list[Tally]:
 def _draw(batch: Batch) -> Sample:
     cell, model, rng = batch.cell, batch.cell.design.model, batch.generator()
     censoring = cell.design.censoring
+    if (k := cell.design.width) > 1:
+        x, y = OutOf(model, 1, k).sample((batch.replicates, cell.n), rng=rng, **cell.params)
+        seen = censoring.apply_apart(model.strength, model.split(cell.params)[1], x.reshape(len(x), -1), rng)
+        return Sample.of(seen, Readings.of(y.repeat(k, 1)), systems=np.arange(cell.n).repeat(k))
     if cell.design.paired:
         x, y = model.sample((batch.replicates, cell.n), rng=rng, **cell.params)
         return censoring.apply(model, cell.params, x, y, rng)
@@ -61,7 +66,7 @@ def _outcomes(cell: Cell, sample: Sample, method: str) -> dict[str, Any]:
         found, failed = published_estimates(design.model, sample)
         boundary, values = np.zeros_like(failed), {}
     else:
-        fits = estimate(design.model, sample, method, fixed=cell.stated)
+        fits = estimate(design.model, sample, method, fixed=cell.stated).of_system(design.system)
         found, failed, boundary = _with_derived(cell, _finite(cell, fits)), fits.failed, fits.on_boundary
         values = _reliability_outcomes(cell, fits)
         for name, ends in (fits.parameter_intervals(design.level) if design.intervals else {}).items():
@@ -86,11 +91,11 @@ def _finite(cell: Cell, fits: Estimates) -> dict[str, Any]:
 def _reliability_outcomes(cell: Cell, fits: Estimates) -> dict[str, Any]:
     """Measured on the smaller of R and 1 − R, which keeps its digits."""
     design = cell.design
-    truth = design.model.reliability(**cell.params)
+    truth = design.target.reliability(**cell.params)
     if truth <= 0.5:
         error, of_failure = fits.reliability - truth, False
     else:
-        truth = design.model.failure_probability(**cell.params)
+        truth = design.target.failure_probability(**cell.params)
         error, of_failure = truth - fits.failure_probability, True
     ends = interval_of(fits, design.level, of_failure) if design.intervals else None
     covering = _interval_outcomes(RELIABILITY, truth, *ends) if ends else {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from numbers import Integral
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...numeric.laws.joint import Joint
+from ...numeric.laws.system import OutOf, Structure
 from ...numeric.terms.domain import suggest
 from ..data.sample import FEWEST_PAIRS
 from ..estimators.estimates import check_level
@@ -37,13 +38,30 @@ class Design:
     intervals: bool
     is_shock: bool
     paired: bool = True
+    system: Structure | None = None
+    components: bool = False
+
+    @property
+    def target(self) -> Joint | OutOf:
+        """What R is the reliability of."""
+        return OutOf(self.model, *self.system) if self.system else self.model
+
+    @property
+    def width(self) -> int:
+        """How many strengths are drawn with each stress."""
+        return self.system.k if self.system and not self.components else 1
 
     def identity(self) -> tuple[Any, ...]:
         """Everything that the results depend on, the formulas of a user's families included."""
         parts = self.model.copula, self.model.strength, self.model.stress
         model = self.model.name, [part.recipes.identity for part in parts]
         settings = self.methods, self.censoring, self.replicates, self.level, self.intervals
-        return model, *settings, *["unpaired"] * (not self.paired)
+        return (
+            model,
+            *settings,
+            *["unpaired"] * (not self.paired),
+            *([tuple(self.system), self.width] if self.system else []),
+        )
 
 
 @dataclass(frozen=True)
@@ -70,9 +88,12 @@ class Cell:
 
     def batches(self, seed: int) -> list[Batch]:
         """Its replicates in batches, each seeded by what the cell is and not by where it comes."""
-        key = int(_digest((self.design.model.name, self.params, *self.sizes)), 16)
+        width = self.design.width
+        key = int(
+            _digest((self.design.model.name, self.params, *self.sizes, *[f"of {width}"] * (width > 1))), 16
+        )
         size, total = (
-            min(max(_PAIRS_IN_BATCH // sum(self.sizes), 1), _REPLICATES_IN_BATCH),
+            min(max(_PAIRS_IN_BATCH // (width * sum(self.sizes)), 1), _REPLICATES_IN_BATCH),
             self.design.replicates,
         )
         return [Batch(self, min(size, total - start), (seed, key, start)) for start in range(0, total, size)]
@@ -123,23 +144,29 @@ def checked_cells(
     level: Any = 0.95,
     intervals: Any = True,
     paired: Any = True,
+    system: Any = None,
+    components: Any = False,
 ) -> list[Cell]:
     """The cells of a design from a user's settings, or ValueError naming the one at fault."""
-    for setting, value in (("intervals", intervals), ("paired", paired)):
+    for setting, value in (("intervals", intervals), ("paired", paired), ("components", components)):
         if not isinstance(value, bool):
             raise ValueError(f"{setting} must be true or false, not {value!r}")
     sizes = [_sizes(size, paired) for size in listed(n)]
-    usual = "mle" if not paired else "moments" if is_shock else "ifm"
+    structure, components = None if system is None else Structure.of(system), components or not paired
+    usual = "mle" if not paired or (is_shock and structure) else "moments" if is_shock else "ifm"
     chosen = listed(usual if methods is None else methods)
     scheme = Censoring.parse(censoring)
-    known = [*METHODS, *[AS_PUBLISHED] * is_shock]
+    known = [*METHODS, *[AS_PUBLISHED] * (is_shock and not structure)]
     for method in chosen:
         if method not in known:
             raise ValueError(f"unknown method {method!r}; {suggest(method, known)}")
         if not paired and (is_shock or method not in ("ifm", "mle")):
             raise ValueError("an unpaired design takes a copula with two margins, and the method 'mle'")
         if paired:
-            applicable_method(model, scheme.example(), "moments" if method == AS_PUBLISHED else method)
+            example = replace(
+                scheme.example(), systems=np.arange(3) if structure and not components else None
+            )
+            applicable_method(model, example, "moments" if method == AS_PUBLISHED else method)
     if not sizes or not chosen:
         raise ValueError("a study needs at least one sample size and one method")
     check_level(level)
@@ -153,6 +180,8 @@ def checked_cells(
         intervals,
         is_shock,
         paired,
+        structure,
+        components,
     )
     return [Cell(design, point, *n) for point in grid_points(model, parameters) for n in dict.fromkeys(sizes)]
 

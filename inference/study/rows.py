@@ -36,7 +36,9 @@ def parameter_column(name: str) -> str:
 def cell_rows(cell: Cell, tallies: Sequence[Tally]) -> Iterator[Row]:
     """The rows of a cell, given the tally of each of its methods."""
     design, truths = cell.design, true_values(cell)
-    bounds = variance_bounds(design.model, cell.params, cell.n) if design.is_shock else {}
+    bounds = (
+        variance_bounds(design.model, cell.params, cell.n) if design.is_shock and design.width == 1 else {}
+    )
     where = {"design": design.name, **{parameter_column(name): v for name, v in cell.params.items()}}
     where |= {"n_y": cell.n_y} if cell.n_y else {}
     for method, tally in zip(design.methods, tallies, strict=True):

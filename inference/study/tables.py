@@ -36,6 +36,8 @@ def tabulate(design: Design, rows: Sequence[Row]) -> Table:
     ]
     varying = [name for name in settings if len({row[name] for row in rows}) > 1]
     facts = [f"{name} = {_label(rows[0][name])}" for name in settings if name not in varying]
+    if design.system:
+        facts.append(f"R of {design.system} from {'whole systems' if design.width > 1 else 'components'}")
     facts += [*["unpaired"] * (not design.paired), f"{design.replicates} replicates"]
     is_censored = design.censoring.scheme != "none"
     facts += [f"censoring {design.censoring}"] * is_censored
@@ -45,7 +47,7 @@ def tabulate(design: Design, rows: Sequence[Row]) -> Table:
         facts.append(f"{100 * design.level:g}% intervals")
         figures += ["length", "coverage"]
         figures += ["intervals"] * any(row["intervals"] not in (0, design.replicates) for row in rows)
-    figures += ["efficiency"] * design.is_shock
+    figures += ["efficiency"] * (design.is_shock and design.width == 1)
     of_cell = ["failed", "boundary", *["censored"] * is_censored]
     of_cell += ["duration"] * (design.is_shock or design.censoring.scheme == "type2")
     body, previous = [], None

@@ -13,6 +13,7 @@ from ...numeric.backends.table import Array
 from ...numeric.formulas.elementary import comparisons
 from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
+from ...numeric.laws.system import Structure
 from ..data.ranks import leans_negative, pearson
 from ..data.sample import Readings, Sample, in_any
 from ..estimators.estimates import REJECTING_EXCESS, degrees_of_freedom
@@ -26,6 +27,7 @@ from ..search.newton import Optimum, maximize
 from ..search.starts import copula_starts
 from .levels import Margins
 from .overlap import BEYOND, Overlap
+from .system_overlap import SystemOverlap
 
 Indices = NDArray[np.intp]
 
@@ -84,10 +86,11 @@ def survey(
     stresses: Sequence[MarginFit],
     dependences: Sequence[Dependence],
     step: Callable[[], object] = lambda: None,
+    system: Structure | None = None,
 ) -> Candidates:
     """The candidates within `GAP` of each sample's best AIC. `step` is called after each copula."""
     with quietly():
-        pairs = _MarginPairs(sample, strengths, stresses)
+        pairs = _MarginPairs(sample, strengths, stresses, system)
         signs = 1 - 2 * leans_negative(sample.pairs) if sample.is_paired else np.ones(len(sample.x))
         fitted, best = [], np.full(len(sample.x), np.inf)
         for dependence in dependences:
@@ -119,7 +122,13 @@ def _excesses(fits: Sequence[MarginFit]) -> tuple[Array, Array]:
 class _MarginPairs:
     """The pairs of margins that are worth a copula, for all samples, and what they share among copulas."""
 
-    def __init__(self, sample: Sample, strengths: Sequence[MarginFit], stresses: Sequence[MarginFit]) -> None:
+    def __init__(
+        self,
+        sample: Sample,
+        strengths: Sequence[MarginFit],
+        stresses: Sequence[MarginFit],
+        system: Structure | None,
+    ) -> None:
         self._sample = sample
         (of_x, behind_x), (of_y, behind_y) = _excesses(strengths), _excesses(stresses)
         first, second, self.owner = np.nonzero(behind_x[:, None] + behind_y < GAP)
@@ -128,7 +137,7 @@ class _MarginPairs:
         self._counts = [np.array([len(f.column.free) for f in m.fits])[m.which] for m in self._margins]
         if not len(self.owner):
             return
-        self._overlap = Overlap.of(*self._margins)
+        self._overlap = SystemOverlap.of(*self._margins, system) if system else Overlap.of(*self._margins)
         self._errors = [margins.errors() for margins in self._margins]
         if sample.is_paired:
             self._levels = [m.levels(r) for m, r in zip(self._margins, sample.pairs.readings, strict=True)]
@@ -171,6 +180,7 @@ class _MarginPairs:
         logit, stderr = (
             self._logit(dependence, rows, optimum) if len(rows) else (np.empty(0), np.empty((0, 2)))
         )
+        stderr *= np.reshape(self._sample.widening(count), (-1, 1))
         # Beyond the rule's reach there is no slope: the error is taken as large, and outwards unlimited.
         for side, is_beyond in enumerate([logit > BEYOND, logit < -BEYOND]):
             is_beyond &= np.isfinite(stderr[:, 0])
@@ -203,7 +213,7 @@ class _MarginPairs:
             ]
             is_open = in_any(optimum.at_bound & np.transpose(ran_off)) | (stage.excess > REJECTING_EXCESS)
             further = np.where(is_open | stage.flat.all(1), np.nan, further)
-        return logit, np.sqrt(((pushes + extra) ** 2).sum(-1) + further).T
+        return logit, np.sqrt((self._sample.by_system(pushes + extra) ** 2).sum(-1) + further).T
 
     def _copula_stage(self, dependence: Dependence, rows: Indices, optimum: Optimum) -> Stage:
         """An observation moves the copula by its own score, and through the margins by those of all."""

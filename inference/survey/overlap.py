@@ -19,9 +19,8 @@ from .levels import Margins, roughly
 
 _REACH = 150.0  # in logits
 _CUTS = 2 * np.sinh(np.linspace(-1, 1, 25) * np.arcsinh(_REACH / 2))
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-_LEAST = 1e-50  # a smaller probability is beyond the rule's reach
-BEYOND = 0.999 * -np.log(_LEAST)
+LEAST = 1e-50  # a smaller probability is beyond the rule's reach
+BEYOND = 0.999 * -np.log(LEAST)
 
 
 @dataclass(frozen=True)
@@ -34,14 +33,18 @@ class Overlap:
     slopes: Array  # (b, k, m), in the strength's parameters and then the stress's
 
     @classmethod
-    def of(cls, strengths: Margins, stresses: Margins) -> Overlap:
-        """The range is cut at levels of both margins, so that neither moves far within a piece."""
+    def of(cls, strengths: Margins, stresses: Margins, count: int = 3) -> Overlap:
+        """The range is cut at levels of both margins, so that neither moves far within a piece.
+
+        Each piece has `count` nodes.
+        """
+        places, shares = np.polynomial.legendre.leggauss(count)
         cuts = np.broadcast_to(_CUTS, (len(strengths.which), len(_CUTS)))
         others = strengths.evaluate("probability", stresses.evaluate("quantile", cuts)[0])[0]
         cuts = np.sort(np.hstack([cuts, np.clip(np.nan_to_num(others), -_REACH, _REACH)]), axis=1)
         half = np.diff(cuts)[..., None] / 2
-        nodes = (cuts[:, :-1, None] + half * (1 + _NODES)).reshape(len(cuts), -1)
-        weights = (half * _WEIGHTS).reshape(nodes.shape) * expit(nodes) * expit(-nodes)
+        nodes = (cuts[:, :-1, None] + half * (1 + places)).reshape(len(cuts), -1)
+        weights = (half * shares).reshape(nodes.shape) * expit(nodes) * expit(-nodes)
         x, _, moves = strengths.evaluate("quantile", nodes)
         levels, rise, slopes = stresses.evaluate("probability", x)
         slopes = np.nan_to_num(np.hstack([moves * rise[:, None], slopes]), posinf=0, neginf=0)
@@ -65,8 +68,8 @@ class Overlap:
             law = np.where(
                 np.isnan(law), sign * (self.stress[own] - self.strength[own]) > 0, np.clip(law, 0, 1)
             )
-            small = np.clip((law * weights).sum(1), _LEAST, 1 - 1e-9)
-            scale = (sign * (small > _LEAST) / (small * (1 - small)))[:, None]
+            small = np.clip((law * weights).sum(1), LEAST, 1 - 1e-9)
+            scale = (sign * (small > LEAST) / (small * (1 - small)))[:, None]
             logit[some] = sign * np.log(small / (1 - small))
             of_copula[some] = scale * np.einsum("bkm,bm->bk", slopes, weights)
             of_margins[some] = scale * np.einsum("bkm,bm->bk", self.slopes[own], rise * weights)

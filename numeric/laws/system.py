@@ -34,6 +34,7 @@ MOST_COMPONENTS = 100_000
 _COUNT = Domain(1, MOST_COMPONENTS, False, False)
 _AT_LEAST = AtLeast(*(variable(f"system {name}", (1, MOST_COMPONENTS)) for name in "sk"))
 _SURELY_LARGER, _ROUGHLY = 0.6, 1e-3
+_SHARES = np.sin(np.linspace(0, np.pi / 2, 2049)) ** 2
 
 
 class Structure(NamedTuple):
@@ -74,6 +75,23 @@ class Structure(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.s} out of {self.k}"
+
+    def range_given(self, low: Any, high: Any) -> tuple[Values, Values]:
+        """The R that the system can have, if a component's lies from `low` to `high`.
+
+        R is the mean of a tail h(p) over some law of p, and h is convex and then concave. So the least is
+        had where p is 1 or one other value, and the greatest where it is 0 or one other.
+        """
+        from scipy.special import betainc
+
+        low, high = np.asarray(low)[..., None], np.asarray(high)[..., None]
+        below, above = (
+            np.minimum(low * _SHARES, 1 - 2.0**-53),
+            np.maximum(1 - (1 - high) * _SHARES, high + 1e-300),
+        )
+        tails = [betainc(self.s, self.k - self.s + 1, np.minimum(p, 1)) for p in (below, above)]
+        least = (tails[0] * (1 - low) + (low - below)) / (1 - below)
+        return least.min(-1), np.minimum((high * tails[1] / above).max(-1), 1)
 
 
 class SystemReliability(Reliability):
@@ -179,6 +197,10 @@ class OutOf:
     def independent_reliability(self, /, **params: Any) -> Values:
         """R for the same margins, were the strengths independent of the stress."""
         return self._integrated(self.model._without_copula, params)[0]
+
+    def bounds(self, /, **params: Any) -> tuple[Values, Values]:
+        """Limits on R that hold for every copula with these margins. Unlike a model's, they are not sharp."""
+        return self.structure.range_given(*self.model.bounds(**params))
 
     def sample(self, size: Any, *, rng: Seed = None, **params: Any) -> tuple[Array, Array]:
         """Random systems: strengths of shape (*size, k), and stresses of shape `size`."""

@@ -86,7 +86,8 @@ class _Path:
             law = 1 - law if complement else law
         if self._shapes and 0 < law < 1:
             with mp.workprec(self._kept + 40):
-                law = beta_i(*self._shapes[:: -1 if complement else 1], +law)
+                a, b = self._shapes[:: -1 if complement else 1]
+                law = beta_i(a, b, +law)
         return law * weight
 
     def switches(self, side: int) -> list[Callable[[mp.mpf], mp.mpf]]:

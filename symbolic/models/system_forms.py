@@ -86,9 +86,9 @@ class _Reduction:
 
     def _forms(self, reason: str, written: sp.Expr, value: sp.Expr, steps: tuple[Step, ...]) -> ClosedForms:
         """From the chance that enough components have the event, as it is `written` and its `value`."""
-        sides = (value, 1 - value)[:: 1 if self.of_holding else -1]
+        holds, fails = (value, 1 - value)[:: 1 if self.of_holding else -1]
         first = Step(f"{self.path.reason}, {reason}", R, written if self.of_holding else 1 - written)
-        return ClosedForms(*sides, steps=(first, *steps)).named(self.path.names)
+        return ClosedForms(holds, fails, steps=(first, *steps)).named(self.path.names)
 
     def by_order_statistic(self) -> ClosedForms:
         """Under independence one of the ordered strengths decides, and its level has a beta law."""
