@@ -35,6 +35,8 @@ class Calls:
     def quantity(self, head: Head, meaning: Meaning, derivatives: int = 0) -> Node:
         """A call of the derived quantity that a symbol names."""
         scope = self.scope
+        if meaning.concept is OF_A_SYSTEM:  # whose arguments can only be parameters
+            head = replace(head, variables=(), parameters=head.arguments)
         concepts = [meaning.concept, *meaning.others]
         concepts.sort(key=lambda concept: bool(scope.setting.y) and concept.subject != "model")
         usages = [(concept, formula) for concept in concepts for formula in self.usages(concept, head)]

@@ -7,7 +7,7 @@ from ...symbolic.parser import Node, read_text, write_tree
 from ...symbolic.parser.vocabulary import BUILT_IN, built_in
 from .concepts import BY_NAME, CONCEPTS, OF_A_SYSTEM, Concept, Subject
 from .domains import renamed
-from .heads import Head, Unread
+from .heads import VARIABLE, Head, Unread
 from .laws import Law
 from .lexicon import named_in
 from .manuscript import Manuscript
@@ -159,7 +159,7 @@ class Meanings:
     def of_a_system(self, head: Head) -> tuple[str, str] | None:
         """How many components must hold and how many there are, if this is a system's reliability."""
         found, words = _OUT_OF.fullmatch(head.script), self.manuscript.words
-        is_bare = all(node.text in self.manuscript.parameters for node in head.variables)
+        is_bare = not any(VARIABLE.fullmatch(node.text) or node.kind != "name" for node in head.variables)
         if not (found and is_bare and OF_A_SYSTEM.suits(head.name) and re.search(OF_A_SYSTEM.words, words)):
             return None
         is_counted = not (found[1].isdigit() and found[2].isdigit()) or 1 <= int(found[1]) <= int(found[2])

@@ -9,7 +9,7 @@ from ...symbolic.parser import Habit, Node, write_tree
 from ...symbolic.parser.grammar import bare
 from ...symbolic.parser.vocabulary import BUILT_IN, CONSTANTS
 from .calls import Calls
-from .concepts import BY_NAME
+from .concepts import BY_NAME, OF_A_SYSTEM
 from .heads import RANDOM, Head, Unread, call_node, head_of, is_operator, name_node, names_in
 from .lexicon import conventional
 from .likelihood import Sample
@@ -165,7 +165,7 @@ class Translation:
             try:
                 return self.calls(bound).quantity(head, meaning)
             except Unread:
-                if meaning.is_sure and head.variables:
+                if meaning.is_sure and (head.variables or meaning.concept is OF_A_SYSTEM):
                     raise
         if entry is None:
             return None

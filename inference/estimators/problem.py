@@ -119,5 +119,7 @@ class Problem:
     def combined(self, stages: Sequence[Stage]) -> Solution:
         """The stages' joint covariance, in which the rows of a system count as one observation."""
         factor = self.sample.widening(sum(len(stage.params) for stage in stages))
-        summed = [replace(stage, influence=factor * self.sample.by_system(stage.influence)) for stage in stages]
+        summed = [
+            replace(stage, influence=factor * self.sample.by_system(stage.influence)) for stage in stages
+        ]
         return combine(summed, self.weights)

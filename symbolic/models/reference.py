@@ -15,7 +15,7 @@ from ..derivations.margin import margin_formulas
 from ..families.definitions import ModelDefinition
 from ..precise.evaluation import Undefined, compile_precise, evaluate
 from ..precise.quadrature import NotConverged, integrate
-from ..precise.special import NoRoot, beta_i, monotone_root
+from ..precise.special import NoRoot, monotone_root
 from ..symbols import U, V
 
 Counts = tuple[int, int]  # s and k
@@ -35,7 +35,7 @@ class _Path:
         self, model: ModelDefinition, values: Mapping[str, Any], bits: int, system: Counts | None
     ) -> None:
         self.bits, self._kept = bits, mp.mp.prec
-        self._shapes = system and (mp.mpf(system[1] - system[0] + 1), mp.mpf(system[0]))
+        self._shapes = system and (system[1] - system[0] + 1, system[0])
         outer, inner = (model.stress, model.strength) if system else (model.strength, model.stress)
         self._at = {
             part: {str(s): evaluate(e, values, bits // 3 + 300) for s, e in model.binding(part).items()}
@@ -87,7 +87,7 @@ class _Path:
         if self._shapes and 0 < law < 1:
             with mp.workprec(self._kept + 40):
                 a, b = self._shapes[:: -1 if complement else 1]
-                law = beta_i(a, b, +law)
+                law = _at_least(a, a + b - 1, +law)
         return law * weight
 
     def switches(self, side: int) -> list[Callable[[mp.mpf], mp.mpf]]:
@@ -112,8 +112,25 @@ class _Path:
             for curve in self.curves
         ]
         if shapes := self._shapes:
-            rules.append(lambda u, _, v: self._conditional(u, v) - shapes[0] / sum(shapes))
+            rules.append(lambda u, _, v: self._conditional(u, v) - mp.mpf(shapes[0]) / sum(shapes))
         return list(map(of, rules))
+
+
+def _at_least(needed: int, trials: int, chance: mp.mpf) -> mp.mpf:
+    """A binomial tail, from the terms of the smaller one: mpmath's betainc gives up at a large size."""
+    if chance * (trials + 1) > needed:
+        return 1 - _falling_tail(trials - needed + 1, trials, 1 - chance)
+    return _falling_tail(needed, trials, chance)
+
+
+def _falling_tail(first: int, trials: int, chance: mp.mpf) -> mp.mpf:
+    total = term = mp.binomial(trials, first) * chance**first * (1 - chance) ** (trials - first)
+    odds = chance / (1 - chance)
+    for count in range(first, trials):
+        if (term := term * odds * (trials - count) / (count + 1)) <= total * mp.eps:
+            break
+        total += term
+    return total
 
 
 def reliability(

@@ -77,11 +77,11 @@ _OF_A_MODEL: dict[str, Heading] = {
 def _of_a_system(law: SystemFormulas) -> dict[str, Heading]:
     own, general = (f"R_{{{system.s},{system.k}}}" for system in (law, law.general))
     return {
-        "reliability_integral": ("system's reliability, as an integral,", own),
-        "reliability": ("system's reliability", own),
+        "reliability_integral": ("reliability of the system, as an integral,", own),
+        "reliability": ("reliability of the system", own),
         "general_reliability": ("reliability of any such system", general),
-        "independent_reliability": ("system's reliability under independence", own),
-        "failure_probability": ("system's failure probability", f"1 - {own}"),
+        "independent_reliability": ("reliability of the system under independence", own),
+        "failure_probability": ("failure probability of the system", f"1 - {own}"),
         "reliability_gradient": ("gradient of the system's reliability", _R),
     }
 

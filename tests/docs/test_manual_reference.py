@@ -25,7 +25,8 @@ LAWS = {
     sc.Copula: sc.copula("fgm"),
     sc.Margin: sc.margin("exponential"),
 }
-CLASSES = [*LAWS, Dataset, Pairs, Fit, Goodness, Comparison, StudyResult, audit.Audit, audit.Verdict]
+SYSTEM = {sc.System: sc.System(LAWS[sc.Model], 2, 4)}
+CLASSES = [*LAWS, *SYSTEM, Dataset, Pairs, Fit, Goodness, Comparison, StudyResult, audit.Audit, audit.Verdict]
 
 
 def public(names):
@@ -49,7 +50,7 @@ def test_every_public_name_is_listed_and_has_a_docstring(module):
 
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
 def test_the_members_listed_are_those_that_exist(cls):
-    members = public([*dir(LAWS.get(cls, cls)), *inspect.get_annotations(cls)])
+    members = public([*dir((LAWS | SYSTEM).get(cls, cls)), *inspect.get_annotations(cls)])
     text = section("python.md", cls.__name__, *["Every copula, margin and model"] * (cls in LAWS))
     assert not members - quoted(text)
     assert not quoted(first_column(text)) - members

@@ -58,7 +58,8 @@ def test_the_two_stage_errors_treat_a_system_as_one_observation():
     delta = np.array(fit.failure_interval())
     for method in ("adjusted", "bootstrap", "parametric"):
         ends = fit.failure_interval(method=method, replicates=200, rng=0, processes=1)
-        assert np.log(ends) == pytest.approx(np.log(delta), abs=0.35)
+        assert ends[0] < fit.failure_probability < ends[1]
+        assert np.ptp(np.log(ends)) == pytest.approx(np.ptp(np.log(delta)), rel=0.2)
     assert not [note for note in fit.notes if "batch" in note]
 
 

@@ -145,4 +145,4 @@ def test_a_manuscript_about_systems_whichever_letter_the_strengths_have(tmp_path
     found = {verdict.label: verdict.verdict for verdict in verify(file, processes=1)}
     assert found.pop("slip") == "refuted"
     assert {found.pop(label) for label in ("general", "estimate")} == {"not checkable"}
-    assert len(found) == 7 and set(found.values()) == {"confirmed", "proved"}
+    assert len(found) == 8 and set(found.values()) == {"confirmed", "proved"}

@@ -92,6 +92,14 @@ def test_precise_agrees_with_an_integral_by_hand():
     assert system.failure_probability(**params) == pytest.approx(float(truth), rel=1e-11, abs=0)
 
 
+@pytest.mark.sweep
+def test_precise_takes_thousands_of_components():
+    found = sc.System(exponentials("independence"), 5000, 10_000).precise(
+        "failure_probability", 15, rate_x=1, rate_y=2
+    )
+    assert float(found) == pytest.approx(5000 * 5001 / (10_001 * 10_002), rel=1e-14)
+
+
 @pytest.mark.parametrize(("copula", "rotation", "own"), EACH_KIND)
 def test_each_kind_of_copula(copula, rotation, own):
     """The integral over the stress gives the model for one component, and a simulation's share for five."""
