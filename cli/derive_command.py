@@ -50,7 +50,7 @@ _OF_A_MARGIN = ("cdf", "pdf", "hazard", "quantile", "mean", "variance", "entropy
 _MORE_OF_A_MARGIN = ("moment", "mgf", "order_cdf", "order_pdf")
 _CHECK_SECONDS = 10.0
 _DIGITS = 40
-_LONGEST_SLOPE, _LONGEST_INSTANCE = 120, 400  # operations
+_LONGEST_SLOPE = 120  # operations
 
 Law = Model | Copula | Margin
 
@@ -104,9 +104,8 @@ def _usual_quantities(law: Law, formulas: Derivations, style: str) -> list[str]:
         with progress("Deriving reliability"):
             is_closed = formulas.reliability != formulas.reliability_integral
         is_general = formulas.general is not formulas and not formulas.general_reliability.has(sp.Integral)
-        is_long = is_general and sp.count_ops(formulas.reliability) > _LONGEST_INSTANCE
         spared = {"reliability_integral": not is_closed, "general_reliability": not is_general}
-        spared |= dict.fromkeys(("reliability", "failure_probability"), is_long)
+        spared |= dict.fromkeys(("reliability", "failure_probability"), formulas.is_best_read_in_general)
     elif isinstance(formulas, ModelFormulas):
         names = [*_SUMMARY, "reliability_series", *_DOCUMENT * (style != "text")]
         with progress("Deriving reliability"):
@@ -257,7 +256,10 @@ def command(
         derived = [p for p in derived if p.name not in ("cdf", "pdf") or p.equation.right not in stated]
     if steps and isinstance(formulas, ModelFormulas):
         with progress("Checking each step"):
-            shown, note = derivation(formulas, exposition)
+            if isinstance(formulas, SystemFormulas) and formulas.is_best_read_in_general:
+                shown, note = derivation(formulas.general, Exposition(formulas.general, notation))
+            else:
+                shown, note = derivation(formulas, exposition)
         notes.append(note)
     if style == "json":
         written: dict[str, Any] = (

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .columns import Columns
+from .layout import list_rows
 from .names import role_of, words
 from .variable import Variable, check_units
 
@@ -35,6 +36,9 @@ def read_side_by_side(columns: Columns, k: int, ignore_units: bool) -> tuple[Var
     names = ", ".join(strength.name for strength in strengths)
     notes.append(f"Each row is one system, with the strengths {names}.")
     columns.remark_on_the_rest(chosen)
+    if (is_empty := ~np.any([each.seen for each in (*strengths, stress)], axis=0)).any():
+        notes.append(f"Left out what has no value at all: {list_rows(stress.rows[is_empty].tolist())}.")
+        *strengths, stress = (each[~is_empty] for each in (*strengths, stress))
     low, high = (np.ravel([getattr(each, end) for each in strengths], "F") for end in ("low", "high"))
     repeated = stress[np.repeat(np.arange(len(stress.low)), k)]
     return Variable("strength", low, high, None, None, repeated.rows), repeated
@@ -64,14 +68,19 @@ def _alike(columns: Columns) -> list[int]:
 
 def in_runs(stress: Variable, k: int, notes: list[str]) -> bool:
     """Whether each stress is written out k times over, once for each of its strengths."""
-    if k < 2 or len(stress.low) % k or len(stress.low) < _FEWEST_RUNS * k or stress.counts is not None:
+    repeats = np.diff(stress.low) == 0
+    if k < 2 or len(stress.low) < _FEWEST_RUNS * k or stress.counts is not None or repeats.mean() < 1 / 3:
         return False
-    runs = stress.low.reshape(-1, k)
     # Rounded stresses that were sorted repeat as well, but not so evenly.
-    if not (runs == runs[:, :1]).all() or (np.diff(runs[:, 0]) != 0).mean() < 0.5:
-        return False
-    notes.append(f"Each stress comes {k} times in a row, so those rows were taken as one system.")
-    return True
+    is_inside = np.arange(1, len(stress.low)) % k > 0
+    if len(stress.low) % k == 0 and repeats[is_inside].all() and repeats[~is_inside].mean() < 0.5:
+        notes.append(f"Each stress comes {k} times in a row, so those rows were taken as one system.")
+        return True
+    notes.append(
+        f"Many stresses repeat, but not each {k} times in a row, so every row was taken as a component on "
+        "its own. If rows share a stress, the intervals are too narrow: give one row for each system."
+    )
+    return False
 
 
 def owners(strength: Variable, stress: Variable, k: int) -> NDArray[np.intp]:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from ...numeric.host.lazy import cached_property
 from ..calculus.algebra import shortest
+from ..calculus.branches import on_branches
 from ..calculus.integrals import unevaluated
 from ..calculus.rules.search import Reach
 from ..families.definitions import ModelDefinition
@@ -23,7 +24,7 @@ from .system_forms import counter, general_forms, written_out
 _TRIED = ((2, 3), (1, 2))  # the s and k at which a general form is checked
 _MOST_WRITTEN_OUT = 8  # components; beyond, sums and gamma functions are left standing
 _MOST_MULTIPLIED_OUT, _MOST_OF_A_FRACTION = 6, 3  # components, for a polynomial copula and for another
-_LARGEST_TO_FACTOR = 40  # operations
+_LARGEST_TO_FACTOR, _LONGEST_TO_READ = 40, 400  # operations
 
 
 class SystemFormulas(ModelFormulas):
@@ -56,6 +57,13 @@ class SystemFormulas(ModelFormulas):
         """Those of the margins' hazards or reversed hazards, if these are proportional."""
         parts = Parts(self.definition)
         return hazard_weights(parts, "sf") or hazard_weights(parts, "cdf")
+
+    @property
+    def is_best_read_in_general(self) -> bool:
+        """Whether the numbers only lengthen the general form, with huge factorials or many terms."""
+        if self.general is self or None in self.counts or not self.general._finite:
+            return False
+        return bool(self.k > _MOST_WRITTEN_OUT or sp.count_ops(self.reliability) > _LONGEST_TO_READ)
 
     def tail(self, chance: sp.Expr, of_failure: bool = False) -> sp.Expr:
         """That the system holds, from a component's chance to hold; or that it fails, from that to fail."""
@@ -153,6 +161,8 @@ class SystemFormulas(ModelFormulas):
 
     def _collected(self, expr: sp.Expr) -> sp.Expr:
         """Term by term, in powers of the copula's parameters. Gamma functions in steps of 1 cancel."""
+        if isinstance(expr, sp.Piecewise):
+            return on_branches(self._collected, expr)
         own = sp.Tuple(*self.definition.binding("copula").values()).free_symbols
         groups: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
         for term in sp.Add.make_args(written_out(expr)):

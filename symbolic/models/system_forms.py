@@ -7,12 +7,11 @@ probability Σ (−1)ʲ⁻ʳ C(j − 1, r − 1) C(k, j) E wʲ over r ≤ j ≤ 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, cycle
 
 import sympy as sp
 
 from ..calculus.algebra import tidy
-from ..calculus.branches import on_branches
 from ..calculus.probing import Domain
 from ..calculus.rules.found import Found, Step
 from ..calculus.rules.search import Reach, Search
@@ -167,11 +166,20 @@ def _of_max_stable(reduction: _Reduction, a: sp.Expr, b: sp.Expr, turn: int) -> 
     # Here t is the law of which both margins are powers.
     found = replace(reduction, path=replace(reduction.path, names={_RATIO: b})).by_powers(_FACTOR * U**_POWER)
 
-    def plain(expr: sp.Expr) -> sp.Expr:
-        return on_branches(lambda branch: tidy(sp.factor_terms(branch)), sp.piecewise_fold(expr))
+    def named(chance: sp.Expr, tail: sp.Expr) -> ClosedForms:
+        factor, power = (tidy(sp.factor_terms(expr)) for expr in (chance * tail / b, tail - b))
+        return found.named({_FACTOR: factor, _POWER: power})
 
-    factor = plain(single[not reduction.of_holding] * tail / b)
-    return found.named({_FACTOR: factor, _POWER: plain(tail - b)})
+    chance = single[not reduction.of_holding]
+    if not isinstance(chance, sp.Piecewise):
+        return named(chance, tail)
+    # The tail function has the same cases, and is continuous across them.
+    tails = [value for value, _ in tail.args] if isinstance(tail, sp.Piecewise) else [tail]
+    cases = [
+        (named(value, own), holds) for (value, holds), own in zip(chance.args, cycle(tails), strict=False)
+    ]
+    holds, fails = (sp.Piecewise(*((case[side], holds) for case, holds in cases)) for side in (0, 1))
+    return ClosedForms(holds, fails, steps=(Step(found.steps[0].reason, R, holds),))
 
 
 def _paths(parts: Parts) -> Iterator[tuple[_Path, tuple[sp.Expr, sp.Expr] | None]]:

@@ -45,7 +45,9 @@ def _as_printed(step: Step, law: ModelFormulas) -> Step:
 
 def _holds(step: Step, law: ModelFormulas) -> bool:
     if step.left == R and step.right.has(sp.Piecewise):  # a singular copula's, which the search has checked
-        return bool(step.right == textbook(law.reliability, law.definition.parameters))
+        return is_counted(step.right, law) or bool(
+            step.right == textbook(law.reliability, law.definition.parameters)
+        )
     left = law.reliability_integral if step.left == R else step.left
     right, left, *positive = map(law.particular, (step.right, left, *step.positive))
     return agrees(right, left, law.definition.parameters, positive, step.when)
@@ -61,5 +63,5 @@ def _conditions(step: Step, law: ModelFormulas) -> Iterator[tuple[sp.Expr | str,
     for holds in sp.ordered(sp.And.make_args(step.when)) if step.when is not sp.true else ():
         yield holds.lhs, holds.rel_op, holds.rhs
     for condition in step.positive if step.when is sp.true else ():
-        if sampled_sign(condition, law.definition.parameters) < 1:
+        if sampled_sign(law.particular(condition), law.definition.parameters) < 1:
             yield condition, ">", sp.S.Zero

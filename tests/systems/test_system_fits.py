@@ -22,6 +22,11 @@ def run(words):
     return CliRunner().invoke(main, words.split())
 
 
+@pytest.fixture(autouse=True)
+def nothing_is_compiled(monkeypatch):
+    monkeypatch.setenv("CC", "none")
+
+
 def loglik_by_hand(x, y, rho, loc_x, scale_x, loc_y, scale_y, censored=False):
     given = stats.norm(loc_x + rho * scale_x * (y[:, None] - loc_y) / scale_y, scale_x * np.sqrt(1 - rho**2))
     return (
@@ -42,6 +47,8 @@ def test_the_likelihood_counts_each_stress_once_with_gaps_and_censoring():
         bounds=[(-0.9, 0.9), *[(0.5, 20)] * 4],
     )
     assert list(fit.params.values()) == pytest.approx(best.x, rel=1e-5)
+    low, high = fit.interval(method="bootstrap", replicates=40, rng=0, processes=1)
+    assert low < fit.reliability < high
     assert fit.loglik == pytest.approx(-best.fun, rel=1e-10)
     assert fit.stderr["loc_y"] == pytest.approx(Y.std() / np.sqrt(60), rel=1e-6)
     assert (fit.n, fit.structure, fit.reliability) == (
@@ -141,6 +148,14 @@ def test_the_commands_read_save_and_evaluate_whole_systems(tmp_path, monkeypatch
         )
     if layout == "wide":
         assert "and the system has 4" in run(f"fit rigs.csv --system 2/4 {NAMED}").output
+
+
+def test_uneven_repeats_of_a_stress_are_not_passed_over(tmp_path):
+    np.savetxt(
+        tmp_path / "long.csv", np.c_[X.ravel(), Y.repeat(3)][1:], "%.6f", ",", header="x,y", comments=""
+    )
+    with pytest.warns(UserWarning, match="not each 3 times in a row"):
+        assert sc.read_data(tmp_path / "long.csv", system=(2, 3)).systems is None
 
 
 def test_eval_and_plot_take_a_system(tmp_path):

@@ -43,6 +43,7 @@ def test_bhattacharyya_and_johnsons_formula_has_s_and_k_as_symbols():
         (lambda: sc.Model("independence", "exponential", "gamma"), True),
         (lambda: sc.Model("gumbel", *EXPONENTIALS, rotation=180), True),
         (sc.ShockModel, True),
+        (lambda: sc.Model("marshall_olkin", *EXPONENTIALS, rotation=180), True),
         (lambda: sc.Model("independence", "uniform", "uniform"), False),
         (lambda: sc.Model("huang_kotz", *EXPONENTIALS), False),
     ],
