@@ -68,7 +68,8 @@ def test_r_where_the_margins_formulas_cancel():
 
 def test_a_quadrature_that_disagrees_with_doubles_says_so(monkeypatch):
     monkeypatch.setattr(
-        "symcopula.symbolic.models.model.reliability", lambda *_: (mp.mpf(0.5), mp.mpf(0.5), 0)
+        "symcopula.symbolic.models.model.ModelFormulas.by_quadrature",
+        lambda *_: (mp.mpf(0.5), mp.mpf(0.5), 0),
     )
     with pytest.warns(sc.AccuracyWarning, match="is 0.5 in mpmath, but 0.6 in doubles"):
         sc.Model("frank", "exponential", "exponential").precise("reliability", theta=0, rate_x=2, rate_y=3)
