@@ -39,7 +39,7 @@ class Operation:
     ulps: float = 1
     double_only: bool = False  # `array` gains nothing from long doubles
     exact_arguments: tuple[int, ...] = ()  # rounding in these is allowed for by `ulps`
-    steepest: Callable[..., Node] | None = None  # for the guard, a cheap bound on the first slope's size
+    steepest: Callable[..., Node] | None = None  # for the guard, a cheap bound on the size of its slope
     # For an operation that evaluates a formula of its own:
     integrates: bool = False  # it rests on quadrature in doubles, whatever the machine
     own_error: Callable[[Node], Node] | None = None

@@ -167,8 +167,7 @@ class Guard:
         for index, (rule, argument) in enumerate(zip(operation.slopes, node.arguments, strict=True)):
             if rule and index not in operation.exact_arguments and not self._is_exact(argument):
                 narrowing = _narrowing(argument) if operation.double_only else ZERO
-                cheaper = None if index else operation.steepest
-                slope = ZERO + (cheaper or rule)(node, *node.arguments)
+                slope = ZERO + (operation.steepest or rule)(node, *node.arguments)
                 absolute += ZERO if slope.equals(0) else ABSOLUTE(slope) * (self.bound(argument) + narrowing)
         if operation.own_error:
             absolute += operation.own_error(node)

@@ -38,6 +38,8 @@ def with_shortcuts(roots: Sequence[Node], points: Sequence[Node]) -> list[Node]:
             pass
         elif node.operation is EXP:
             result = exponentials.of(arguments[0])
+        elif node.operation is EXPM1 and exponentials.is_at_hand(arguments[0]):
+            result = exponentials.of(arguments[0]) - 1
         elif node.operation is DIVIDE and node.arguments[1] not in varying:
             result = arguments[0] * (1 / arguments[1])
         elif name == "softplus":
@@ -117,6 +119,10 @@ class _Exponentials:
     def __init__(self) -> None:
         self.of_logarithms: dict[Node, Node] = {}
         self._computed: dict[Node, tuple[int, Node]] = {}  # for a term t, a sign s and exp(s t)
+
+    def is_at_hand(self, exponent: Node) -> bool:
+        """Whether its exponential takes no further call."""
+        return all(t in self.of_logarithms or t in self._computed for _, t in self._terms(exponent, 1))
 
     def of(self, exponent: Node) -> Node:
         terms = list(self._terms(exponent, 1))

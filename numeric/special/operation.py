@@ -63,6 +63,7 @@ def inverse(
     solved: Callable[..., Node],
     slopes: Sequence[Callable[..., Node]],
     tail_ulps: float,
+    steepest: Callable[..., Node] | None = None,
 ) -> Operation:
     """The quantile `name` of tails.h, which other machines compute as `solved(*shapes, level)`.
 
@@ -77,7 +78,11 @@ def inverse(
 
     def own_error(result: Node) -> Node:
         level = result.arguments[-1]
-        return DOUBLE_ULP * (tail_ulps + 4 * abs(level)) * abs(slopes[-1](result, *result.arguments))
+        return (
+            DOUBLE_ULP
+            * (tail_ulps + 4 * abs(level))
+            * abs((steepest or slopes[-1])(result, *result.arguments))
+        )
 
     return special(
         name,
@@ -86,6 +91,7 @@ def inverse(
         ulps=4,
         exact_arguments=tuple(range(count)),
         own_error=own_error,
+        steepest=steepest,
         bind=lambda machine: lambda *arguments: program().on(machine)(*arguments)[0],
         c_block=in_c("tails.h", name, count),
     )

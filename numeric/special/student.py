@@ -102,6 +102,7 @@ _lower_tail = special(
     span=(0, 1),
     ulps=_ULPS,
     exact_arguments=(1,),
+    steepest=lambda tail, z, df: tail * (df + 1) * (1 - z) / (df + z * z),
     c_block=in_c("tails.h", "student_tail", 0),
 )
 
@@ -133,6 +134,7 @@ _lower_quantile = inverse(
         lambda z, df, log_tail: exp(log_tail - log_student_density(z, df)),
     ],
     _ULPS,
+    steepest=lambda z, df, _: 0.8 * exp(-log_student_density(ZERO, df)) / (1.6 + abs(z)) + abs(z) / df,
 )
 
 

@@ -15,9 +15,9 @@ import symcopula as sc
 from symcopula.numeric import special
 from symcopula.numeric.backends.c_source import has_c
 from symcopula.numeric.backends.compiler import resolve_backend
-from symcopula.numeric.backends.machine import Program
+from symcopula.numeric.backends.machine import DOUBLE, Program
 from symcopula.numeric.backends.table import TableRunner
-from symcopula.numeric.formulas.graph import variable
+from symcopula.numeric.formulas.graph import variable, walk
 from symcopula.numeric.terms.quantity import kernel_for
 
 LEVELS = -np.array([0.6932, 1, 2.2, 4.5, 15, 42, 200])
@@ -196,3 +196,24 @@ def test_a_users_own_families_get_the_same_routes():
     assert "gamma_log_quantile" in operations and "root" not in operations
     w = np.array([1e-200, 0.3, 0.999])
     assert_allclose(inverse_gamma.quantile(w, a=2.5), 1 / scipy_special.gammainccinv(2.5, w), rtol=1e-12)
+
+
+@pytest.mark.parametrize("df", [0.05, 0.5, 1, 4, 50, 1e5])
+def test_the_guards_cheap_slopes_are_no_less_than_the_true_ones(df):
+    x, shape = variable("x"), variable("df", (0, np.inf))
+    formulas = (
+        special.student_cdf(x, shape),
+        special.student_quantile(x, 0, shape),
+        special.normal_quantile(x, 0),
+    )
+    nodes = [node for node in walk([*formulas, special.erfc(x), special.erfc(-x)]) if node.operation.steepest]
+    assert len(nodes) == 5
+    for node in nodes:
+        operation = node.operation
+        (exact,) = (rule for k, rule in enumerate(operation.slopes) if k not in operation.exact_arguments)
+        program = Program(
+            [x, shape], [abs(rule(node, *node.arguments)) for rule in (exact, operation.steepest)]
+        )
+        with np.errstate(all="ignore"):
+            slope, bound = program.on(DOUBLE)(-np.geomspace(0.7, 5, 40), np.float64(df))
+        assert (slope <= bound).all()
