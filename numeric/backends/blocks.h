@@ -48,9 +48,10 @@ OUT_OF_LINE int positives(const double *values, int count)
 OUT_OF_LINE int keep(const double *going, int before, int *owner, double first[][BLOCK], int first_rows,
                      double second[][BLOCK], int second_rows)
 {
-    int places[BLOCK], count = positives(going, before);
+    const int count = positives(going, before);
     if (count == 0 || count == before)
         return count;
+    int places[BLOCK] = {0};
     for (int i = 0, next = 0; i < before; i++)
         places[next] = i, next += going[i] > 0;
     for (int i = count; i < PADDED; i++)

@@ -45,7 +45,7 @@ _RULE = """\
     /* A node, its weight, and its weights in two rules that give 0 for a smooth function. */
     static const double rule[][4] = {{
 {rule}}};
-    double value[BLOCK], going[BLOCK], sums[5][BLOCK], row[] = {{{row}}};
+    double value[BLOCK], going[BLOCK], sums[5][BLOCK] = {{{{0}}}}, row[] = {{{row}}};
     const double *points[{moving}];
     const ptrdiff_t strides[{moving}] = {{0}};
     int owner[BLOCK];

@@ -134,7 +134,9 @@ _lower_quantile = inverse(
         lambda z, df, log_tail: exp(log_tail - log_student_density(z, df)),
     ],
     _ULPS,
-    steepest=lambda z, df, _: 0.8 * exp(-log_student_density(ZERO, df)) / (1.6 + abs(z)) + abs(z) / df,
+    steepest=lambda z, df, _: (
+        0.8 * exp(-log_student_density(ZERO, df)) / (1.6 + abs(z)) + 1.125 * abs(z) / df
+    ),
 )
 
 

@@ -137,7 +137,13 @@ class CopulaTerms(Terms):
     def _elliptical(self, u: Probability, v: Probability, is_mirrored: bool) -> Node:
         rho, *df = self.recipes.several("ellipse", *self.values)
         x, y = ((student_quantile if df else normal_quantile)(p.log, p.log_complement, *df) for p in (u, v))
-        return elliptical_cdf(x, y, -rho if is_mirrored else rho, *df)
+        rho = -rho if is_mirrored else rho
+        inside = elliptical_cdf(x, y, rho, *df)
+        if not self.recipes.trait("edged"):
+            return inside
+        # The domain is closed at perfect dependence.
+        overlap = maximum(either(u.value < v.value, u.value - v.complement, v.value - u.complement), ZERO)
+        return where(rho >= 1, minimum(u.value, v.value), where(rho <= -1, overlap, inside))
 
     def _quadrant_integral(self, u: Probability, v: Probability, u_above: bool, v_above: bool) -> Node:
         """Along the shorter side: on the longer, the mass may hide hundreds of powers of ten from its end."""
