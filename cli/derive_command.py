@@ -31,7 +31,7 @@ from ..symbolic.printing.presented import Derivations, presented
 from ..symbolic.printing.steps import derivation
 from ..symbolic.printing.terminal import Terminal, wrapped
 from ..symbolic.printing.writer import Equation
-from .options import define_option, progress, rotation_option, shared_option
+from .options import define_option, progress, rotation_option, shared_option, turned
 
 _SUMMARY = ("cdf", "pdf", "conditional_cdf", "reliability_integral", "reliability", "failure_probability")
 _DOCUMENT = ("sf", "conditional_pdf", "tie_probability", "score", "reliability_gradient")
@@ -78,10 +78,8 @@ def _law(
     if shared or system is not None:
         option = "--shared" if shared else "--system"
         raise ValueError(f"{option} applies to a model: give COPULA STRENGTH STRESS")
-    if isinstance(family, Copula):
-        return family.rotated(rotation), copula_formulas(family.definition, rotation)
-    if rotation:
-        raise ValueError(f"--rotation applies to a copula, and {family.name} is a margin")
+    if isinstance(family := turned(family, rotation), Copula):
+        return family, copula_formulas(family.definition, rotation)
     return family, margin_formulas(family.definition)
 
 

@@ -11,7 +11,15 @@ from ..families import Copula, Margin, family_named
 from ..model import SHOCK_MARGINS, Model, ShockModel
 from ..numeric.host.files import write_atomically
 from ..numeric.laws.system import Structure
-from .options import OutputFile, define_option, progress, rotation_option, shared_option, system_option
+from .options import (
+    OutputFile,
+    define_option,
+    progress,
+    rotation_option,
+    shared_option,
+    system_option,
+    turned,
+)
 
 
 def _law(
@@ -27,12 +35,7 @@ def _law(
         raise ValueError(f"export takes one FAMILY or COPULA STRENGTH STRESS, not {len(families)} names")
     if shared:
         raise ValueError("--shared applies to a model: give COPULA STRENGTH STRESS")
-    family = family_named(families[0])
-    if isinstance(family, Copula):
-        return family.rotated(rotation)
-    if rotation:
-        raise ValueError(f"--rotation applies to a copula, and {family.name} is a margin")
-    return family
+    return turned(family_named(families[0]), rotation)
 
 
 def _refuse_to_overwrite(out: Path) -> None:

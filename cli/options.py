@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 from rich.console import Console
 
-from ..families import define
-from ..model import Model
+from ..families import Copula, Margin, define
 from ..numeric.laws.system import Structure
 from ..symbolic.families.family_file import read_family_file
 
@@ -91,16 +89,10 @@ system_option = click.option(
 )
 
 
-def model_options(command: Command) -> Command:
-    """Reads COPULA STRENGTH STRESS and their options, and passes `model`."""
-
-    @wraps(command)
-    def with_model(
-        copula: str, strength: str, stress: str, rotation: int, shared: tuple[str, ...], **rest: Any
-    ) -> Any:
-        return command(model=Model(copula, strength, stress, rotation=rotation, shared=shared), **rest)
-
-    decorated = define_option(rotation_option(shared_option(with_model)))
-    for name in ("stress", "strength", "copula"):
-        decorated = click.argument(name)(decorated)
-    return decorated
+def turned(family: Copula | Margin, rotation: int) -> Copula | Margin:
+    """A lone family at the rotation that --rotation gives."""
+    if isinstance(family, Copula):
+        return family.rotated(rotation)
+    if rotation:
+        raise ValueError(f"--rotation applies to a copula, and {family.name} is a margin")
+    return family

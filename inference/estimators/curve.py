@@ -11,6 +11,7 @@ import numpy as np
 from ...numeric.backends.table import Array
 from ...numeric.formulas.elementary import comparisons
 from ...numeric.formulas.graph import Node, variable
+from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
 from ...numeric.terms.joint import JointTerms
 from ..data.sample import Flags, Rows, Sample
@@ -28,6 +29,11 @@ _MOST_STEPS = 30
 def has_singular_part(model: Joint) -> bool:
     """Whether the copula has mass on a curve, other than at the very ends of its domain."""
     return model.copula.recipes.trait("singular_inside")
+
+
+def comes_in_pieces(copula: Copula) -> bool:
+    """Whether its conditional law has another formula beyond some curve."""
+    return bool(comparisons([copula.terms.build("conditional_cdf")[1][0]], "above"))
 
 
 def has_one_curve(model: Joint) -> bool:

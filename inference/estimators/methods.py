@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...numeric.formulas.elementary import comparisons
 from ...numeric.laws.joint import Joint
 from ...numeric.terms.domain import suggest
 from ..data.sample import Sample
 from ..search.kernels import quietly, suited_to
-from .curve import has_one_curve, has_singular_part, pairs_on_curve
+from .curve import comes_in_pieces, has_one_curve, has_singular_part, pairs_on_curve
 from .distance import by_distance, has_density_throughout
 from .estimates import Estimates
 from .inversion import by_blomqvist, by_kendall
@@ -85,7 +84,7 @@ def _may_defeat_likelihood(problem: Problem, requested: str) -> bool:
     if problem.on_curve is not None:
         return requested == "ifm" and not problem.on_curve.any()
     copula = model.copula
-    return bool(comparisons([copula.terms.build("conditional_cdf")[1][0]], "above"))
+    return comes_in_pieces(copula)
 
 
 def _likelihood_or_distance(problem: Problem, method: str) -> tuple[Solution, bool]:

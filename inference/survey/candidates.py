@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array
-from ...numeric.formulas.elementary import comparisons
 from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.system import Structure
 from ..data.ranks import leans_negative, pearson
 from ..data.sample import Readings, Sample, in_any
+from ..estimators.curve import comes_in_pieces
 from ..estimators.estimates import REJECTING_EXCESS, degrees_of_freedom
 from ..estimators.margins import Column, MarginFit, likelihood_of
 from ..estimators.problem import Problem
@@ -77,7 +77,7 @@ class Candidates:
 
 def can_survey(copula: Copula) -> bool:
     """Whether its likelihood is smooth, with no singular curve and no edge to its support."""
-    return not copula.is_singular and not comparisons([copula.terms.build("conditional_cdf")[1][0]], "above")
+    return not copula.is_singular and not comes_in_pieces(copula)
 
 
 def survey(

@@ -13,14 +13,14 @@ from ..formulas.elementary import exp, log, rough, sqrt
 from ..formulas.graph import as_node, either, substitute, variable
 from ..host.threads import spread
 from .quadrature import (
-    _SMOOTH_BATCH,
-    _TRAPEZOID_REACH,
     REACH,
+    SMOOTH_BATCH,
+    TRAPEZOID_END,
     Indices,
     Integrand,
     Mask,
-    _trapezoid,
     integrate,
+    trapezoid,
 )
 
 _GRID = 2 * np.sinh((np.linspace(-1, 1, 24) + 0.01) * np.arcsinh(REACH / 3))
@@ -28,7 +28,6 @@ _BETWEEN = np.ascontiguousarray(np.linspace(_GRID[:-1], _GRID[1:], 16).T)
 _WEIGHTS = -np.abs(_BETWEEN).min(1)  # the logarithm of the most that each cell of the grid can hold
 _INNER = np.minimum(*(np.abs(np.roll(_GRID, way)) for way in (-1, 1)))  # each node's inner neighbour
 _FRAME = tuple(variable(f"frame {name}") for name in ("centre", "width", "stretch", "shift"))
-_END = np.arcsinh(_TRAPEZOID_REACH / 2)
 _BEYOND_THE_MASS = 32.0  # in z, from where the weight equals the integral
 _WIDTHS = 3.0  # of the step, in that of a frame
 _FAINT = -16.0  # the logarithm of a step's share in the integral, below which it is not aimed at
@@ -93,13 +92,13 @@ def integrate_framed(
             chosen, (centre, width, reach) = chosen[is_framed], found[:, is_framed]
             rows = parameters[chosen]
             low, high = np.arcsinh((np.array([-reach, reach]) - centre) / width)
-            columns = [rows, centre, width / 2, (high - low) / (2 * _END), (high + low) / 2]
-            found, is_settled = _trapezoid(inside, np.column_stack(columns))
+            columns = [rows, centre, width / 2, (high - low) / (2 * TRAPEZOID_END), (high + low) / 2]
+            found, is_settled = trapezoid(inside, np.column_stack(columns))
             is_whole = (4 * np.exp(-reach) <= integrand.allowance(found[:2], rows)).all(axis=0)
         values[:, chosen], converged[chosen] = found, is_settled & is_whole
 
     sets = np.arange(len(parameters))
-    spread(apply, [sets[start : start + _SMOOTH_BATCH] for start in sets[::_SMOOTH_BATCH]])
+    spread(apply, [sets[start : start + SMOOTH_BATCH] for start in sets[::SMOOTH_BATCH]])
     if not converged.all():
         rest = ~converged
         values[:, rest], converged[rest] = integrate(integrand, parameters[rest])

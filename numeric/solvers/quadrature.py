@@ -24,12 +24,13 @@ Indices: TypeAlias = NDArray[np.intp]
 REACH = 690.0  # exp(-REACH) is about 1e-300
 NEGLIGIBLE = 1e-288  # integrals below this are held to an absolute error only
 _TRAPEZOID_REACH = 42.0
+TRAPEZOID_END = np.arcsinh(_TRAPEZOID_REACH / 2)  # in s
 _TRAPEZOID_INTERVALS = (128, 256, 512)
 _LOBATTO_NODES, _LOBATTO_ROUNDS, _OFF_THE_JUMP = 64, 4, 1e-10
 _EDGES = np.array([-REACH, -200, -60, -20, -6, 0, 6, 20, 60, 200, REACH])
 _MOST_ROUNDS = 60
 _MOST_PIECES = 600
-_SMOOTH_BATCH, _PIECEWISE_BATCH = 256, 64
+SMOOTH_BATCH, _PIECEWISE_BATCH = 256, 64
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def integrate(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
             values[:, chosen], converged[chosen] = rule(integrand, parameters[chosen])
 
     for rule, size in (
-        (_between_jumps if integrand.jumps else _trapezoid, _SMOOTH_BATCH),
+        (_between_jumps if integrand.jumps else trapezoid, SMOOTH_BATCH),
         (_piecewise, _PIECEWISE_BATCH),
     ):
         rest = np.flatnonzero(~converged)
@@ -70,16 +71,16 @@ def integrate(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
 @cache
 def _trapezoid_nodes(intervals: int) -> tuple[Array, Array]:
     """Nodes, and the weights of the rule and of its coarser half; later levels hold new nodes only."""
-    end = np.arcsinh(_TRAPEZOID_REACH / 2)
-    step = 2 * end / intervals
-    s = -end + step * np.arange(intervals)
+    step = 2 * TRAPEZOID_END / intervals
+    s = -TRAPEZOID_END + step * np.arange(intervals)
     weights = np.outer(2 * step * np.cosh(s), [1, 2])
     weights[1::2, 1] = 0
     new = slice(None) if intervals == _TRAPEZOID_INTERVALS[0] else slice(1, None, 2)
     return 2 * np.sinh(s[new])[None], weights[new].copy()
 
 
-def _trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
+def trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
+    """As `integrate`, by this rule alone."""
     z, weights = _trapezoid_nodes(_TRAPEZOID_INTERVALS[0])
     samples = _sample(integrand, z, weights[None, :, 0], parameters, np.arange(len(parameters)), None)
     sums = samples @ weights
@@ -122,7 +123,7 @@ def lobatto_rule(count: int) -> Array:
 def _between_jumps(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     """For a bounded integrand. The nodes include the ends of each piece, where a thin layer would hide."""
     assert integrand.jumps and integrand.bounded
-    sets, end = len(parameters), np.arcsinh(_TRAPEZOID_REACH / 2)
+    sets, end = len(parameters), TRAPEZOID_END
     places, is_open = integrand.jumps(parameters, 2 * np.sinh(np.linspace(-end, end, _LOBATTO_NODES)))
     edges = np.sort(np.hstack([np.tile([-end, end], (sets, 1)), np.arcsinh(places / 2)]), axis=1)
     owners, place = np.nonzero((edges[:, 1:] > edges[:, :-1]) & is_open[:, None])
