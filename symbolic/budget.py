@@ -16,7 +16,7 @@ from ..numeric.host.threads import serially
 
 Result = TypeVar("Result")
 
-_RETRY_SECONDS = 0.05  # a bare `except` may swallow one interruption, so it is sent again
+_RETRY_SECONDS = 0.05  # a bare `except` or a finalizer may swallow one interruption, so it is sent again
 _NOTES: ContextVar[list[str]] = ContextVar("notes")
 _STRETCH = ContextVar("stretch", default=1.0)
 
@@ -59,6 +59,7 @@ def within(seconds: float, function: Callable[..., Result], *args: object) -> Re
 
     The function runs in the calling thread, which need not be the main one, and budgets nest.
     A single call into C, such as one enormous integer power, is stopped only when it returns.
+    Whatever ends past the deadline is discarded, since a swallowed interruption may have changed it.
     """
 
     class Interruption(BaseException):
@@ -82,15 +83,21 @@ def within(seconds: float, function: Callable[..., Result], *args: object) -> Re
     watcher.start()
     try:
         try:
-            return function(*args)
+            result = function(*args)
         finally:
             may_interrupt.acquire()
+        if clock() < deadline:
+            return result
     except Interruption:
-        mp.mp.prec = precision  # mpmath may have been stopped between raising and restoring it
-        raise OutOfTime(seconds) from None
+        pass
+    except Exception:
+        if clock() < deadline:
+            raise
     finally:
         finished.set()
         watcher.join()
+    mp.mp.prec = precision  # mpmath may have been stopped between raising and restoring it
+    raise OutOfTime(seconds)
 
 
 @contextmanager
