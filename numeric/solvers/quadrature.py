@@ -24,10 +24,12 @@ Indices: TypeAlias = NDArray[np.intp]
 REACH = 690.0  # exp(-REACH) is about 1e-300
 NEGLIGIBLE = 1e-288  # integrals below this are held to an absolute error only
 _TRAPEZOID_REACH = 42.0
+_BEYOND_THE_TRAPEZOID = 4 * np.exp(-_TRAPEZOID_REACH)  # the most that a bounded integrand has there
 TRAPEZOID_END = np.arcsinh(_TRAPEZOID_REACH / 2)  # in s
 _TRAPEZOID_INTERVALS = (128, 256, 512)
 _LOBATTO_NODES, _LOBATTO_ROUNDS, _OFF_THE_JUMP = 64, 4, 1e-10
 _EDGES = np.array([-REACH, -200, -60, -20, -6, 0, 6, 20, 60, 200, REACH])
+_ROUNDING_SHARE = 0.5  # of an allowance, for the sum of the bounds on the nodes' errors
 _MOST_ROUNDS = 60
 _MOST_PIECES = 600
 SMOOTH_BATCH, _PIECEWISE_BATCH = 256, 64
@@ -82,13 +84,14 @@ def _trapezoid_nodes(intervals: int) -> tuple[Array, Array]:
 def trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     """As `integrate`, by this rule alone."""
     z, weights = _trapezoid_nodes(_TRAPEZOID_INTERVALS[0])
-    samples = _sample(integrand, z, weights[None, :, 0], parameters, np.arange(len(parameters)), None)
+    owners, least = np.arange(len(parameters)), _BEYOND_THE_TRAPEZOID * integrand.bounded
+    samples = _sample(integrand, z, weights[None, :, 0], parameters, owners, None, least)
     sums = samples @ weights
     values, previous = sums[..., 0], sums[..., 1]
     allowed = integrand.allowance(np.abs(samples) @ weights[:, 0], parameters)
     beyond = 4 * (np.abs(samples[..., 0]) + np.abs(samples[..., -1]))
     if integrand.bounded:
-        beyond = np.maximum(beyond[:2], 4 * np.exp(-_TRAPEZOID_REACH))
+        beyond = np.maximum(beyond[:2], least)
     in_reach = (beyond <= allowed[: len(beyond)]).all(axis=0)
     if not integrand.bounded:
         in_reach &= samples.any(axis=(0, 2))  # with nothing in sight, all the mass may lie further out
@@ -137,7 +140,8 @@ def _between_jumps(integrand: Integrand, parameters: Array) -> tuple[Array, Mask
         grown = np.exp(low[:, None] + (high - low)[:, None] * nodes)
         shrunk = 1 / grown
         speed = (grown + shrunk) * (high - low)[:, None]
-        samples = _sample(integrand, grown - shrunk, speed * rule[:, 1], parameters, owners, allowed) * speed
+        z, weights = grown - shrunk, speed * rule[:, 1]
+        samples = _sample(integrand, z, weights, parameters, owners, allowed, _BEYOND_THE_TRAPEZOID) * speed
         sums = samples @ rule[:, 1:]
         doubt = np.abs(sums[..., 1]) + np.abs(sums[..., 2])
         if allowed is None:
@@ -150,7 +154,7 @@ def _between_jumps(integrand: Integrand, parameters: Array) -> tuple[Array, Mask
     if allowed is None:
         return values, is_open
     is_open[owners] = False
-    return values, is_open & (4 * np.exp(-_TRAPEZOID_REACH) <= allowed[:2]).all(axis=0)
+    return values, is_open & (allowed[:2] >= _BEYOND_THE_TRAPEZOID).all(axis=0)
 
 
 @cache
@@ -177,7 +181,9 @@ def _piecewise(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     for _ in range(_MOST_ROUNDS):
         width = (new_ends[1] - new_ends[0])[:, None]
         z = new_ends[0][:, None] + width * nodes
-        samples = _sample(integrand, z, width * weights[:, 0], parameters, new_owners, allowed) * width
+        samples = width * _sample(
+            integrand, z, width * weights[:, 0], parameters, new_owners, allowed, are_pieces=True
+        )
         fine, coarse = np.moveaxis(samples @ weights, -1, 0)
         error = np.abs(fine - coarse)
         if not integrand.bounded:
@@ -213,9 +219,20 @@ def _per_set(amounts: Array, owners: Indices, sets: int) -> Array:
 
 
 def _sample(
-    integrand: Integrand, z: Array, weights: Array, parameters: Array, owners: Indices, allowed: Array | None
+    integrand: Integrand,
+    z: Array,
+    weights: Array,
+    parameters: Array,
+    owners: Indices,
+    allowed: Array | None,
+    least: float = 0.0,
+    are_pieces: bool = False,
 ) -> Array:
-    """The integrand on rows of nodes, with those nodes redone whose rounding would show in the sum."""
+    """The integrand on rows of nodes, with those nodes redone whose rounding would show in the sum.
+
+    None is redone in vain. The rule will give up a set whose first outputs are allowed less than `least`;
+    and if the rows `are_pieces`, it will count the difference of their even and odd nodes as an error.
+    """
     rows = parameters[owners]
     samples, errors = integrand.kernel.estimate([z], rows)
     if len(weights) == 1:
@@ -231,8 +248,13 @@ def _sample(
     samples[lost] = errors[lost] = 0
     sure = np.maximum(np.abs(samples) - errors, 0)
     magnitudes = _per_set((sure * weights).sum(axis=2), owners, len(parameters))
+    is_wanted = np.ones(len(parameters), bool)
     if allowed is None:
         allowed = integrand.allowance(magnitudes, parameters)
+        most = ((np.abs(samples) + errors + lost * np.exp(-np.abs(z))) * weights).sum(axis=2)
+        is_wanted = ~(integrand.allowance(_per_set(most, owners, len(parameters)), parameters) < least)[
+            :2
+        ].any(0)
     tolerances = np.array([output.tolerance for output in integrand.kernel.outputs])[:, None, None]
     limit = allowed[:, owners, None] / 256
     redo = ((errors * weights > limit) & (errors > tolerances * sure)).any(axis=0)
@@ -243,19 +265,34 @@ def _sample(
         redo |= (
             lost.any(axis=0) & (np.abs(z) < 5 * _TRAPEZOID_REACH) & _beside_mass(sure * weights > limit, lost)
         )
+    redo &= is_wanted[owners, None]
+    if are_pieces:
+        gap = np.abs((samples * weights) @ (-1.0) ** np.arange(z.shape[1]))
+        is_covered = ((errors * weights).sum(axis=2) <= gap / 16 + limit[..., 0]).all(axis=0)
+        redo &= lost.any(axis=0) | ~is_covered[:, None]
     if redo.any():
         row, column = np.nonzero(redo)
         inputs = np.array([z[row if len(z) > 1 else 0, column], *rows[row].T])
         again, doubt = integrand.kernel.estimate_again(*inputs)
         # A node need not have digits of its own, so long as its error does not show in the sum.
-        shows = doubt * weights[row if len(weights) > 1 else 0, column] > limit[:, row, 0]
-        unsure = (~np.isfinite(again + doubt) | shows & (doubt > tolerances[..., 0] * np.abs(again))).any(
-            axis=0
-        )
+        shares = doubt * weights[row if len(weights) > 1 else 0, column] / allowed[:, owners[row]]
+        shares[doubt <= tolerances[..., 0] * np.abs(again)] = 0
+        unsure = ~np.isfinite(again + doubt).all(axis=0)
+        unsure[~unsure] = _beyond_the_budget(shares[:, ~unsure], owners[row[~unsure]])
         if unsure.any():
             again[:, unsure] = integrand.kernel.redo(*inputs[:, unsure])
         samples[:, row, column] = again
     return samples
+
+
+def _beyond_the_budget(shares: Array, owners: Indices) -> Mask:
+    """Marks the worst nodes of each set, so that the others' `shares` of its allowance add up to little."""
+    order = np.lexsort([shares.max(axis=0), owners])
+    spent = np.cumsum(np.minimum(shares[:, order], 1), axis=1)
+    earlier = np.hstack([np.zeros((len(shares), 1)), spent])[:, np.searchsorted(owners[order], owners[order])]
+    beyond = np.empty(len(owners), bool)
+    beyond[order] = (spent - earlier > _ROUNDING_SHARE).any(axis=0)
+    return beyond
 
 
 def _beside_mass(matters: Mask, lost: Mask) -> Mask:
