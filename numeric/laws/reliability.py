@@ -106,14 +106,15 @@ class Reliability(Path):
     def _moving_jumps(self) -> list[Kernel]:
         """Leibniz's terms: a jump of the integrand, times the speed at which a parameter moves it."""
         above, below = (
-            self._of_whole(*self._chances(*(leaning(side, lean) for side in self._conditional)))[0]
+            self._of_whole(*self._chances(*(leaning(side, lean) for side in self._conditional)))
             for lean in (-_ACROSS_CURVE, _ACROSS_CURVE)
         )
-        jump = (above - below) * self._weight
+        # In a chance that is near 1, a small jump is lost to rounding.
+        jump = either(above[0] + below[0] < 1, above[0] - below[0], below[1] - above[1]) * self._weight
         kernels = []
         for left, right in self._pieces:
             along, *speeds = (differentiate([left - right], source)[0] for source in (self.z, *self._varied))
-            kernels.append(self._kernel([Output(jump * speed / abs(along)) for speed in speeds]))
+            kernels.append(self._kernel([Output(jump * (speed / abs(along))) for speed in speeds]))
         return kernels
 
     @cached_property
