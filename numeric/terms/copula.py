@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..backends.table import Array
 from ..formulas.derivative import differentiate
-from ..formulas.elementary import LEAN, exceeds, log, maximum, minimum
+from ..formulas.elementary import LEAN, comparisons, exceeds, log, maximum, minimum
 from ..formulas.graph import (
     ABSOLUTE,
     FALSE,
@@ -17,6 +17,7 @@ from ..formulas.graph import (
     constant,
     either,
     substitute,
+    variable,
     where,
 )
 from ..formulas.probability import Probability
@@ -29,6 +30,7 @@ from .quantity import Quantity, Terms, kernel_for
 ON_CURVE = 2.0**-42
 SAMPLING_TOLERANCE = 1e-10
 _CURVE_WIDTH = 2.0**-37  # in logits; a quantile this near to a curve is taken to be on it
+_FAR = 600  # in logits
 
 _PROBABILITY, _MEASURE = Quantity("uv", is_probability=True), Quantity(floor=1e-2)
 _QUANTITIES = {
@@ -167,8 +169,8 @@ class CopulaTerms(Terms):
         return side.value * integral(integrand)
 
     def transposed(self) -> "CopulaTerms":
-        """For the conditional laws of (V, U), and nothing else."""
-        return _Transposed(self.recipes, self.values, self.rotation)
+        """For the conditional laws of (V, U) and their quantiles, and nothing else."""
+        return _Transposed(self.recipes, self.values, self.rotation, closed_inverse=False)
 
     def pdf(self, u: Probability, v: Probability) -> Node:
         return self.recipes("pdf", *self._unrotated(u, v), *self.values)
@@ -291,6 +293,24 @@ class CopulaTerms(Terms):
 class _Transposed(CopulaTerms):
     def _law(self, u: Probability, v: Probability, given_v: bool, upper: bool) -> Node:
         return super()._law(v, u, not given_v, upper)
+
+    def _curves(self, u: Probability) -> list[Probability]:
+        """The recipes give the curves the other way round, so each is found where the formula changes."""
+        if not self.recipes.trait("singular"):
+            return []
+        place = variable("place on a curve")
+        sides = comparisons(self.conditional(u, Probability.from_logit(place)), "above")
+        return [Probability.from_logit(_zero(left - right, place)) for left, right in sides]
+
+
+def _zero(gap: Node, place: Node) -> Node:
+    """Where `gap` changes sign, or if it does not any other point, which will have no jump."""
+
+    def at(z: Node) -> Node:
+        return substitute([gap], {place: z})[0]
+
+    low, high = (either(at(constant(end)) < 0, 0, 1) for end in (-_FAR, _FAR))
+    return root(lambda z: either(abs(high - low) > 0.5, (high - low) * at(z), z))
 
 
 def _over_square(function: Callable[[Probability, Probability], Node]) -> Node:
