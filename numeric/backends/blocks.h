@@ -5,13 +5,14 @@
 #ifdef SYMCOPULA_ONE_AT_A_TIME
 #define BLOCK 1
 #define LANES 1
+#define PADDED ((void)count, 1) /* a compiler then sees that every block is filled */
 #define PRAGMA(text)
 #else
 #define BLOCK 128
 #define LANES 8
+#define PADDED ((count + LANES - 1) & -LANES)
 #define PRAGMA(text) _Pragma(#text)
 #endif
-#define PADDED ((count + LANES - 1) & -LANES)
 #define EACH(i) PRAGMA(omp simd) for (int i = 0; i < PADDED; i++)
 
 /* `source` itself if it holds whole vectors, or else a padded copy in `spare`. */

@@ -31,7 +31,7 @@ double lgamma(double), tgamma(double), pow(double, double);
 #endif
 
 #ifdef __GNUC__
-#define INLINE static inline __attribute__((always_inline))
+#define INLINE static inline __attribute__((always_inline, unused))
 #define OUT_OF_LINE static __attribute__((noinline, unused))
 #else
 #define INLINE static inline
@@ -97,7 +97,7 @@ INLINE double wright_omega(double y)
 }
 
 /* Gauss's series, where it converges quickly and without cancelling; NaN elsewhere. */
-static inline double gauss_series(double a, double b, double c, double z)
+OUT_OF_LINE double gauss_series(double a, double b, double c, double z)
 {
     double term = 1, sum = 1, size = 1;
     for (int n = 0; n < 400 && fabs(z) <= 0.9; n++) {

@@ -186,7 +186,7 @@ OUT_OF_LINE void solve_tails(Tails *law, double *roots, const double *levels, in
             const double left = size + fabs(newton) * 1e-5 - 3e-8, is_lost = 2 * direct + rest < LEAST_COMPLEMENT ? left : 1;
             o[i] = is_lost <= 0 ? NAN : at * root * root, going[i] = left;
         }
-        EACH(i) miss[i] = (going[i] > 0) | (o[i] < 1e-300) | (o[i] > 1e300) ? NAN : o[i];
+        EACH(i) miss[i] = ((going[i] > 0) | (o[i] < 1e-300) | (o[i] > 1e300)) ? NAN : o[i];
         for (int i = 0; i < count; i++)
             roots[owner[i]] = miss[i];
         count = keep(going, count, owner, table, 2, NULL, 0);
