@@ -14,7 +14,7 @@ from ..numeric.formulas.graph import ONE, ZERO, Node, constant, either, where
 from ..numeric.formulas.probability import Probability
 from ..numeric.solvers.implicit import integral, root, within
 from ..symbolic.precise.functions import BetaI, GammaP, GammaQ, NormalCDF, Root, StudentCDF
-from .rewriting import Angle, Erfcx, Expm1, prepare, shown
+from .rewriting import Angle, Erfcx, Expm1, LogGammaRatio, prepare, shown
 
 
 class Lowerer(Protocol):
@@ -56,6 +56,7 @@ _DIRECT: dict[type, Callable[..., Node]] = {
     GammaQ: special.gamma_q,
     BetaI: special.beta_i,
     sp.loggamma: special.loggamma,
+    LogGammaRatio: special.log_gamma_ratio,
     sp.zeta: lambda s, a=ONE: special.zeta(s, a),
 }
 _IN_OTHER_TERMS: dict[type, Callable[..., sp.Expr]] = {

@@ -5,8 +5,9 @@ from functools import partial
 import sympy as sp
 
 from ..numeric.formulas.elementary import log1mexp, log_near_one
-from ..numeric.formulas.graph import ONE, ZERO, constant
+from ..numeric.formulas.graph import ONE, ZERO, Node, constant, either
 from ..numeric.host.lazy import cached_property
+from ..numeric.terms.margin import is_awkward
 from ..symbolic.calculus.asymptotics import cases
 from ..symbolic.derivations.margin import margin_formulas
 from ..symbolic.families.definitions import MarginDefinition
@@ -18,6 +19,7 @@ from .stable import Stabiliser
 
 _POINT = {"x": "Node"}
 _PROBABILITIES = ("cdf", "logcdf", "sf", "logsf")
+_MOSTLY_LOST = 2500  # on the scale of `Trial.loss`, which runs to 6000
 _MOMENTS = {"moment": "E X**order", "mean": "E X", "variance": "Var X"}
 
 
@@ -99,7 +101,21 @@ class MarginWriter(RecipeWriter):
     def _quantile(self) -> Function | None:
         if not (self._probabilities and is_closed(expr := self._formulas.quantile)):
             return None
-        return Function("quantile", {"w": "Probability"}, [self.stabiliser.stable(expr)], f"F⁻¹(w) = {expr}")
+        value, (low, high) = self.stabiliser.stable(expr), self._ends
+        # Reckoned from a lower end that is far away, a point beside the upper one would have no digits.
+        if all(map(is_awkward, self._ends)) and (offset := self.offset(1)) is not None:
+            value = either(value < (low + high) / 2, value, high + offset)
+        return Function("quantile", {"w": "Probability"}, [value], f"F⁻¹(w) = {expr}")
+
+    def offset(self, side: int) -> Node | None:
+        """The closed quantile less an end of the support, if that has a form with digits of its own."""
+        end, trial = self.definition.support[side], self.stabiliser.trial
+        if end.has(sp.Piecewise):
+            return None
+        offset = self.stabiliser.stable(self._formulas.quantile - end)
+        level = trial.probability("w")
+        with trial.only_where(either((level.complement if side else level.value) < 1e-9, ONE, ZERO)):
+            return offset if trial.loss(offset) < _MOSTLY_LOST else None
 
     def _moment(self, name: str) -> Function | None:
         # A power with a variable exponent goes through its logarithm, which drops a negative base's sign.

@@ -51,6 +51,10 @@ class Erfcx(sp.Function):  # type: ignore[misc]
     """exp(z²) erfc(z), for z ≥ 0."""
 
 
+class LogGammaRatio(sp.Function):  # type: ignore[misc]
+    """`LogGammaRatio(a, step)`: log(Γ(a + step) / Γ(a))."""
+
+
 class Either(sp.Function):  # type: ignore[misc]
     """`Either(test, a, b)`: two forms of one value, of which a is better where test < 0."""
 
@@ -132,7 +136,25 @@ def logarithm(expr: sp.Expr) -> sp.Expr:
             add(weight, Log(-factor if factor.is_Number and factor < 0 else factor))
 
     visit(sp.S.One, expr)
+    _pair_gammas(weights)
     return sp.Add(*(_tidy(weight) * atom for atom, weight in weights.items()))
+
+
+def _pair_gammas(weights: dict[sp.Expr, sp.Expr]) -> None:
+    """Logarithms of Γ(a + number) whose weights add up to 0 cancel at a large a; their ratios do not."""
+    groups: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = {}
+    for atom in weights:
+        if isinstance(atom, sp.loggamma):
+            number, rest = sp.expand(atom.args[0]).as_coeff_Add()
+            groups.setdefault(rest, {})[atom] = number
+    for shifts in groups.values():
+        if sum(weights[atom] for atom in shifts) == 0:
+            least = min(shifts, key=shifts.__getitem__)
+            for atom, number in shifts.items():
+                weight = weights.pop(atom)
+                if number != shifts[least]:
+                    ratio = LogGammaRatio(least.args[0], number - shifts[least])
+                    weights[ratio] = weights.get(ratio, 0) + weight
 
 
 @lru_cache(maxsize=1 << 14)
@@ -200,7 +222,9 @@ def mirrored(expr: sp.Expr, level: Level) -> sp.Expr:
     """`expr` in p for the lower half and in 1 - p for the upper, with trigonometric shifts resolved."""
 
     def resolved(form: sp.Expr) -> sp.Expr:
-        return form.replace(sp.tan, lambda angle: sp.tan(sp.expand(angle)))
+        for function in (sp.tan, sp.sin):
+            form = form.replace(function, lambda angle, f=function: f(sp.expand(angle)))
+        return form
 
     upper = expr.xreplace({level.value: 1 - level.complement})
     return Either(level.value - sp.S.Half, resolved(expr), resolved(upper))

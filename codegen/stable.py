@@ -1,6 +1,6 @@
 """The stable form of one formula: whole-formula rewritings, each lowered, and the best of them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -8,17 +8,22 @@ from typing import Any
 import sympy as sp
 
 from ..numeric.backends.kernel import SMALLEST
-from ..numeric.formulas.graph import NAN, ONE, ZERO, Node
+from ..numeric.formulas.elementary import minimum
+from ..numeric.formulas.graph import NAN, ONE, ZERO, Node, either
 from ..numeric.formulas.probability import Probability
 from ..numeric.terms.domain import Domain
 from ..numeric.terms.recipes import parameter_nodes
 from ..symbolic.calculus.parameter import Parameter
 from ..symbolic.calculus.special_values import closed_ends, special_values
+from ..symbolic.symbols import U, V
+from .changes import fall_from_one
 from .functions import Unsupported
 from .lowering import Lowering
 from .polishing import polished
-from .rewriting import LEVELS, Erfcx, divided_through, mirrored, pivoted, prepare, rationalised
+from .rewriting import LEVELS, Either, Erfcx, divided_through, mirrored, pivoted, prepare, rationalised
 from .trial import Trial
+
+_WORTH_A_FALL = 300  # on the scale of `Trial.loss`
 
 
 def domain_text(parameter: Parameter) -> str:
@@ -81,7 +86,47 @@ class Stabiliser:
                         yield lowering.log(form) if logarithm else lowering.value(form)
 
         best = self.trial.best(candidates(), floor)
-        return self.trial.best([best, polished(best)], floor)
+        best = self.trial.best([best, polished(best)], floor)
+        if not complement or logarithm or self.trial.loss(best) < _WORTH_A_FALL:
+            return best
+        falls = [fall for level in levels for fall in self._falls(expr, level, sp.S.One)]
+        return self._best_where_small(best, falls, ONE)
+
+    def mass_beyond(self, known: Node, cdf: sp.Expr, above: Sequence[sp.Symbol]) -> Node:
+        """A copula's mass `above` u, v or both, and below any other: `known`, unless that loses digits."""
+        if self.trial.loss(known) < _WORTH_A_FALL:
+            return known
+        u, v = (self.trial.probability(letter) for letter in "uv")
+        if len(above) == 1:
+            other, start = (V, v) if above[0] == U else (U, u)
+            return self._best_where_small(known, self._falls(cdf, above[0], other), start.value)
+        known = self._best_where_small(known, self._falls(cdf, U, V, then=V), ONE)
+        if self.trial.loss(known) < _WORTH_A_FALL:
+            return known
+        # With tail dependence the corner holds much of the narrower strip.
+        inside = self.stable(cdf)
+        right, left = (self.mass_beyond(p.value - inside, cdf, [side]) for p, side in ((v, U), (u, V)))
+        corner = either(v.value < u.value, u.complement - right, v.complement - left)
+        is_small = corner < minimum(u.complement, v.complement) / 1024
+        return self.trial.best([known, corner, either(is_small, known, corner)])
+
+    def _falls(
+        self, expr: sp.Expr, level: sp.Symbol, start: sp.Expr, then: sp.Symbol | None = None
+    ) -> Iterator[Node]:
+        """Forms of `start` - `expr`, which is 0 where `level` is 1; or `then` of the fall of that in turn."""
+        lowering, base = Lowering(self.symbols, self._levels(expr), self.trial), prepare(expr)
+        for form in dict.fromkeys(
+            [base, base if base.has(sp.Integral, sp.Piecewise) else rationalised(base)]
+        ):
+            with suppress(Unsupported):
+                fall = fall_from_one(form, LEVELS[level], start)
+                fall = fall_from_one(fall, LEVELS[then], LEVELS[level].complement) if then else fall
+                yield polished(lowering.value(fall))
+
+    def _best_where_small(self, known: Node, others: Iterable[Node], whole: Node) -> Node:
+        """Another form may serve throughout, or only where `known` is too small a part of the `whole`."""
+        forms = (form for other in others for form in (other, either(known < whole / 1024, other, known)))
+        return self.trial.best([known, *forms])
 
     def _by_pieces(self, cases: Sequence[Any], chooser: Lowering, lower: Callable[[sp.Expr], Node]) -> Node:
         """Each piece in the form that is best where that piece holds."""
@@ -96,6 +141,9 @@ class Stabiliser:
 
 def _complements(expr: sp.Expr) -> list[sp.Expr]:
     forms = [prepare(1 - form) for form in _forms(expr)]
+    if expr.has(sp.sin):
+        halves = [form.args for form in _forms(expr) if isinstance(form, Either)]
+        forms += [Either(test, prepare(1 - lower), prepare(1 - upper)) for test, lower, upper in halves]
     # A conjugate is found only once the 1 has joined the fraction.
     if not expr.has(sp.Integral, sp.Piecewise) and sp.count_ops(expr) < 100:
         fraction = prepare(sp.together(1 - expr))
@@ -117,6 +165,6 @@ def _forms(expr: sp.Expr) -> list[sp.Expr]:
     ):
         levels = [level for symbol, level in LEVELS.items() if expr.has(symbol)]
         forms += [pivoted(base, level) for level in levels]
-        forms += [mirrored(base, level) for level in levels if base.has(sp.tan, sp.cot)]
+        forms += [mirrored(base, level) for level in levels if base.has(sp.tan, sp.cot, sp.sin)]
         forms.append(rationalised(base))
     return list(dict.fromkeys(forms))

@@ -75,7 +75,9 @@ class Trial:
                     high - np.exp(z),
                     low + (high - low) / (1 + np.exp(-2 * z)),
                 ]
-            return np.asarray(np.choose(kind, choices))
+            # Such an end runs off to infinity, and leaves the mass behind.
+            is_central = (np.arange(SIZE) % 2 == 0) & (low < z) & (z < high)
+            return np.where(is_central, z, np.choose(kind, choices))
         if np.isfinite(low).all() and np.isfinite(high).all():
             return np.asarray(low + (high - low) / (1 + np.exp(-2 * z)))
         if np.isfinite(low).all() or np.isfinite(high).all():

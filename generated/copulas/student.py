@@ -11,7 +11,7 @@ from ...numeric.formulas.elementary import PI, atan2, exp, log, log1p, sqrt
 from ...numeric.formulas.graph import Node, Operand
 from ...numeric.formulas.probability import Probability
 from ...numeric.laws.copula import Copula
-from ...numeric.special import loggamma, student_cdf, student_quantile
+from ...numeric.special import log_gamma_ratio, student_cdf, student_quantile
 from ...numeric.terms.recipes import Recipes
 
 recipes = Recipes(__name__, "student", {"rho": "(-1, 1)", "df": "(0, inf)"}, exchangeable=True)
@@ -27,13 +27,13 @@ def pdf(u: Probability, v: Probability, rho: Node, df: Node) -> Operand:
     t0 = (rho - 1) * (rho + 1)
     t1 = student_quantile(u.log, u.log_complement, df)
     t2 = df + t1 * t1
-    t3 = 0.5 * (df + 1)
-    t4 = df + 2
-    t5 = student_quantile(v.log, v.log_complement, df)
-    t6 = loggamma(0.5 * df) + -2 * loggamma(t3) + loggamma(0.5 * t4)
-    t7 = t5 - rho * t1
-    t8 = t6 + t3 * log1p(t5 * t5 / df) + -0.5 * t4 * log1p(-t7 * t7 / (t0 * t2))
-    return sqrt(df) / (sqrt(-t0) * sqrt(t2)) * exp(t8)
+    t3 = 0.5 * df
+    t4 = student_quantile(v.log, v.log_complement, df)
+    t5 = -2 * log_gamma_ratio(t3, 0.5) + log_gamma_ratio(t3, 1)
+    t6 = t4 - rho * t1
+    t7 = -0.5 * (df + 2) * log1p(-t6 * t6 / (t0 * t2))
+    t8 = exp(t5 + 0.5 * (df + 1) * log1p(t4 * t4 / df) + t7)
+    return sqrt(df) / (sqrt(-t0) * sqrt(t2)) * t8
 
 
 @copula.formula
@@ -44,15 +44,15 @@ def logpdf(u: Probability, v: Probability, rho: Node, df: Node) -> Operand:
     """
     t0 = rho - 1
     t1 = rho + 1
-    t2 = 0.5 * (df + 1)
-    t3 = 0.5 * log(df) + -0.5 * log(-t0) + -0.5 * log(t1) + loggamma(0.5 * df)
-    t4 = df + 2
-    t5 = student_quantile(v.log, v.log_complement, df)
+    t2 = 0.5 * df
+    t3 = 0.5 * log(df) + -0.5 * log(-t0) + -0.5 * log(t1)
+    t4 = student_quantile(v.log, v.log_complement, df)
+    t5 = t3 + -2 * log_gamma_ratio(t2, 0.5) + log_gamma_ratio(t2, 1)
     t6 = student_quantile(u.log, u.log_complement, df)
-    t7 = t5 - rho * t6
+    t7 = t4 - rho * t6
     t8 = df + t6 * t6
-    t9 = t3 + -2 * loggamma(t2) + loggamma(0.5 * t4) + t2 * log1p(t5 * t5 / df)
-    return t9 + -0.5 * t4 * log1p(-t7 * t7 / (t0 * t1 * t8)) + -0.5 * log(t8)
+    t9 = -0.5 * (df + 2) * log1p(-t7 * t7 / (t0 * t1 * t8))
+    return t5 + 0.5 * (df + 1) * log1p(t4 * t4 / df) + t9 + -0.5 * log(t8)
 
 
 @copula.formula

@@ -7,7 +7,7 @@ Each function builds a formula; its decorator turns it into an evaluator of arra
 """
 
 from ...numeric.formulas.elementary import log, log_near_one
-from ...numeric.formulas.graph import INFINITY, Node, Operand, constant
+from ...numeric.formulas.graph import INFINITY, Node, Operand, constant, either
 from ...numeric.formulas.probability import Probability
 from ...numeric.terms.recipes import Recipes
 from ..composed.margin import ComposedMargin
@@ -57,7 +57,8 @@ def logpdf(x: Node, low: Node, high: Node) -> Operand:
 @margin.formula
 def quantile(w: Probability, low: Node, high: Node) -> Operand:
     """F⁻¹(w) = low + w*(high - low)"""
-    return low + (high - low) * w.value
+    t0 = low + (high - low) * w.value
+    return either(t0 < (low + high) / 2, t0, high + (low - high) * w.complement)
 
 
 @margin.formula

@@ -9,6 +9,7 @@ from .gamma import (
     gamma_log_quantile,
     gamma_p,
     gamma_q,
+    log_gamma_ratio,
     loggamma,
     polygamma,
 )
@@ -29,6 +30,7 @@ __all__ = [
     "hyp2f1",
     "log_bessel_i",
     "log_bessel_k",
+    "log_gamma_ratio",
     "log_ndtr",
     "loggamma",
     "ndtr",

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..formulas.elementary import exp, expit, log, log1p, minimum, softplus, sqrt
-from ..formulas.graph import Node, Operation, constant, either
+from ..formulas.elementary import composite, exp, expit, log, log1p, minimum, softplus, sqrt
+from ..formulas.graph import ZERO, Node, Operation, constant, either
 from ..formulas.guard import DOUBLE_ULP
 from ..solvers.fixed_rules import tail_integral
 from .operation import from_scipy, in_c, inverse, root_near, special
 
 _TAIL_ULPS = 256
-_STIRLING_FROM = 16
+_STIRLING_FROM, _RATIO_BY_SERIES_FROM = 16, 32
 _STIRLING = ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188), (-691, 360360), (1, 156), (-3617, 122400))
 
 
@@ -65,6 +65,20 @@ loggamma: Operation = Operation(  # of the absolute value
     exact_arguments=(0,),
     own_error=_log_gamma_error,
 )
+
+
+@composite()
+def log_gamma_ratio(a: Node, step: Node) -> Node:
+    """log(Γ(a + step) / Γ(a)) for a small step ≥ 0. At a large a it is far below either logarithm."""
+
+    def series(z: Node) -> Node:
+        square, total = 1 / (z * z), ZERO
+        for above, below in reversed(_STIRLING[:5]):
+            total = constant(above, below) + square * total
+        return total / z
+
+    far = (a - 0.5) * log1p(step / a) - step + step * log(a + step) + (series(a + step) - series(a))
+    return either(a < _RATIO_BY_SERIES_FROM, loggamma(a + step) - loggamma(a), far)
 
 
 def _gamma_density(a: Node, z: Node) -> Node:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..formulas.derivative import differentiate
 from ..formulas.elementary import (
     PI,
     composite,
@@ -22,7 +23,7 @@ from ..formulas.elementary import (
 )
 from ..formulas.graph import NAN, NEGATE, NONNEGATIVE, ZERO, Node, either, variable
 from ..solvers.fixed_rules import tail_integral, unit_integral
-from .gamma import digamma, loggamma
+from .gamma import log_gamma_ratio
 from .normal import mirrored
 from .operation import from_scipy, in_c, inverse, root_near, special, with_slopes
 
@@ -36,7 +37,7 @@ def _log_spread(z: Node, df: Node) -> Node:
 
 
 def log_student_density(z: Node, df: Node) -> Node:
-    height = loggamma((df + 1) / 2) - loggamma(df / 2) - log(PI * df) / 2
+    height = log_gamma_ratio(df / 2, 0.5) - log(PI * df) / 2
     return height - (df + 1) / 2 * _log_spread(z, df)
 
 
@@ -70,7 +71,7 @@ def _spread_integral(is_tail: bool) -> Callable[..., Node]:
 def _student_df_slope(z: Node, df: Node, tail: Node) -> Node:
     """∂T/∂df for z ≤ 0, where T is `tail`. With z = -√df sinh(w) the density goes as cosh(w)**-df."""
     height = exp(log_student_density(ZERO, df)) * sqrt(df)
-    growth, size = (digamma((df + 1) / 2) - digamma(df / 2)) / 2, -z / sqrt(df)
+    growth, size = differentiate([log_gamma_ratio(half := df / 2, 0.5)], half)[0] / 2, -z / sqrt(df)
     w = either(size < _FAR, log1p(size + size * size / (1 + sqrt(1 + size * size))), log(2 * size))
     # The integral from the centre takes a fifth of the nodes, but cancels in a small tail.
     is_central = either(w < 3, tail, ZERO) > 2e-3

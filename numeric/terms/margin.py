@@ -138,9 +138,9 @@ class MarginTerms(Terms):
         low, high = self.support()
         inside = self.recipes("quantile", w, *self.values) if "quantile" in self.recipes else self._solved(w)
         # Rounding must not carry a sample past an end.
-        if _is_awkward(low):
+        if is_awkward(low):
             inside = either(inside < low, low, inside)
-        if _is_awkward(high):
+        if is_awkward(high):
             inside = either(inside > high, high, inside)
         return assume(w.at_ends(low, high, inside), low.low, high.high)
 
@@ -148,7 +148,7 @@ class MarginTerms(Terms):
         """A quantile within rounding of an end is that end, which spares the root a search in vain."""
         span, density, rounded = self.support(), self._density, []
         for direction, end in zip((-1, 1), span, strict=True):
-            if _is_awkward(end) and not (direction > 0 and self.gap(end, span) is not None):
+            if is_awkward(end) and not (direction > 0 and self.gap(end, span) is not None):
                 last = self.probability(end - direction * _LAST_DOUBLES * abs(end), span).logit
                 rounded.append((either(is_infinite(end), FALSE, direction * (w.logit - last) > 0), end))
             elif density and not end.equals(0):
@@ -181,6 +181,6 @@ class MarginTerms(Terms):
         return self._density.expectation(function) if self._density else integral(over_levels)
 
 
-def _is_awkward(end: Node) -> bool:
+def is_awkward(end: Node) -> bool:
     """Whether points can round onto this end long before they underflow or overflow."""
     return not (end.equals(0) or is_infinite(end).equals(1))
