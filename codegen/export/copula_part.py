@@ -6,7 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from ...numeric.backends.table import Array
+from ...numeric.formulas.elementary import LOG
 from ...numeric.formulas.graph import NAN, Node, constant, substitute, variable, walk, where
+from ...numeric.formulas.probability import Probability
 from ...numeric.host.lazy import cached_property
 from ...numeric.laws.copula import Copula
 from ...numeric.solvers.implicit import within
@@ -14,11 +16,14 @@ from ...numeric.terms.copula import QUADRANTS
 from ...symbolic.derivations.copula import copula_formulas
 from ...symbolic.families.definitions import CopulaDefinition
 from ...symbolic.precise.evaluation import compile_precise
+from ...symbolic.symbols import U, V
 from ..family_recipes import is_closed
 from ..functions import Unsupported
+from ..stable import Stabiliser
 from .form import EITHER_ONE, Function, Meaning
-from .levels import Level
+from .levels import Level, at_levels
 from .part import PROBES, Part, listing
+from .special_values import is_accurate
 from .translation import REACH
 from .vocabulary import expit, log1mexp, log_expit, maximum, minimum
 
@@ -27,6 +32,7 @@ _LEVELS = {
     "v": (0.71, 0.29, 0.19, 0.93, 0.45, 0.58),
     "w": (0.23, 0.61, 0.88, 0.42, 0.55, 0.07),
 }
+_CORNERS = ((0.3, 1e-9), (1e-9, 0.95), (1 - 1e-9, 0.45), (1e-9, 1e-9))  # u and w
 _Z, _BETA = variable("z"), variable("beta")
 
 
@@ -86,7 +92,17 @@ class CopulaPart(Part):
         if name not in self.recipes:
             return None
         mass = self.recipes(name, *levels, *self.parameters)
-        return None if any(node.operation.integrates for node in walk([mass])) else self.translate([mass])[0]
+        if any(node.operation.integrates for node in walk([mass])):
+            return None
+        return self.translate([self._without_cancelling(name, *levels) if any(sides) else mass])[0]
+
+    def _without_cancelling(self, quadrant: str, u: Probability, v: Probability) -> Node:
+        """Where a quadrant's mass is a small difference, the evaluator has a higher precision to turn to."""
+        stabiliser = Stabiliser(self.definition.parameters, self.definition.formula)
+        trial, cdf = stabiliser.trial, copula_formulas(self.definition).cdf
+        known = self.recipes(quadrant, trial.probability("u"), trial.probability("v"), *self.parameters)
+        above = {"sf": [U, V], "lower_right": [U], "upper_left": [V]}[quadrant]
+        return at_levels([stabiliser.mass_beyond(known, cdf, above)], trial, u=u, v=v)[0]
 
     def _clipped(self, level: Node) -> Node:
         return expit(level) if self.u.is_logit else minimum(maximum(level, 0), 1)
@@ -96,9 +112,11 @@ class CopulaPart(Part):
         on_edge = EITHER_ONE(self.u.is_at_an_end, self.v.is_at_an_end)
         self.meanings[on_edge] = Meaning("on_edge")
         if (inside := self._closed_cdf(self.terms.flips)) is None:
-            mean = self._law_below_u.all(*self._uv, *self.parameters, solver="mean_over_level")[0]
-            inside = self.u.probability.value * mean
+            sides = (minimum(*self._uv), maximum(*self._uv)) if self._is_symmetric else self._uv
+            mean = self._law_below_u.all(*sides, *self.parameters, solver="mean_over_level")[0]
+            inside = (expit(sides[0]) if self.u.is_logit else sides[0]) * mean
             comment = "C(u, v) = u * integral(P(V <= v | U = u*t), t, 0, 1)"
+            comment += ", or the same with u and v exchanged if v is the smaller" * self._is_symmetric
         else:
             comment = self.stated("C(u, v)", self.formulas.cdf)
         value = where(on_edge, self._clipped(minimum(*self._uv)), inside)
@@ -205,12 +223,28 @@ class CopulaPart(Part):
         comment = f"The derivative of {event} in {listing(self.parameters)}."
         return self.function(f"given_{given}_slope", self._uv, results, comment).all(u, v, *self.parameters)
 
+    def _closed_quantile(self) -> Node | None:
+        """The unrotated v, unless root finding would keep a tail that this formula loses."""
+        (flips_u, flips_v), u, w = self.terms.flips, self.u, self.w
+        if "conditional_quantile" not in self.recipes:
+            return None
+        levels = u.probability.flipped(flips_u), w.probability.flipped(flips_v)
+        (v,) = self.translate([self.recipes("conditional_quantile", *levels, *self.parameters)])
+        if not self.terms.has_smooth_closed_inverse or self.recipes.trait("edged"):
+            return v
+        found = self.v.carrying(v, flips_v)
+        for index, corner in enumerate(_CORNERS):
+            at = [np.log(p / (1 - p)) if u.is_logit else p for p in corner]
+            point = {node: self.probes[node][index] for node in self.parameters}
+            point |= {u.node: at[0], w.node: at[1]}
+            if not is_accurate([found if u.is_logit else LOG(found)], point, 1e-10):
+                return None
+        return v
+
     @cached_property
     def quantile(self) -> Function:
-        (flips_u, flips_v), u, w = self.terms.flips, self.u, self.w
-        if "conditional_quantile" in self.recipes:
-            levels = u.probability.flipped(flips_u), w.probability.flipped(flips_v)
-            (v,) = self.translate([self.recipes("conditional_quantile", *levels, *self.parameters)])
+        flips_v, u, w = self.terms.flips[1], self.u, self.w
+        if (v := self._closed_quantile()) is not None:
             inside = self.v.carrying(v, flips_v)
             self.meanings.setdefault(v, Meaning("v_bar" if flips_v else "v"))
             if v.operation.name == "exp":

@@ -83,7 +83,7 @@
     c(1, -1)[side] * (do.call(f, as.list(unname(moved)))[[side]] - both[side])
   }
   is_small <- function(changes) any(!is.na(changes)) && all(abs(changes) <= both[side] / 4, na.rm = TRUE)
-  step <- max(abs(c(...)[index]), 1) / 2
+  step <- 2^floor(log2(max(abs(c(...)[index]), 1)) - 1)  # a power of 2 is added without rounding
   while (step > 1e-30 && !is_small(c(change(step), change(-step)))) step <- step / 4
   steps <- step / 2^(0:8)
   ahead <- sapply(steps, change) / steps

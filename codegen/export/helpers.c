@@ -108,7 +108,8 @@ static double change_in(Packed *f, double *a, int index, int side, double here, 
    Ridders' extrapolation of differences, which are one-sided at the end of a domain. */
 static double slope(Packed *f, double *a, int index)
 {
-    double both[MOST], slopes[3][9], step = fmax(fabs(a[index]), 1) / 2;
+    double both[MOST], slopes[3][9];
+    double step = exp2(logb(fmax(fabs(a[index]), 1)) - 1);  /* a power of 2 is added without rounding */
     f(a, both);
     const int side = both[1] < both[0];  /* the smaller has more digits */
     const double here = both[side];
@@ -179,6 +180,17 @@ static double digamma(double z)
     return shift + log(z) - 0.5 / z - q * series;
 }
 
+== gamma_height
+/* z^a exp(-z) / gamma(a). At a large a the three would cancel, and Stirling's series takes them together. */
+static double gamma_height(double a, double z)
+{
+    if (a < 50 || z < a / 2)
+        return exp(a * log(z) - z - lgamma(a));
+    const double excess = (z - a) / a, q = 1 / (a * a);
+    const double series = (1 / 12.0 - q * (1 / 360.0 - q / 1260)) / a;
+    return sqrt(a / (2 * acos(-1))) * exp(a * (log1p(excess) - excess) - series);
+}
+
 == incomplete_gamma
 /* The regularised lower or upper incomplete gamma function: by its series up to the mean, and by
    Legendre's continued fraction beyond. */
@@ -198,7 +210,7 @@ static double incomplete_gamma(double a, double z, int upper)
             fraction *= c * d;
         }
         if (is_low ? term < 1e-17 * sum : fabs(c * d - 1) < 3e-16) {
-            const double tail = exp(a * log(z) - z - lgamma(a)) * (is_low ? sum : fraction);
+            const double tail = gamma_height(a, z) * (is_low ? sum : fraction);
             return is_low == upper ? 1 - tail : tail;
         }
     }

@@ -114,7 +114,7 @@ def _of_copula(part: CopulaPart, public: Callable[[str], Function]) -> Builders:
         law = part.given_u
         comment = law.comment.removesuffix(", and 1 minus that.")
         # Root finding and quadrature call the law too; otherwise its formula can stand here.
-        if "conditional_quantile" in part.recipes and not _solves(part.cdf):
+        if not (_solves(part.quantile) or _solves(part.cdf)):
             return replace(
                 law, results={"below": where(u.is_outside, NAN, law.results["below"])}, comment=comment
             )

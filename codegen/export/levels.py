@@ -1,11 +1,13 @@
 """How a probability enters an exported function: as itself, or as its logit, which keeps both tails."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...numeric.formulas.elementary import EXP, LOG, LOG1P, expm1, log, log1p
-from ...numeric.formulas.graph import INFINITY, WHERE, Node, variable, where
-from ...numeric.formulas.probability import Probability
+from ...numeric.formulas.graph import INFINITY, WHERE, Node, substitute, variable, where
+from ...numeric.formulas.probability import FIELDS, Probability
 from ...numeric.host.lazy import cached_property
+from ..trial import Trial
 from .form import EITHER_ONE, EQUAL, IS_INFINITE, Meaning
 from .vocabulary import expit, log1mexp, log_expit, logit, loglog, ndtr, t_cdf
 
@@ -58,6 +60,12 @@ class Level:
         names[p.loglog_complement] = f"loglog_{u}_bar"
         names |= {p.value: u, p.complement: f"{u}_bar"} if self.is_logit else {}
         return {node: Meaning(name) for node, name in names.items()}
+
+
+def at_levels(formulas: Sequence[Node], trial: Trial, **levels: Probability) -> list[Node]:
+    """Formulas that were chosen on a trial's probabilities, at these."""
+    pairs = [(trial.probability(letter), level) for letter, level in levels.items()]
+    return substitute(formulas, {getattr(a, field): getattr(b, field) for a, b in pairs for field in FIELDS})
 
 
 def _called(node: Node) -> object:

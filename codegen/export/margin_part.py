@@ -13,6 +13,7 @@ from ...numeric.formulas.graph import (
     NAN,
     NEGATE,
     ONE,
+    WHERE,
     ZERO,
     Node,
     constant,
@@ -23,16 +24,21 @@ from ...numeric.formulas.graph import (
 from ...numeric.host.lazy import cached_property
 from ...numeric.laws.margin import Margin
 from ...numeric.solvers.implicit import within
+from ...numeric.terms.margin import is_awkward
 from ...symbolic.derivations.margin import margin_formulas
 from ...symbolic.families.definitions import MarginDefinition
+from ..margin_recipes import MarginWriter
+from .beside_an_end import END, OFFSET, at_offset, beyond
 from .form import EITHER_ONE, EQUAL, Function, Meaning, Slope
-from .levels import Level
+from .levels import Level, at_levels
 from .part import PROBES, Part, listing
+from .special_values import is_accurate
 from .tidying import tidied
 from .translation import REACH
 from .vocabulary import expit, log_expit, log_near_one
 
 X, _Z = variable("x"), variable("z")
+_HAIR = 1e-30
 _LEVELS = np.array([0.37, 0.83, 0.12, 0.64, 0.02, 0.97])
 # What each function is, which formula states it, and its values below and above the support.
 _SIDES = {
@@ -66,6 +72,8 @@ class MarginPart(Part):
         self.meanings |= {
             end: Meaning(f"{side}_end") for end, side in zip(self.support, ("lower", "upper"), strict=True)
         }
+        flipping = [side for end in self.support if end.operation is WHERE for side in end.arguments[1:]]
+        self.meanings |= {side: Meaning("finite_end") for side in flipping if side.arguments}
 
     def _inside(self, name: str) -> Node:
         return self.translate([self.recipes(name, X, *self.parameters)])[0]
@@ -123,6 +131,80 @@ class MarginPart(Part):
             inside = where(is_whole(below + above), log(below) - log(above), NAN)
             comment = "The logit of F(x), by quadrature of the density; NaN if that misses any mass."
         return self.function("logit", (X,), {"logit": self._on_support(inside, -INFINITY, INFINITY)}, comment)
+
+    @property
+    def has_awkward_end(self) -> bool:
+        return any(map(is_awkward, self.support))
+
+    @cached_property
+    def logit_beside(self) -> Function | None:
+        """The logit at end + offset, if there is a form that keeps an offset which x itself would lose."""
+        if not (self.has_cdf and self.has_awkward_end) or any(e.operation is WHERE for e in self.support):
+            return None
+        sides = [at_offset(self.recipes(name, X, *self.parameters), X) for name in ("logcdf", "logsf")]
+        below, above = self.translate(sides)
+        value = below - above
+        for end, sign in zip(self.support, (1, -1), strict=True):
+            if is_awkward(end):
+                moved = {END: self.at_probes(end), OFFSET: np.full(PROBES, sign * _HAIR)}
+                if not is_accurate([value], {node: x[0] for node, x in (self.probes | moved).items()}):
+                    return None
+        for end, sign in zip(self.support, (1, -1), strict=True):
+            if not abs(end).equals(np.inf):
+                value = where(beyond(end) <= 0 if sign > 0 else beyond(end) >= 0, -sign * INFINITY, value)
+        self.probes |= {END: self.probes[X], OFFSET: np.zeros(PROBES)}
+        self.meanings[END + OFFSET] = Meaning("x")
+        comment = "The logit of F(x) at x = end + offset, where the offset may be too small to show in x."
+        return self.function("logit_beside", (END, OFFSET), {"logit": value}, comment)
+
+    @cached_property
+    def quantile_beside(self) -> Function | None:
+        """The quantile as the nearer end and an offset."""
+        w, (low, high) = Level("w", True), self.support
+        if not self.logit_beside:
+            return None
+        if "quantile" in self.recipes:
+            writer = MarginWriter(self.definition)
+            found = [writer.offset(side) if is_awkward(self.support[side]) else ZERO for side in (0, 1)]
+            closed = [offset for offset in found if offset is not None]
+            if len(closed) < 2:
+                return None
+            x = self.recipes("quantile", w.probability, *self.parameters)
+            x, *offsets = self.translate([x, *at_levels(closed, writer.stabiliser.trial, w=w.probability)])
+            offsets = [o if is_awkward(end) else x for o, end in zip(offsets, self.support, strict=True)]
+            place = self._from_nearer_end(x < (low + high) / 2, *offsets)
+        else:
+            width = high - low if self.is_bounded else None
+            offsets = [exp(_Z), -exp(-_Z)] if width is None else [width * expit(_Z), -width * expit(-_Z)]
+            place = self._from_nearer_end(_Z < 0, *offsets)
+            results = {"miss": self.logit_beside(*place, *self.parameters) - w.node}
+            text = "logit(F(x)) - logit(w), where x nears an end as z runs out along the line."
+            miss = Function(f"{self.stem}_miss", (_Z, w.node), self.parameters, results, text, self.section)
+            place = substitute(place, {_Z: miss(w.node, *self.parameters, solver="find_root")})
+        comment = "The x with F(x) = w, as the nearer end of the support and the offset from it."
+        results = dict(zip(("end", "offset"), place, strict=True))
+        return self.function("quantile_beside", (w.node,), results, comment)
+
+    @property
+    def is_bounded(self) -> bool:
+        return not any(abs(end).equals(np.inf) for end in self.support)
+
+    def _from_nearer_end(self, is_lower: Node, from_low: Node, from_high: Node) -> list[Node]:
+        low, high = self.support
+        if not self.is_bounded:
+            return [low, from_low] if high.equals(np.inf) else [high, from_high]
+        return [where(is_lower, low, high), where(is_lower, from_low, from_high)]
+
+    @cached_property
+    def may_round(self) -> bool:
+        """Whether a quantile far out in a tail can be too coarse to give its level back."""
+        w = Level("w", True).node
+        if self.has_awkward_end or "quantile" not in self.recipes:
+            return self.has_awkward_end
+        back = self.logit(self.quantile(w, *self.parameters), *self.parameters)
+        return not all(
+            np.allclose(self.at_probes(back, {w: np.full(PROBES, z)}), z, 1e-12) for z in (-30.0, 30.0)
+        )
 
     def along(self, z: Node, low: Node, high: Node) -> tuple[Node, Node]:
         """A point that runs between two ends as t = expit(z) runs over (0, 1), and its speed in t."""

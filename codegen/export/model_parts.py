@@ -40,6 +40,14 @@ class Role:
     def quantile(self, logit: Node) -> Node:
         return self._named(self.part.quantile(logit, *self.parameters), self.variable)
 
+    def place(self, logit: Node) -> list[Node] | None:
+        """The quantile as an end and an offset, if the family has such a form."""
+        return self.part.quantile_beside.all(logit, *self.parameters) if self.part.quantile_beside else None
+
+    def logit_beside(self, end: Node, offset: Node) -> Node:
+        assert self.part.logit_beside
+        return self._named(self.part.logit_beside(end, offset, *self.parameters), f"logit_{self.level}")
+
     def slopes(self, x: Node) -> tuple[list[Node], list[Node]]:
         """The derivatives of the logit and of the log-density, by parameter."""
         count = len(self.parameters)

@@ -6,7 +6,6 @@ from functools import reduce
 import numpy as np
 import sympy as sp
 
-from ...numeric.backends.machine import Precise
 from ...numeric.formulas.elementary import exp
 from ...numeric.formulas.graph import INFINITY, NAN, ONE, Node, where
 from ...numeric.host.lazy import cached_property
@@ -16,14 +15,14 @@ from ...symbolic.calculus.probing import sign
 from ...symbolic.models.model import model_formulas
 from ..model_recipes import model_functions
 from ..stable import Stabiliser
-from .form import BOTH, Function, Meaning, values_at
+from .form import BOTH, EITHER_ONE, IS_INFINITE, Function, Meaning, values_at
 from .levels import Level
 from .margin_part import is_whole
 from .model_parts import ModelParts, Role
 from .part import stated, trial_parameters
-from .special_values import error
+from .special_values import is_accurate
 from .translation import REACH
-from .vocabulary import at_least, at_least_slope, log_expit, minimum
+from .vocabulary import at_least, at_least_slope, blurred, log_expit, minimum
 
 _SECONDS = 5.0  # for a closed form
 _HARMLESS_LOSS = 150  # on the scale of `Trial.loss`: ten of its 400 points, half of which lie far out
@@ -87,7 +86,7 @@ class Reliability:
             return None
         sides = self._translate(sides)
         outputs = [*sides, *self._closed_gradient(sides).values()]
-        return sides if all(self._is_accurate(outputs, point) for point in self._awkward_points()) else None
+        return sides if all(is_accurate(outputs, point) for point in self._awkward_points()) else None
 
     def _awkward_points(self) -> list[dict[Node, float]]:
         """Where a form may be 0/0: equal margins, and each parameter at 0 or 1."""
@@ -102,15 +101,6 @@ class Reliability:
         return [
             p for p in points if all(values_at(self._conditions, {n: np.float64(x) for n, x in p.items()}))
         ]
-
-    @staticmethod
-    def _is_accurate(outputs: list[Node], point: dict[Node, float]) -> bool:
-        machine = Precise(200, 100)
-        found = np.array(values_at(outputs, {node: np.float64(x) for node, x in point.items()}), float)
-        truth = np.array(
-            values_at(outputs, {node: machine.number(x) for node, x in point.items()}, machine), float
-        )
-        return bool(np.isfinite(found).all()) and error(found, truth) < 1e-12
 
     def _closed_gradient(self, sides: list[Node]) -> dict[str, Node]:
         parameters = self.parts.parameters
@@ -157,13 +147,23 @@ class Reliability:
     def _path(self) -> tuple[Node, Node, Node, Node]:
         """The value that both variables are compared at, the logits of both levels there, and its weight."""
         outer, inner = self.outer, self.inner
+        if outer.part.has_cdf and inner.part.logit_beside and (place := outer.place(self._t)):
+            return place[0] + place[1], self._t, inner.logit_beside(*place), ONE
         if outer.part.has_cdf:
             point, own, weight = outer.quantile(self._t), self._t, ONE
+            if outer.part.may_round:
+                point = blurred(point, own, outer.part.logit(point, *outer.parameters), outer.logpdf(point))
+                self.parts.meanings[point] = Meaning(f"{outer.variable}_blurred")
         else:  # its quantile would be the root of an integral
             point, speed = outer.part.along(self._t, *outer.support)
             own, weight = outer.logit(point), exp(outer.logpdf(point)) * speed
             self.parts.meanings |= {point: Meaning(outer.variable), weight: Meaning("weight")}
         return point, own, inner.logit(point), weight
+
+    @property
+    def _may_overflow(self) -> bool:
+        """Whether the point can leave the doubles while it has mass. The integrand is then unknown."""
+        return self.outer.part.has_cdf and not self.outer.part.is_bounded
 
     def _in_order(self, own: Node, other: Node) -> tuple[Node, Node]:
         return (own, other) if self.outer is self.parts.strength else (other, own)
@@ -171,9 +171,10 @@ class Reliability:
     @cached_property
     def _chances(self) -> tuple[Node, Node]:
         """That one strength holds and that it fails, given the outer variable."""
-        _, own, other, _ = self._path
+        point, own, other, _ = self._path
         # A level within exp(-reach) of an end moves the integral by less than that, and spares an overflow.
-        cut = where(abs(other) < REACH, other, other * INFINITY)
+        far = where(IS_INFINITE(point), NAN, other * INFINITY) if self._may_overflow else other * INFINITY
+        cut = where(abs(other) < REACH, other, far)
         self.parts.meanings[cut] = Meaning("within_reach", "beyond it, as good as 0 or 1")
         law = self.parts.copula.law_given(self.outer.level, *self._in_order(own, cut))
         holds, fails = law if self.outer is self.parts.strength else law[::-1]
@@ -219,7 +220,9 @@ class Reliability:
             gain = at_least_slope(*self.system, *self._chances)
             parts.meanings[gain] = Meaning("gain", "d holds / d one_holds")
             slopes = [gain * slope for slope in slopes]
-        parts.meanings[seen := abs(other) < REACH] = Meaning("in_reach")
+        seen = abs(other) < REACH
+        seen = EITHER_ONE(seen, IS_INFINITE(point)) if self._may_overflow else seen
+        parts.meanings[seen] = Meaning("in_reach")
         results = dict(zip(_SIDES, self._given.all(self._t, REACH, *parts.parameters), strict=True))
         names = [node.label for node in copula.parameters]
         names += [f"{node.label}_{role.variable}" for role in (inner, outer) for node in role.part.parameters]

@@ -55,6 +55,15 @@ def error(found: Array, truth: Array, floor: float = 0.1) -> float:
     return float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max(initial=0))
 
 
+def is_accurate(outputs: list[Node], point: Mapping[Node, float], tolerance: float = 1e-12) -> bool:
+    """Whether doubles give them at this point."""
+    machine = Precise(_BITS, 100)
+    found = np.array(values_at(outputs, {node: np.float64(x) for node, x in point.items()}), float)
+    exact = {node: machine.number(float(x)) for node, x in point.items()}
+    truth = np.array(values_at(outputs, exact, machine), float)
+    return bool(np.isfinite(found).all()) and error(found, truth) < tolerance
+
+
 def mend(
     function: Function, probes: Mapping[Node, Array], values: Iterable[tuple[Node, Fraction, int]]
 ) -> Function:

@@ -23,7 +23,7 @@ from ...numeric.formulas.graph import (
     walk,
     where,
 )
-from .vocabulary import asin, atan, expit, log_abs, logarithm, pi, power, softplus
+from .vocabulary import asin, atan, expit, log1mexp, log_abs, logarithm, pi, power, softplus
 
 _ROUND = 1000  # a coefficient with a larger denominator is written as a decimal
 
@@ -185,6 +185,8 @@ def _call(node: Node) -> Node:
         top, bottom = arguments[0].arguments
         if getattr(top.operation, "function", None) is expit and bottom is expit(-top.arguments[0]):
             return top.arguments[0]
+    if operation is LOG and (-arguments[0]).operation is EXPM1:
+        return log1mexp((-arguments[0]).arguments[0])
     if operation is LOG:
         turned = _turned(-arguments[0]) if arguments[0].operation is NEGATE else None
         return logarithm(arguments[0] if turned is None else turned)

@@ -11,12 +11,22 @@ from collections.abc import Callable
 import numpy as np
 
 from ...numeric import special
-from ...numeric.formulas.elementary import LOG, exp, expm1, log, log1p, sqrt
-from ...numeric.formulas.graph import ABSOLUTE, CONSTANT, Node, Operand, Operation, constant, variable, where
+from ...numeric.formulas.elementary import LOG, exp, expm1, log, log1p, sin, sqrt
+from ...numeric.formulas.graph import (
+    ABSOLUTE,
+    CONSTANT,
+    INFINITY,
+    Node,
+    Operand,
+    Operation,
+    constant,
+    variable,
+    where,
+)
 from ...numeric.special import erfc, loggamma
 from ...numeric.special.operation import by_differences
 from ...numeric.terms.copula import ON_CURVE
-from .form import Function, Meaning
+from .form import BOTH, Function, Meaning
 
 VOCABULARY: dict[str, Function] = {}
 PRIMITIVE = {"gamma_p", "gamma_q", "beta_i", "t_cdf", "t_lower_quantile", "ndtri_exp"}  # bodies not to print
@@ -141,6 +151,16 @@ def sinh(z: Node) -> Node:
 def exceeds(left: Node, right: Node) -> Node:
     """left > right by more than rounding, so that a point on a singular curve stays on it."""
     return left - right > constant(round(ON_CURVE * 1e13), 10**13) * (abs(left) + abs(right))
+
+
+@helper()
+def blurred(x: Node, level: Node, found: Node, log_density: Node, names: dict[str, Node]) -> Node:
+    """x, at which the logit of F should be `level`, but is `found`. If rounding has moved it, it gets noise
+    of that size: quadrature then sees any harm and gives NaN, where it would have integrated a staircase."""
+    miss = names["miss"] = minimum(abs(found - level), 1)
+    reach = names["noise"] = 4 * miss * exp(log_expit(found) + log_expit(-found) - log_density)
+    is_moved = names["is_moved"] = BOTH(miss > constant(1, 10**10), reach < INFINITY)
+    return where(is_moved, x + reach * sin(10**6 * level), x)
 
 
 @helper(lambda result, z: 2 * (z * result - 1 / sqrt(pi)))
@@ -270,10 +290,23 @@ def at_least_slope(s: Node, k: Node, p: Node, q: Node, names: dict[str, Node]) -
     return exp(ways + (s - 1) * log(maximum(p, least)) + (k - s) * log(maximum(q, least)))
 
 
+@helper(
+    lambda _, a, step: special.digamma(a + step) - special.digamma(a),
+    lambda _, a, step: special.digamma(a + step),
+)
+def log_gamma_ratio(a: Node, step: Node, names: dict[str, Node]) -> Node:
+    """log(gamma(a + step) / gamma(a)) for a small step; where the two would cancel, by Stirling's series."""
+    b = names["b"] = a + step
+    series = names["series"] = (1 / b - 1 / a) / 12 - (power(b, -3) - power(a, -3)) / 360
+    return where(
+        a < 200, loggamma(b) - loggamma(a), (a - 0.5) * log1p(step / a) + step * (log(b) - 1) + series
+    )
+
+
 @helper()
 def t_density(z: Node, df: Node, names: dict[str, Node]) -> Node:
     """The density of Student's law."""
-    height = names["log_height"] = loggamma((df + 1) / 2) - loggamma(df / 2) - log(pi * df) / 2
+    height = names["log_height"] = log_gamma_ratio(df / 2, 0.5) - log(pi * df) / 2
     return exp(height - (df + 1) / 2 * log1p(z * z / df))
 
 
