@@ -141,7 +141,7 @@ class Reliability(Path):
             warn_inaccurate(f"quadrature missed its tolerance for {self.terms.recipes.name} at {example}")
         if len(values) > 1:
             # The larger of the two is the more exactly known as the complement of the smaller.
-            values[:2] = np.where(values[:2] > 0.5, 1 - values[1::-1], values[:2])
+            values[:2] = np.where(values[:2] > values[1::-1], 1 - values[1::-1], values[:2])
         for start in range(0, len(parameters) if len(values) > 2 and self._pieces else 0, BATCH):
             self._add_moving_jumps(values[2:, start : start + BATCH], parameters[start : start + BATCH])
         return values.reshape(len(values), *shape)

@@ -15,11 +15,11 @@ import numpy as np
 
 from ..backends.kernel import Kernel, Output
 from ..backends.table import Array
-from ..formulas.elementary import rough
+from ..formulas.elementary import rough, sqrt
 from ..formulas.graph import Node, variable
 from ..host.lazy import cached_property
-from ..solvers.framing import in_a_frame, integrate_framed
-from ..solvers.quadrature import Integrand, Mask
+from ..solvers.framing import Aimed
+from ..solvers.quadrature import Integrand, Mask, integrate
 from ..special.binomial import AtLeast
 from ..terms.copula import one_sided
 from ..terms.domain import Domain
@@ -33,7 +33,7 @@ from .reliability import Reliability
 MOST_COMPONENTS = 100_000
 _COUNT = Domain(1, MOST_COMPONENTS, False, False)
 _AT_LEAST = AtLeast(*(variable(f"system {name}", (1, MOST_COMPONENTS)) for name in "sk"))
-_SURELY_LARGER, _ROUGHLY = 0.6, 1e-3
+_SURELY_LARGER = 1.5  # times the other
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 2049)) ** 2
 
 
@@ -104,7 +104,7 @@ class SystemReliability(Reliability):
         recipes = _composed(f"a system of {terms.recipes.name}", domains)
         values = (*terms.values, _AT_LEAST.s, _AT_LEAST.k)
         super().__init__(replace(terms.exchanged(), recipes=recipes, values=values), use_c)
-        self._framed: dict[Kernel, Kernel] = {}
+        self._rules: dict[Kernel, Aimed] = {}
 
     @property
     def _varied(self) -> tuple[Node, ...]:
@@ -129,22 +129,21 @@ class SystemReliability(Reliability):
     def _allowance(self, sizes: Array, parameters: Array) -> Array:
         """The larger of the two is taken as the complement of the smaller, and needs no digits of its own."""
         allowed = super()._allowance(sizes, parameters)
-        allowed[:2][sizes[:2] > _SURELY_LARGER] = _ROUGHLY
+        allowed[:2][sizes[:2] > _SURELY_LARGER * sizes[1::-1]] = np.inf
         return allowed
 
     @cached_property
     def _outline(self) -> Kernel:
         chances = self._chances(*self._conditional)
-        heights = (logarithm - abs(self.z) for logarithm in _AT_LEAST.rough_logs(*chances))
+        log_weight = -sqrt(self.z * self.z + 4)  # near enough, and with no corner at 0
+        heights = (logarithm + log_weight for logarithm in _AT_LEAST.rough_logs(*chances))
         nodes = [self._if_resolved(node) for node in (_AT_LEAST.score(*chances), *heights)]
         return self._kernel([Output(rough(node)) for node in nodes])
 
     def _quadrature(self, integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
-        if integrand.jumps:
-            return super()._quadrature(integrand, parameters)
-        if integrand.kernel not in self._framed:
-            self._framed[integrand.kernel] = in_a_frame(integrand.kernel, self.use_c)
-        return integrate_framed(integrand, self._framed[integrand.kernel], self._outline, parameters)
+        if integrand.kernel not in self._rules:
+            self._rules[integrand.kernel] = Aimed(integrand.kernel, self._outline, self.use_c)
+        return integrate(integrand, parameters, self._rules[integrand.kernel])
 
 
 system_reliability = lru_cache(maxsize=256)(SystemReliability)

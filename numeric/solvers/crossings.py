@@ -26,12 +26,15 @@ class Crossings:
 
     def by_set(self, sets: int, fill: float = np.nan) -> Array:
         """The places as a table with a row per set."""
-        order = np.argsort(self.owner, kind="stable")
-        counts = np.bincount(self.owner, minlength=sets)
-        table = np.full((sets, counts.max(initial=0)), fill)
-        owners = self.owner[order]
-        table[owners, np.arange(len(order)) - (np.cumsum(counts) - counts)[owners]] = self.z[order]
-        return table
+        return padded(self.owner, self.z, sets, fill)
+
+
+def padded(owners: Indices, amounts: Array, sets: int, fill: float = np.nan) -> Array:
+    """`amounts` as a table with a row for each owner."""
+    order, counts = np.argsort(owners, kind="stable"), np.bincount(owners, minlength=sets)
+    table, owners = np.full((sets, counts.max(initial=0)), fill), owners[order]
+    table[owners, np.arange(len(order)) - (np.cumsum(counts) - counts)[owners]] = amounts[order]
+    return table
 
 
 def find_crossings(curves: Kernel, parameters: Array, extra: Crossings | None = None) -> Crossings:
@@ -51,8 +54,11 @@ def find_crossings(curves: Kernel, parameters: Array, extra: Crossings | None = 
 
 
 def plain_crossings(curves: Kernel, parameters: Array, grid: Array) -> tuple[Crossings, Mask]:
-    """The sign changes between the points of `grid`, and for which sets there is no hint of any others."""
-    values, errors = curves.estimate([grid[None]], parameters)
+    """The sign changes between the points of `grid`, and for which sets there is no hint of any others.
+
+    The grid has one row, or one for each set.
+    """
+    values, errors = curves.estimate([grid], parameters)
     sizes, is_negative = np.abs(values), values < 0
     changes = is_negative[..., 1:] != is_negative[..., :-1]
     # A curve that dips towards 0 may cross twice between two points.
@@ -64,7 +70,8 @@ def plain_crossings(curves: Kernel, parameters: Array, grid: Array) -> tuple[Cro
     is_plain[owner[2 * inner[curve, owner, place] < beside]] = False
     curve, owner, place = np.nonzero(changes & is_plain[:, None])
     sides = np.array([place, place + 1])
-    z = _narrowed(curves, curve, parameters[owner], grid[sides], values[curve, owner, sides], 2.0**-26)
+    ends = grid[owner % len(grid), sides]
+    z = _narrowed(curves, curve, parameters[owner], ends, values[curve, owner, sides], 2.0**-26)
     return Crossings(curve, owner, z), is_plain
 
 

@@ -32,7 +32,7 @@ _EDGES = np.array([-REACH, -200, -60, -20, -6, 0, 6, 20, 60, 200, REACH])
 _ROUNDING_SHARE = 0.5  # of an allowance, for the sum of the bounds on the nodes' errors
 _MOST_ROUNDS = 60
 _MOST_PIECES = 600
-SMOOTH_BATCH, _PIECEWISE_BATCH = 256, 64
+_SMOOTH_BATCH, _PIECEWISE_BATCH = 256, 64
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,23 @@ class Integrand:
     bounded: bool = False
 
 
-def integrate(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
-    """The integrals (outputs, sets) for `parameters` (sets, their number), and which converged."""
+Rule: TypeAlias = Callable[[Integrand, Array], tuple[Array, Mask]]
+
+
+def integrate(integrand: Integrand, parameters: Array, first: Rule | None = None) -> tuple[Array, Mask]:
+    """The integrals (outputs, sets) for `parameters` (sets, their number), and which converged.
+
+    `first` replaces the quick rule that is tried before the pieces.
+    """
     values = np.empty((len(integrand.kernel.outputs), len(parameters)))
     converged = np.zeros(len(parameters), bool)
 
-    def apply(rule: Callable[[Integrand, Array], tuple[Array, Mask]], chosen: Indices) -> None:
+    def apply(rule: Rule, chosen: Indices) -> None:
         with np.errstate(all="ignore"):
             values[:, chosen], converged[chosen] = rule(integrand, parameters[chosen])
 
     for rule, size in (
-        (_between_jumps if integrand.jumps else trapezoid, SMOOTH_BATCH),
+        (first or (_between_jumps if integrand.jumps else trapezoid), _SMOOTH_BATCH),
         (_piecewise, _PIECEWISE_BATCH),
     ):
         rest = np.flatnonzero(~converged)
@@ -124,37 +130,52 @@ def lobatto_rule(count: int) -> Array:
 
 
 def _between_jumps(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
-    """For a bounded integrand. The nodes include the ends of each piece, where a thin layer would hide."""
-    assert integrand.jumps and integrand.bounded
+    assert integrand.jumps
     sets, end = len(parameters), TRAPEZOID_END
-    places, is_open = integrand.jumps(parameters, 2 * np.sinh(np.linspace(-end, end, _LOBATTO_NODES)))
+    places, is_plain = integrand.jumps(parameters, 2 * np.sinh(np.linspace(-end, end, _LOBATTO_NODES))[None])
     edges = np.sort(np.hstack([np.tile([-end, end], (sets, 1)), np.arcsinh(places / 2)]), axis=1)
-    owners, place = np.nonzero((edges[:, 1:] > edges[:, :-1]) & is_open[:, None])
-    low, high, rule = edges[owners, place], edges[owners, place + 1], lobatto_rule(_LOBATTO_NODES)
+    owners, place = np.nonzero((edges[:, 1:] > edges[:, :-1]) & is_plain[:, None])
+    frame = np.tile([[0.0], [2.0]], len(owners))
+    pieces = np.vstack([edges[owners, place], edges[owners, place + 1], frame])
+    return lobatto(integrand, parameters, owners, pieces, _TRAPEZOID_REACH)
+
+
+def lobatto(
+    integrand: Integrand, parameters: Array, owners: Indices, pieces: Array, reach: Any
+) -> tuple[Array, Mask]:
+    """As `integrate`, for a bounded integrand, on pieces that cover each set's z from -`reach` to `reach`.
+
+    The rows of `pieces` are the two ends in s, a centre and a width, where z = centre + width sinh s. The
+    nodes include the ends, where a thin layer would hide. A set with no piece does not converge.
+    """
+    assert integrand.bounded
+    sets, rule, beyond = len(parameters), lobatto_rule(_LOBATTO_NODES), 4 * np.exp(-reach)
     nodes = rule[:, 0].clip(_OFF_THE_JUMP, 1 - _OFF_THE_JUMP)
-    values = np.zeros((len(integrand.kernel.outputs), sets))
+    values, converged = np.zeros((len(integrand.kernel.outputs), sets)), np.zeros(sets, bool)
+    converged[owners] = True
     allowed = None
     for _ in range(_LOBATTO_ROUNDS):
         if not len(owners):
             break
-        grown = np.exp(low[:, None] + (high - low)[:, None] * nodes)
-        shrunk = 1 / grown
-        speed = (grown + shrunk) * (high - low)[:, None]
-        z, weights = grown - shrunk, speed * rule[:, 1]
-        samples = _sample(integrand, z, weights, parameters, owners, allowed, _BEYOND_THE_TRAPEZOID) * speed
+        low, high, centre, width = pieces[..., None]
+        grown = np.exp(low + (high - low) * nodes) * (width / 2)
+        shrunk = (width / 2) ** 2 / grown
+        speed = (grown + shrunk) * (high - low)
+        z = grown - shrunk + centre
+        samples = _sample(integrand, z, speed * rule[:, 1], parameters, owners, allowed, beyond) * speed
         sums = samples @ rule[:, 1:]
         doubt = np.abs(sums[..., 1]) + np.abs(sums[..., 2])
         if allowed is None:
             allowed = integrand.allowance(_per_set(np.abs(samples) @ rule[:, 1], owners, sets), parameters)
+            converged &= (beyond <= allowed[:2]).all(axis=0)
         halve = np.asarray(~(doubt <= allowed[:, owners] / 2).all(axis=0))
         values += _per_set(np.where(halve, 0, sums[..., 0]), owners, sets)
-        middle = (low + high)[halve] / 2
-        low, high = np.hstack([low[halve], middle]), np.hstack([middle, high[halve]])
-        owners = np.tile(owners[halve], 2)
-    if allowed is None:
-        return values, is_open
-    is_open[owners] = False
-    return values, is_open & (allowed[:2] >= _BEYOND_THE_TRAPEZOID).all(axis=0)
+        halve &= converged[owners]
+        left, right = pieces[:, halve], pieces[:, halve]
+        left[1] = right[0] = (left[0] + right[1]) / 2
+        pieces, owners = np.hstack([left, right]), np.tile(owners[halve], 2)
+    converged[owners] = False
+    return values, converged
 
 
 @cache
@@ -225,7 +246,7 @@ def _sample(
     parameters: Array,
     owners: Indices,
     allowed: Array | None,
-    least: float = 0.0,
+    least: Array | float = 0.0,
     are_pieces: bool = False,
 ) -> Array:
     """The integrand on rows of nodes, with those nodes redone whose rounding would show in the sum.
@@ -252,9 +273,8 @@ def _sample(
     if allowed is None:
         allowed = integrand.allowance(magnitudes, parameters)
         most = ((np.abs(samples) + errors + lost * np.exp(-np.abs(z))) * weights).sum(axis=2)
-        is_wanted = ~(integrand.allowance(_per_set(most, owners, len(parameters)), parameters) < least)[
-            :2
-        ].any(0)
+        room = integrand.allowance(_per_set(most, owners, len(parameters)), parameters)
+        is_wanted = ~(room[:2] < least).any(axis=0)
     tolerances = np.array([output.tolerance for output in integrand.kernel.outputs])[:, None, None]
     limit = allowed[:, owners, None] / 256
     redo = ((errors * weights > limit) & (errors > tolerances * sure)).any(axis=0)

@@ -186,3 +186,42 @@ def test_supports_that_do_not_meet_give_exactly_0_and_1():
 def test_bad_counts_are_named(s, k, message):
     with pytest.raises(ValueError, match=message):
         sc.System(exponentials("fgm"), s, k)
+
+
+def over_a_normal_stress(chance_to_hold, s, k, loc, scale):
+    """R and 1 - R, from one component's chance at each stress and its level."""
+    t = np.linspace(-37, 37, 2**18 + 1)
+    holds = chance_to_hold(loc + scale * t, t)
+    sides = stats.binom.sf(s - 1, k, holds), stats.binom.cdf(s - 1, k, holds)
+    return [integrate.trapezoid(side * stats.norm.pdf(t), t) for side in sides]
+
+
+@pytest.mark.parametrize("backend", ["numpy", "c"])
+def test_a_faint_second_peak_far_from_the_first_is_counted(backend):
+    """The integrand of 1 - R peaks at logits of -4 and 181, and the first holds 5e-6 of it."""
+    theta, mu, sigma, loc, scale = 0.61485, 0.70404, 0.94305, 4.94882, 0.3087
+
+    def holds(y, t):
+        above, v_above = stats.lognorm.sf(y, sigma, scale=np.exp(mu)), stats.norm.sf(t)
+        fails = (1 - above) * (1 - theta * above) / (1 - theta * above * v_above) ** 2
+        return 1 - fails
+
+    system = sc.System(sc.Model("amh", "lognormal", "normal", backend=backend), 1, 4499)
+    found = system.failure_probability(theta=theta, mu_x=mu, sigma_x=sigma, loc_y=loc, scale_y=scale)
+    assert found == pytest.approx(over_a_normal_stress(holds, 1, 4499, loc, scale)[1], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("k", [4, 64, 65, 300, 20_000])
+def test_steps_in_both_tails_and_a_peak_between_are_each_resolved(k):
+    """Under positive dependence a Weibull strength loses to a lognormal stress at both of its ends."""
+    rho, shape, scale, sigma = 0.9, 2.0, 4.0, 0.5
+
+    def holds(logarithm, t):
+        hazard = np.exp(shape * (logarithm - np.log(scale)))
+        score = np.where(hazard < 1, special.ndtri(-np.expm1(-hazard)), -special.ndtri_exp(-hazard))
+        return special.ndtr((rho * t - score) / np.sqrt(1 - rho**2))
+
+    for s in (1, k // 2, k):
+        system = sc.System(sc.Model("gaussian", "weibull", "lognormal"), s, k)
+        found = system.reliability_terms(rho=rho, shape_x=shape, scale_x=scale, mu_y=0, sigma_y=sigma)[:2]
+        assert found == pytest.approx(over_a_normal_stress(holds, s, k, 0, sigma), rel=1e-9, abs=0)
