@@ -32,8 +32,8 @@ _SPECIAL = {
     **dict.fromkeys((BetaI, GammaP, GammaQ, sp.expint, sp.gamma), "Γ"),
     **dict.fromkeys((NormalCDF, sp.erfc), "Φ"),
 }
-# A shift and a reflection of other margins, which would lengthen the page and tell nothing new.
-_VARIANTS = ("weibull3", "gumbel_min")
+# A shift, a reflection, a special case and its logarithm, which would lengthen the page and tell little.
+_VARIANTS = ("weibull3", "gumbel_min", "log_logistic", "logistic")
 _INTRODUCTION = """\
 # Closed forms of R
 

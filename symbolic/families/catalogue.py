@@ -198,10 +198,10 @@ _MARGINS: dict[str, dict[str, Any]] = {
         "parameters": {**_SHAPE_SCALE, "loc": REAL},
     },
     "gumbel_min": {"cdf": "1 - exp(-exp((x - loc)/scale))", "support": REAL, "parameters": _LOCATION_SCALE},
-}
-_MORE_MARGINS: dict[str, dict[str, Any]] = {
     "log_logistic": {"cdf": "1/(1 + (x/scale)**-shape)", "parameters": _SHAPE_SCALE},
     "logistic": {"cdf": "1/(1 + exp(-((x - loc)/scale)))", "support": REAL, "parameters": _LOCATION_SCALE},
+}
+_MORE_MARGINS: dict[str, dict[str, Any]] = {
     "gev": {
         "cdf": "exp(-(1 + shape*((x - loc)/scale))**(-1/shape))",
         "support": "1 + shape*(x - loc)/scale > 0",

@@ -11,7 +11,7 @@ from symcopula.symbolic.models.reference import reliability
 
 SIZE = 22
 # Paired apart, since the reference takes minutes where Student's copula meets a threshold.
-APART = ("gumbel_min", "weibull3")
+APART = [("amh", "gumbel_min", "weibull3"), ("plackett", "log_logistic", "logistic")]
 
 
 def dealt(names, rng):
@@ -21,10 +21,10 @@ def dealt(names, rng):
 
 def models():
     rng = random.Random(0)
-    margins = [name for name in generated_names("margin") if name not in APART]
+    margins = [name for name in generated_names("margin") if not any(name in trio for trio in APART)]
     columns = [dealt(names, rng) for names in (generated_names("copula"), margins, margins)]
     drawn = [(*families, rng.choice([0, 0, 90, 180, 270])) for families in zip(*columns, strict=True)]
-    return [*drawn, ("amh", *APART, 0), ("joe", *APART[::-1], 90)]
+    return [*drawn, *((*trio, 0) for trio in APART), *(("joe", y, x, 90) for _, x, y in APART)]
 
 
 def difference(function, params, name):
