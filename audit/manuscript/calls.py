@@ -94,9 +94,9 @@ class Calls:
             self.scope.doubt(_OTHER_SYSTEMS.search(self.meanings.manuscript.words) is not None and _UNLIKE)
             text = " ".join([self.meanings.manuscript.prose, *(s.text for s in self.passage.equation.sides)])
             size = (self.meanings.of_a_system(head) or "sk")[1]
-            listed = set(
-                re.findall(rf"(?<![A-Za-z])([XY])_\{{?\s*(?:k|{size if size.islower() else 'k'})\b", text)
-            )
+            indices = (f"k|{size}" if size.islower() else "k", "[ij]")
+            runs = (set(re.findall(rf"(?<![A-Za-z])([XY])_\{{?\s*(?:{index})\b", text)) for index in indices)
+            listed = next(filter(None, runs), set[str]())
             return [concept.formulas[listed == {"Y"}]] if len(listed) == 1 else concept.formulas
         if concept.name == "reliability":
             prose = self.meanings.manuscript.prose

@@ -198,12 +198,12 @@ class Manuscript:
         """The words of a passage's section, up to the end of its sentence."""
         same = [p for p in self.passages[: passage.index + 1] if p.section == passage.section]
         paragraphs = dict.fromkeys(p.paragraph for p in same if p.display is not None)
-        return " ".join([*passage.section[-1:], ".", *paragraphs, passage.trail])
+        return ". ".join([*passage.section[-1:], *paragraphs]) + f" {passage.trail}"
 
     def earlier_prose(self, passage: Passage) -> str:
         """The paragraphs of all displays up to a passage."""
         before = self.passages[: passage.index + 1]
-        return " ".join(dict.fromkeys(p.paragraph for p in before if p.display is not None))
+        return ". ".join(dict.fromkeys(p.paragraph for p in before if p.display is not None))
 
     def nearby_conditions(self, passage: Passage) -> list[Conditions]:
         """Ever wider circles of conditions, in which to look for the domain of a definition.

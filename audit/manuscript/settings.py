@@ -4,16 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from .heads import Head, Unread, tokens_of
+from .heads import Head
 from .laws import Law, name_words, our_name
 from .manuscript import Manuscript
-from .passages import Passage, sentences
+from .pairing import listed_pair, orders
+from .passages import Passage
 
 _EVIDENCE = 2  # the score from which a choice among copulas is no guess
 _SUFFIXES = (("x", "y"), ("X", "Y"), ("1", "2"))
-_DISTRIBUTED = re.compile(
-    r"([XY])(?:_\{?(?:([12])|[ijk])\}?)?\s*\$?\s*\\sim\b[^$()]*(?:\$[^$()]{0,20}\$)?\(([^$()]*)\)"
-)
 _INDEPENDENT = re.compile(r"(?<!not )(?<!non-)\bindependen(?!t of)")
 _DEPENDENT = re.compile(r"(?<!in)dependen|copula|bivariate|correlat")
 
@@ -163,7 +161,7 @@ class Settings:
 
     def alike(self, law: Law) -> Iterator[Setting]:
         prose = self.manuscript.section_prose(self.passage)
-        listed = _listed(prose, law) or self.listed_earlier(law)
+        listed = listed_pair(prose, law) or self.listed_earlier(law)
         variants, is_numbered = listed or {}, False
         for name in () if listed else law.parameters:
             suffixes = next((s for s in _SUFFIXES if self.names & {f"{name}_{end}" for end in s}), None)
@@ -171,7 +169,7 @@ class Settings:
             is_numbered |= suffixes == _SUFFIXES[-1]
         if all(first == second for first, second in variants.values()):
             return
-        for is_swapped in _orders(prose, variants) if is_numbered else [False]:
+        for is_swapped in orders(prose, variants) if is_numbered else [False]:
             chosen = {name: both[:: -1 if is_swapped else 1] for name, both in variants.items()}
             pair = Setting(
                 law, law, shared=tuple(our_name(name) for name, (a, b) in chosen.items() if a == b)
@@ -183,7 +181,7 @@ class Settings:
 
     def listed_earlier(self, law: Law) -> dict[str, tuple[str, str]] | None:
         """The pair that an earlier section set up, if the equation has its symbols or there is no other."""
-        listed = _listed(self.manuscript.earlier_prose(self.passage), law) or {}
+        listed = listed_pair(self.manuscript.earlier_prose(self.passage), law) or {}
         known = {name for both in listed.values() for name in both}
         own = {name for name in self.names if name.partition("_")[0] in law.parameters}
         is_meant = own <= known and (len(self.margins) == 1 or bool(self.names & known - set(law.parameters)))
@@ -214,34 +212,3 @@ class Settings:
             yield from with_copulas
         else:
             yield from [independent] if is_clear else [*with_copulas[:2], independent]
-
-
-def _listed(prose: str, law: Law) -> dict[str, tuple[str, str]] | None:
-    """Each parameter's names for X and for Y, from words such as X ∼ L(a, c) and Y ∼ L(b, c)."""
-    found = {}
-    for letter, number, arguments in _DISTRIBUTED.findall(prose):
-        try:
-            names = [token.text for token in tokens_of(arguments)]
-        except Unread:
-            continue
-        if set(names[1::2]) <= {","} and len(names[::2]) == len(law.parameters):
-            found["XY"[int(number) - 1] if number else letter] = names[::2]
-    is_ordered = len(law.parameters) == 1 or [node.text for node in law.head.parameters] == law.parameters
-    is_plain = all(name[0].isalpha() for names in found.values() for name in names)
-    if len(found) < 2 or not is_ordered or not is_plain:
-        return None
-    pairs = dict(zip(law.parameters, zip(found["X"], found["Y"], strict=True), strict=True))
-    is_shuffled = any(a.partition("_")[0] in set(law.parameters) - {name} for name, (a, _) in pairs.items())
-    return None if is_shuffled else pairs
-
-
-def _orders(prose: str, variants: Mapping[str, tuple[str, str]]) -> list[bool]:
-    """Whether the first of two numbered parameters is that of Y: the variables are named in their order."""
-    letter = next(name for name, (first, second) in variants.items() if first != second).partition("_")[0]
-    for sentence in reversed(sentences(prose)):
-        plain = re.sub(r"\$[^$]*[<>][^$]*\$", "", sentence)
-        numbers = re.findall(rf"(?<![A-Za-z]){letter}\s*_\{{?([12])", plain)
-        variables = re.findall(r"(?<![A-Za-z_])([XY])(?![A-Za-z]|_\{?[12]\}?\s*\$)", plain)
-        if len(set(numbers)) == len(set(variables)) == 2:
-            return [(numbers[0] == "1") != (variables[0] == "X")]
-    return [False] if re.search(r"X_\{?1", prose) and "Y" not in prose else [False, True]

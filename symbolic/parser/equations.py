@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from .latex_layout import BRACED, LEXEME, without_layout
@@ -44,6 +45,7 @@ _OUTER_ARRAY = re.compile(
     rf"\s*(\\begin\{{array\}}\s*{BRACED})(?:(?!\\end\{{array).)*(\\end\{{array\}})[\s.,]*", re.S
 )
 _HARMLESS = re.compile(rf"\b(?:{_IDLE}|where|with|for|all|if|when|and|any|every)\b|.*:[\s,;]*$", re.I)
+_SYMBOL = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_(?:\w|\{\w+\}))?")
 _HEAD = re.compile(r"[\s&]*\\?[A-Za-z]+[^=+\-]{0,30}=")
 
 
@@ -75,6 +77,8 @@ class _Clause(NamedTuple):
     relations: list[str]
     words: str  # that lead to it
     text: str
+    is_new_row: bool
+    is_resumed: bool  # it goes on with a chain that a remark in the last row broke
 
 
 def split_equations(source: str) -> list[Equation]:
@@ -82,9 +86,16 @@ def split_equations(source: str) -> list[Equation]:
     equations: list[Equation] = []
     mode, is_listing = "", False
     for clause in _clauses(_unwrapped(source)):
+        if clause.is_resumed and equations and not equations[-1].relations:
+            equal = len(list(takewhile("=".__eq__, clause.relations)))
+            equations[-1].sides += clause.sides[:equal]
+            equations[-1].relations, mode = clause.relations[equal:], ""
+            continue
         mode = _mode(clause, mode)
         is_stated = set(clause.relations) == {"="} and not is_listing and not _is_value(clause)
-        if clause.sides and (not equations or (is_stated and not mode)):
+        if is_stated and equations and not mode and _explains(clause, equations[-1]):
+            equations[-1].where.append(Equation(clause.sides))
+        elif clause.sides and (not equations or (is_stated and not mode)):
             others = [sign for sign in clause.relations if sign != "="]
             equal = clause.relations.index(others[0]) + 1 if others else None
             equations.append(Equation(clause.sides[:equal], others, words=clause.words))
@@ -116,6 +127,19 @@ def _is_item(text: str) -> bool:
     )
 
 
+def _explains(clause: _Clause, equation: Equation) -> bool:
+    """Whether it gives a symbol of the equation beside it, as in R = 1/(1 + ν), ν = a/b."""
+    left, (first, *others) = clause.sides[0].text, equation.sides
+    if clause.is_new_row or not _is_item(left):
+        return False
+    others += [side for where in equation.where for side in where.sides[1:]]
+    return any(_symbols(left) <= _symbols(side.text) - _symbols(first.text) for side in others)
+
+
+def _symbols(text: str) -> set[str]:
+    return {re.sub(r"[\s{}]", "", symbol) for symbol in _SYMBOL.findall(without_layout(text))}
+
+
 def _is_value(clause: _Clause) -> bool:
     """As in k = 1, which restricts an equation more often than it states another."""
     return _is_item(clause.sides[0].text) and bool(
@@ -137,6 +161,7 @@ def _unwrapped(source: str) -> str:
 def _clauses(text: str) -> Iterator[_Clause]:
     """The runs between commas, words and wide gaps, but for gaps in the middle of a formula."""
     runs: list[tuple[int, int, str, list[re.Match[str]]]] = []
+    resumed: set[int] = set()
     for start, end, before, signs in _runs(text):
         bare = without_layout(text[start:end]).replace("&", " ").strip()
         if not bare:
@@ -147,12 +172,18 @@ def _clauses(text: str) -> Iterator[_Clause]:
             before = " ".join([runs.pop()[2], before * (before not in _GAPS)])
             while runs and runs[-1][0] == runs[-1][1]:
                 before = f"{runs.pop()[2]} {before}"
-        if runs and _continues(
-            text[runs[-1][0] : runs[-1][1]], bool(runs[-1][3]), before, text[start:end], bool(signs)
-        ):
+        earlier_text = text[runs[-1][0] : runs[-1][1]] if runs else ""
+        # A row that begins with "&=" lines up with the last "&", and not with a remark after that.
+        is_after_a_remark = (
+            len(runs) > 1 and "&" not in earlier_text and "&" in text[: runs[-1][0]].rpartition("\\\\")[2]
+        )
+        if is_after_a_remark and bare.startswith("=") and "\\\\" in text[runs[-1][1] : start]:
+            resumed.add(start)
+        elif runs and _continues(earlier_text, bool(runs[-1][3]), before, text[start:end], bool(signs)):
             first, _, before, earlier = runs.pop()
             start, signs = first, earlier + signs
         runs.append((start, end, before, signs))
+    last = 0
     for start, end, before, signs in runs:
         edges = [start, *(edge for sign in signs for edge in sign.span()), end]
         sides = [Piece(text[a:b], a) for a, b in zip(edges[::2], edges[1::2], strict=True)]
@@ -160,7 +191,15 @@ def _clauses(text: str) -> Iterator[_Clause]:
         sides = [side for side in sides if without_layout(side.text).replace("\\\\", "").strip("& \n\t")]
         if sides or _words(before).strip(",; "):
             relations = ["=" if sign[0] in _EQUALS else sign[0] for sign in signs]
-            yield _Clause(sides, relations, _words(before), text[start:end])
+            yield _Clause(
+                sides,
+                relations,
+                _words(before),
+                text[start:end],
+                "\\\\" in text[last:start],
+                start in resumed,
+            )
+            last = end
 
 
 def _words(separator: str) -> str:
