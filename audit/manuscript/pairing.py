@@ -46,14 +46,14 @@ def _assignments(sentence: str, law: Law) -> Iterator[tuple[str, str, dict[str, 
     if not variables or not (r"\sim" in sentence or _is_about(sentence, law)):
         return
     worded = [
-        _Given(found.start(), names)
+        _Given(found.start(), listed)
         for found in _IN_WORDS.finditer(sentence)
-        if (names := _names(",".join(INLINE.findall(found[1]))))
+        if (listed := _names(",".join(INLINE.findall(found[1]))))
     ]
     bracketed = [
-        _Given(found.start(2), names, found[1])
+        _Given(found.start(2), listed, found[1])
         for found in _IN_BRACKETS.finditer(sentence)
-        if len(names := _names(found[2])) == len(law.parameters) and not set(names) & set("xyXY")
+        if len(listed := _names(found[2])) == len(law.parameters) and not set(listed) & set("xyXY")
     ]
     lists, letters = bracketed or worded, list(dict.fromkeys(letter for _, letter in variables))
     is_respective = len(letters) == 2 and bool(lists) and variables[-1][0] < lists[0].place

@@ -87,9 +87,9 @@ def split_equations(source: str) -> list[Equation]:
     mode, is_listing = "", False
     for clause in _clauses(_unwrapped(source)):
         if clause.is_resumed and equations and not equations[-1].relations:
-            equal = len(list(takewhile("=".__eq__, clause.relations)))
-            equations[-1].sides += clause.sides[:equal]
-            equations[-1].relations, mode = clause.relations[equal:], ""
+            links = len(list(takewhile("=".__eq__, clause.relations)))
+            equations[-1].sides += clause.sides[:links]
+            equations[-1].relations, mode = clause.relations[links:], ""
             continue
         mode = _mode(clause, mode)
         is_stated = set(clause.relations) == {"="} and not is_listing and not _is_value(clause)
