@@ -17,7 +17,7 @@ from ..backends.machine import DOUBLE, LONG_DOUBLE, Hardware, Machine, Program
 from ..backends.retry import beyond_hardware
 from ..backends.table import Array
 from ..formulas.derivative import differentiate
-from ..formulas.elementary import exp, expit, is_infinite, maximum, minimum, rough, sinh, sqrt
+from ..formulas.elementary import TINY, exp, expit, is_infinite, maximum, minimum, rough, sinh, sqrt
 from ..formulas.graph import (
     ADD,
     ALIAS,
@@ -105,6 +105,7 @@ def _close(
         solved = dependents(nodes, fixed)
         inner |= {node for node in nodes if node.arguments and node not in solved}
         inner |= {node for node in solved if not is_infinite(node).equals(0)}  # slots hold finite numbers
+        inner.add(TINY)  # as a slot it would be a parameter of 0, which a retry moves far more
     conditions = {node.arguments[0] for node in nodes if node.operation.name in ("where", "either")}
     # Conditions stay inside, since slots hold numbers.
     for node in reversed(nodes):

@@ -57,3 +57,14 @@ def test_an_impossible_rank_is_refused(r, n, message):
 def test_residual_life_where_the_survival_function_underflows():
     found = sc.margin("weibull", backend="numpy").residual_life(40, shape=2, scale=1)
     assert found == pytest.approx(special.erfcx(40) * math.sqrt(math.pi) / 2, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "law"),
+    [
+        ("weibull", {"shape": 1e-7, "scale": 1}, stats.weibull_min(1e-7)),
+        ("log_logistic", {"shape": 1e-3, "scale": 2}, stats.fisk(1e-3, scale=2)),
+    ],
+)
+def test_the_entropy_of_a_margin_whose_quantiles_underflow_every_hardware_number(name, params, law):
+    assert sc.margin(name).entropy(**params) == pytest.approx(law.entropy(), rel=1e-10)
