@@ -10,11 +10,11 @@ from ...numeric.formulas.graph import (
     computed_from,
     dependents,
     rebuild,
-    variable,
     walk,
 )
+from .form import argument
 
-END, OFFSET = variable("end"), variable("offset")
+END, OFFSET = argument("end"), argument("offset")
 
 
 def beyond(value: Node) -> Node:

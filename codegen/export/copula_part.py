@@ -20,7 +20,7 @@ from ...symbolic.symbols import U, V
 from ..family_recipes import is_closed
 from ..functions import Unsupported
 from ..stable import Stabiliser
-from .form import EITHER_ONE, Function, Meaning
+from .form import EITHER_ONE, Function, Meaning, argument
 from .levels import Level, at_levels
 from .part import PROBES, Part, listing
 from .special_values import is_accurate
@@ -33,7 +33,7 @@ _LEVELS = {
     "w": (0.23, 0.61, 0.88, 0.42, 0.55, 0.07),
 }
 _CORNERS = ((0.3, 1e-9), (1e-9, 0.95), (1 - 1e-9, 0.45), (1e-9, 1e-9))  # u and w
-_Z, _BETA = variable("z"), variable("beta")
+_Z, _BETA = variable("z"), argument("beta")
 
 
 class CopulaPart(Part):
@@ -109,7 +109,7 @@ class CopulaPart(Part):
 
     @cached_property
     def cdf(self) -> Function:
-        on_edge = EITHER_ONE(self.u.is_at_an_end, self.v.is_at_an_end)
+        on_edge = EITHER_ONE(self.u.is_as_good_as_an_end, self.v.is_as_good_as_an_end)
         self.meanings[on_edge] = Meaning("on_edge")
         if (inside := self._closed_cdf(self.terms.flips)) is None:
             sides = (minimum(*self._uv), maximum(*self._uv)) if self._is_symmetric else self._uv

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...numeric.backends.machine import DOUBLE, Machine, Program
-from ...numeric.formulas.graph import NAN, ZERO, Node, Operand, Operation, walk
+from ...numeric.formulas.graph import INFINITY, NAN, ZERO, Node, Operand, Operation, variable, walk
 from ...numeric.host.lazy import cached_property
 
 HELPERS = "Numerical helpers"
+
+
+def argument(name: str) -> Node:
+    """An argument of the file's own. Its unknown bounds keep it apart from a parameter of the same name."""
+    return variable(name, (math.nan, math.nan))
 
 
 class Bridge(NamedTuple):
@@ -160,6 +166,12 @@ class Contents:
     domains: dict[Node, tuple[str, Node]]
     sections: list[str]
     rule: Rule
+
+    def holds(self, parameters: Sequence[Node]) -> Node:
+        """The condition that these lie in their domains, where no infinity does."""
+        tests = [self.domains[node][1] for node in parameters]
+        unbounded = [node for node in parameters if math.isinf(node.high - node.low)]
+        return reduce(BOTH, tests + [abs(sum(unbounded, ZERO)) < INFINITY] * bool(unbounded))
 
 
 def values_at(nodes: Iterable[Node], inputs: Mapping[Node, Any], machine: Machine = DOUBLE) -> list[Any]:

@@ -1,11 +1,14 @@
 # Helpers for exported R. A file gets only those that it calls.
 
 == checked
-# `value`, but NaN with a warning where the parameters are not `valid`, as in R's own distributions.
-.checked <- function(value, valid) {
-  value <- suppressWarnings(value) * ifelse(valid, 1, NaN)
-  if (any(is.nan(value))) warning("NaNs produced", call. = FALSE)
-  value
+# `value` by R's rules: the caller's arguments are recycled, NA gives NA, and what is not `valid` NaN with a warning.
+.checked <- function(value, valid, size = max(lengths(given), 1) * all(lengths(given) > 0), caller = parent.frame()) {
+  given <- mget(setdiff(ls(caller), c("log", "lower.tail", "log.p")), caller)
+  list2env(given <- lapply(given, function(x) if (length(x) %in% c(1, size)) x else rep_len(x, size)), caller)
+  value <- if (size == 0) numeric(0) else suppressWarnings(value) * ifelse(valid, 1, NaN)
+  absent <- Reduce(`+`, lapply(given, function(x) if (anyNA(x)) c(ifelse(is.na(x), x, 0)) else 0), numeric(size))
+  if (any(is.na(value) & !is.na(absent))) warning("NaNs produced", call. = FALSE)
+  absent + replace(value, is.na(value), NaN)
 }
 
 == where

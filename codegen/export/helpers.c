@@ -243,8 +243,9 @@ static double incomplete_beta(double a, double b, double z, double z_bar)
         d = 1 / (1 + term * d);
         fraction *= c * d;
         if (n % 2 && fabs(c * d - 1) < 3e-16) {
-            const double log_beta = lgamma(a) + lgamma(b) - lgamma(a + b);
-            const double tail = exp(a * log(z) + b * log(z_bar) - log_beta) * fraction / p;
+            const double log_beta = lgamma(fmin(a, b)) - log_gamma_ratio(fmax(a, b), fmin(a, b));
+            const double log_powers = a * log_near_one(z, -z_bar) + b * log_near_one(z_bar, -z);
+            const double tail = exp(log_powers - log_beta) * fraction / p;
             return is_high ? 1 - tail : tail;
         }
     }

@@ -1,10 +1,9 @@
 """Prints a file of C99, with a twin of each public function for R's `.C`."""
 
 from fractions import Fraction
-from functools import reduce
 
-from ...numeric.formulas.graph import CONSTANT, Node, walk
-from .form import BOTH, HELPERS, Call, Contents, Function
+from ...numeric.formulas.graph import CONSTANT, Node
+from .form import HELPERS, Call, Contents, Function
 from .naming import Body, Statement
 from .printer import CHOICE, NEAR_A_LIMIT, WIDTH, Printer, Text, bracketed, lines_of, prose
 
@@ -37,9 +36,7 @@ class CPrinter(Printer):
 
     def __init__(self, contents: Contents) -> None:
         super().__init__(contents)
-        for _, condition in contents.domains.values():
-            for node in walk([condition]):
-                self.need_operation(node)
+        self.need_domains()
         self._packed = {call.function for f in self.functions for call in f.calls() if call.solver}
         self._packed |= {function for function in self.functions if function.bridges}
 
@@ -72,9 +69,7 @@ class CPrinter(Printer):
         if not (nodes and any(function.parameters == nodes for function in publics)):
             return []
         body = self.body(Function("", (), nodes, {}, ""))
-        test = self.text(
-            body.renamed(reduce(BOTH, (condition for _, condition in self.contents.domains.values())))
-        )
+        test = self.text(body.renamed(self.contents.holds(nodes)))
         head = self.wrapped(f"static int in_domain({_declared(body.parameters)})", 0)
         return ["\n".join([*head, "{", *self.wrapped(f"return {test};"), "}"])]
 
@@ -168,7 +163,7 @@ class CPrinter(Printer):
         if function.parameters == tuple(self.contents.domains) and function.parameters:
             tests.append(f"!in_domain({self.listed(body.parameters)})")
         elif function.parameters:
-            valid = reduce(BOTH, (self.contents.domains[node][1] for node in function.parameters))
+            valid = self.contents.holds(function.parameters)
             tests.append(f"!({self.text(body.renamed(valid))})")
         if not tests:
             return []

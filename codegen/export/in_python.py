@@ -5,7 +5,7 @@ import re
 
 from ...numeric.formulas.graph import Node, walk
 from .form import HELPERS, Contents, Function
-from .naming import Body, Statement
+from .naming import Body, Statement, paired
 from .printer import ATOM, NEAR_A_LIMIT, WIDTH, Printer, Text, bracketed, lines_of, prose, under
 
 _IN_NUMPY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "sinh")
@@ -76,8 +76,7 @@ class PythonPrinter(Printer):
             '"""' + "\n".join(prose(header, WIDTH - 3)),
             '"""',
             "",
-            "import functools",
-            "import inspect",
+            "import functools, inspect",
             "import numpy as np",
         ]
         return lines_of(["\n".join(top + imports * bool(special)), code.rstrip()])
@@ -110,7 +109,7 @@ class PythonPrinter(Printer):
             lines += self._assigned(
                 self.text(body.renamed(parameter)), body.renamed(value), "the limit at that value"
             )
-        for statement in _paired(body.statements):
+        for statement in paired(body.statements):
             targets = ", ".join(
                 "_" if target is None else target.label for s in statement for target in s.targets
             )
@@ -163,24 +162,3 @@ class PythonPrinter(Printer):
 def _bare(code: str) -> str:
     """Without the docstrings."""
     return re.sub(r'(?s)""".*?"""', "", code)
-
-
-def _paired(statements: list[Statement]) -> list[list[Statement]]:
-    """Neighbours that do the same for u and for v go together."""
-    groups: list[list[Statement]] = []
-    for statement in statements:
-        if groups and len(groups[-1]) == 1 and _are_twins(groups[-1][0], statement):
-            groups[-1].append(statement)
-        else:
-            groups.append([statement])
-    return groups
-
-
-def _are_twins(first: Statement, second: Statement) -> bool:
-    (a, *more), (b, *others) = first.targets, second.targets
-    if more or others or a is None or b is None or first.note or second.note:
-        return False
-    return bool(
-        len({re.sub(r"(?<![a-z])u(?![a-z])", "v", n.label) for n in (a, b)}) == 1
-        and a not in walk([second.value])
-    )

@@ -1,11 +1,10 @@
 """Prints a file of base R."""
 
 import re
-from functools import reduce
 
 from ...numeric.formulas.graph import Node, substitute, variable, walk
-from .form import BOTH, HELPERS, Call, Contents, Function
-from .naming import Body
+from .form import HELPERS, Call, Contents, Function
+from .naming import Body, paired
 from .printer import CHOICE, NEAR_A_LIMIT, WIDTH, Printer, Text, bracketed, lines_of, prose, under
 
 _IN_BASE = (
@@ -65,9 +64,7 @@ class RPrinter(Printer):
     def __init__(self, contents: Contents) -> None:
         super().__init__(contents)
         self.reserved = set(self.keywords)  # R looks a function up past any variable of its name
-        for _, condition in contents.domains.values():
-            for node in walk([condition]):
-                self.need_operation(node)
+        self.need_domains()
         self.need("checked")
         self._domain = f".{contents.name}_domain"
 
@@ -76,7 +73,7 @@ class RPrinter(Printer):
         sections = {title: list(map(self.function, found)) for title, found in self.sections().items()}
         if self._domain + "(" in "".join(map("".join, sections.values())):
             body = self.body(Function("", (), tuple(self.contents.domains), {}, ""))
-            test = self.text(body.renamed(reduce(BOTH, (c for _, c in self.contents.domains.values()))))
+            test = self.text(body.renamed(self.contents.holds(list(self.contents.domains))))
             head = f"{self._domain} <- function({self.listed(body.parameters)})"
             blocks.append("\n".join(self._defined(head, self.wrapped(test))))
         for title, functions in (sections | {HELPERS: _gathered(self.helper_blocks())}).items():
@@ -109,10 +106,11 @@ class RPrinter(Printer):
     def function(self, function: Function) -> str:
         body = self.body(function)
         arguments = [node.label for node in (*body.points, *body.parameters)]
-        lines = []
+        lines, rules = [], self._valid(function, body) if function.quantity else ""
         if function.is_sampler:
             count = body.fresh("n", "n").label
             arguments = [count, *arguments[len(body.points) :]]
+            rules += f", if (length({count}) == 1) {count} else length({count})"
             lines.append("  " + "; ".join(f"{point.label} <- runif({count})" for point in body.points))
         for parameter, near, nodes in function.bridges:
             test, index = self.text(body.renamed(near)), function.arguments.index(parameter) + 1
@@ -130,13 +128,15 @@ class RPrinter(Printer):
         names = f"{self.names[function]} <- " + f"{self._lasting_name(function)} <- " * bool(is_called)
         head = f"{names}function({', '.join(arguments)})"
         comment = [f"# {line}" for line in prose(function.comment, WIDTH - 2)]
+        if function.quantity and len(lines) == 1 and len(line := f"{lines[0]}, {rules})") <= WIDTH:
+            return "\n".join([*comment, *self.wrapped(f"{head} .checked(", 0), line])
         if function.quantity:
             return "\n".join(
                 [
                     *comment,
                     *self.wrapped(f"{head} .checked({{", 0),
                     *lines,
-                    *self.wrapped(f"}}, {self._valid(function, body)})", 0),
+                    *self.wrapped(f"}}, {rules})", 0),
                 ]
             )
         return "\n".join([*comment, *self._defined(head, lines)])
@@ -153,12 +153,11 @@ class RPrinter(Printer):
             return "TRUE"
         if len(function.parameters) == len(self.contents.domains):
             return f"{self._domain}({self.listed(body.parameters)})"
-        return self.text(
-            body.renamed(reduce(BOTH, (self.contents.domains[n][1] for n in function.parameters)))
-        )
+        return self.text(body.renamed(self.contents.holds(function.parameters)))
 
     def _statements(self, function: Function, body: Body) -> list[str]:
         lines, fields = [], dict[Node, Node]()
+        twins = [group[1] for group in paired(body.statements) if group[1:]]
         for statement in body.statements:
             (value,), call = substitute([statement.value], fields), statement.value.operation
             if isinstance(call, Call) and not call.is_scalar:
@@ -167,20 +166,22 @@ class RPrinter(Printer):
                     fields |= {} if node is None else {node: variable(f"{target}${name}")}
             else:
                 target = statement.target
-            lines += self.wrapped(
-                f"{target} <- {self.text(value)}", note=statement.note and f"# {statement.note}"
-            )
+            line = f"{target} <- {self.text(value)}"
+            if statement in twins and len(lines[-1] + line) + 2 <= WIDTH:
+                lines[-1] += f"; {line}"
+            else:
+                lines += self.wrapped(line, note=statement.note and f"# {statement.note}")
         results = substitute(list(body.results.values()), fields)
         entries = []
         for result, original in zip(results, function.results.values(), strict=True):
-            # A result must be as long as the points, even if it does not depend on them.
+            # A column must be as long as the points, even if it does not depend on them.
             idle = [
                 name
                 for name, point in zip(body.points, function.points, strict=True)
                 if point not in walk([original])
             ]
             padding = "".join(
-                f" + 0 * {name.label}" for name in idle if function.quantity and not function.is_sampler
+                f" + 0 * {name.label}" for name in idle if function.quantity and function.is_by_parameter
             )
             entries.append(bracketed(self.expression(result), 4 * bool(padding)) + padding)
         if function.is_scalar:

@@ -164,7 +164,7 @@ def _of_margin(part: MarginPart, public: Callable[[str], Function]) -> Builders:
 
     return {
         **{name: partial(part.side, name) for name in ("cdf", "sf", *ON_REQUEST)},
-        "logpdf": lambda: part.logpdf,
+        "logpdf": part.logpdf_with_ends,
         "pdf": lambda: _density(public("logpdf"), "The density f(x)."),
         "quantile": lambda: _changed(part.quantile_of(W), partial(where, W.is_outside, NAN)),
         "sample": sample,

@@ -11,6 +11,8 @@ from ..trial import Trial
 from .form import EITHER_ONE, EQUAL, IS_INFINITE, Meaning
 from .vocabulary import expit, log1mexp, log_expit, logit, loglog, ndtr, t_cdf
 
+_UNDERFLOW = 745  # in logits
+
 
 @dataclass(frozen=True)
 class Level:
@@ -38,6 +40,11 @@ class Level:
     def is_at_an_end(self) -> Node:
         """Or beyond it."""
         return IS_INFINITE(self.node) if self.is_logit else EITHER_ONE(self.node <= 0, self.node >= 1)
+
+    @property
+    def is_as_good_as_an_end(self) -> Node:
+        """Or so near one that no double lies between."""
+        return abs(self.node) > _UNDERFLOW if self.is_logit else self.is_at_an_end
 
     @property
     def is_outside(self) -> Node:

@@ -10,6 +10,7 @@ from ...numeric.formulas.derivative import bottleneck
 from ...numeric.formulas.elementary import exp, log
 from ...numeric.formulas.graph import (
     INFINITY,
+    MULTIPLY,
     NAN,
     NEGATE,
     ONE,
@@ -17,8 +18,10 @@ from ...numeric.formulas.graph import (
     ZERO,
     Node,
     constant,
+    dependents,
     substitute,
     variable,
+    walk,
     where,
 )
 from ...numeric.host.lazy import cached_property
@@ -86,14 +89,21 @@ class MarginPart(Part):
             known[Meaning("cum_hazard", "-log(1 - F(x))")] = -np.log(above)
         return known
 
-    def _on_support(self, inside: Node, below: Node, above: Node) -> Node:
-        """An end is left to the formula if that has the right value there, or a finite density."""
+    def _on_support(self, inside: Node, below: Node, above: Node, with_poles: bool = False) -> Node:
+        """An end is left to the formula if that has the right value there, or a finite density or a pole."""
+        domains = zip(self.parameters, self.law.parameters.values(), strict=True)
+        zeros = [
+            {node: np.zeros(PROBES)} for node, d in domains if d.low < 0 or (d.low == 0 and not d.low_open)
+        ]
         tests = []
         for end, outside, sign in zip(self.support, (below, above), (1, -1), strict=True):
             there = self.at_probes(inside, {X: self.at_probes(end)})
-            if abs(end).equals(np.inf) and (there == self.at_probes(outside)).all():
+            if abs(end).equals(np.inf) and all(
+                (self.at_probes(inside, {X: self.at_probes(end), **zero}) == self.at_probes(outside)).all()
+                for zero in ({}, *zeros)
+            ):
                 continue
-            is_closed = below is above and np.isfinite(there).all()
+            is_closed = below is above and (~np.isnan(there) if with_poles else np.isfinite(there)).all()
             beyond = (
                 (end > X if is_closed else end >= X) if sign > 0 else (end < X if is_closed else end <= X)
             )
@@ -242,6 +252,21 @@ class MarginPart(Part):
         return self.function(
             "logpdf", (X,), {"logpdf": value}, self.stated("The log of f(x)", self.formulas.pdf)
         )
+
+    def logpdf_with_ends(self) -> Function:
+        """At an end a power of the distance from it gives 0 or a pole, unless it is the 0th."""
+        if not self.has_cdf:
+            return self.logpdf
+        inside = self._inside("logpdf")
+        ends = [{X: self.at_probes(end)} for end in self.support if not abs(end).equals(np.inf)]
+        moving, guarded = dependents(walk([inside]), [X]), {}
+        for term in (node for node in walk([inside]) if node.operation is MULTIPLY):
+            degree, logarithm = sorted(term.arguments, key=moving.__contains__)
+            may_vanish = degree not in moving and degree.arguments and degree.low <= 0 <= degree.high
+            if may_vanish and any(np.isinf(self.at_probes(logarithm, end)).all() for end in ends):
+                guarded[term] = where(EQUAL(degree, 0), 0, term)
+        value = self._on_support(substitute([inside], guarded)[0], -INFINITY, -INFINITY, with_poles=True)
+        return self.function("logpdf", (X,), {"logpdf": value}, self.logpdf.comment)
 
     def _scores(self) -> list[Node]:
         return [slope for (slope,) in self.slopes([self._inside("logpdf")], self.parameters)]

@@ -1,5 +1,6 @@
 """Cuts a function's graph into statements, and gives each intermediate value a name that says what it is."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -55,7 +56,7 @@ _BY_USE = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class Statement:
     """`targets` has a variable for each result of `value`, or None for one that is not used."""
 
@@ -249,6 +250,27 @@ class Body:
         levels = [point for point in self._function.points if point.label.removeprefix("logit_") in "uvw"]
         own = [point for point in walk([node]) if point in levels]
         return f"_{own[0].label[-1]}" if len(levels) > 1 and len(own) == 1 else ""
+
+
+def paired(statements: list[Statement]) -> list[list[Statement]]:
+    """Neighbours that do the same for u and for v go together."""
+    groups: list[list[Statement]] = []
+    for statement in statements:
+        if groups and len(groups[-1]) == 1 and _are_twins(groups[-1][0], statement):
+            groups[-1].append(statement)
+        else:
+            groups.append([statement])
+    return groups
+
+
+def _are_twins(first: Statement, second: Statement) -> bool:
+    (a, *more), (b, *others) = first.targets, second.targets
+    if more or others or a is None or b is None or first.note or second.note:
+        return False
+    return bool(
+        len({re.sub(r"(?<![a-z])u(?![a-z])", "v", n.label) for n in (a, b)}) == 1
+        and a not in walk([second.value])
+    )
 
 
 def _size(form: Node) -> int:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import ClassVar
 
-from ...numeric.formulas.graph import CONSTANT, NEGATE, VARIABLE, Node
+from ...numeric.formulas.graph import CONSTANT, NEGATE, VARIABLE, Node, walk
 from ...numeric.host.lazy import cached_property
 from .form import HELPERS, Call, Contents, Function, Item
 from .naming import Body
@@ -91,6 +91,11 @@ class Printer:
         elif not (operation in (VARIABLE, CONSTANT, NEGATE) or isinstance(operation, Item)):
             self.need(operation.name)
 
+    def need_domains(self) -> None:
+        if parameters := list(self.contents.domains):
+            for node in walk([self.contents.holds(parameters)]):
+                self.need_operation(node)
+
     def need(self, name: str) -> None:
         """Sees to it that the file has the function of this name."""
         if name in self.natives:
@@ -121,7 +126,10 @@ class Printer:
         raise NotImplementedError
 
     def body(self, function: Function) -> Body:
-        return Body(function, self.reserved, self.can_index)
+        # A point, such as Blomqvist's beta, must not pass for a parameter that the function does not take.
+        others = {node.label for node in self.contents.domains if node not in function.parameters}
+        clashes = others & {point.label for point in function.points if function.quantity}
+        return Body(function, self.reserved | clashes, self.can_index)
 
     def parameter_names(self) -> dict[str, str]:
         """Each parameter's name in the file, which differs only where the language has taken it."""

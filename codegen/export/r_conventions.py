@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...numeric.formulas.elementary import exp
-from ...numeric.formulas.graph import Node, Operation, variable
-from .form import Function, Meaning
+from ...numeric.formulas.graph import Node, Operation
+from .form import Function, Meaning, argument
 from .interface import Interface
 from .levels import Level
 from .margin_part import X
 
-LOG, LOWER_TAIL, LOG_P = variable("log"), variable("lower.tail"), variable("log.p")
+LOG, LOWER_TAIL, LOG_P = map(argument, ("log", "lower.tail", "log.p"))
 _TAIL_OPTIONS = {LOWER_TAIL: True, LOG_P: False}
 _SWITCH, _LOGIT = Operation("switch", float), Operation("logit_as_given", float)
 # The letter that stands for each quantity, and the options that ask for it.
@@ -55,7 +55,7 @@ def _lettered(interface: Interface, letter: str) -> Function:
         )
         return replace(whole, quantity="cdf", meanings=whole.meanings | {X: Meaning("q")})
     if letter == "q":
-        quantile, p = margin.quantile, variable("p")
+        quantile, p = margin.quantile, argument("p")
         results = {"x": quantile(_LOGIT(p, LOWER_TAIL, LOG_P), *quantile.parameters)}
         comment = "The x with F(x) = p."
         return Function(

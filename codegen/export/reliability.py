@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from ...numeric.formulas.elementary import exp
-from ...numeric.formulas.graph import INFINITY, NAN, ONE, Node, where
+from ...numeric.formulas.graph import INFINITY, NAN, ONE, ZERO, Node, where
 from ...numeric.host.lazy import cached_property
 from ...numeric.laws.system import Structure
 from ...symbolic.budget import OutOfTime, within
@@ -15,7 +15,7 @@ from ...symbolic.calculus.probing import sign
 from ...symbolic.models.model import model_formulas
 from ..model_recipes import model_functions
 from ..stable import Stabiliser
-from .form import BOTH, EITHER_ONE, IS_INFINITE, Function, Meaning, values_at
+from .form import BOTH, IS_INFINITE, Function, Meaning, values_at
 from .levels import Level
 from .margin_part import is_whole
 from .model_parts import ModelParts, Role
@@ -160,11 +160,6 @@ class Reliability:
             self.parts.meanings |= {point: Meaning(outer.variable), weight: Meaning("weight")}
         return point, own, inner.logit(point), weight
 
-    @property
-    def _may_overflow(self) -> bool:
-        """Whether the point can leave the doubles while it has mass. The integrand is then unknown."""
-        return self.outer.part.has_cdf and not self.outer.part.is_bounded
-
     def _in_order(self, own: Node, other: Node) -> tuple[Node, Node]:
         return (own, other) if self.outer is self.parts.strength else (other, own)
 
@@ -173,7 +168,9 @@ class Reliability:
         """That one strength holds and that it fails, given the outer variable."""
         point, own, other, _ = self._path
         # A level within exp(-reach) of an end moves the integral by less than that, and spares an overflow.
-        far = where(IS_INFINITE(point), NAN, other * INFINITY) if self._may_overflow else other * INFINITY
+        far = other * INFINITY
+        if self.outer.part.has_cdf and not self.outer.part.is_bounded:
+            far = where(IS_INFINITE(point), NAN, far)  # a point may leave the doubles while it has mass
         cut = where(abs(other) < REACH, other, far)
         self.parts.meanings[cut] = Meaning("within_reach", "beyond it, as good as 0 or 1")
         law = self.parts.copula.law_given(self.outer.level, *self._in_order(own, cut))
@@ -220,14 +217,12 @@ class Reliability:
             gain = at_least_slope(*self.system, *self._chances)
             parts.meanings[gain] = Meaning("gain", "d holds / d one_holds")
             slopes = [gain * slope for slope in slopes]
-        seen = abs(other) < REACH
-        seen = EITHER_ONE(seen, IS_INFINITE(point)) if self._may_overflow else seen
-        parts.meanings[seen] = Meaning("in_reach")
+        parts.meanings[seen := abs(other) < REACH] = Meaning("in_reach", "or else 0, unless `holds` is NaN")
         results = dict(zip(_SIDES, self._given.all(self._t, REACH, *parts.parameters), strict=True))
         names = [node.label for node in copula.parameters]
         names += [f"{node.label}_{role.variable}" for role in (inner, outer) for node in role.part.parameters]
         for name, slope in zip(names, slopes, strict=True):
-            results[f"d_{name}"] = where(seen, _weighted(slope, weight), 0)
+            results[f"d_{name}"] = where(seen, _weighted(slope, weight), minimum(results["holds"], ZERO))
         comment = "The same two, then the derivatives of the first."
         return parts.function(f"given_{outer.word}_slopes", (self._t, REACH), results, comment)
 

@@ -22,7 +22,7 @@ from ...numeric.formulas.graph import (
 )
 from ...numeric.solvers.implicit import Integral, Root, Z
 from ...numeric.special import log_bessel_i
-from .form import Function, Slope
+from .form import Function, Slope, argument
 from .levels import logit_from
 from .tidying import tidied
 from .vocabulary import (
@@ -40,7 +40,7 @@ from .vocabulary import (
     t_cdf,
 )
 
-REACH = variable("reach")
+REACH = argument("reach")
 
 
 def _normal_quantile(log_p: Node, log_complement: Node) -> Node:
@@ -102,7 +102,7 @@ class Translator:
         """For a conditional law that jumps, `rises` tells whether a value grows with the free variable."""
         forms: dict[Node, Node] = {}
         for node in walk(roots, children=_inputs):
-            forms[node] = self._form(node, [forms[argument] for argument in _inputs(node)], rises)
+            forms[node] = self._form(node, [forms[source] for source in _inputs(node)], rises)
         found = [forms[root] for root in roots]
         tidy = tidied(found)
         return [tidy[node] for node in found]
@@ -160,7 +160,7 @@ class Translator:
         # Its two arguments are one quantity, so the choice between them must come outside the chain rule.
         opened: dict[Node, Node] = {}
         for node in primal:
-            arguments = tuple(opened[argument] for argument in node.arguments)
+            arguments = tuple(opened[part] for part in node.arguments)
             opened[node] = rebuild(node, arguments)
             if getattr(node.operation, "function", None) is log_near_one:
                 opened[node] = WHERE(arguments[1] < -0.5, log(arguments[0]), log1p(arguments[1]))
@@ -170,7 +170,7 @@ class Translator:
             raw = differentiate(list(opened.values()), opened.get(source, source))
             spelled: dict[Node, Node] = dict(closed)
             for node in walk(raw, closed.__contains__, _inputs):
-                spelled[node] = self._form(node, [spelled[argument] for argument in _inputs(node)], None)
+                spelled[node] = self._form(node, [spelled[part] for part in _inputs(node)], None)
             tidy = tidied([spelled[change] for change in raw], set(primal))
             changes = {node: tidy[spelled[change]] for node, change in zip(primal, raw, strict=True)}
             for node, change in changes.items():

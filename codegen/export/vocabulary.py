@@ -295,7 +295,7 @@ def at_least_slope(s: Node, k: Node, p: Node, q: Node, names: dict[str, Node]) -
     lambda _, a, step: special.digamma(a + step),
 )
 def log_gamma_ratio(a: Node, step: Node, names: dict[str, Node]) -> Node:
-    """log(gamma(a + step) / gamma(a)) for a small step; where the two would cancel, by Stirling's series."""
+    """log(gamma(a + step) / gamma(a)); where the two would cancel, by Stirling's series."""
     b = names["b"] = a + step
     series = names["series"] = (1 / b - 1 / a) / 12 - (power(b, -3) - power(a, -3)) / 360
     return where(
