@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import symcopula as sc
+from symcopula.codegen.c_export import c_export
 from symcopula.numeric.backends import compiler as compiling
 from symcopula.numeric.backends.machine import Program
 from symcopula.numeric.backends.table import TableRunner
@@ -120,3 +121,11 @@ def test_the_cache_keeps_to_its_limit_and_removes_only_its_own(folder, monkeypat
         assert list(cache.read(entries[0], "*"))  # in constant use
     assert sum(path.stat().st_size for path in folder.glob("*/content")) <= 1 << 20
     assert (folder / entries[-1]).exists() and (folder / "studies" / "unfinished.jsonl").exists()
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("level", ["-O1", "-O3"])
+def test_the_c_of_a_generated_package_compiles_without_warnings(level, tmp_path):
+    for suffix, text in zip("hc", c_export(sc.copula("student")), strict=True):
+        (tmp_path / f"student.{suffix}").write_text(text, "utf-8")
+    subprocess.run(["cc", level, "-Wall", "-Werror", "-c", "student.c"], cwd=tmp_path, check=True)

@@ -140,3 +140,43 @@ def test_log_gamma_in_long_doubles(long_double, z):
         assert abs(mp.mpf(str(found)) - exact) < 8 * np.finfo(np.longdouble).eps.astype(float) * (
             8 + abs(exact)
         )
+
+
+@pytest.mark.parametrize("df", [1e4, 1e6, 1e9])
+def test_students_density_with_many_degrees_of_freedom(without_mpmath, df):
+    def logpdf(n):  # at the centre of the square, where both quantiles are 0
+        return mp.loggamma(n / 2) + mp.loggamma(n / 2 + 1) - 2 * mp.loggamma((n + 1) / 2) - mp.log(0.75) / 2
+
+    student = sc.copula("student", backend="numpy")
+    with mp.workdps(60):
+        value, slope = map(float, mp.diffs(logpdf, mp.mpf(df), 1))
+    assert student.logpdf([0.5, 0.1], 0.5, rho=0.5, df=df)[0] == pytest.approx(value, abs=1e-13)
+    assert student.score([0.5, 0.1], 0.5, rho=0.5, df=df)["df"][0] == pytest.approx(slope, abs=1e-10 / df)
+
+
+def test_narrow_margins_spare_mpmath(without_mpmath):
+    model = sc.Model("husler_reiss", "gamma", "gamma", backend="numpy")
+    p = {"theta": 2, "shape_x": 772, "rate_x": 7.72, "shape_y": 373, "rate_y": 6.2}
+    ahead, behind = (model.failure_probability(**p | {"rate_y": 6.2 + step}) for step in (1e-6, -1e-6))
+    assert model.reliability_gradient(**p)["rate_y"] == pytest.approx(
+        (behind - ahead) / 2e-6, rel=1e-6, abs=0
+    )
+    assert 1e-42 < ahead < 1e-38
+
+
+@pytest.mark.parametrize("scale_y", [3.9, 2.98])
+def test_a_small_jump_moves_with_the_margins(scale_y):
+    model = sc.Model("marshall_olkin", "gumbel_max", "weibull", rotation=90, backend="numpy")
+    p = {"alpha": 0.65, "beta": 0.075, "loc_x": 4.46, "scale_x": 0.123, "shape_y": 28, "scale_y": scale_y}
+    for name, slope in model.reliability_gradient(**p).items():
+        ahead, behind = (model.failure_probability(**p | {name: p[name] + step}) for step in (1e-7, -1e-7))
+        assert slope == pytest.approx((behind - ahead) / 2e-7, rel=1e-4, abs=0), name
+
+
+@pytest.mark.sweep
+def test_an_extreme_value_stress_at_the_shape_of_gumbels_law(without_mpmath):
+    p = {"theta": 2, "loc_x": 10, "scale_x": 1, "loc_y": 5, "scale_y": 1}
+    found = sc.Model("gumbel", "normal", "gev", backend="numpy").failure_probability(shape_y=0, **p)
+    assert found == pytest.approx(
+        sc.Model("gumbel", "normal", "gumbel_max").failure_probability(**p), rel=1e-10
+    )
