@@ -156,7 +156,7 @@ class RPrinter(Printer):
         return self.text(body.renamed(self.contents.holds(function.parameters)))
 
     def _statements(self, function: Function, body: Body) -> list[str]:
-        lines, fields = [], dict[Node, Node]()
+        lines, fields = list[str](), dict[Node, Node]()
         twins = [group[1] for group in paired(body.statements) if group[1:]]
         for statement in body.statements:
             (value,), call = substitute([statement.value], fields), statement.value.operation

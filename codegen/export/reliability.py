@@ -217,12 +217,13 @@ class Reliability:
             gain = at_least_slope(*self.system, *self._chances)
             parts.meanings[gain] = Meaning("gain", "d holds / d one_holds")
             slopes = [gain * slope for slope in slopes]
-        parts.meanings[seen := abs(other) < REACH] = Meaning("in_reach", "or else 0, unless `holds` is NaN")
+        parts.meanings[seen := abs(other) < REACH] = Meaning("in_reach")
         results = dict(zip(_SIDES, self._given.all(self._t, REACH, *parts.parameters), strict=True))
+        parts.meanings[flat := minimum(results["holds"], ZERO)] = Meaning("flat", "0, unless `holds` is NaN")
         names = [node.label for node in copula.parameters]
         names += [f"{node.label}_{role.variable}" for role in (inner, outer) for node in role.part.parameters]
         for name, slope in zip(names, slopes, strict=True):
-            results[f"d_{name}"] = where(seen, _weighted(slope, weight), minimum(results["holds"], ZERO))
+            results[f"d_{name}"] = where(seen, _weighted(slope, weight), flat)
         comment = "The same two, then the derivatives of the first."
         return parts.function(f"given_{outer.word}_slopes", (self._t, REACH), results, comment)
 

@@ -269,7 +269,7 @@ def _sample(
     samples[lost] = errors[lost] = 0
     sure = np.maximum(np.abs(samples) - errors, 0)
     magnitudes = _per_set((sure * weights).sum(axis=2), owners, len(parameters))
-    is_wanted = np.ones(len(parameters), bool)
+    is_wanted: Any = np.ones(len(parameters), bool)
     if allowed is None:
         allowed = integrand.allowance(magnitudes, parameters)
         most = ((np.abs(samples) + errors + lost * np.exp(-np.abs(z))) * weights).sum(axis=2)
@@ -297,7 +297,7 @@ def _sample(
         # A node need not have digits of its own, so long as its error does not show in the sum.
         shares = doubt * weights[row if len(weights) > 1 else 0, column] / allowed[:, owners[row]]
         shares[doubt <= tolerances[..., 0] * np.abs(again)] = 0
-        unsure = ~np.isfinite(again + doubt).all(axis=0)
+        unsure = np.asarray(~np.isfinite(again + doubt).all(axis=0))
         unsure[~unsure] = _beyond_the_budget(shares[:, ~unsure], owners[row[~unsure]])
         if unsure.any():
             again[:, unsure] = integrand.kernel.redo(*inputs[:, unsure])
