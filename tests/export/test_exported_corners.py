@@ -42,6 +42,7 @@ def test_mass_nearer_to_an_end_than_doubles_resolve(suffix):
     assert result(model, suffix, "reliability", system=(2, 2), **p) == pytest.approx([0.2], rel=1e-11)
 
 
+@pytest.mark.sweep
 def test_a_location_that_dwarfs_the_scale():
     model, p = (
         sc.Model("amh", "weibull3", "weibull3"),
@@ -69,6 +70,7 @@ def test_a_staircase_is_not_integrated(suffix):
     )
 
 
+@pytest.mark.sweep
 def test_mass_beyond_the_largest_double_gives_no_number():
     model = in_python(sc.Model("fgm", "lomax", "lomax"), "reliability", "reliability_gradient")
     assert np.isnan(
