@@ -17,6 +17,7 @@ MODELS: dict[tuple[str, str, str], list[tuple[float, float]]] = {
     ("clayton", "exponential", "exponential"): [(0.3, 3), (1, 1), (0.5, 10)],
     ("frank", "weibull", "lognormal"): [(-6, 2), (1, 4), (2, 5), (-0.5, 0.5), (0.3, 0.8)],
     ("gaussian", "normal", "normal"): [(-0.3, 0.7), (1, 5), (0.5, 1.5), (0, 0), (1, 1)],
+    ("gumbel", "weibull", "lognormal"): [(1.2, 3), (2, 6), (3, 8), (0, 1), (0.2, 0.6)],
     ("gumbel", "weibull", "gamma"): [(1.2, 3), (2, 6), (3, 8), (2, 4), (1, 1)],
     ("marshall_olkin", "weibull", "exponential"): [(0.2, 0.8), (0.2, 0.8), (1.5, 3), (2, 4), (1, 1)],
     ("fgm", "exponential", "exponential"): [(-0.4, 1), (1, 1), (0.5, 10)],
