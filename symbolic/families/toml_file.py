@@ -56,9 +56,11 @@ def _shallow(text: str) -> str:
 
 
 def _odd_character(text: str, message: str) -> str:
-    """Names the character at which TOML gave up, if it only looks like one that belongs there."""
+    """Names the character at which TOML gave up, if it came with pasted text."""
     place = re.search(r"line (\d+), column (\d+)", message)
     found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    if found == "`":
+        return ": if that is the fence of a block in Markdown, delete both fences"
     if not found or (found.isascii() and found.isprintable()):
         return ""
     return f": there stands U+{ord(found):04X}, {name(found, 'a control character').lower()}"

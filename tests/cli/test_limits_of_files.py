@@ -28,8 +28,9 @@ def refusal(*arguments, **options):
         ("a." * 20_000 + "a = 1", "dotted key"),
         ("[" + '"a" .\xa0' * 5000 + "a]", "dotted key"),
         ("# x\n" * 300_000, "limit of 1 MB"),
+        ("```toml\nformat = 1\n```", "fence of a block in Markdown"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_toml(tmp_path, command, text, cause):
     (tmp_path / "a.toml").write_text(text, "utf-8")
