@@ -228,16 +228,6 @@ class Joint(Law):
         values, (_, strength, stress) = self._checked(params), self.split(params)
         return InfiniteMoments(self.terms, values, ((self.strength, strength), (self.stress, stress)))
 
-    def _where_defined(
-        self, defined: Any, quantity: str, params: Mapping[str, Any], fill: float = np.nan, **points: Any
-    ) -> Values:
-        """`fill` elsewhere, and without the warning that a kernel gives for a NaN."""
-        defined, *arrays = np.broadcast_arrays(defined, *self._checked(params, **points))
-        result = np.full(defined.shape, fill)
-        if defined.any():
-            result[defined] = self._run(quantity, [array[defined] for array in arrays])[0]
-        return result[()]
-
 
 def model_name(copula: str, strength: str, stress: str, rotation: int = 0, shared: Iterable[str] = ()) -> str:
     """The name of a model's module, such as `fgm_weibull_weibull_shared_shape`."""

@@ -108,6 +108,16 @@ class Law:
     def _evaluate(self, quantity: str, params: Mapping[str, Any], **points: Any) -> Values:
         return self._run(quantity, self._checked(params, **points))[0]
 
+    def _where_defined(
+        self, defined: Any, quantity: str, params: Mapping[str, Any], fill: float = np.nan, **points: Any
+    ) -> Values:
+        """`fill` elsewhere, and without the warning that a kernel gives for a NaN."""
+        defined, *arrays = np.broadcast_arrays(defined, *self._checked(params, **points))
+        result = np.full(defined.shape, fill)
+        if defined.any():
+            result[defined] = self._run(quantity, [array[defined] for array in arrays])[0]
+        return result[()]
+
     def _score(self, params: Mapping[str, Any], **points: Any) -> dict[str, Values]:
         arrays = self._checked(params, **points)[: len(points)]
         _, slopes = self.derivatives("logpdf", *arrays, params=params, wrt=list(self.parameters), order=1)

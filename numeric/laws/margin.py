@@ -72,11 +72,20 @@ class Margin(Law):
 
     def moment(self, order: Any, **params: Any) -> Values:
         """E X**order for a positive integer order: infinite where it diverges, NaN where it is undefined."""
-        return self._evaluate("moment", params, order=_counts("order", order, "a moment's order"))
+        orders = _counts("order", order, "a moment's order")
+        return self._moment("moment", orders, params, order=orders)
 
     def mean(self, **params: Any) -> Values:
         """E X: infinite where it diverges, NaN where it is undefined."""
-        return self._evaluate("mean", params)
+        return self._moment("mean", 1, params)
+
+    def _moment(self, quantity: str, orders: Any, params: dict[str, Any], **points: Any) -> Values:
+        if self.terms.support()[0].low > -np.inf or self.terms.moment_bound().equals(np.inf):
+            return self._evaluate(quantity, params, **points)
+        self._checked(params, **points)
+        has_two_tails = np.isinf(self.support(**params)).all(axis=0)
+        has_no_sign = has_two_tails & (orders % 2 == 1) & (orders >= self.moment_bound(**params))
+        return self._where_defined(~has_no_sign, quantity, params, **points)
 
     def variance(self, **params: Any) -> Values:
         """The variance, infinite where the second moment is."""

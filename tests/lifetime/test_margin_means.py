@@ -68,3 +68,11 @@ def test_residual_life_where_the_survival_function_underflows():
 )
 def test_the_entropy_of_a_margin_whose_quantiles_underflow_every_hardware_number(name, params, law):
     assert sc.margin(name).entropy(**params) == pytest.approx(law.entropy(), rel=1e-10)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_mean_without_a_sign_is_nan_and_no_loss_of_digits():
+    cauchy = sc.margin("cauchy", backend="numpy")
+    assert math.isnan(cauchy.mean(loc=0, scale=1))
+    found = cauchy.moment([[1], [2], [3]], loc=[0, 1], scale=1)
+    assert str(found.tolist()) == "[[nan, nan], [inf, inf], [nan, nan]]"
