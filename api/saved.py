@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .blame import blaming
 from .described import rebuilt
 from .families import Copula, Margin
 from .model import Model, ShockModel
@@ -33,11 +34,10 @@ def load_fit(path: str | PathLike[str]) -> Fit:
     if not isinstance(saved, dict) or saved.get("kind") != KIND:
         raise ValueError(f"{path} is not a saved fit: write one with `symcopula fit --save` or Fit.save")
     try:
-        check_format(saved, FORMAT)
-        model = _model(saved["model"])
-        return Fit(model, restored(model, saved), saved["requested_method"], _gain=float(saved["gain"]))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        with blaming(path):
+            check_format(saved, FORMAT)
+            model = _model(saved["model"])
+            return Fit(model, restored(model, saved), saved["requested_method"], _gain=float(saved["gain"]))
     except (LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else "an entry is of the wrong kind"
         raise ValueError(f"{path} is damaged: {cause}") from None

@@ -1,7 +1,6 @@
 """Plans a study from a model and its settings, or from a TOML file."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .blame import blaming
 from .inference.study.design import Cell, Study, checked_cells, whole_number
 from .inference.study.grid import axis_names, listed
 from .model import Model, ShockModel
@@ -56,21 +56,13 @@ def plan_study(source: Any, designs: str | Iterable[str] = (), rng: Any = None, 
         path = STUDIES / f"{source}.toml" if source in study_names() else Path(source)
         if not path.exists():
             raise ValueError(f"{source} is neither a file nor a paper; {suggest(source, study_names())}")
-        with _blaming(str(source)):
+        with blaming(source):
             study = _study(read_toml(path), given, wanted)
     else:
         raise ValueError(f"a study is a Model, a System, a study file or a paper's name, not {source!r:.80}")
     if isinstance(rng, np.random.Generator | np.random.SeedSequence):
         rng = np.random.default_rng(rng).integers(2**53)
     return study if rng is None else replace(study, seed=whole_number("the seed", rng, 0))
-
-
-@contextmanager
-def _blaming(place: str | None) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}" if place else str(error)) from None
 
 
 def _study(file: Mapping[str, Any], given: Mapping[str, Any], wanted: list[str]) -> Study:
@@ -81,7 +73,7 @@ def _study(file: Mapping[str, Any], given: Mapping[str, Any], wanted: list[str])
         raise ValueError("each design needs a table headed [[design]]")
     designs: Designs = {}
     for number, table in enumerate(tables, 1):
-        with _blaming(f"design {number}" if len(tables) > 1 else None):
+        with blaming(f"design {number}" if len(tables) > 1 else None):
             check_keys(table, _DESIGN_KEYS, "[[design]]")
             keys = _overridden(_overridden(file, table), given)
             model = _model(keys)
@@ -102,7 +94,7 @@ def _cells(designs: Designs, wanted: list[str]) -> tuple[Cell, ...]:
     cells = []
     for name, (model, settings) in designs.items():
         if name in wanted or not wanted:
-            with _blaming(f"design {name}" if len(designs) > 1 else None):
+            with blaming(f"design {name}" if len(designs) > 1 else None):
                 cells += checked_cells(name, model, isinstance(model, ShockModel), **settings)
     return tuple(cells)
 

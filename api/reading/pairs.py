@@ -3,8 +3,7 @@
 import io
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
@@ -14,6 +13,7 @@ from typing import Any, BinaryIO, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..blame import blaming
 from ..datasets import CREDITS, dataset_file
 from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
@@ -183,7 +183,7 @@ def read_pairs(
     if len(tables) == 2:
         strength, stress = _of_two_files(sources, tables, wanted, notes)
         paired = bool(paired)
-    with _blaming(name := " and ".join(map(_title, sources))):
+    with blaming(name := " and ".join(map(_title, sources))):
         k, whole = system.k if system else 0, None
         if len(tables) == 1:
             found = Columns(tables[0], wanted, notes)
@@ -202,14 +202,6 @@ def _title(source: Source) -> str:
     return "standard input" if source == "-" else str(source)
 
 
-@contextmanager
-def _blaming(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{_title(source)}: {error}") from None
-
-
 def _table(
     source: Source,
     notes: list[str],
@@ -220,7 +212,7 @@ def _table(
     encoding: str | None = None,
 ) -> Table:
     place = _place(source, notes)
-    with _blaming(source), opened_within(place, LARGEST_FILE) as file:
+    with blaming(_title(source)), opened_within(place, LARGEST_FILE) as file:
         if starts_with(file, b"PK\x03\x04"):
             grid = read_workbook(file, sheet)
         else:
@@ -283,7 +275,7 @@ def _of_two_files(
     """The strengths' file comes first, unless the columns' names or the files' say the opposite."""
 
     def column_of(index: int, side: int) -> tuple[Columns, int]:
-        with _blaming(sources[index]):
+        with blaming(_title(sources[index])):
             columns = Columns(tables[index], wanted, notes, [side])
             table = columns.table
             return columns, table.find(wanted.columns[side]) if wanted.columns else columns.only(
@@ -306,7 +298,7 @@ def _of_two_files(
     variables = []
     for side, index in enumerate(order):
         columns, column = column_of(index, side)
-        with _blaming(sources[index]):
+        with blaming(_title(sources[index])):
             variable = Variable.read(
                 columns.table, column, columns.flags.get(side), columns.counts_for(column, side), notes
             )
