@@ -36,6 +36,11 @@ class Columns:
             if (name := wanted.flags[side][0])
         }
         everything = range(table.layout.width)
+        run_outs = [column for column in everything if table.has_run_outs(column)]
+        # The one column of run-outs is the strength's, unless the user has given it to the stress.
+        self._run_outs = run_outs if len(run_outs) == 1 and 0 in sides and not self.flags else []
+        if self._run_outs:
+            self.flags[0] = run_outs[0], 1
         counts = [wanted.counts[min(side, len(wanted.counts) - 1)] for side in sides if wanted.counts]
         if counts:
             self.counts = list(dict.fromkeys(table.find(name) for name in counts if name != NO_COUNTS))
@@ -48,6 +53,9 @@ class Columns:
         self.labels = [column for column in self.free if table.identifies(column)]
         measured = [c for c in self.free if c in table.layout.numeric and c not in self.labels]
         self.measured = [column for column in measured if not table.holds_flags(column)]
+        classes = [column for column in self.labels if column in table.layout.numeric]
+        if not self.measured and len(classes) == 1 and len(self.counts) == 2:
+            self.labels, self.measured = [c for c in self.labels if c not in classes], classes
         if len(self.measured) == 2 and not self.named():
             # Rising whole numbers under a name that says nothing, beside values with decimals, are labels.
             for column, other in (self.measured, self.measured[::-1]):
@@ -114,13 +122,24 @@ class Columns:
         found = f"{few} of the columns {table.listing(self.free)} hold measurements"
         return found + f", since {table.listing(labels)} only identifies the rows" * bool(labels)
 
+    def is_tally(self) -> bool:
+        """Whether one column of values or classes serves both variables, each with counts of its own."""
+        roles = {role_of(self.table.name(column)) for column in self.counts}
+        return (
+            len(self.measured) == 1
+            and len(self.counts) == 2
+            and (roles == {0, 1} or bool(self.wanted.counts))
+        )
+
     def counts_for(self, column: int, side: int) -> int | None:
-        """Of two columns of counts, each goes with the variable before it, unless they were named."""
+        """Of two columns of counts, each goes with the variable before it, unless names say otherwise."""
         counts = [other for other in self.counts if other != column]
         if len(counts) < 2:
             return next(iter(counts), None)
         if self.wanted.counts:
             return counts[side]
+        if self.is_tally():
+            return sorted(counts, key=lambda other: role_of(self.table.name(other)) or 0)[side]
         if column + 1 not in counts:
             raise ValueError(
                 f"the columns {self.table.listing(counts)} may all be counts: choose with --counts"
@@ -135,6 +154,10 @@ class Columns:
                 f"Each row was counted as often as {' or '.join(dict.fromkeys(counts))} says; "
                 f"if that is no count, give --counts {NO_COUNTS}."
             )
+        self.notes += [
+            f"The run-outs in {table.name(column)} were taken as censored strengths."
+            for column in self._run_outs
+        ]
         if not self.flags and (unused := [table.name(c) for c in rest if table.holds_flags(c)]):
             self.notes.append(
                 f"No flag was taken as censoring. If {' or '.join(unused)} marks censoring, "

@@ -9,11 +9,8 @@ from itertools import pairwise
 from .names import standard_unit
 from .numbers import Cell, is_missing, is_number, is_text, read_number
 from .rows import BLANKS, SAMPLE, Grid, Row
+from .summaries import without_summaries
 
-_SUMMARY = re.compile(
-    r"((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|sd|std|st\.? ?dev\w*)\W*",
-    re.IGNORECASE,
-)
 _SPOILT_NUMBER = re.compile(
     r"[<>≤≥~≈$€£]?\s*[-+]?[0-9]*[.,][0-9].*|[<>≤≥~≈$€£]\s*[0-9].*|[-+]?inf(inity)?", re.I
 )
@@ -53,11 +50,9 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     units = [row for row in rows[max(start - 1, 1) : start + 1] if _holds_units(row, numeric)][:1]
     if units and any(row.number < units[0].number for row in headers):
         headers, start = [row for row in headers if row != units[0]], rows.index(units[0]) + 1
-    end = len(rows)
-    while end > start and _is_footer(rows[end - 1], numeric, len(rows[start].cells)):
-        end -= 1
     repeated = [row.cells for row in headers]
-    body = [row for row in rows[start:end] if not _is_comment(row, numeric) and row.cells not in repeated]
+    body = [row for row in rows[start:] if not _is_comment(row, numeric) and row.cells not in repeated]
+    body = _without_remarks(without_summaries(_without_remarks(body, numeric), numeric), numeric)
     if not body or not numeric:
         raise ValueError("the file has no rows of numbers")
     labels = {row.number: [_label(cell) for cell in row.cells] for row in headers}
@@ -154,13 +149,20 @@ def _is_comment(row: Row, numeric: list[int]) -> bool:
     return 0 in numeric or not any(is_number(row.cell(column)) for column in numeric)
 
 
-def _is_footer(row: Row, numeric: list[int], width: int) -> bool:
-    """A total or a remark. A row that fills the table is data, however spoilt."""
+def _without_remarks(body: list[Row], numeric: list[int]) -> list[Row]:
+    end = len(body)
+    while end and _is_remark(body[end - 1], numeric, len(body[0].cells)):
+        end -= 1
+    return body[:end]
+
+
+def _is_remark(row: Row, numeric: list[int], width: int) -> bool:
+    """A row that fills the table is data, however spoilt."""
     filled = [str(cell) for cell in row.cells if cell != ""]
     is_remark = is_text(filled[0]) and not _SPOILT_NUMBER.fullmatch(filled[0])
     has_numbers = any(is_number(row.cell(column)) for column in numeric)
     is_full = len(row.cells) == width and all(row.cell(column) != "" for column in numeric)
-    return bool(_SUMMARY.fullmatch(filled[0])) or (is_remark and not has_numbers and not is_full)
+    return is_remark and not has_numbers and not is_full
 
 
 def _usual_width(body: list[Row]) -> int:

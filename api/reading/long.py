@@ -32,6 +32,7 @@ def find_kinds(columns: Columns) -> Kinds | None:
     if not is_asked and (all(map(table.has, wanted.columns)) if wanted.columns else columns.named()):
         return None
     texts = [column for column in columns.free if column not in table.layout.numeric]
+    texts = [column for column in texts if is_asked or wanted.columns or not table.has_outcomes(column)]
     candidates = {c: _distinct(table.labels(c)) for c in ([table.find(wanted.by)] if wanted.by else texts)}
     for column, labels in candidates.items():
         if wanted.columns:

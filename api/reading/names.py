@@ -50,7 +50,7 @@ _SAME = {
 }
 
 
-def _plain_words(name: str) -> list[str]:
+def plain_words(name: str) -> list[str]:
     """Without accents and digits, and with `appliedLoad` as two."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|\d", " ", letters))
@@ -60,7 +60,7 @@ def role_of(name: str) -> int | None:
     """0 for a strength, 1 for a stress. `Yield stress` and `Load capacity` are strengths."""
     found = {
         form
-        for word in _plain_words(name)
+        for word in plain_words(name)
         for form in (word, re.sub("e?s$", "", word), word.removesuffix("s"))
     }
     is_applied = not found.isdisjoint(_APPLIED.split()) and found.isdisjoint(
@@ -73,7 +73,7 @@ def role_of(name: str) -> int | None:
 
 def by_role(names: dict[int, str]) -> tuple[int, int] | None:
     """The keys of the one strength and the one stress among `names`, if the names leave no doubt."""
-    own = {key: _plain_words(name) for key, name in names.items()}
+    own = {key: plain_words(name) for key, name in names.items()}
     bare = {key: words(re.sub(r"[(\[].*", "", name)) for key, name in names.items()}
     ways = [
         [[key for key in names if word in own[key]] for word in ("strength", "stress")],
@@ -97,12 +97,12 @@ def names_identifier(name: str, of_specimen: bool = False) -> bool:
     if role_of(name) is not None and found[-1] not in _NUMBERING:
         return False
     known = _SPECIMENS if of_specimen else _IDENTIFIERS | _GROUPS
-    return set(found) <= known or _plain_words(name)[-1:] in ([word] for word in _NUMBERING)
+    return set(found) <= known or plain_words(name)[-1:] in ([word] for word in _NUMBERING)
 
 
 def names_counts(name: str) -> bool:
     """Whether this is a name of how often each row occurred; a frequency with a unit is not."""
-    found = set(_plain_words(name))
+    found = set(plain_words(name))
     return not found.isdisjoint(_COUNTS) and (
         found <= _COUNTS or (role_of(name) is not None and not unit_in(name))
     )

@@ -28,6 +28,7 @@ from .numbers import MARKS
 from .rows import read_text_grid, starts_with
 from .systems import in_runs, owners, read_side_by_side
 from .table import Table
+from .turning import in_columns
 from .variable import Variable, check_units
 from .workbook import read_workbook
 
@@ -179,7 +180,7 @@ def read_pairs(
         raise ValueError("give one file or two, the strengths' first, and likewise at most two --counts")
     flags = [(censored_x or event_x, 0 if event_x else 1), (censored_y or event_y, 0 if event_y else 1)]
     wanted, notes = Wanted(columns, flags, counts, paired, by, value, specimen), list[str]()
-    tables = [_table(each, notes, **format_) for each in sources]
+    tables = [_table(each, notes, None if columns else len(sources) == 2, **format_) for each in sources]
     if len(tables) == 2:
         strength, stress = _of_two_files(sources, tables, wanted, notes)
         paired = bool(paired)
@@ -205,20 +206,25 @@ def _title(source: Source) -> str:
 def _table(
     source: Source,
     notes: list[str],
+    is_one_sample: bool | None,
     sheet: str | None = None,
     header: int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
+    """`is_one_sample` is None if columns were named, and the file is then taken as it stands."""
     place = _place(source, notes)
     with blaming(_title(source)), opened_within(place, LARGEST_FILE) as file:
         if starts_with(file, b"PK\x03\x04"):
             grid = read_workbook(file, sheet)
         else:
             grid = read_text_grid(file, sheet=sheet, delimiter=delimiter, encoding=encoding)
-        table = Table(find_layout(grid, header), grid.delimiter, decimal)
-    notes += [*grid.notes, *table.layout.notes]
+        upright = grid if is_one_sample is None or header else in_columns(grid, is_one_sample)
+        # Rows that were turned need not be of one length.
+        layout = find_layout(upright if upright is grid else replace(upright, delimiter=None), header)
+        table = Table(layout, grid.delimiter, decimal)
+    notes += [*upright.notes, *table.layout.notes]
     return table
 
 
@@ -242,6 +248,8 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
     is_single = len(columns.measured) == 1 and not columns.named()
     if wanted.columns:
         chosen = dict(enumerate(map(table.find, wanted.columns)))
+    elif columns.is_tally():
+        chosen = dict.fromkeys((0, 1), columns.measured[0])
     elif is_single and (not others or role_of(table.full_name(columns.measured[0])) is not None):
         chosen = {role_of(table.full_name(columns.measured[0])) or 0: columns.measured[0]}
         labels = [table.name(column) for column in columns.labels if column in table.layout.numeric]
@@ -250,7 +258,7 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
         ]
     else:
         chosen = dict(enumerate(columns.likely()))
-    if len(set(chosen.values())) < len(chosen):
+    if len(set(chosen.values())) < len(chosen) and not columns.is_tally():
         raise ValueError(f"strength and stress are both column {table.listing([chosen[0]])}")
     counts = {side: columns.counts_for(column, side) for side, column in chosen.items()}
     strength, stress = (
@@ -265,6 +273,10 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
         if len(values) >= FEWEST_PAIRS and values.min() == values.max() > -np.inf:
             raise ValueError(f"column {table.listing([column])} is constant: every value is {values[0]:g}")
     columns.remark_on_the_rest(list(chosen.values()))
+    if columns.is_tally() and chosen[0] == chosen[1]:
+        strength, stress = (
+            replace(v, name=f"{role} {v.name}") for role, v in zip(ROLES, (strength, stress), strict=True)
+        )
     are_apart = len(chosen) == 1 or counts[0] != counts[1]
     return strength, stress, False if are_apart and not wanted.paired else wanted.paired
 

@@ -68,7 +68,7 @@ def _alike(columns: Columns) -> list[int]:
 
 def in_runs(stress: Variable, k: int, notes: list[str]) -> bool:
     """Whether each stress is written out k times over, once for each of its strengths."""
-    repeats = np.diff(stress.low) == 0
+    repeats = stress.low[1:] == stress.low[:-1]
     if k < 2 or len(stress.low) < _FEWEST_RUNS * k or stress.counts is not None or repeats.mean() < 1 / 3:
         return False
     # Rounded stresses that were sorted repeat as well, but not so evenly.

@@ -23,12 +23,16 @@ from .numbers import (
     read_number,
     read_numbers,
 )
+from .outcomes import censored_by_words, has_run_outs
 from .rows import SAMPLE
 
 _FLAG_WORDS: dict[Cell, Cell] = {
     **dict.fromkeys(("true", "t", "yes", "y"), 1.0),
     **dict.fromkeys(("false", "f", "no", "n"), 0.0),
 }
+_MAY_BE_CENSORED = re.compile(
+    r"[<>]\s*\D+|n\.?d\.?|b?[dq]l|lo[dq]|not detected|trace|.*\d\s*([*†→]+|\(?r/?o\)?)|.*run[- ]?out.*", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ class Table:
                 clash = is_number(cell) and np.isnan(low[index])
                 problem = f"a number with a decimal {MARKS[mark]}" if clash else "a finite number"
                 hint = "" if index or self.layout.headers else "; if this row has the names, give --header"
+                if _MAY_BE_CENSORED.fullmatch(str(cell)):
+                    hint = "; write a run-out as >VALUE, and a value below a detection limit as <LIMIT"
                 raise ValueError(f"{self._place(index, column)} is not {problem}{hint}")
             low[index], high[index] = limits
         return low, high
@@ -124,17 +130,30 @@ class Table:
             found += self.labels(other)
         return tuple(unit.strip("()[]") for unit in dict.fromkeys(found) if unit and standard_unit(unit))
 
-    def flags(self, column: int) -> Array:
-        """A column of 0 and 1, or of no and yes, with NaN for missing values."""
+    def censored(self, column: int, mark: int) -> Array:
+        """1 where a column's flag is `mark` or its words say censored, else 0, and NaN for no flag."""
+        if (said := censored_by_words(self._cells(column))) is not None:
+            return said
         values, wrong = self._flags(self._cells(column))
         if wrong.any():
             raise ValueError(
-                f"{self._place(int(wrong.argmax()), column)} is not 0 or 1, yes or no, true or false"
+                f"{self._place(int(wrong.argmax()), column)} is not 0 or 1, yes or no, true or false, "
+                "failure or run-out"
             )
-        return values
+        return np.where(np.isnan(values), np.nan, values == mark)
+
+    def has_outcomes(self, column: int) -> bool:
+        """Whether the column starts with words for censored and observed values."""
+        return censored_by_words(self._cells(column, SAMPLE)) is not None
+
+    def has_run_outs(self, column: int) -> bool:
+        """Whether the column is of text, and calls some rows run-outs."""
+        return column not in self.layout.numeric and has_run_outs(self._cells(column))
 
     def holds_flags(self, column: int) -> bool:
-        """Whether the column starts with both values of a flag and nothing else."""
+        """Whether the column starts with both values of a flag and nothing else, or has words for them."""
+        if self.has_outcomes(column):
+            return True
         values, wrong = self._flags(self._cells(column, SAMPLE))
         return not wrong.any() and 0 in values and 1 in values
 

@@ -33,7 +33,7 @@ class Variable:
         """`flag` is the column of the censoring flags, and the value that means censored."""
         (low, high), name = table.limits(column), table.name(column)
         rows = np.array([row.number for row in table.layout.body])
-        marks = table.flags(flag[0]) if flag else np.zeros(len(rows))
+        marks = table.censored(*flag) if flag else np.zeros(len(rows))
         if flag and (unflagged := np.isnan(marks) & ~np.isnan(low)).any():
             notes.append(
                 f"Left out {unflagged.sum()} value(s) of {name} for a missing flag in {table.name(flag[0])}: "
@@ -41,7 +41,7 @@ class Variable:
             )
             low, high = np.where(unflagged, np.nan, [low, high])
         repeats = None if counts is None else table.counts(counts, ~np.isnan(low))
-        return cls(name, low, high, marks == flag[1] if flag else None, repeats, rows, table.units(column))
+        return cls(name, low, high, marks == 1 if flag else None, repeats, rows, table.units(column))
 
     @classmethod
     def absent(cls, name: str) -> Variable:

@@ -13,6 +13,7 @@ from ...numeric.backends.table import Array
 from .sample import FEWEST_PAIRS, Flags, Readings, Sample
 
 _FEWEST_SORTED = 5  # distinct values, below which pairs are often in the same order by chance
+_SORTED_PER_MISPRINT = 15
 _MOST_COUNTED = 20_000_000
 # An interval this narrow beside the spread and the value says no more than its middle, and would cancel.
 _NARROW = 0.01
@@ -86,8 +87,15 @@ def check_informative(name: str, readings: Readings) -> None:
 
 
 def _is_sorted(values: Array) -> bool:
-    steps = np.diff(values)
-    return bool(np.count_nonzero(steps) >= _FEWEST_SORTED - 1 and ((steps >= 0).all() or (steps <= 0).all()))
+    """Either way, and but for a few misprints, as published data have."""
+    for rising in (values, -values):
+        falls = np.diff(rising) < 0
+        kept = rising[~(np.r_[falls, False] | np.r_[False, falls])] if falls.any() else rising
+        steps = np.diff(kept)
+        has_few = falls.sum() <= len(np.unique(kept)) // _SORTED_PER_MISPRINT if (steps >= 0).all() else False
+        if has_few and np.count_nonzero(steps) >= _FEWEST_SORTED - 1:
+            return True
+    return False
 
 
 def _steps(resolution: Any) -> tuple[float, float]:
