@@ -139,7 +139,9 @@ def fit_columns(
     if not names:
         return Optimum.of_nothing(count, known)
     starts = [{name: first[name] for name in names} for first in ([start] if start else _starts(columns))]
-    objective, axes = likelihood_of(columns).to_climb(names), margin_axes(columns, domains, starts[0])
+    # However near to the data a guess puts a threshold, this first climb stops a spacing short of them.
+    ends = {name: limit for name, (_, limit, _) in support_limits(columns, domains).items()}
+    objective, axes = likelihood_of(columns).to_climb(names), margin_axes(columns, domains, starts[0] | ends)
     optimum = best_of(objective, axes, [first | known for first in starts])
     return _past_the_spacing(objective, columns, domains, optimum)
 
