@@ -26,7 +26,7 @@ from .long import find_kinds, read_long
 from .names import role_of
 from .numbers import MARKS
 from .rows import read_text_grid, starts_with
-from .systems import in_runs, owners, read_side_by_side
+from .systems import in_runs, owners, read_side_by_side, system_hint
 from .table import Table
 from .turning import in_columns
 from .variable import Variable, check_units
@@ -43,6 +43,7 @@ _KEYWORDS = {
     r"header (\d+)": r"header=\1",
     "counts none": 'counts="none"',
     "ignore-units": "ignore_units=True",
+    r"system S/(\d+)": r"system=(S, \1)",
     "unpaired": "paired=False",
     "paired": "paired=True",
     r"(by|value) (\d+|COLUMN)": r"\1=\2",
@@ -257,7 +258,10 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
             f"{name} only identifies the rows; if it is a measurement, give --columns." for name in labels
         ]
     else:
-        chosen = dict(enumerate(columns.likely()))
+        try:
+            chosen = dict(enumerate(columns.likely()))
+        except ValueError as error:
+            raise ValueError(f"{error}{system_hint(columns)}") from None
     if len(set(chosen.values())) < len(chosen) and not columns.is_tally():
         raise ValueError(f"strength and stress are both column {table.listing([chosen[0]])}")
     counts = {side: columns.counts_for(column, side) for side, column in chosen.items()}

@@ -44,6 +44,14 @@ def read_side_by_side(columns: Columns, k: int, ignore_units: bool) -> tuple[Var
     return Variable("strength", low, high, None, None, repeated.rows), repeated
 
 
+def system_hint(columns: Columns) -> str:
+    """An addition to the refusal of a file whose columns look like those of whole systems."""
+    count = len(_alike(columns)) - 1
+    return f", or if each row is a system of which S strengths must hold, give --system S/{count}" * (
+        count > 0
+    )
+
+
 def _named(columns: Columns) -> list[int]:
     assert columns.wanted.columns
     table, (strengths, stress) = columns.table, columns.wanted.columns

@@ -131,6 +131,11 @@ def test_a_wrapped_list_is_one_sample_but_a_table_without_names_is_not(read):
         read(rows(X, Y / 100, X * 3, Y), rows(Y))
 
 
+def test_a_file_of_whole_systems_asks_for_the_option(read):
+    with pytest.raises(ValueError, match=r"--columns STRENGTH STRESS, or .* --system S/3$"):
+        read(["load,Anchor 1,Anchor 2,Anchor 3", *rows(Y, X, X[::-1], X + 1)])
+
+
 def test_a_misprint_does_not_make_pairs_of_sorted_columns():
     x, y = np.sort(RNG.normal(0, 1, (2, 60)))
     y[40] = y[34]
