@@ -34,7 +34,7 @@ def test_slightly_negative_dependence_ends_on_the_boundary(copula, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_almost_the_same_rank_order_ends_in_a_result_with_a_note(copula, method):
     x, y = np.sort(X[:50]), np.sort(Y[:50])[[1, 0, *range(2, 50)]]
-    fit = sc.Model(copula, "exponential", "exponential").fit(x, y, method)
+    fit = sc.Model(copula, "exponential", "exponential").fit(x, y, method, paired=True)
     assert 0.5 < fit.reliability <= 1
     assert any("perfect" in note for note in fit.notes)
 
