@@ -23,6 +23,7 @@ from ..search.events import joint_terms
 from ..search.folding import Params
 from ..search.kernels import quietly
 from ..search.likelihood import Likelihood
+from .constants import with_constants
 from .curve import has_one_curve, has_singular_part, pairs_on_curve
 from .solution import Solution
 
@@ -90,6 +91,14 @@ class Estimates:
     def target(self) -> Target:
         """What R is the reliability of."""
         return self.of or self.model
+
+    @property
+    def varied_target(self) -> Target:
+        """The same, for a gradient that is wanted in the estimates alone."""
+        model = with_constants(self.model, self.known)
+        if model is self.model:
+            return self.target
+        return OutOf(model, *self.structure) if self.structure else self.of or model
 
     @property
     def structure(self) -> Structure | None:
@@ -228,7 +237,7 @@ class Estimates:
         table, found = np.full((3, len(self.failed)), np.nan), ~self.failed
         wanted = self.obstacle == Obstacle.NONE
         if wanted.any():
-            holds, fails, gradient = self.target.reliability_terms(**self._off_the_bounds(wanted))
+            holds, fails, gradient = self.varied_target.reliability_terms(**self._off_the_bounds(wanted))
             with quietly():
                 slopes = np.array([gradient[name] for name in self.params]) / (holds * fails)
                 slopes[[name in self.fixed for name in self.params]] = 0

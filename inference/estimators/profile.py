@@ -86,7 +86,7 @@ class _Profile:
     """The profile likelihoods of some of the samples."""
 
     def __init__(self, estimates: Estimates, rows: NDArray[np.intp]) -> None:
-        self._problem, self._target = _problem(estimates, rows), estimates.target
+        self._problem, self._target = _problem(estimates, rows), estimates.varied_target
         start = _of_rows(estimates.params, rows)
         self._axes = joint_axes(self._problem, start)
         for name, axis in self._problem.copula_axes.items() if estimates.model.names else ():
