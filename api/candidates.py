@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from . import families
 from .families import Copula, Margin
@@ -11,53 +11,73 @@ from .inference.estimators.stated import check_fixed, with_tau
 from .inference.survey.candidates import Dependence
 from .inference.survey.levels import LOGIT
 from .model import Model
+from .numeric.formulas.graph import walk
 
 # Each of these keeps its shape when the unit changes.
 MARGINS = (
     "exponential", "weibull", "gamma", "lognormal", "normal", "gumbel_max", "gumbel_min", "frechet",
-    "lomax", "inverse_lomax", "weibull3",
+    "lomax", "inverse_lomax", "weibull3", "log_logistic", "logistic",
 )  # fmt: skip
-_FEWEST_FOR_A_THRESHOLD = 10
+_FEWEST_FOR_MORE = 10  # values, for more than two parameters or for a threshold
+_EITHER = (1, -1)
 # Each rotation to try, and the signs of the dependence for which it is.
-_AS_IS: dict[int, tuple[int, ...]] = {0: (1, -1)}
+_AS_IS: dict[int, tuple[int, ...]] = {0: _EITHER}
 _TURNED: dict[int, tuple[int, ...]] = {0: (1,), 180: (1,), 90: (-1,), 270: (-1,)}
 COPULAS: dict[str, Mapping[int, tuple[int, ...]]] = {
-    **dict.fromkeys(("independence", "gaussian", "frank", "fgm", "amh"), _AS_IS),
+    **dict.fromkeys(("independence", "gaussian", "frank", "fgm", "amh", "student"), _AS_IS),
     **dict.fromkeys(("clayton", "gumbel", "joe", "bb1"), _TURNED),
     "gumbel_exponential": {0: (-1,)},
 }
+# A search in df costs a hundred times as much, and mostly runs off towards Gauss's copula.
+_HELD: dict[str, Sequence[Mapping[str, float]]] = {"student": ({"df": 3.0}, {"df": 6.0})}
 
 
-def usual_margins(size: int, shared: Sequence[str] = ()) -> list[str]:
-    """The usual margins and the user's own that suit so many values and have the `shared` names."""
-    usual = [name for name in MARGINS if name != "weibull3" or size >= _FEWEST_FOR_A_THRESHOLD]
-    names = list(dict.fromkeys([*usual, *families.defined_names("margin")]))
+class Trial(NamedTuple):
+    """A copula, the `signs` of the dependence for which it is tried, and values at which it is `held`."""
+
+    copula: Copula
+    signs: tuple[int, ...] = _EITHER
+    held: Mapping[str, float] = {}
+
+    def dependence(
+        self, backend: str, fixed: Mapping[str, float] | None = None, tau: float | None = None
+    ) -> Dependence:
+        """As a survey takes it, with those of the `fixed` values that are its own."""
+        given = {**self.held, **(fixed or {})}
+        known = {name: value for name, value in given.items() if name in self.copula.parameters}
+        check_fixed(self.copula, known)
+        model = Model(self.copula, Margin(LOGIT), Margin(LOGIT), backend=backend)
+        return Dependence(model, with_tau(self.copula, known, tau), self.signs)
+
+
+def usual_margins(shared: Sequence[str] = ()) -> list[str]:
+    """The usual margins and the user's own that have the `shared` names."""
+    names = list(dict.fromkeys([*MARGINS, *families.defined_names("margin")]))
     able = [name for name in names if families.margin(name).parameters.keys() >= set(shared)]
     if not able:
         raise ValueError(f"none of the usual margins has {' and '.join(map(repr, shared))} to share")
     return able
 
 
-def copulas_to_try(
-    named: Sequence[Any] = (), rotations: Sequence[int] = ()
-) -> list[tuple[Copula, tuple[int, ...]]]:
-    """Each with the signs of the dependence for which it is tried."""
-    usual = COPULAS | dict.fromkeys(families.defined_names("copula"), _AS_IS)
-    if named or rotations:
-        turns: Iterable[int | None] = rotations or [None]
-        return [(families.copula(c, rotation=turn), (1, -1)) for c in named or usual for turn in turns]
-    return [(families.copula(c, rotation=turn), signs) for c in usual for turn, signs in usual[c].items()]
+def why_too_few(margin: Margin, size: int) -> str | None:
+    """Why so many values cannot speak for this margin against others, if they cannot."""
+    if size >= _FEWEST_FOR_MORE:
+        return None
+    has_threshold = not set(margin.terms.values).isdisjoint(walk(list(margin.terms.support())))
+    if not has_threshold and len(margin.parameters) <= 2:
+        return None
+    what = "a threshold" if has_threshold else "more than two parameters"
+    return f"a margin with {what} is tried from {_FEWEST_FOR_MORE} values on, or if it is named"
 
 
-def dependence(
-    copula: Copula,
-    signs: tuple[int, ...],
-    backend: str,
-    fixed: Mapping[str, float] | None = None,
-    tau: float | None = None,
-) -> Dependence:
-    """A copula as a survey takes it, with those of the `fixed` values that are its own."""
-    known = {name: value for name, value in (fixed or {}).items() if name in copula.parameters}
-    check_fixed(copula, known)
-    model = Model(copula, Margin(LOGIT), Margin(LOGIT), backend=backend)
-    return Dependence(model, with_tau(copula, known, tau), signs)
+def copulas_to_try(named: Sequence[Any] = (), rotations: Sequence[int] = ()) -> list[Trial]:
+    """The `named` ones as they are, or else the usual copulas and the user's own."""
+    if named:
+        return [Trial(families.copula(c, rotation=turn)) for c in named for turn in rotations or [None]]
+    own = families.defined_names("copula")
+    return [
+        Trial(families.copula(name, rotation=turn), signs, held)
+        for name, turns in (COPULAS | dict.fromkeys(own, _AS_IS)).items()
+        for turn, signs in (dict.fromkeys(rotations, _EITHER) or turns).items()
+        for held in (_HELD[name] if name in _HELD and name not in own else [{}])
+    ]

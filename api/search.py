@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from . import families
-from .candidates import copulas_to_try, dependence, usual_margins
-from .families import Copula
+from .candidates import Trial, copulas_to_try, usual_margins, why_too_few
+from .families import Margin
 from .inference.data.ranks import leans_negative
 from .inference.data.sample import ROLES
 from .inference.estimators.intervals import Side
@@ -47,15 +47,8 @@ class Search:
         self._interval, self._top = (level, side), top
         self._contest, self._named, sample = contest, named, contest.sample
         self._backend = "numpy" if sample.x.size < _WORTH_COMPILING else "auto"
-        self._copulas, self._margins = self._suitable_copulas(), []
-        for role, size in zip(ROLES, sample.sizes, strict=True):
-            if not (size or getattr(named, role)):
-                raise ValueError(
-                    f"no {role} was measured, so its law must be known: name it with {role}=MARGIN, "
-                    "and give its parameters with fixed={'NAME': VALUE}"
-                )
-            names = getattr(named, role) or usual_margins(size, named.shared)
-            self._margins.append([families.margin(name, backend=self._backend) for name in names])
+        self._copulas = self._suitable_copulas()
+        self._margins = list(map(self._suitable_margins, ROLES, sample.sizes))
         self._is_open = not (named.strength and named.stress)
         self._whole: dict[tuple[int, ...], Fit] = {}
         self._surveyed: Candidates | None = None
@@ -72,30 +65,47 @@ class Search:
             + (self._top + 1 if self._is_open else strengths * stresses * copulas)
         )
 
-    def _suitable_copulas(self) -> list[Copula]:
+    def _suitable_margins(self, role: str, size: int) -> list[Margin]:
+        if names := getattr(self._named, role):
+            return [families.margin(name, backend=self._backend) for name in names]
+        if not size:
+            raise ValueError(
+                f"no {role} was measured, so its law must be known: name it with {role}=MARGIN, "
+                "and give its parameters with fixed={'NAME': VALUE}"
+            )
+        margins = []
+        for name in usual_margins(self._named.shared):
+            if reason := why_too_few(margin := families.margin(name, backend=self._backend), size):
+                self._contest.untried[f"{name} for the {role}"] = reason
+            else:
+                margins.append(margin)
+        return margins
+
+    def _suitable_copulas(self) -> list[Trial]:
         contest, named = self._contest, self._named
         sample, options = contest.sample, copulas_to_try(named.copulas, named.rotations)
         if contest.tau is None and not sample.is_paired:
-            stated = [copula for copula, _ in options if contest.fixed.keys() >= copula.parameters.keys()]
+            stated = [trial for trial in options if contest.fixed.keys() >= trial.copula.parameters.keys()]
             if not named.copulas or (sample.is_sorted and not stated):
-                for copula, _ in options * bool(named.copulas):
-                    contest.rejected[copula.name] = "unpaired data say nothing of its parameters"
-                return [families.copula("independence")]
+                for trial in options * bool(named.copulas):
+                    contest.rejected[trial.copula.name] = "unpaired data say nothing of its parameters"
+                return [Trial(families.copula("independence"))]
         if named.copulas:
-            return [copula for copula, _ in options]
+            return options
         if contest.tau is None:
             sign = -1 if leans_negative(sample.pairs)[0] else 1
-            return [copula for copula, signs in options if sign in signs]
+            return [trial for trial in options if sign in trial.signs]
         able = []
-        for copula, signs in options if contest.tau else options[:1]:
+        for trial in options if contest.tau else options[:1]:
             with suppress(ValueError):
-                if np.sign(contest.tau or 1) in signs:
-                    dependence(copula, signs, "numpy", tau=contest.tau)
-                    able.append(copula)
-        return able or [families.copula("comonotone" if contest.tau > 0 else "countermonotone")]
+                if np.sign(contest.tau or 1) in trial.signs:
+                    trial.dependence("numpy", tau=contest.tau)
+                    able.append(trial)
+        return able or [Trial(families.copula("comonotone" if contest.tau > 0 else "countermonotone"))]
 
-    def _enter(self, copula: Any, strength: Any, stress: Any) -> Fit | None:
-        return self._contest.enter(Model(copula, strength, stress, shared=self._named.shared), self._backend)
+    def _enter(self, trial: Trial, strength: Any, stress: Any) -> Fit | None:
+        model = Model(trial.copula, strength, stress, shared=self._named.shared)
+        return self._contest.enter(model, self._backend, trial.held)
 
     def run(self) -> None:
         """Named margins are fitted in every combination, and others as the survey suggests."""
@@ -110,26 +120,29 @@ class Search:
                         contest.rank_margins(role, margins)
                 return
         strengths, stresses = map(contest.rank_margins, ROLES, self._margins)
-        dependences = []
-        for copula in self._copulas:
+        surveyed = []
+        for trial in self._copulas:
+            copula = trial.copula
             try:
-                stated = dependence(copula, (1, -1), self._backend, contest.fixed, contest.tau)
+                # The sign has been seen to, and may be that of a stated tau.
+                stated = trial._replace(signs=(1, -1)).dependence(self._backend, contest.fixed, contest.tau)
             except ValueError as error:
                 contest.rejected[copula.name] = str(error)
                 continue
             if can_survey(copula) and (
                 contest.sample.is_paired or len(stated.fixed) == len(copula.parameters)
             ):
-                dependences.append(stated)
+                surveyed.append((trial, stated))
                 continue
             for strength, stress in product(strengths[:_RIVALS], stresses[:_RIVALS]):
-                self._enter(copula, strength.column.margin, stress.column.margin)
-        if dependences:
-            self._survey(dependences, strengths, stresses)
+                self._enter(trial, strength.column.margin, stress.column.margin)
+        if surveyed:
+            self._survey(surveyed, strengths, stresses)
 
     def _survey(
-        self, dependences: list[Dependence], strengths: list[MarginFit], stresses: list[MarginFit]
+        self, surveyed: list[tuple[Trial, Dependence]], strengths: list[MarginFit], stresses: list[MarginFit]
     ) -> None:
+        trials, dependences = zip(*surveyed, strict=True)
         contest, shared = self._contest, self._named.shared
         found = survey(contest.sample, strengths, stresses, dependences, contest.step, contest.system)
         order = np.argsort(found.aic + (contest.penalty - 2) * found.count, kind="stable")
@@ -143,7 +156,7 @@ class Search:
         chosen = [tuple(found.parts[entry]) for entry in wanted if entry >= 0] or [(0, 0, 0)]
         for parts in chosen:
             margins = strengths[parts[1]].column.margin, stresses[parts[2]].column.margin
-            if fit := self._enter(dependences[parts[0]].model.copula, *margins):
+            if fit := self._enter(trials[parts[0]], *margins):
                 self._whole[parts] = fit
         if not shared:
             self._surveyed, self.tried = found, len(dependences) * len(strengths) * len(stresses)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import logit
 
 import symcopula as sc
-from symcopula.candidates import copulas_to_try, dependence, usual_margins
+from symcopula.candidates import copulas_to_try, usual_margins, why_too_few
 from symcopula.inference.data.sample import Readings, Sample
 from symcopula.inference.estimators.intervals import logit_interval
 from symcopula.inference.estimators.margins import fit_margin
@@ -18,6 +18,7 @@ from symcopula.inference.results.answer import interval_of_models
 from symcopula.inference.results.summary import Counted
 from symcopula.inference.survey.candidates import survey
 from symcopula.inference.survey.envelope import median_candidate
+from symcopula.numeric.backends.compiler import resolve_backend
 from symcopula.numeric.host.processes import run_tasks
 
 LEVEL = 0.95
@@ -55,11 +56,11 @@ CANDIDATES = [
     Truth("clayton:90", "gamma", "weibull", {"theta": 1.5, "shape_x": 12, "shape_y": 3, "scale_y": 5}, 0.03),
     Truth("gumbel", "weibull", "frechet", {"theta": 1.5, "shape_x": 8, "shape_y": 8, "scale_y": 20}, 1e-3),
     Truth("independence", "lognormal", "weibull", {"sigma_x": 0.15, "shape_y": 5, "scale_y": 20}, 1e-3),
-]
-OTHERS = [
     Truth(
         "student", "normal", "normal", {"rho": 0.6, "df": 4, "scale_x": 5, "loc_y": 40, "scale_y": 4}, 1e-2
     ),
+]
+OTHERS = [
     Truth(
         "plackett", "log_logistic", "lognormal", {"theta": 6, "shape_x": 12, "mu_y": 3, "sigma_y": 0.2}, 1e-2
     ),
@@ -78,6 +79,16 @@ OTHERS = [
         1e-3,
     ),
     Truth("independence", "dagum", "rayleigh", {"power_x": 3, "shape_x": 1.5, "scale_y": 1}, 0.3),
+    Truth(
+        "husler_reiss", "logistic", "gamma", {"theta": 1.5, "scale_x": 3, "shape_y": 25, "rate_y": 1}, 1e-3
+    ),
+    Truth(
+        "tawn",
+        "weibull",
+        "laplace",
+        {"theta": 3, "alpha": 0.5, "beta": 0.9, "shape_x": 12, "loc_y": 40, "scale_y": 3},
+        1e-2,
+    ),
 ]
 TRUTHS = [*CANDIDATES, *OTHERS]
 NAMED = [0, 1, 2, 4, 6]  # those whose lower bounds are studied with the model named
@@ -115,12 +126,14 @@ class Task(NamedTuple):
 
 def default_answers(sample: Sample, backend: str = "auto") -> np.ndarray:
     """What `compare` gives for each sample: the interval's ends and the lower bound, in logits."""
+    backend = resolve_backend(backend)  # left open, a small batch would stay on NumPy
+    usual = [sc.margin(name, backend=backend) for name in usual_margins()]
     margins = [
-        [fit_margin(sc.margin(name, backend=backend), readings) for name in usual_margins(size)]
+        [fit_margin(margin, readings) for margin in usual if not why_too_few(margin, size)]
         for readings, size in zip(sample.readings, sample.sizes, strict=True)
     ]
     copulas = copulas_to_try(() if sample.is_paired else ["independence"])
-    found = survey(sample, *margins, [dependence(copula, signs, backend) for copula, signs in copulas])
+    found = survey(sample, *margins, [trial.dependence(backend) for trial in copulas])
     answers = []
     for row in range(len(sample.x)):
         own, counted = found.of_sample(row), Counted.of(sample[row : row + 1], np.asarray)

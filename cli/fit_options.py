@@ -31,7 +31,7 @@ _CHOICES = (
 _OPTIONS = {
     "paired=True": "--paired",
     "paired=False": "--unpaired",
-    r"\b(resolution|tau|copula|strength|stress)=": r"--\1 ",
+    r"\b(resolution|tau|copula|strength|stress)=(?!')": r"--\1 ",
 }
 
 

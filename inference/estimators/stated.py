@@ -6,9 +6,11 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from ...numeric.backends.table import Array
 from ...numeric.laws.copula import Copula
+from ...numeric.laws.joint import Joint
 from ...numeric.laws.law import Law
 from ...numeric.terms.domain import suggest
 from ..data.sample import Rows
@@ -19,6 +21,7 @@ from ..search.newton import least_squares, maximize
 from ..search.starts import copula_starts
 
 _MATCHED = 1e-5
+_PROBES = expit(np.linspace(-9.3, 8.9, 16))  # off the simple fractions, where a copula may cross uv
 
 
 def as_fixed(fixed: Any) -> dict[str, float]:
@@ -38,6 +41,17 @@ def check_fixed(law: Law, fixed: Mapping[str, float]) -> None:
             raise ValueError(f"{law!r} has no parameter {name!r} to fix; {suggest(name, law.parameters)}")
         if not law.parameters[name].contains(value, fixed):
             raise ValueError(f"{name} cannot be fixed at {value:g}, outside its range {law.parameters[name]}")
+
+
+def states_independence(model: Joint, fixed: Mapping[str, float]) -> bool:
+    """Whether the copula has nothing left to estimate, and is the product uv under whatever name."""
+    copula = model.copula.with_backend("numpy")
+    if not (model.names and fixed.keys() >= copula.parameters.keys()):
+        return False
+    u, v = np.meshgrid(_PROBES, _PROBES)
+    with quietly():
+        found = copula.cdf(u, v, **{name: fixed[name] for name in copula.parameters})
+    return bool(np.allclose(found, u * v, rtol=1e-9, atol=0))
 
 
 def check_tau(tau: Any) -> None:

@@ -15,7 +15,8 @@ def check_sample(model: Joint, sample: Sample, fixed: Mapping[str, float]) -> No
     """Raises ValueError, naming the cause, if the free parameters cannot be estimated."""
     check_fixed(model, fixed)
     if (count := len(model.parameters) - len(fixed)) >= sample.x.shape[1]:
-        raise ValueError(f"too few rows: {sample} for the {count} parameters of {model!r}")
+        way_on = ". If the two are independent, paired=False needs fewer" * sample.is_paired
+        raise ValueError(f"too few rows: {sample} for the {count} parameters of {model!r}{way_on}")
     for side, role in enumerate(ROLES):
         names = model.names[role].values() if model.names else model.parameters
         free = [name for name in names if name not in fixed]

@@ -15,13 +15,15 @@ from ...numeric.host.lazy import cached_property
 from ..data.sample import ROLES
 from ..estimators.estimates import Estimates
 from ..estimators.intervals import Side, as_probabilities, checked_side, tails
+from ..estimators.stated import states_independence
 from ..search.kernels import quietly
 from ..survey.candidates import Candidates
 from ..survey.envelope import envelope, excesses, median_candidate, reach_in_aic
+from ..survey.overlap import LEAST
 from .contest import as_candidates, label
 from .fit import Fit
 from .formats import interval_text, interval_title, number, percent, probability
-from .notes import on_sample
+from .notes import on_mistakes, on_sample
 from .sections import Section
 from .summary import Counted
 from .systems import by_counting, on_components
@@ -67,15 +69,18 @@ class Answer:
         """R and the failure probability."""
         if self.basis == "counting":
             return self.counted.reliability, 1 - self.counted.reliability
-        if self.basis == "model":
-            return self.fits[0].reliability, self.fits[0].failure_probability
+        if fit := self._median_fit:
+            return fit.reliability, fit.failure_probability
         middle = self._candidates.logit[median_candidate(self._candidates)]
-        same = [
-            (fit.reliability, fit.failure_probability)
-            for fit in self.fits
-            if fit._estimates.logit[0] == middle
-        ]
-        return same[0] if same else (float(expit(middle)), float(expit(-middle)))
+        return float(expit(middle)), float(expit(-middle))
+
+    @cached_property
+    def _median_fit(self) -> Fit | None:
+        """The whole fit whose R is the answer, if there is one."""
+        if self.basis != "models":
+            return self.fits[0] if self.basis == "model" else None
+        middle = self._candidates.logit[median_candidate(self._candidates)]
+        return next((fit for fit in self.fits if fit._estimates.logit[0] == middle), None)
 
     def interval(self, level: float, side: str, of_failure: bool = False) -> tuple[float, float]:
         """For R, or for the failure probability."""
@@ -95,7 +100,7 @@ class Answer:
     @property
     def _witness(self) -> Counted | None:
         """Without pairs counting assumes independence, and so cannot speak against a stated dependence."""
-        return self.counted if self.fits[0].sample.is_paired or self._assumption == "independence" else None
+        return self.counted if self.fits[0].sample.is_paired or self._is_independent else None
 
     def bounds_interval(self, level: float, side: str) -> tuple[float, float]:
         """A lower confidence limit on the least R of any copula, and an upper one on the greatest."""
@@ -129,7 +134,15 @@ class Answer:
     def _in_words(self, level: float, side: Side) -> list[str]:
         """R and the two ends of its interval."""
         fails = self.interval(level, checked_side(side, True), True)[::-1]
-        return [_near_one(*self.estimate), *map(_near_one, self.interval(level, side), fails)]
+        middle = self._beyond[0] + _near_one(*self.estimate)
+        return [middle, *map(_near_one, self.interval(level, side), fails)]
+
+    @property
+    def _beyond(self) -> tuple[str, str]:
+        """Words before R and the failure probability, where they are only as far as a survey follows them."""
+        if self.basis != "models" or not math.isclose(min(self.estimate), LEAST, rel_tol=1e-6):
+            return "", ""
+        return ("above ", "below ") if self.estimate[0] > 0.5 else ("below ", "above ")
 
     def sentence(self, level: float, side: Side, names: Sequence[str] = ROLES) -> str:
         """The answer in words."""
@@ -151,24 +164,24 @@ class Answer:
             end, words = int(side == "upper"), ("at least", "at most")
             of_holds = f"and {words[end]} {ends[end]} with {percent(level)} confidence"
             of_fails = f"{words[1 - end]} {probability(fails[1 - end], 4)}"
-        chance = probability(self.estimate[1], 4)
+        chance = self._beyond[1] + probability(self.estimate[1], 4)
         return f"{start}, {of_holds}; the failure probability is {chance} ({of_fails})."
 
     @property
     def _assumption(self) -> str:
         if self.tau is not None:
             return f"a Kendall's tau of {self.tau:g}"
-        return (
-            "independence"
-            if all(f.model.copula.name == "independence" for f in self.fits)
-            else "the stated dependence"
-        )
+        return "independence" if self._is_independent else "the stated dependence"
+
+    @cached_property
+    def _is_independent(self) -> bool:
+        return all(states_independence(fit.model, fit.fixed) for fit in self.fits)
 
     def _choice(self, level: float) -> str:
         if self.basis == "counting":
             return "No fitted model has a valid interval, so this is the distribution-free answer."
         if self.basis == "model":
-            return f"This takes the model as given: {label(self.fits[0].model)}."
+            return f"This takes the model as given: {label(self.fits[0].model, self.fits[0].fixed)}."
         counting = int(np.sum(excesses(self._candidates) < reach_in_aic(level)))
         return (
             f"This allows for the choice among {max(self.tried, len(self.fits))} models, "
@@ -208,7 +221,12 @@ class Answer:
         """What to know before signing it."""
         sample = self.fits[0].sample
         unpaired = "Unpaired data cannot confirm the dependence; the last row holds whatever it is."
-        notes = [*on_sample(sample), *on_components(self.fits[0]._estimates), self._choice(level)]
+        notes = [
+            *on_mistakes(sample),
+            *on_sample(sample),
+            *on_components(self.fits[0]._estimates),
+            self._choice(level),
+        ]
         if self.basis != "counting":
             ends = (
                 self.fits[0]._logits(level, side)
@@ -264,6 +282,8 @@ class Answer:
             rows.insert(0, (f"by the {self.basis}", middle, " to ".join(ends)))
         if found["assumes"]:
             rows[-1] = ("distribution-free, if independent", *rows[-1][1:])
+            if fit := self._median_fit:  # the first model's margins may not allow the answer's R
+                bounds = fit._estimates.target.bounds(**fit.params)
             rows.append(
                 ("under any dependence", interval_text(bounds), interval_text(found["bounds_interval"]))
             )

@@ -198,7 +198,7 @@ class Comparison(Printable):
         )
         rows = [
             (
-                *parts_of(fit.model),
+                *parts_of(fit.model, fit.fixed),
                 f"{fit.aic:.3f}",
                 f"{fit.bic:.3f}",
                 probability(fit.reliability, 4),

@@ -57,6 +57,7 @@ class Contest:
         self.margins: dict[str, tuple[MarginScore, ...]] = {}
         self._fits: dict[str, Fit] = {}
         self.rejected: dict[str, str] = {}
+        self.untried: dict[str, str] = {}
 
     @property
     def penalty(self) -> float:
@@ -87,11 +88,17 @@ class Contest:
         self.margins[role] = tuple(score for score, _ in scored)
         return [found for _, found in scored]
 
-    def enter(self, model: Joint, backend: str | None = None) -> Fit | None:
-        """Fits a model, unless it has been tried. `backend` serves this fit, and no later work with it."""
-        if (name := label(model)) not in self._fits and name not in self.rejected:
+    def enter(
+        self, model: Joint, backend: str | None = None, held: Mapping[str, float] | None = None
+    ) -> Fit | None:
+        """Fits a model, unless it has been tried. `backend` serves this fit, and no later work with it.
+
+        The `held` values are fixed for this candidate alone.
+        """
+        if (name := label(model, held)) not in self._fits and name not in self.rejected:
             try:
-                known = {key: value for key, value in self.fixed.items() if key in model.parameters}
+                given = {**(held or {}), **self.fixed}
+                known = {key: value for key, value in given.items() if key in model.parameters}
                 known = with_tau(model.copula, known, self.tau)
                 twin = model.with_backend(backend) if backend else model
                 found = replace(fit(twin, self.sample, self.method, fixed=known), model=model)
@@ -121,7 +128,7 @@ class Contest:
         continuous, singular = (
             [f for f in ranked if has_singular_part(f.model) == kind] for kind in (False, True)
         )
-        return continuous or singular, singular if continuous else [], self.rejected | flaws
+        return continuous or singular, singular if continuous else [], self.rejected | flaws | self.untried
 
     def reasons(self) -> str:
         """Why candidates could not be fitted, for an error message."""
@@ -158,16 +165,18 @@ def as_candidates(fits: Sequence[Fit]) -> Candidates:
     )
 
 
-def parts_of(model: Joint) -> tuple[str, str, str]:
-    """The copula with its rotation, the strength's margin and the stress's, in words."""
-    turn = f" {model.copula.rotation}°" if model.copula.rotation else ""
-    return model.copula.name + turn if model.names else model.name, model.strength.name, model.stress.name
+def parts_of(model: Joint, fixed: Mapping[str, float] | None = None) -> tuple[str, str, str]:
+    """The copula with its rotation and its `fixed` values, the strength's margin and the stress's."""
+    copula = model.copula
+    words = [copula.name, *[f"{copula.rotation}°"] * bool(copula.rotation)]
+    words += [f"{name}={fixed[name]:.4g}" for name in copula.parameters if fixed and name in fixed]
+    return " ".join(words) if model.names else model.name, model.strength.name, model.stress.name
 
 
-def label(model: Joint) -> str:
+def label(model: Joint, fixed: Mapping[str, float] | None = None) -> str:
     """Such as `clayton 180° (weibull, gamma)`."""
     shared = f"; shared {', '.join(model.shared)}" if model.shared else ""
-    return "{} ({}, {}{})".format(*parts_of(model), shared)
+    return "{} ({}, {}{})".format(*parts_of(model, fixed), shared)
 
 
 def by_reason(reasons: Mapping[str, str]) -> list[str]:

@@ -14,6 +14,8 @@ def number(value: float | None, digits: int = 6) -> str:
 
 def probability(value: float | None, digits: int = 6) -> str:
     """As `number`, with enough digits that a value short of 1 never reads as 1."""
+    if value is not None and 0 < value < 1e-320:
+        return "0"  # only the least double, which stands for an underflow
     if value is not None and 0.5 < value < 1:
         digits = min(16, max(digits, 2 - math.floor(math.log10(1 - value))))
     return number(value, digits)

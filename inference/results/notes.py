@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...numeric.backends.table import Array
 from ..data.ranks import spearman_rho
-from ..data.sample import ROLES, Sample
+from ..data.sample import ROLES, Flags, Sample
 from ..estimators.curve import has_one_curve, pairs_on_curve
 from ..estimators.estimates import Estimates, Obstacle
 from ..estimators.margins import support_limits
 from ..estimators.problem import Problem
+from ..estimators.stated import states_independence
 from ..search.axes import INSET
 
 _NEARLY_PERFECT = 0.99
@@ -29,6 +32,7 @@ NO_INTERVAL = {
 NO_PROFILE = (
     "This fit has no likelihood to profile, or one that is tied to a singular curve: use the delta interval."
 )
+_FEWEST_FOR_STRAYS, _STRAY, _OTHER_UNIT = 8, 3, 50
 _COARSE = 0.4  # a step, in standard deviations, at which rounding adds over 1% to a variance
 
 
@@ -62,6 +66,40 @@ def _on_rounding(sample: Sample) -> Iterator[str]:
                 return
 
 
+def on_mistakes(sample: Sample) -> Iterator[str]:
+    """The notes on what looks like a slip in the data: a stray value, a sign, a unit, or swapped columns."""
+    x, y = (readings.present.values[0] for readings in sample.of_margins)
+    for side, readings in enumerate(sample.of_margins):
+        if len(rows := _strays(readings.values[0], readings.exact[0])):
+            more = f" (and {len(rows) - 1} more)" * (len(rows) > 1)
+            yield (
+                f"{sample.place(side, rows[0])} = {readings.values[0, rows[0]]:g}{more} lies far from the "
+                "other values, and was fitted like them. If it is a misprint, mend it; if it is a code for "
+                "no value, leave it empty."
+            )
+    if not (len(x) and len(y)):
+        return
+    if (y < 0).all() and (np.all(x > 0) or np.median(x) < np.median(y)):
+        yield "Every stress is negative, and signs count. If that only marks compression, give magnitudes."
+    elif y.min() > 0 and x.min() > _OTHER_UNIT * y.max():
+        yield f"Every strength is over {_OTHER_UNIT} times every stress: check that the two are in one unit."
+    elif np.quantile(x, 0.75) < np.quantile(y, 0.25):
+        yield "The stresses are well above the strengths: check that they are not swapped, and in one unit."
+
+
+def _strays(values: Array, exact: Flags) -> NDArray[np.intp]:
+    """The few outermost exact values that a gap of several times the range of the rest parts from it."""
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+    if len(order) >= _FEWEST_FOR_STRAYS:
+        for inward in (order, order[::-1]):
+            places = np.abs(values[inward] - values[inward[-1]])
+            outer, rest = places[: len(order) // 5], places[1 : len(order) // 5 + 1]
+            if len(gaps := np.flatnonzero((outer - rest > _STRAY * rest) & (rest > 0))):
+                strays = inward[: gaps[-1] + 1]
+                return np.sort(strays[exact[strays]])
+    return order[:0]
+
+
 def on_sample(sample: Sample) -> Iterator[str]:
     """The notes on how the data were taken."""
     yield from on_order(sample)
@@ -78,7 +116,7 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
     model, sample, obstacle = estimates.model, estimates.sample, Obstacle(estimates.obstacle[0])
     yield from on_sample(sample)
     if not sample.is_paired:
-        stated = "independence" if model.copula.name == "independence" else "the stated dependence"
+        stated = "independence" if states_independence(model, estimates.known) else "the stated dependence"
         yield f"The data are not paired, so {stated} is assumed: they cannot confirm it."
     if gain:
         yield (

@@ -192,7 +192,7 @@ class _MarginPairs:
 
     def _logit(self, dependence: Dependence, rows: Indices, optimum: Optimum) -> tuple[Array, Array]:
         copula = dependence.model.copula
-        logit, of_copula, of_margins = self._overlap.logit(copula, optimum.params, rows)
+        logit, of_copula, of_margins = self._overlap.logit(copula, optimum.params, rows, dependence.fixed)
         pushes, further = np.zeros((len(rows), self._sample.x.shape[1])), np.zeros(len(rows))
         by_margin = np.hsplit(of_margins, [self._margins[0].width])
         for slopes, (influence, own, inverse) in zip(by_margin, self._errors, strict=True):
@@ -245,7 +245,7 @@ class _MarginPairs:
                 value = moved[name]
                 low, high = (value + 0.9 * (end - value) for end in copula.parameters[name].ends(moved))
                 moved[name] = np.clip(value + way * step, low, high)
-            changes.append(self._overlap.logit(copula, moved, rows)[0] - logit)
+            changes.append(self._overlap.logit(copula, moved, rows, copula.parameters)[0] - logit)
         reach = np.maximum([-np.min(changes, axis=0), np.max(changes, axis=0)], 0)
         return np.asarray(np.where(spread > 0, reach / (_SECANT * spread), 0))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -38,23 +38,26 @@ LOGIT.functions.update(
 
 
 @lru_cache(maxsize=256)
-def _runner(terms: Terms, quantity: str, count: int, use_c: bool) -> TableRunner:
+def _runner(terms: Terms, quantity: str, count: int, use_c: bool, held: frozenset[str]) -> TableRunner:
     points, law = _POINTS[:count], getattr(terms, quantity)
     formula: Node = (
         law(*points).logit if quantity == "probability" else law(*map(Probability.from_logit, points))
     )
-    slopes = [differentiate([formula], source)[0] for source in (points[-1], *terms.values)]
+    slopes = [differentiate([formula], points[-1])[0]]
+    slopes += [ZERO if value.label in held else differentiate([formula], value)[0] for value in terms.values]
     outputs = substitute([formula, *slopes], {TINY: ZERO, LEAN: ZERO})
     return TableRunner(Program([*points, *terms.values], outputs), count, use_c)
 
 
-def roughly(law: Law, quantity: str, params: Params, *points: Array) -> tuple[Array, Array, Array]:
+def roughly(
+    law: Law, quantity: str, params: Params, *points: Array, held: Iterable[str] = ()
+) -> tuple[Array, Array, Array]:
     """A quantity (b, m) in unguarded doubles, and its slopes in the last point and the parameters (b, k, m).
 
-    Probabilities come and go as logits. A slope that does not exist is 0.
+    Probabilities come and go as logits. A slope that does not exist is 0, as is one in a `held` parameter.
     """
     values = np.reshape([params[name] for name in law.parameters], (-1, len(points[0]))).T
-    runner = _runner(law.terms, quantity, len(points), law.backend == "c")
+    runner = _runner(law.terms, quantity, len(points), law.backend == "c", frozenset(held))
     out = runner([np.ascontiguousarray(p) for p in points], np.ascontiguousarray(values), points[0].shape[1])[
         0
     ]

@@ -6,6 +6,7 @@ so that the nodes of a pair of margins serve every copula, and a copula's kernel
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,8 +51,10 @@ class Overlap:
         slopes = np.nan_to_num(np.hstack([moves * rise[:, None], slopes]), posinf=0, neginf=0)
         return cls(nodes, levels, weights / weights.sum(1, keepdims=True), slopes)
 
-    def logit(self, copula: Copula, params: Params, rows: NDArray[np.intp]) -> tuple[Array, Array, Array]:
-        """logit R of these `rows`, and its gradients in the copula's parameters and in the margins'."""
+    def logit(
+        self, copula: Copula, params: Params, rows: NDArray[np.intp], held: Collection[str]
+    ) -> tuple[Array, Array, Array]:
+        """logit R of these `rows`, and slopes in the copula's parameters (0 if `held`) and the margins'."""
         logit, of_margins = np.empty(len(rows)), np.empty((len(rows), self.slopes.shape[1]))
         of_copula = np.empty((len(rows), len(copula.parameters)))
         mostly_holds = (np.nan_to_num(expit(self.stress[rows])) * self.weights[rows]).sum(1) > 0.5
@@ -63,7 +66,9 @@ class Overlap:
                 continue
             own, weights = rows[some], self.weights[rows[some]]
             chosen = {name: values[some] for name, values in params.items()}
-            law, rise, slopes = roughly(copula, quantity, chosen, self.strength[own], self.stress[own])
+            law, rise, slopes = roughly(
+                copula, quantity, chosen, self.strength[own], self.stress[own], held=held
+            )
             # Doubles may fail far out, where the law is all but 0 or 1.
             law = np.where(
                 np.isnan(law), sign * (self.stress[own] - self.strength[own]) > 0, np.clip(law, 0, 1)

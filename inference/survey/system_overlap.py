@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,13 +35,16 @@ class SystemOverlap:
         nodes = min(2 + math.ceil(1.5 * math.sqrt(structure.k)), _MOST_NODES)
         return cls(Overlap.of(stresses, strengths, nodes), stresses.width, structure)
 
-    def logit(self, copula: Copula, params: Params, rows: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+    def logit(
+        self, copula: Copula, params: Params, rows: NDArray[np.intp], held: Collection[str]
+    ) -> tuple[Array, Array, Array]:
         """As that of an `Overlap`."""
         given_v, path = copy.copy(copula), self.exchanged
         given_v.terms = copula.terms.transposed()
         v, u, weights = path.strength[rows], path.stress[rows], path.weights[rows]
         (fails, *falls), (holds, *rises) = (
-            roughly(given_v, quantity, params, v, u) for quantity in ("conditional_cdf", "conditional_sf")
+            roughly(given_v, quantity, params, v, u, held=held)
+            for quantity in ("conditional_cdf", "conditional_sf")
         )
         # Doubles may fail far out, where the law is all but 0 or 1.
         is_lost = np.isnan(fails + holds)

@@ -31,7 +31,13 @@ def test_margins_are_ranked_and_those_without_support_are_listed():
     rng = np.random.default_rng(1)
     x, y = rng.lognormal(1, 0.8, 300), rng.normal(0.5, 1, 300)
     found = sc.compare(x, y, copula="independence")
-    assert (found.best.model.strength.name, found.best.model.stress.name) == ("lognormal", "normal")
+    peers = {"lognormal": stats.lognorm, "log_logistic": stats.fisk}
+    aics = {name: 4 + 2 * law.nnlf(law.fit(x, floc=0), x) for name, law in peers.items()}
+    assert {s.margin.name: s.aic for s in found.margins["strength"][:2]} == pytest.approx(aics)
+    assert (found.best.model.strength.name, found.best.model.stress.name) == (
+        min(aics, key=aics.get),
+        "normal",
+    )
     loglik = stats.norm.logpdf(y, y.mean(), y.std()).sum()
     assert found.margins["stress"][0].aic == pytest.approx(4 - 2 * loglik)
     assert found.rejected["weibull for the stress"].startswith(f"y[{np.argmax(y < 0)}] = ")
