@@ -73,7 +73,8 @@ def why_too_few(margin: Margin, size: int) -> str | None:
 def copulas_to_try(named: Sequence[Any] = (), rotations: Sequence[int] = ()) -> list[Trial]:
     """The `named` ones as they are, or else the usual copulas and the user's own."""
     if named:
-        return [Trial(families.copula(c, rotation=turn)) for c in named for turn in rotations or [None]]
+        angles: Sequence[int | None] = list(rotations) or [None]
+        return [Trial(families.copula(c, rotation=angle)) for c in named for angle in angles]
     own = families.defined_names("copula")
     return [
         Trial(families.copula(name, rotation=turn), signs, held)

@@ -111,7 +111,7 @@ class Search:
         """Named margins are fitted in every combination, and others as the survey suggests."""
         contest, shared = self._contest, self._named.shared
         if not self._is_open:
-            fits = [self._enter(*parts) for parts in product(self._copulas, *self._margins)]
+            fits = [self._enter(trial, *pair) for trial in self._copulas for pair in product(*self._margins)]
             if sum(fit is not None for fit in fits) < 2:
                 return
             if shared or contest.method != "ifm":

@@ -98,7 +98,9 @@ class Problem:
             starts = [{name: self.start[name] for name in axes}]
         else:
             beta = blomqvist_beta(pairs.x, pairs.y) if beta is None else beta
-            starts = copula_starts(self.model.copula.terms, np.nan_to_num(beta), count=3)
+            # With the others fixed, one parameter needs no more starts than a family that has only one.
+            count = 1 if len(axes) == 1 < len(self.model.copula.parameters) else 3
+            starts = copula_starts(self.model.copula.terms, np.nan_to_num(beta), count)
         return best_of(objective, axes, [start | fixed for start in starts])
 
     def support_ends(self, optimum: Optimum) -> tuple[Flags, Array]:
