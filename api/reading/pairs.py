@@ -25,7 +25,7 @@ from .layout import find_layout, list_rows
 from .long import find_kinds, read_long
 from .names import role_of
 from .numbers import MARKS
-from .rows import read_text_grid, starts_with
+from .rows import SAMPLE, read_text_grid, starts_with
 from .systems import in_runs, owners, read_side_by_side, system_hint
 from .table import Table
 from .turning import in_columns
@@ -246,6 +246,7 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
     if kinds := find_kinds(columns):
         return read_long(columns, kinds)
     others = [column for column in columns.free if column not in (*columns.measured, *columns.labels)]
+    others = [column for column in others if table.full_name(column) or any(table.labels(column, SAMPLE))]
     is_single = len(columns.measured) == 1 and not columns.named()
     if wanted.columns:
         chosen = dict(enumerate(map(table.find, wanted.columns)))

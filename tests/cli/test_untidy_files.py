@@ -136,6 +136,10 @@ def test_a_file_of_whole_systems_asks_for_the_option(read):
         read(["load,Anchor 1,Anchor 2,Anchor 3", *rows(Y, X, X[::-1], X + 1)])
 
 
+def test_a_trailing_delimiter_is_no_second_variable(read):
+    assert read(["No.,Cycles,", *rows(range(14), X, [""] * 14)]).x.tolist() == X.tolist()
+
+
 def test_a_misprint_does_not_make_pairs_of_sorted_columns():
     x, y = np.sort(RNG.normal(0, 1, (2, 60)))
     y[40] = y[34]
