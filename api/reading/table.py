@@ -170,8 +170,8 @@ class Table:
         values = values[~np.isnan(values)]
         if len(values) > 5 and np.array_equal(values[: len(values) // 2 * 2 : 2], values[1::2]):
             values = values[::2]
-        steps = np.diff(values)
-        if len(values) < 3 or not (np.all(values == np.floor(values)) and np.all(steps > 0)):
+        is_whole = (values == np.floor(values)) & (np.abs(values) < 2.0**53)
+        if len(values) < 3 or not (is_whole.all() and np.all((steps := np.diff(values)) > 0)):
             return False
         return bool(
             np.all(steps == 1)
@@ -180,9 +180,8 @@ class Table:
 
     def is_in_order(self, column: int) -> bool:
         """Whether the column starts with whole numbers that rise."""
-        return self.is_whole(column) and bool(
-            np.all(np.diff(read_numbers(self._cells(column, SAMPLE), ".")) > 0)
-        )
+        values = read_numbers(self._cells(column, SAMPLE), ".")
+        return self.is_whole(column) and bool(np.all(values[1:] > values[:-1]))
 
     def identifies(self, column: int) -> bool:
         """Whether the column labels the rows, by its name or by counting them, and measures nothing."""

@@ -39,7 +39,7 @@ def _are_alike(rows: list[Row]) -> bool:
     columns: list[tuple[Cell, ...]] = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
     mark = proven_mark([cell for row in rows for cell in row.cells]) or "."
     table = np.array([read_numbers(cells, mark) for cells in columns])
-    table = table[np.isfinite(table).any(1)]
+    table = table[np.isfinite(table).any(1)] / 4  # so that no difference overflows
     steps = np.diff(table.T[np.isfinite(table.T)])
     if not table.size or (steps >= 0).all():
         return True

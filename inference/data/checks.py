@@ -88,7 +88,7 @@ def check_informative(name: str, readings: Readings) -> None:
 
 def _is_sorted(values: Array) -> bool:
     """Either way, and but for a few misprints, as published data have."""
-    for rising in (values, -values):
+    for rising in (values / 2, -values / 2):  # so that no difference overflows
         falls = np.diff(rising) < 0
         kept = rising[~(np.r_[falls, False] | np.r_[False, falls])] if falls.any() else rising
         steps = np.diff(kept)

@@ -152,6 +152,11 @@ def test_round_trip(tmp_path_factory, values, delimiter, mark, encoding, newline
     assert found.rows[0] == len(above) + 2
 
 
+def test_the_largest_doubles_are_read_without_an_overflow(tmp_path):
+    (tmp_path / "a.csv").write_text("a,b\n3,1.7e308\n1,-1.7e308\n0,2\n", encoding="utf-8")
+    assert read_pairs(tmp_path / "a.csv").y.tolist() == [1.7e308, -1.7e308, 2]
+
+
 def test_read_data_serves_python_in_its_own_terms(tmp_path):
     path = tmp_path / "beams.csv"
     path.write_text("a;b;c\n52,1;31,4;2,5\n;;3,5\n61,3;44,2;1,5\n44,6;28,9;7,5\n58,0;36,7;0,5\n")

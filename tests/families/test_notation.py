@@ -98,7 +98,9 @@ def test_a_margin_against_scipy(name):
         assert margin.pdf(x, **params) == pytest.approx(law.pdf(x), rel=1e-9)
         assert margin.support(**params) == pytest.approx(law.support())
         found = margin.mean(**params), margin.variance(**params)
-        assert found == pytest.approx(law.stats(), rel=1e-8, abs=1e-10)
+        with np.errstate(invalid="ignore"):  # older releases of SciPy divide by a shape of 0
+            moments = law.stats()
+        assert found == pytest.approx(moments, rel=1e-8, abs=1e-10)
 
 
 def test_moments_follow_the_side_that_a_support_has_flipped_to():

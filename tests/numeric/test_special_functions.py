@@ -160,6 +160,8 @@ def test_elliptical_cdfs_keep_their_digits_in_the_tails(rho, df):
     u, v = np.array([[0.1, 0.3, 0.5, 1e-6, 1e-9], [0.2, 0.7, 0.5, 0.999, 1e-7]])
     name, params = ("student", {"rho": rho, "df": df}) if df else ("gaussian", {"rho": rho})
     x, y = (scipy_special.stdtrit(df, p) if df else scipy_special.ndtri(p) for p in (u, v))
+    if df:  # older releases of SciPy give these quantiles to 11 digits only
+        x, y = (t - (scipy_stats.t.cdf(t, df) - p) / scipy_stats.t.pdf(t, df) for t, p in ((x, u), (y, v)))
     exact = [elliptical_by_conditioning(a, b, rho, df) for a, b in zip(x, y, strict=True)]
     for backend in ("numpy", "c"):
         assert_allclose(sc.copula(name, backend=backend).cdf(u, v, **params), exact, rtol=2e-11)
