@@ -92,14 +92,15 @@ def split_equations(source: str) -> list[Equation]:
             equations[-1].relations, mode = clause.relations[links:], ""
             continue
         mode = _mode(clause, mode)
-        is_stated = set(clause.relations) == {"="} and not is_listing and not _is_value(clause)
+        is_equality = bool(clause.sides) and set(clause.relations) == {"="}
+        is_stated = is_equality and not is_listing and not _is_value(clause)
         if is_stated and equations and not mode and _explains(clause, equations[-1]):
             equations[-1].where.append(Equation(clause.sides))
         elif clause.sides and (not equations or (is_stated and not mode)):
             others = [sign for sign in clause.relations if sign != "="]
             equal = clause.relations.index(others[0]) + 1 if others else None
             equations.append(Equation(clause.sides[:equal], others, words=clause.words))
-        elif clause.sides and is_stated and mode == "where":
+        elif is_stated and mode == "where":
             equations[-1].where.append(Equation(clause.sides))
         elif clause.sides and not (clause.relations or _is_item(clause.text) or equations[-1].conditions):
             equations[-1].remarks.append(clause.text)

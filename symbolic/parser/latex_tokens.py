@@ -93,7 +93,7 @@ class LatexTokens:
 
     def __iter__(self) -> Iterator[Token]:
         while self.position < len(self.source):
-            if self.position in self.postponed:
+            if self.postponed.get(self.position, 0) > self.position:
                 self.position = self.postponed[self.position]
             elif token := self.token(self.position):
                 yield token

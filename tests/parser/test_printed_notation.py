@@ -4,7 +4,7 @@ import math
 
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
@@ -144,6 +144,8 @@ PIECES = [
 
 @settings(max_examples=600, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=12).map(" ".join))
+@example(r"\text{if} =")
+@example("x ^ I_")
 def test_any_run_of_notation_is_read_or_refused(text):
     for equation in split_equations(text):
         assert all(0 <= side.start <= side.end <= len(text) for side in equation.sides)
