@@ -51,7 +51,7 @@ def checked_sample(
         )
     repeats = _counts(counts, sizes)
     kept = [r.seen & (count > 0) for r, count in zip(both, repeats, strict=True)]
-    is_sorted = paired is None and all(_is_sorted(r.values[0, k]) for r, k in zip(both, kept, strict=True))
+    is_sorted = paired is None and _are_sorted(*(r.values[0, k] for r, k in zip(both, kept, strict=True)))
     pairs = int(repeats[0][kept[0] & kept[1]].sum()) if sizes[0] == sizes[1] else 0
     if paired is None:
         has_few = pairs < FEWEST_PAIRS and pairs < max(k.sum() for k in kept)
@@ -86,16 +86,22 @@ def check_informative(name: str, readings: Readings) -> None:
         raise ValueError(f"{name} is constant (every value is {values[0]:g}), so nothing can be fitted")
 
 
-def _is_sorted(values: Array) -> bool:
-    """Either way, and but for a few misprints, as published data have."""
+def _are_sorted(x: Array, y: Array) -> bool:
+    """Each on its own. A row that is out of order in both is no misprint: it shows that they are pairs."""
+    first, second = _misprints(x), _misprints(y)
+    return first is not None and second is not None and first.isdisjoint(second)
+
+
+def _misprints(values: Array) -> set[int] | None:
+    """The few places at which a published column breaks its order, either way; None if it has no order."""
     for rising in (values / 2, -values / 2):  # so that no difference overflows
         falls = np.diff(rising) < 0
         kept = rising[~(np.r_[falls, False] | np.r_[False, falls])] if falls.any() else rising
         steps = np.diff(kept)
         has_few = falls.sum() <= len(np.unique(kept)) // _SORTED_PER_MISPRINT if (steps >= 0).all() else False
         if has_few and np.count_nonzero(steps) >= _FEWEST_SORTED - 1:
-            return True
-    return False
+            return set(np.flatnonzero(falls).tolist())
+    return None
 
 
 def _steps(resolution: Any) -> tuple[float, float]:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import symcopula as sc
 from symcopula.inference.data.checks import checked_sample
 from symcopula.reading.pairs import read_pairs
 
@@ -147,3 +148,10 @@ def test_a_misprint_does_not_make_pairs_of_sorted_columns():
     coarse = np.round(x)
     by_both = np.lexsort((noisy := x + RNG.normal(0, 0.5, 60), coarse))
     assert checked_sample(coarse[by_both], noisy[by_both]).is_paired
+
+
+@pytest.mark.parametrize("name", ["patil", "hakamipour"])
+def test_the_bundled_data_are_pairs(name):
+    """Hakamipour's fall in order but for one row, which is out of place in both columns."""
+    data = sc.dataset(name)
+    assert checked_sample(data.x, data.y).is_paired
