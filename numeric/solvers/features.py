@@ -22,9 +22,10 @@ _SERVES = 1.0 * (_DISTANCES.T < 4.5)  # whether the frame of a step in the cell 
 # Minus the logarithm of the error of a frame at the node, for a step that is as wide as the cell.
 _RESOLVED = 70 * np.diff(_GRID) / (_DISTANCES + np.diff(_GRID) / 2 + 2)
 _SEEN_FROM = 8.0  # the distance, in a peak's widths, within which a step's frame resolves it
-# How far a peak may stand above both neighbours together and need no second look: alone, and beside a step.
-_BROAD = np.array([6.0, 24.0])
+# How far a peak may stand above both neighbours together and need no second look: beside a step, and alone.
+_BROAD = 24.0, 6.0
 _IN_THE_STEP = 6.0  # minus the logarithm of the output's share in the weight, at the foot of a step
+_UNKNOWN = np.full(len(_GRID), np.inf)  # the width of a broad peak
 _BEYOND_THE_MASS = 32.0  # in z, from where the weight equals the integral
 _WIDTHS = 3.0  # of a feature, in that of its frame
 _FAINT = -24.0  # the logarithm of a feature's share in the integral, below which it is not aimed at
@@ -71,35 +72,36 @@ def find_features(outline: Kernel, parameters: Array) -> Features:
     least = size[:, None] + _FAINT
 
     # From afar, the highest peak's frame still resolves a step that is broad or faint enough.
-    share = _WEIGHTS - _RESOLVED[highest] / np.abs(score[:, 1:] - score[:, :-1])
-    has_step = (score[:, :-1] * score[:, 1:] < 0) & (share > least)
-    owners, cells = np.nonzero(has_step)
-    centre, width = np.empty((2, 0))
+    before, after = score[:, :-1], score[:, 1:]
+    share = _WEIGHTS - _RESOLVED.take(highest, 0) / np.abs(after - before)
+    has_step = (before * after < 0) & (share > least)
+    owners, cells = has_step.nonzero()
+    frames: list[tuple[Indices, Array, Array]] = []
     if len(owners):
-        z = _NEAR[cells]
-        centre, width = _steps(z, outline.estimate([z], parameters[owners])[0][0])
-    frames = [(owners, centre, width)]
+        z = _NEAR.take(cells, 0)
+        frames.append((owners, *_steps(z, outline.estimate([z], parameters.take(owners, 0))[0][0])))
 
     # A peak can rise well above the nodes beside it, and be too narrow for any other frame to notice.
     left, right = heights - heights.take(_BESIDE[0], 1), heights - heights.take(_BESIDE[1], 1)
     bend, is_served = left + right, has_step @ _SERVES > 0
     is_peak = (np.minimum(left, right) >= 0) & (heights + bend / 2 > least)
     # Where the output is most of the weight, what looks like a peak is the edge of a step.
-    is_sharp = is_peak & (bend > _BROAD.take(is_served)) & (heights < both.max(0) - _IN_THE_STEP)
-    holders, nodes = np.nonzero(is_peak & ~(is_sharp | is_served))
-    frames.append((holders, _GRID[nodes], np.full(len(nodes), np.inf)))
-    holders, nodes = np.nonzero(is_sharp)
+    is_sharp = is_peak & (bend > np.where(is_served, *_BROAD)) & (heights < both.max(0) - _IN_THE_STEP)
+    holders, nodes = (is_peak > (is_sharp | is_served)).nonzero()
+    if len(holders) or not frames:
+        frames.append((holders, _GRID[nodes], _UNKNOWN[nodes]))
+    holders, nodes = is_sharp.nonzero()
     if len(holders):
         z = _NEAR[_CELLS + nodes]
         near = outline.estimate([z], parameters[holders])[0][1 + side[holders], np.arange(len(holders))]
         place, spread, top = _peaks(z, np.fmax(near, -np.inf))
         is_own = ~(top < least[holders, 0])
         if len(owners):
-            distances = np.abs(padded(owners, centre, len(sets))[holders] - place[:, None])
+            distances = np.abs(padded(owners, frames[0][1], len(sets))[holders] - place[:, None])
             is_own &= ~(distances < _SEEN_FROM * spread[:, None]).any(1)
         frames.append((holders[is_own], place[is_own], spread[is_own]))
 
-    owners, centre, width = map(np.concatenate, zip(*frames, strict=True))
+    owners, centre, width = map(np.concatenate, zip(*frames, strict=True)) if frames[1:] else frames[0]
     reach = np.minimum(_BEYOND_THE_MASS - size, REACH)
     if np.isnan(score).any():
         reach[(np.isnan(score) & (reach[:, None] > _INNER)).any(1)] = np.nan

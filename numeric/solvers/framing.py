@@ -18,6 +18,7 @@ from .crossings import padded
 from .features import find_features
 from .quadrature import TRAPEZOID_END, Integrand, Mask, lobatto, trapezoid
 
+_SIDES = np.array([[-1.0], [1.0]])
 _FOR_JUMPS = np.linspace(-1, 1, 72)
 _BLURRED = 0.05  # a jump shows as a step this near to it, relative to |z| + 2
 _FRAME = tuple(variable(f"frame {name}") for name in ("centre", "width", "stretch", "shift"))
@@ -52,13 +53,14 @@ class Aimed:
 
     def __call__(self, integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
         sets, (owners, centre, width, reach) = len(parameters), find_features(self.outline, parameters)
-        values, converged = np.empty((len(self.kernel.outputs), sets)), np.zeros(sets, bool)
         counts = np.bincount(owners, minlength=sets) * np.isfinite(reach)
         is_single = counts[owners] == 1
+        values, converged = np.empty((len(self.kernel.outputs), sets)), np.zeros(sets, bool)
         if not integrand.jumps and len(chosen := owners[is_single]):
             frames = centre[is_single], width[is_single], reach[chosen]
-            values[:, chosen], converged[chosen] = self._about_one(integrand, parameters[chosen], *frames)
-        if len(rest := np.flatnonzero(counts * ~converged)):
+            found = self._about_one(integrand, parameters.take(chosen, 0), *frames)
+            values[:, chosen], converged[chosen] = found
+        if len(rest := (counts * ~converged).nonzero()[0]):
             frames = padded(owners, centre, sets)[rest], padded(owners, width, sets)[rest], reach[rest]
             values[:, rest], converged[rest] = _between(integrand, parameters[rest], *frames)
         return values, converged
@@ -70,9 +72,9 @@ class Aimed:
         inside = Integrand(
             self._framed, lambda sizes, rows: integrand.allowance(sizes, rows[:, : -len(_FRAME)])
         )
-        low, high = np.arcsinh((np.array([-reach, reach]) - centre) / width)
-        columns = [parameters, centre, width / 2, (high - low) / (2 * TRAPEZOID_END), (high + low) / 2]
-        values, is_settled = trapezoid(inside, np.column_stack(columns))
+        low, high = np.arcsinh((_SIDES * reach - centre) / width)
+        frames = np.array([centre, width / 2, (high - low) / (2 * TRAPEZOID_END), (high + low) / 2])
+        values, is_settled = trapezoid(inside, np.concatenate([parameters, frames.T], axis=1))
         return values, is_settled & (4 * np.exp(-reach) <= integrand.allowance(values[:2], parameters)).all(0)
 
 
