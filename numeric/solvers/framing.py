@@ -16,7 +16,7 @@ from ..formulas.graph import as_node, either, substitute, variable
 from ..host.lazy import cached_property
 from .crossings import padded
 from .features import find_features
-from .quadrature import TRAPEZOID_END, Integrand, Mask, lobatto, trapezoid
+from .quadrature import TRAPEZOID_END, Integrand, Mask, lobatto, mass_beyond, trapezoid
 
 _SIDES = np.array([[-1.0], [1.0]])
 _FOR_JUMPS = np.linspace(-1, 1, 72)
@@ -75,7 +75,7 @@ class Aimed:
         low, high = np.arcsinh((_SIDES * reach - centre) / width)
         frames = np.array([centre, width / 2, (high - low) / (2 * TRAPEZOID_END), (high + low) / 2])
         values, is_settled = trapezoid(inside, np.concatenate([parameters, frames.T], axis=1))
-        return values, is_settled & (4 * np.exp(-reach) <= integrand.allowance(values[:2], parameters)).all(0)
+        return values, is_settled & (mass_beyond(reach) <= integrand.allowance(values[:2], parameters)).all(0)
 
 
 def _between(

@@ -24,7 +24,6 @@ Indices: TypeAlias = NDArray[np.intp]
 REACH = 690.0  # exp(-REACH) is about 1e-300
 NEGLIGIBLE = 1e-288  # integrals below this are held to an absolute error only
 _TRAPEZOID_REACH = 42.0
-_BEYOND_THE_TRAPEZOID = 4 * np.exp(-_TRAPEZOID_REACH)  # the most that a bounded integrand has there
 TRAPEZOID_END = np.arcsinh(_TRAPEZOID_REACH / 2)  # in s
 _TRAPEZOID_INTERVALS = (128, 256, 512)
 _LOBATTO_NODES, _LOBATTO_ROUNDS, _OFF_THE_JUMP = 64, 4, 1e-10
@@ -53,6 +52,11 @@ class Integrand:
 
 
 Rule: TypeAlias = Callable[[Integrand, Array], tuple[Array, Mask]]
+
+
+def mass_beyond(reach: Any) -> Any:
+    """The most that a bounded integrand has where |z| exceeds `reach`."""
+    return 4 * np.exp(-reach)
 
 
 def integrate(integrand: Integrand, parameters: Array, first: Rule | None = None) -> tuple[Array, Mask]:
@@ -90,7 +94,7 @@ def _trapezoid_nodes(intervals: int) -> tuple[Array, Array]:
 def trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     """As `integrate`, by this rule alone."""
     z, weights = _trapezoid_nodes(_TRAPEZOID_INTERVALS[0])
-    owners, least = np.arange(len(parameters)), _BEYOND_THE_TRAPEZOID * integrand.bounded
+    owners, least = np.arange(len(parameters)), mass_beyond(_TRAPEZOID_REACH) * integrand.bounded
     samples = _sample(integrand, z, weights[None, :, 0], parameters, owners, None, least)
     sums = samples @ weights
     values, previous = sums[..., 0], sums[..., 1]
@@ -149,7 +153,7 @@ def lobatto(
     nodes include the ends, where a thin layer would hide. A set with no piece does not converge.
     """
     assert integrand.bounded
-    sets, rule, beyond = len(parameters), lobatto_rule(_LOBATTO_NODES), 4 * np.exp(-reach)
+    sets, rule, beyond = len(parameters), lobatto_rule(_LOBATTO_NODES), mass_beyond(reach)
     nodes = rule[:, 0].clip(_OFF_THE_JUMP, 1 - _OFF_THE_JUMP)
     values, converged = np.zeros((len(integrand.kernel.outputs), sets)), np.zeros(sets, bool)
     converged[owners] = True
