@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -12,7 +13,8 @@ from ...numeric.backends.table import Array
 from ...numeric.host.lazy import cached_property
 
 Flags: TypeAlias = NDArray[np.bool_]
-Rows: TypeAlias = "NDArray[np.intp] | slice"
+Indices: TypeAlias = NDArray[np.intp]
+Rows: TypeAlias = Indices | slice
 
 FEWEST_PAIRS = 3
 ROLES = ("strength", "stress")
@@ -46,9 +48,13 @@ class Readings:
         return cls(values, values, values if censored is None else np.where(censored, np.inf, values))
 
     def __getitem__(self, index: Any) -> Readings:
-        values = self.values[index]
+        return self.mapped(lambda array: array[index])
+
+    def mapped(self, function: Callable[[Array], Array]) -> Readings:
+        """With `function` applied to the values and to their limits."""
+        values = function(self.values)
         return Readings(
-            values, *(values if end is self.values else end[index] for end in (self.low, self.high))
+            values, *(values if end is self.values else function(end) for end in (self.low, self.high))
         )
 
     @cached_property

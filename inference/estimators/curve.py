@@ -16,7 +16,7 @@ from ...numeric.laws.joint import Joint
 from ...numeric.terms.joint import JointTerms
 from ..data.sample import Flags, Rows, Sample
 from ..search.folding import Params
-from ..search.kernels import search_kernel, symmetric
+from ..search.kernels import formula_of, search_kernel, symmetric
 from ..search.likelihood import Likelihood
 from ..search.newton import solve
 
@@ -33,7 +33,7 @@ def has_singular_part(model: Joint) -> bool:
 
 def comes_in_pieces(copula: Copula) -> bool:
     """Whether its conditional law has another formula beyond some curve."""
-    return bool(comparisons([copula.terms.build("conditional_cdf")[1][0]], "above"))
+    return bool(comparisons([formula_of(copula.terms, "conditional_cdf")[1]], "above"))
 
 
 def has_one_curve(model: Joint) -> bool:

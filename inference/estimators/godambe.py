@@ -7,9 +7,9 @@ import numpy as np
 from ...numeric.backends.table import Array
 from ...numeric.laws.joint import Joint
 from ..data.sample import Sample
+from ..search.columns import likelihood_of
 from ..search.kernels import quietly
 from .curve import has_singular_part
-from .margins import likelihood_of
 from .problem import Problem
 
 _TOLERANCE = 1e-7

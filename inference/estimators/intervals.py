@@ -7,8 +7,8 @@ from scipy.special import expit, ndtri
 
 from ...numeric.backends.table import Array
 from ...numeric.terms.domain import suggest
+from ..search.thresholds import thresholds_of
 from .estimates import Estimates, check_level
-from .margins import support_limits
 from .problem import Problem
 from .profile import has_profile, profile_limits
 
@@ -46,7 +46,7 @@ def usual_method(estimates: Estimates, side: Side) -> str:
 def _has_threshold(estimates: Estimates) -> bool:
     """Whether an end of a support is estimated, for which the theory of the likelihood does not hold."""
     problem = Problem(estimates.model, estimates.sample, fixed=estimates.known)
-    return bool(estimates.model.names and support_limits(problem.columns, estimates.model.parameters))
+    return bool(estimates.model.names and thresholds_of(problem.columns, estimates.model.parameters))
 
 
 def logit_interval(

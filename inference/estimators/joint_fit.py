@@ -1,6 +1,7 @@
 """Maximum likelihood for all parameters at once."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from ..search.axes import Axis
 from ..search.folding import Params
 from ..search.likelihood import Expansion
 from ..search.newton import Optimum, invert_information, maximize
-from ..search.starts import copula_starts
+from ..search.peaks import best_of
+from ..search.spikes import has_spike
+from ..search.starts import copula_start
+from ..search.thresholds import margin_axes
 from .curve import AlongCurve, Curve, has_singular_part
-from .margins import margin_axes
 from .parts import axes_around, loose_parts, nearest_parameters
 from .problem import Problem
 from .solution import Solution, outward_pull
@@ -21,11 +24,14 @@ from .two_stage import information_of
 
 def maximum_likelihood(problem: Problem) -> Solution:
     """Climbs the joint likelihood, within what a singular curve leaves free."""
-    start = (problem.start or _start(problem)) | problem.known
+    start, *rivals = (
+        each | problem.known for each in ([problem.start] if problem.start else _starts(problem))
+    )
     axes = joint_axes(problem, start)
     if curve := held_curve(problem, start):
         return _along(curve, problem, axes, start)
-    optimum = maximize(problem.likelihood.to_climb(list(axes)), axes, start)
+    is_spike = partial(has_spike, problem.columns) if problem.model.names else None
+    optimum = best_of(problem.likelihood.to_climb(list(axes)), axes, [start, *rivals], is_spike)
     observed = problem.likelihood.expand(optimum.params, optimum.names)
     if not problem.expected:
         return _solution(problem, optimum, observed, observed)
@@ -65,6 +71,7 @@ def _solution(problem: Problem, optimum: Optimum, observed: Expansion, informing
         flat,
         outward_pull(observed.scores, at_bound),
         np.full(len(inverse), np.nan),
+        rivals=optimum.rivals,
     )
 
 
@@ -86,13 +93,15 @@ def _along(curve: Curve, problem: Problem, axes: dict[str, Axis], start: Params)
     )
 
 
-def _start(problem: Problem) -> Params:
-    """The two-stage estimate; for a singular copula, whose likelihood jumps, one that matches beta."""
+def _starts(problem: Problem) -> list[Params]:
+    """The two-stage estimate and its rivals. The likelihood of a singular copula jumps: it matches beta."""
     model, sample = problem.model, problem.sample
     if model.names and not (has_singular_part(model) and problem.copula_axes):
         objective = problem.likelihood.to_climb(list(problem.copula_axes))
-        return problem.fit_copula(objective, problem.fit_margins().params).params
+        of_margins = problem.fit_margins()
+        whole = problem.fit_copula(objective, of_margins.params)
+        return [whole.params, *whole.rivals, *(whole.params | rival for rival in of_margins.rivals)]
     margins = (problem if model.names else Problem(loose_parts(model), sample)).fit_margins().params
     beta = np.nan_to_num(blomqvist_beta(sample.pairs.x, sample.pairs.y))
-    params = copula_starts(model.copula.terms, beta, count=1)[0] | margins
-    return params if model.names else nearest_parameters(model, params, as_start=True).params
+    params = copula_start(model.copula.terms, beta) | margins
+    return [params if model.names else nearest_parameters(model, params, as_start=True).params]

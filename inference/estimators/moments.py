@@ -15,12 +15,14 @@ from ...numeric.formulas.graph import constant
 from ...numeric.laws.copula import Copula
 from ..data.ranks import blomqvist_beta
 from ..data.sample import Rows, Sample
+from ..search.columns import Column
 from ..search.folding import Params
 from ..search.kernels import formula_of, search_kernel, values_and_slopes
 from ..search.likelihood import Term
+from ..search.margins import fit_columns
 from ..search.newton import least_squares, maximize, solve
+from ..search.thresholds import margin_axes
 from .inversion import invert
-from .margins import Column, fit_columns, margin_axes
 from .parts import in_own_parameters, loose_parts
 from .problem import Problem
 from .solution import Solution, Stage, combine
@@ -64,7 +66,7 @@ def margin_step(problem: Problem, column: Column) -> Stage:
         found, slopes = values_and_slopes(terms, ratio, [params[name] for name in wrt], list(column.names))
         return np.hstack([miss, found - np.log(means**2 / squares)[rows]]), np.hstack([jacobian, slopes])
 
-    start = fit_columns([column], problem.model.parameters).params
+    start = fit_columns([column]).params
     optimum = maximize(least_squares(misses), margin_axes([column], problem.model.parameters, start), start)
     miss, jacobian = misses(optimum.params, slice(None), optimum.names)
     hazard = _cumulative_hazard(column, optimum.params, slice(None))[0]

@@ -83,6 +83,7 @@ def in_own_parameters(model: Joint, loose: Solution) -> Solution:
     return replace(
         loose,
         params=own.params,
+        rivals=(),
         cov=moves @ loose.cov @ moves.swapaxes(1, 2),
         converged=loose.converged & own.converged,
         at_bound=own.at_bound | (loose.at_bound.any(1, keepdims=True) & can_touch),

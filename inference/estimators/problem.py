@@ -13,13 +13,17 @@ from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta
 from ..data.sample import ROLES, Flags, Sample
 from ..search.axes import Axis
+from ..search.columns import Column, likelihood_of
 from ..search.events import joint_terms
 from ..search.folding import Objective, Params
 from ..search.likelihood import Likelihood
-from ..search.newton import Optimum, best_of
+from ..search.margins import fit_columns
+from ..search.newton import Optimum, maximize
+from ..search.peaks import highest_peak
 from ..search.starts import copula_starts
+from ..search.thresholds import support_ends
 from .curve import has_one_curve, pairs_on_curve
-from .margins import Column, fit_columns, likelihood_of, margin_stage, support_ends
+from .margins import margin_stage
 from .solution import Solution, Stage, combine
 
 _LOGIT_STEP, _LOGIT_REACH = 0.6, 24.0
@@ -86,7 +90,7 @@ class Problem:
 
     def fit_margins(self) -> Optimum:
         """Maximum likelihood for the margins alone."""
-        return fit_columns(self.columns, self.model.parameters, self.start)
+        return fit_columns(self.columns, self.start)
 
     def fit_copula(self, objective: Objective, fixed: Params, beta: Array | None = None) -> Optimum:
         """Maximises over the copula's parameters, from points whose Blomqvist's beta is near the sample's."""
@@ -95,13 +99,10 @@ class Problem:
         if not axes:
             return Optimum.of_nothing(len(self.sample.x), fixed)
         if self.start:
-            starts = [{name: self.start[name] for name in axes}]
-        else:
-            beta = blomqvist_beta(pairs.x, pairs.y) if beta is None else beta
-            # With the others fixed, one parameter needs no more starts than a family that has only one.
-            count = 1 if len(axes) == 1 < len(self.model.copula.parameters) else 3
-            starts = copula_starts(self.model.copula.terms, np.nan_to_num(beta), count)
-        return best_of(objective, axes, [start | fixed for start in starts])
+            return maximize(objective, axes, {name: self.start[name] for name in axes} | fixed)
+        beta = blomqvist_beta(pairs.x, pairs.y) if beta is None else beta
+        starts = copula_starts(self.model.copula.terms, np.nan_to_num(beta), fixed)
+        return highest_peak(objective, axes, starts, len(beta))
 
     def support_ends(self, optimum: Optimum) -> tuple[Flags, Array]:
         """Which estimates were set by the outermost observation, and the variances of those."""

@@ -20,7 +20,8 @@ class Solution:
     `at_bound` marks estimates on an end of their range, and `flat` those that the data leave open.
     `excess` says by how many standard errors the data ask for a value beyond such an end, and
     `statistic` is what an inversion matched. `room` is about the most that the joint log-likelihood could
-    gain over a two-stage estimate.
+    gain over a two-stage estimate. `rivals` are points near other peaks of the likelihood that are almost as
+    high, and NaN for a sample that has fewer.
     """
 
     params: Params
@@ -31,6 +32,7 @@ class Solution:
     excess: Array
     statistic: Array
     room: Array | float = 0.0
+    rivals: tuple[Params, ...] = ()
 
     def ordered(self, names: Sequence[str]) -> Solution:
         """With the parameters in the order of `names`."""
@@ -49,6 +51,7 @@ class Solution:
         return replace(
             self,
             params=self.params | known,
+            rivals=tuple(rival | known for rival in self.rivals),
             cov=np.pad(self.cov, ((0, 0), more, more)),
             at_bound=np.pad(self.at_bound, ((0, 0), more)),
             flat=np.pad(self.flat, ((0, 0), more)),
@@ -57,11 +60,22 @@ class Solution:
     @classmethod
     def joined(cls, parts: Sequence[Solution], order: Rows) -> Solution:
         """The solutions for groups of samples as one, its rows taken in `order`."""
-        params = {
-            name: np.concatenate([part.params[name] for part in parts])[order] for name in parts[0].params
+
+        def together(sets: Sequence[Params]) -> Params:
+            return {name: np.concatenate([each[name] for each in sets])[order] for name in parts[0].params}
+
+        arrays = {
+            name: np.concatenate([part._field(name) for part in parts])[order]
+            for name in vars(parts[0]).keys() - {"params", "rivals"}
         }
-        fields = {name: [part._field(name) for part in parts] for name in vars(parts[0]) if name != "params"}
-        return cls(params, **{name: np.concatenate(arrays)[order] for name, arrays in fields.items()})
+        ranks = range(max(len(part.rivals) for part in parts))
+        rivals = tuple(together([part._rival(rank) for part in parts]) for rank in ranks)
+        return cls(together([part.params for part in parts]), rivals=rivals, **arrays)
+
+    def _rival(self, rank: int) -> Params:
+        if rank < len(self.rivals):
+            return self.rivals[rank]
+        return {name: np.full(len(self.cov), np.nan) for name in self.params}
 
     def _field(self, name: str) -> Any:
         value = getattr(self, name)
@@ -84,6 +98,7 @@ class Stage:
     own_variance: Array | float = 0.0
     excess: Array | float = 0.0
     statistic: Array | float = np.nan
+    rivals: tuple[Params, ...] = ()
 
 
 def combine(stages: Sequence[Stage], weights: Array | None = None) -> Solution:
@@ -92,14 +107,16 @@ def combine(stages: Sequence[Stage], weights: Array | None = None) -> Solution:
     cov = (influence if weights is None else influence * weights) @ influence.swapaxes(1, 2)
     own = np.concatenate([np.broadcast_to(s.own_variance, s.flat.shape) for s in stages], axis=1)
     zeros = np.zeros(len(cov))
+    params = {name: values for stage in stages for name, values in stage.params.items()}
     return Solution(
-        {name: values for stage in stages for name, values in stage.params.items()},
+        params,
         cov + own[:, None] * np.eye(own.shape[1]),
         np.all([stage.converged for stage in stages], axis=0),
         np.concatenate([stage.at_bound for stage in stages], axis=1),
         np.concatenate([stage.flat for stage in stages], axis=1),
         zeros + stages[-1].excess,
         zeros + stages[-1].statistic,
+        rivals=tuple(params | rival for stage in stages for rival in stage.rivals),
     )
 
 

@@ -18,7 +18,7 @@ from ..search.axes import Axis
 from ..search.folding import Params
 from ..search.kernels import formula_of, quietly, values_and_slopes
 from ..search.newton import least_squares, maximize
-from ..search.starts import copula_starts
+from ..search.starts import copula_start
 
 _MATCHED = 1e-5
 _PROBES = expit(np.linspace(-9.3, 8.9, 16))  # off the simple fractions, where a copula may cross uv
@@ -79,9 +79,7 @@ def with_tau(copula: Copula, fixed: Mapping[str, float], tau: float | None) -> d
     found: dict[str, float] = {name: fixed[name] for name in copula.parameters if name in fixed}
     with quietly():
         if axes:
-            start = copula_starts(copula.terms, np.array([tau]), 1)[0] | {
-                n: np.array([found[n]]) for n in found
-            }
+            start = copula_start(copula.terms, np.array([tau])) | {n: np.array([found[n]]) for n in found}
             found = {n: float(v[0]) for n, v in maximize(least_squares(misses), axes, start).params.items()}
         if not abs(copula.with_backend("numpy").kendall(**found) - tau) < _MATCHED:
             raise ValueError(f"a Kendall's tau of {tau:g} is out of this copula's reach")

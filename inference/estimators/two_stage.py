@@ -65,4 +65,12 @@ def copula_stage(copula: Optimum, information: Array, pushes: Array, scores: Arr
     """The second stage, whose estimates each observation `pushes` through the inverse of the information."""
     inverse, flat = invert_information(information, copula.units, np.zeros_like(copula.at_bound))
     excess = outward_pull(scores, copula.at_bound)
-    return Stage(copula.free, inverse @ pushes, copula.converged, copula.at_bound, flat, excess=excess)
+    return Stage(
+        copula.free,
+        inverse @ pushes,
+        copula.converged,
+        copula.at_bound,
+        flat,
+        excess=excess,
+        rivals=copula.rivals,
+    )

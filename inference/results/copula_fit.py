@@ -16,7 +16,7 @@ from ..search.axes import Axis
 from ..search.folding import Objective
 from ..search.kernels import quietly, suited_to
 from ..search.likelihood import Likelihood, Term
-from ..search.newton import best_of
+from ..search.peaks import best_of, highest_peak
 from ..search.starts import copula_starts
 
 _FEWEST = 3
@@ -52,12 +52,12 @@ def fit_copula(copula: Copula, u: Any, v: Any) -> CopulaFit:
     stride = size // _SCOUTS if size >= 4 * _SCOUTS else 1
     scouts = tuple(np.ascontiguousarray(p[:, ::stride]) for p in points)
     with quietly():
-        starts = copula_starts(law.terms, np.nan_to_num(blomqvist_beta(*scouts)), count=3)
-        optimum = best_of(objective(scouts), axes, starts)
-        if stride > 1:
-            # On a bound some parameter may have lost its say, and a search from there would stay.
-            is_sound = optimum.converged[0] and not optimum.at_bound.any()
-            optimum = best_of(objective(points), axes, [optimum.params] if is_sound else starts)
+        starts = copula_starts(law.terms, np.nan_to_num(blomqvist_beta(*scouts)), {})
+        optimum = highest_peak(objective(scouts), axes, starts, 1)
+        if stride > 1 and optimum.converged[0] and not optimum.at_bound.any():
+            optimum = best_of(objective(points), axes, [optimum.params, *optimum.rivals])
+        elif stride > 1:  # on a bound some parameter may have ceased to matter, and a climb would stay there
+            optimum = highest_peak(objective(points), axes, starts, 1)
     loglik, converged = float(optimum.value[0]), bool(optimum.converged[0])
     if not converged:
         warn(FitWarning(f"the search for the parameters of {copula.name} did not converge"))

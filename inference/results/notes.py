@@ -10,10 +10,10 @@ from ..data.ranks import spearman_rho
 from ..data.sample import ROLES, Flags, Sample
 from ..estimators.curve import has_one_curve, pairs_on_curve
 from ..estimators.estimates import Estimates, Obstacle
-from ..estimators.margins import support_limits
 from ..estimators.problem import Problem
 from ..estimators.stated import states_independence
 from ..search.axes import INSET
+from ..search.thresholds import thresholds_of
 
 _NEARLY_PERFECT = 0.99
 _STATISTICS = {"kendall": "Kendall's tau", "blomqvist": "Blomqvist's beta", "moments": "mixed moment"}
@@ -175,8 +175,8 @@ def _on_boundary(estimates: Estimates) -> Iterator[str]:
             yield f"{name} = {value:.7g} is on the boundary of its range {domain}."
     if model.names:
         columns = Problem(model, estimates.sample, fixed=estimates.known).columns
-        for name, (_, limit, _) in support_limits(columns, model.parameters).items():
-            if np.isclose(estimates.params[name][0], limit[0], rtol=1e-12, atol=0):
+        for name, threshold in thresholds_of(columns, model.parameters).items():
+            if threshold.is_held(estimates.params[name])[0]:
                 yield (
                     f"The likelihood rises as {name} nears the outermost value, so {name} was held one "
                     "typical spacing short of it. R leans heavily on such a threshold: fix it if you know it."

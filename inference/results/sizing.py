@@ -11,9 +11,10 @@ import numpy as np
 
 from ...numeric.laws.joint import Joint
 from ...numeric.terms.domain import check_parameters, suggest
-from ..data.sample import ROLES
+from ..data.sample import ROLES, Readings
 from ..estimators.estimates import Target
 from ..search.axes import Axis
+from ..search.columns import Column
 from ..search.kernels import quietly
 from ..search.starts import margin_starts
 from .formats import probability
@@ -113,7 +114,8 @@ def _starting_point(model: Joint, name: str, params: Mapping[str, Any]) -> dict[
                 levels = np.linspace(0.1, 0.9, 9)[None]
                 probes = getattr(model, other).with_backend("numpy").quantile(levels, **parts[other])
                 known = {key: value for key, value in parts[role].items() if key != own[0]}
-                guess = float(margin_starts(getattr(model, role), probes, 1, known)[0][own[0]][0])
+                column = Column(getattr(model, role), Readings.of(probes), {n: n for n in parts[role]}, known)
+                guess = margin_starts([column], np.arange(1), 1)[own[0]].item()
             values[name] = guess if model.parameters[name].contains(guess, values) else values[name]
     return values
 

@@ -12,13 +12,18 @@ from ...numeric.formulas.derivative import differentiate
 from ...numeric.formulas.elementary import is_infinite
 from ...numeric.formulas.graph import variable
 from ...numeric.terms.domain import Domain
-from ..data.sample import Rows
+from ..data.sample import Flags, Rows
 
 Params: TypeAlias = dict[str, Array]
 # From the parameters of some rows, those rows and the free names: value, gradient (b, k), Hessian (b, k, k).
 Objective: TypeAlias = Callable[[Params, Rows, Sequence[str]], tuple[Array, Array, Array]]
 
 _STEEPEST = 1e6  # an end may have a square root's infinite slope
+
+
+def of_rows(params: Params, rows: Rows | Flags) -> Params:
+    """The parameters of some of the samples."""
+    return {name: values[rows] for name, values in params.items()}
 
 
 def folded_domain(domain: Domain) -> Domain:

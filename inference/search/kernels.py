@@ -19,6 +19,7 @@ from ...numeric.host.lazy import cached_property
 from ...numeric.host.notices import muted
 from ...numeric.laws.law import Law, has_automatic_backend
 from ...numeric.terms.quantity import Terms
+from ..data.sample import Indices
 
 AnyLaw = TypeVar("AnyLaw", bound=Law)
 
@@ -107,9 +108,14 @@ def moving_kinks(terms: Terms, quantity: str) -> set[str]:
 
 def symmetric(triangle: Array, size: int) -> Array:
     """Matrices (…, k, k) from their upper triangles (k(k + 1)/2, …)."""
-    place = np.zeros((size, size), int)
-    place[np.triu_indices(size)] = np.arange(len(triangle))
-    return np.moveaxis(triangle, 0, -1)[..., np.maximum(place, place.T)]
+    return np.moveaxis(triangle, 0, -1)[..., _places_in_triangle(size)]
+
+
+@lru_cache
+def _places_in_triangle(size: int) -> Indices:
+    place = np.zeros((size, size), np.intp)
+    place[np.triu_indices(size)] = np.arange(size * (size + 1) // 2)
+    return np.maximum(place, place.T)
 
 
 def values_and_slopes(

@@ -205,7 +205,7 @@ class Likelihood:
         values = np.zeros((len(chosen), size * keep_scores))
         for down, across in blocks(len(chosen), size, _BLOCK):
             some = {name: given[down] for name, given in params.items()}
-            source = down if len(chosen) == count else chosen[down]
+            source = down if isinstance(rows, slice) and len(chosen) == count else chosen[down]
             for term in self.terms:
                 places, results = term.derivatives(some, source, across, wrt, order, bent)
                 totals = results.sum(-1) if self.weights is None else results @ self.weights[across]

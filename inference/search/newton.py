@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from ...numeric.backends.table import Array
 from ..data.sample import Flags, Rows, in_any
 from .axes import INSET, Axis
-from .folding import Objective, Params, derivatives, fold, in_shares, unfold
+from .folding import Objective, Params, derivatives, fold, in_shares, of_rows, unfold
 
-_MOST_STEPS = 300
+_MOST_STEPS, _REVIEW_STEPS = 300, 12
 _LONGEST_STEP = 2.0
 _SHORTEST_SHARE = 1e-9
 _WALL_SHARE = 0.1
@@ -27,11 +27,15 @@ _GAIN_AT_A_KINK, _KINK_STEPS = 0.25, 15
 _RIDGE_STEPS, _RIDGE_GAIN = 50, 1e-2
 _SHARPNESS = 1e4  # makes a miss of 1e-8 in an equation a negligible gain
 _FLAT = 300.0  # a standard error in z beyond which the data say nothing about a direction
+_BY_ROW = ("value", "converged", "at_bound", "units")
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """All parameters (B,), and for the free ones (B, k) whether they sit on a bound, and dp/dz."""
+    """All parameters (B,), and for the free ones (B, k) whether they sit on a bound, and dp/dz.
+
+    `rivals` are other local maxima that are nearly as high, and NaN for a sample that has fewer.
+    """
 
     params: Params
     names: list[str]
@@ -39,6 +43,7 @@ class Optimum:
     converged: Flags
     at_bound: Flags
     units: Array
+    rivals: tuple[Params, ...] = ()
 
     @classmethod
     def of_nothing(cls, count: int, params: Params | None = None) -> Optimum:
@@ -51,13 +56,37 @@ class Optimum:
         """The parameters that were searched for."""
         return {name: self.params[name] for name in self.names}
 
-    def __getitem__(self, rows: Rows) -> Optimum:
-        arrays: tuple[Any, ...] = self.value, self.converged, self.at_bound, self.units
-        return Optimum({n: v[rows] for n, v in self.params.items()}, self.names, *(a[rows] for a in arrays))
+    @classmethod
+    def joined(cls, parts: Sequence[Optimum]) -> Optimum:
+        """The rows of all the `parts`, one after another, without their rivals."""
+        if len(parts) == 1:
+            return parts[0]
+        params = {name: np.concatenate([part.params[name] for part in parts]) for name in parts[0].params}
+        return cls(params, parts[0].names, *(np.concatenate([getattr(p, f) for p in parts]) for f in _BY_ROW))
+
+    @classmethod
+    def side_by_side(cls, parts: Sequence[Optimum]) -> Optimum:
+        """The maximum of the sum of objectives that have no free parameter in common."""
+        params = {name: values for part in parts for name, values in part.params.items()}
+        return cls(
+            params,
+            [name for part in parts for name in part.names],
+            np.sum([part.value for part in parts], axis=0),
+            np.all([part.converged for part in parts], axis=0),
+            np.hstack([part.at_bound for part in parts]),
+            np.hstack([part.units for part in parts]),
+            tuple(params | rival for part in parts for rival in part.rivals),
+        )
+
+    def __getitem__(self, rows: Rows | Flags) -> Optimum:
+        arrays = {name: getattr(self, name)[rows] for name in _BY_ROW}
+        rivals = tuple(of_rows(rival, rows) for rival in self.rivals)
+        return replace(self, params=of_rows(self.params, rows), rivals=rivals, **arrays)
 
     def or_else(self, other: Optimum, where: Flags) -> Optimum:
         """This, but `other` in the rows `where`."""
-        return _chosen([self, other], where.astype(np.intp))
+        both = Optimum.joined([self, other])
+        return replace(both[np.arange(len(where)) + len(where) * where], rivals=self.rivals)
 
 
 @dataclass(frozen=True)
@@ -70,10 +99,21 @@ class Kinked:
         return self.objective(params, rows, wrt)
 
 
-def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params, rough: bool = False) -> Optimum:
+# From all rows' parameters, their values and what those gained since the last review: which to give up.
+Review: TypeAlias = Callable[[Params, Array, Array], Flags]
+
+
+def maximize(
+    objective: Objective,
+    axes: Mapping[str, Axis],
+    start: Params,
+    rough: bool = False,
+    review: Review | None = None,
+) -> Optimum:
     """Climbs from `start` in the parameters that have an axis; the others stay as they are.
 
     A `rough` climb ends sooner, for an objective that is costly or whose maximum is wanted to a few digits.
+    A `review` may end long climbs early, and they then count as not converged.
     """
     if not axes:
         return Optimum.of_nothing(len(next(iter(start.values()))), start)
@@ -83,6 +123,7 @@ def maximize(objective: Objective, axes: Mapping[str, Axis], start: Params, roug
         in_shares(objective, folded) if folded else objective,
         axes,
         _ROUGH_GAIN if rough else _NEGLIGIBLE_GAIN,
+        review and (lambda shares, *progress: review(unfold(folded, shares), *progress)),
     )
     has_kinks = isinstance(objective, Kinked)
     optimum = climb(fold(folded, start), may_stall=has_kinks)
@@ -101,6 +142,7 @@ def _climb(
     objective: Objective,
     axes: Mapping[str, Axis],
     negligible: float,
+    review: Review | None,
     start: Params,
     movable: Flags | bool = True,
     may_stall: bool = False,
@@ -112,7 +154,7 @@ def _climb(
     value, gradient, hessian = box.pull_back(objective, z, slice(None))
     converged, walled, share = np.zeros(count, bool), np.zeros(z.shape, bool), np.ones(count)
     rows = np.flatnonzero(np.isfinite(value))
-    earlier = value.copy()
+    earlier, reviewed = value.copy(), value.copy()
     for taken in range(1, _MOST_STEPS + 1):
         step = box.ascent(z[rows], gradient[rows], hessian[rows], rows, movable)
         gain, noise = (step * gradient[rows]).sum(1), 1e-12 * np.abs(value[rows])
@@ -140,28 +182,12 @@ def _climb(
             old[rows[better]] = new[better]
         share[rows] = np.where(better, np.minimum(1, 4 * share[rows]), share[rows] / 4)
         rows = rows[~walled[rows].any(1)]
+        if review and taken % _REVIEW_STEPS == 0:
+            rows = rows[~review(box.at(z, slice(None))[0], value, value - reviewed)[rows]]
+            reviewed = value.copy()
     params, slopes, _ = box.at(z, slice(None))
     at_bound = (z <= box.low) | (z >= box.high) | walled
     return Optimum(params, names, value, converged | walled.any(1), at_bound, slopes * box.has_unit)
-
-
-def best_of(objective: Objective, axes: Mapping[str, Axis], starts: Sequence[Params]) -> Optimum:
-    """For each row, the highest of the optima that the `starts` lead to."""
-    optima = [maximize(objective, axes, start) for start in starts]
-    if len(optima) == 1:
-        return optima[0]
-    # An earlier start keeps its place against a gain that is only rounding.
-    merit = [o.value + 1e-3 * o.converged - 1e-6 * index for index, o in enumerate(optima)]
-    return _chosen(optima, np.argmax(merit, axis=0))
-
-
-def _chosen(optima: Sequence[Optimum], which: NDArray[np.intp]) -> Optimum:
-    choice = which, np.arange(len(which))
-    params = {name: np.array([o.params[name] for o in optima])[choice] for name in optima[0].params}
-    fields = ("value", "converged", "at_bound", "units")
-    return Optimum(
-        params, optima[0].names, *(np.array([getattr(o, f) for o in optima])[choice] for f in fields)
-    )
 
 
 def least_squares(misses: Callable[[Params, Rows, Sequence[str]], tuple[Array, Array]]) -> Objective:

@@ -1,98 +1,141 @@
-"""Where the search for an estimate begins, found from a family's formulas and not from its name."""
+"""Where the search for an estimate begins, found from a family's formulas and not from its name.
 
-import math
-from collections.abc import Mapping
+Many points are proposed and ranked cheaply. The starts are those of the best that lie farthest apart.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from ...numeric.backends.table import Array
-from ...numeric.laws.margin import Margin
 from ...numeric.terms.copula import CopulaTerms
 from ...numeric.terms.domain import Domain
 from ...numeric.terms.quantity import kernel_for
 from ..data.ranks import midranks
+from ..data.sample import Indices
 from .axes import Axis
+from .columns import Column, free_domains
 from .folding import Params, unfold
 
-_PROBES = 17  # order statistics on which the guesses for a margin are compared
-_MOST_GUESSES = 5000
-_SEARCHED_ROWS = 4
+_PROBES = 17  # order statistics on which the proposals for a margin are compared
+_PROPOSALS = (1, 64, 384, 2048, 4096)  # by the number of free parameters
+_POOL = 8  # of the best proposals, for each start that is wanted
+_SCREENED_ROWS = 8
 _CENTRING = 0.05
 
 
-def margin_starts(margin: Margin, values: Array, count: int, fixed: Mapping[str, float]) -> list[Params]:
-    """The `count` likeliest combinations of the sizes that the data suggest, for each sample."""
-    places = np.linspace(0, values.shape[1] - 1, min(_PROBES, values.shape[1])).round().astype(int)
-    probes = np.sort(values, axis=1)[:, places]
-    options = [
-        np.full((1, len(values)), fixed[name]) if name in fixed else _guesses(domain, probes)
-        for name, domain in margin.parameters.items()
-    ]
-    sizes = [len(option) for option in options]
-    if math.prod(sizes) <= _MOST_GUESSES:
-        picks = np.indices(sizes).reshape(len(sizes), -1)
-    else:
-        picks = np.random.default_rng(0).integers(sizes, size=(_MOST_GUESSES, len(sizes))).T
+def margin_starts(columns: Sequence[Column], rows: Indices, count: int) -> Params:
+    """`count` starts (count, b) for the samples `rows`, from the sizes that their own values suggest."""
+    domains = free_domains(columns)
+    measured = [(column, column.order_statistics(_PROBES)) for column in columns if column.is_measured]
+    design = _design(len(domains))
 
-    def merits(picks: NDArray[np.intp], rows: slice) -> tuple[Array, Array]:
-        table = np.stack([option[pick, rows] for option, pick in zip(options, picks, strict=True)], -1)
-        return table, _plain_loglik(margin, table, probes[rows])
+    def ranked(design: Array, rows: Indices) -> tuple[Array, Array]:
+        """Proposals (k, N, b) and their log-likelihoods (N, b)."""
+        probes = {n: np.hstack([p[rows] for c, p in measured if n in c.free]) for n in domains}
+        table = np.array([_proposals(domains[n], probes[n], *design[i]) for i, n in enumerate(domains)])
+        params = dict(zip(domains, table, strict=True))
+        merit = np.sum([c.plain_logpdf(params, p[rows]).sum(-1) for c, p in measured], axis=0)
+        return table, np.where(np.isnan(merit), -np.inf, merit)
 
-    # Samples of one batch are alike, so a few of them make the short list for all.
-    ranking = np.argsort(-merits(picks, slice(_SEARCHED_ROWS))[1], axis=0, kind="stable")
-    table, merit = merits(picks[:, np.unique(ranking[: count + 1])], slice(None))
-    best = np.argsort(-merit, axis=0, kind="stable")[:count]
-    rows = np.arange(len(values))
-    return [dict(zip(margin.parameters, table[choice, rows].T, strict=True)) for choice in best]
+    if count == 1 and len(rows) > _SCREENED_ROWS:
+        # Samples of one batch are alike, so a few of them make the short list for all.
+        design = design[..., np.unique(ranked(design, rows[:_SCREENED_ROWS])[1].argmax(0))]
+    groups = np.array_split(rows, 1 + len(rows) * design.shape[-1] // (1 << 16))
+    chosen = np.concatenate([_far_apart(*ranked(design, group), count) for group in groups], axis=-1)
+    known = {name: np.full(chosen.shape[1:], value) for c in columns for name, value in c.known.items()}
+    return dict(zip(domains, chosen, strict=True)) | known
 
 
-def _guesses(domain: Domain, probes: Array) -> Array:
-    """Values (guesses, B) of the sizes that a shape, scale, rate or location could have."""
-    low, middle, high = probes[:, 0], np.median(probes, axis=1), probes[:, -1]
-    ones, spread = np.ones(len(probes)), probes.std(axis=1)
-    if math.isfinite(domain.low) and math.isfinite(domain.high):
-        return np.outer(domain.low + (domain.high - domain.low) * np.array([0.5, 0.2, 0.8]), ones)
+@lru_cache
+def _design(size: int) -> Array:
+    """Two shares (k, 2, N) for each parameter of each proposal, spread evenly and alike in every run."""
+    count, generator = _PROPOSALS[min(size, len(_PROPOSALS) - 1)], np.random.default_rng(0)
+    return generator.permuted(np.tile((np.arange(count) + 0.5) / count, (size, 2, 1)), axis=-1)
+
+
+def _proposals(domain: Domain, probes: Array, kind: Array, share: Array) -> Array:
+    """Values (N, b) that a shape, scale, rate or location could have. `kind` says which it is taken for."""
+    ones, share = np.ones(len(probes)), share[:, None]
+    if np.isfinite([domain.low, domain.high]).all():
+        return domain.low + (domain.high - domain.low) * (0.01 + 0.98 * share) * ones
+    probes, normal = np.sort(probes, axis=1), ndtri(share)
+    factor, spread = np.exp(normal), probes.std(axis=1)
+    place = share[:, 0] * (probes.shape[1] - 1)
+    below, part = place.astype(int), (place % 1)[:, None]
+    among = (1 - part) * probes.T[below] + part * probes.T[below + 1]
     logs = np.log(np.where(probes == 0, spread[:, None], np.abs(probes)))
-    size, log_spread = np.exp(logs.mean(axis=1)), np.maximum(logs.std(axis=1), 1e-12)
-    if math.isinf(domain.low) and math.isinf(domain.high):
-        return np.array([middle, np.log(size), low - spread / 10, high + spread / 10, 0.1 * ones])
-    scales = [size, spread, np.abs(low) / 1.1 + 1e-300, np.abs(high) * 1.1, size**2, log_spread]
-    distances = np.array([ones, *scales, *(1 / scale for scale in (size, spread, size**2, log_spread))])
-    return domain.low + distances if math.isfinite(domain.low) else domain.high - distances
+    size, relative_spread = np.exp(logs.mean(axis=1)), np.maximum(logs.std(axis=1), 1e-12)
+    if np.isinf([domain.low, domain.high]).all():
+        outside = [probes[:, 0] - spread * factor / 3, probes[:, -1] + spread * factor / 3]
+        options = [among, among, np.log(np.abs(among)), normal / 3 * ones, *outside]
+    else:
+        widened = np.exp(np.abs(normal) * relative_spread)
+        lengths = [np.abs(among), spread * factor, np.abs(probes[:, 0]) / widened, size**2 * factor]
+        shapes = [factor * relative_spread**power for power in (1, -1, -1, -2)]
+        distances = [*lengths, np.abs(among), np.abs(probes[:, -1]) * widened, *shapes]
+        distances += [*(1 / length for length in lengths), factor * ones, factor**2 * ones]
+        options = [domain.low + d if np.isfinite(domain.low) else domain.high - d for d in distances]
+    return np.array(options)[(kind * len(options)).astype(int), np.arange(len(kind))]
 
 
-def _plain_loglik(margin: Margin, table: Array, probes: Array) -> Array:
-    """In doubles alone: wild guesses overflow, and are not worth a higher precision."""
-    points = np.ascontiguousarray(np.broadcast_to(probes, (len(table), *probes.shape)))
-    kernel = kernel_for(margin.terms, "logpdf", False)
-    logs, errors = kernel.estimate([points.reshape(-1, probes.shape[1])], table.reshape(-1, table.shape[-1]))
-    params = dict(zip(margin.parameters, np.moveaxis(table, -1, 0), strict=True))
-    total = (logs - errors).reshape(points.shape).sum(-1)
-    valid = np.all([domain.contains(params[name], params) for name, domain in margin.parameters.items()], 0)
-    return np.where(valid & np.isfinite(total), total, -np.inf)
+def _far_apart(table: Array, merit: Array, count: int) -> Array:
+    """Of points (k, N, b), the best and then each next that is farthest from those before: (k, count, b).
+
+    Distances are in ranks among the best, so that they have no unit. A start that is impossible is NaN.
+    """
+    pool = np.argsort(-merit, axis=0, kind="stable")[: 1 if count == 1 else _POOL * count]
+    table, is_possible = (
+        np.take_along_axis(table, pool[None], 1),
+        np.take_along_axis(merit, pool, 0) > -np.inf,
+    )
+    ranks, samples = np.moveaxis(midranks(np.moveaxis(table, 1, -1)), -1, 1), np.arange(pool.shape[1])
+    picks, distance = [np.zeros_like(samples)], np.where(is_possible, np.inf, -1)
+    for _ in range(min(count, len(pool)) - 1):
+        distance = np.minimum(distance, ((ranks - ranks[:, None, picks[-1], samples]) ** 2).sum(0))
+        picks.append(distance.argmax(0))
+    return np.asarray(table[:, picks, samples])
 
 
-def copula_starts(terms: CopulaTerms, beta: Array, count: int) -> list[Params]:
-    """`count` points inside the copula's domain whose Blomqvist's beta is near `beta`."""
+def copula_start(terms: CopulaTerms, beta: Array) -> Params:
+    """A point inside the copula's domain whose Blomqvist's beta is near `beta`."""
+    return {
+        name: values[0] for name, values in copula_starts(terms, beta, {})(np.arange(len(beta)), 1).items()
+    }
+
+
+def copula_starts(terms: CopulaTerms, beta: Array, known: Params) -> Callable[[Indices, int], Params]:
+    """Such points for some of the samples, far apart, together with the `known` parameters."""
     names = list(terms.recipes.parameters)
     grid, betas = _beta_table(terms)
-    if len(names) == 1 and np.ptp(betas) > 0:
-        return [{names[0]: np.interp(beta, betas, grid[0])}]
-    # Beta says little of some parameters; for those, middling values go first.
-    off_centre = np.abs(midranks(grid) / len(betas) - 0.5).sum(0)
-    misfit = np.abs(betas[:, None] - beta) + _CENTRING * off_centre[:, None]
-    nearest = np.argsort(misfit, axis=0, kind="stable")[:count]
-    return [dict(zip(names, grid[:, choice], strict=True)) for choice in nearest]
+    free = [name for name in names if name not in known]
+    # Where beta rises or falls all the way with the one free parameter, the likelihood has one peak.
+    steps = np.diff(grid[0])
+    is_monotone = len(names) == 1 and np.ptp(betas) > 0 and ((steps > 0).all() or (steps < 0).all())
+
+    def starts(rows: Indices, count: int) -> Params:
+        if is_monotone:
+            table = np.interp(beta[rows], betas, grid[0])[None, None]
+        else:
+            # Beta says little of some parameters; for those, middling values go first.
+            off_centre = np.abs(midranks(grid) / len(betas) - 0.5).sum(0)
+            misfit = np.abs(betas[:, None] - beta[rows]) + _CENTRING * off_centre[:, None]
+            everywhere = np.broadcast_to(grid[..., None], (len(names), *misfit.shape))
+            table = _far_apart(everywhere, -misfit, 1 if len(free) == 1 < len(names) else count)
+        given = {name: np.broadcast_to(values[rows], table.shape[1:]) for name, values in known.items()}
+        return dict(zip(names, table, strict=True)) | given
+
+    return starts
 
 
 @lru_cache(maxsize=256)
 def _beta_table(terms: CopulaTerms) -> tuple[Array, Array]:
     """Points (k, m) of the domain, in the order of their betas (m,)."""
     domains: Mapping[str, Domain] = terms.recipes.parameters
-    steps = max(2, min(24, round(40 ** (1 / len(domains)))))
+    steps = max(2, min(24, round((80 * 3 ** (len(domains) - 2)) ** (1 / len(domains)))))
     grid = np.array(list(product(*(_moderate_values(domain, steps) for domain in domains.values())))).T
     moving = {name: domain for name, domain in domains.items() if domain.depends_on}
     grid = np.array(list(unfold(moving, dict(zip(domains, grid, strict=True))).values()))

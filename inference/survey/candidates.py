@@ -7,29 +7,27 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array
 from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.system import Structure
 from ..data.ranks import leans_negative, pearson
-from ..data.sample import Readings, Sample, in_any
+from ..data.sample import Indices, Readings, Sample, in_any
 from ..estimators.curve import comes_in_pieces
 from ..estimators.estimates import REJECTING_EXCESS, degrees_of_freedom
-from ..estimators.margins import Column, MarginFit, likelihood_of
+from ..estimators.margins import MarginFit
 from ..estimators.problem import Problem
 from ..estimators.solution import Stage
 from ..estimators.two_stage import copula_stage, information_of
+from ..search.columns import Column, likelihood_of
 from ..search.folding import Params
 from ..search.kernels import quietly
 from ..search.newton import Optimum, maximize
-from ..search.starts import copula_starts
+from ..search.starts import copula_start
 from .levels import Margins
 from .overlap import BEYOND, Overlap
 from .system_overlap import SystemOverlap
-
-Indices = NDArray[np.intp]
 
 GAP = 11.0  # in AIC: a candidate further behind the best has no say
 _NUDGE = 1e-5  # in logits
@@ -157,7 +155,7 @@ class _MarginPairs:
         problem = self._problem(dependence, rows)
         if axes := problem.copula_axes:
             tau = np.arcsin(pearson(np.tanh(problem.sample.x / 2), np.tanh(problem.sample.y / 2))) * 2 / np.pi
-            start = copula_starts(dependence.model.copula.terms, np.nan_to_num(tau), 1)[0] | known
+            start = copula_start(dependence.model.copula.terms, np.nan_to_num(tau)) | known
             optimum = maximize(problem.likelihood.to_climb(list(axes)), axes, start, rough=True)
             loglik = optimum.value
         else:
