@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .derived import DerivedRecipes, derived_recipes
+from .family_cache.recipes import DerivedRecipes, derived_recipes
 from .generated.composed.margin import ComposedMargin
 from .numeric.laws import copula as numeric_copula
 from .numeric.laws import margin as numeric_margin

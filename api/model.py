@@ -137,7 +137,7 @@ class Model(ComposedJoint):
 
     def to_dict(self) -> dict[str, Any]:
         """The three families as JSON holds them, your own with their definitions."""
-        from .described import described
+        from .formats.family_json import described
 
         margins = {role: described("margin", getattr(self, role)) for role in ("strength", "stress")}
         copula = {"copula": described("copula", self.copula), "rotation": self.copula.rotation}

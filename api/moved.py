@@ -6,7 +6,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# Each room, and the modules that stood beside it in release 0.1.0.
+# Each room, and the modules that stood beside it in a release.
 _ROOMS = {
     "numeric.formulas": "elementary graph probability",
     "numeric.backends": "compiler retry",
@@ -20,12 +20,15 @@ _ROOMS = {
     "inference.data": "sample",
     "inference.estimators": "estimates solution",
     "inference.results": "comparison fit goodness sections",
+    "audit.claims": "claim statement",
+    "audit.reports": "verdict",
 }
 _MODULES = {
     **{f"{room.split('.')[0]}.{name}": f"{room}.{name}" for room in _ROOMS for name in _ROOMS[room].split()},
     "numeric.margin": "generated.composed.margin",
     "numeric.lifetime": "generated.composed.joint",
     "inference.compare": "inference.results.contest",
+    "derived": "family_cache.recipes",
 }
 _NAMES = {"numeric.margin.Margin": "ComposedMargin", "numeric.lifetime.Lifetimes": "ComposedJoint"}
 

@@ -8,10 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .blame import blaming
-from .described import rebuilt
 from .families import Copula, Margin
+from .formats.family_json import rebuilt
 from .model import Model, ShockModel
+from .numeric.host.blame import blaming
 from .numeric.host.files import read_json
 from .symbolic.families.toml_file import check_format
 

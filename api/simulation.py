@@ -53,8 +53,8 @@ def simulate(
     client). Work is saved in the file `checkpoint`, from which the same call resumes. `progress` is shown
     on standard error, or is a function of the samples done and their total.
     """
+    from .formats.study_file import plan_study
     from .inference.study.run import run_study
-    from .study_file import plan_study
 
     plan = plan_study(
         study,

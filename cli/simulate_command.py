@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
+from ..formats.study_file import plan_study
 from ..inference.study.design import Study
 from ..inference.study.result import StudyResult
 from ..inference.study.run import run_study
 from ..model import SHOCK_MARGINS, Model, ShockModel
 from ..numeric.host.cache import cache_folder
 from ..numeric.host.files import write_atomically
-from ..study_file import plan_study
 from .options import OutputFile, define_option, rotation_option, shared_option, system_option
 
 _WRITERS: dict[str, Callable[[StudyResult], str]] = {

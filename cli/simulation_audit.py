@@ -10,10 +10,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..audit.simulations import MEANINGS, Block, audit_simulations
-from ..audit.wording import PROVENANCE
+from ..audit.papers.simulations import MEANINGS, Block, audit_simulations
+from ..audit.reports.explanations import PROVENANCE
+from ..formats.study_file import study_names
 from ..numeric.terms.domain import suggest
-from ..study_file import study_names
 
 
 def verify_simulations(

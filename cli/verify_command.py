@@ -13,11 +13,11 @@ from rich.table import Table
 from rich.text import Text
 
 from ..audit import Audit, Verdict, verify
-from ..audit.errata import errata
-from ..audit.html_report import html_report
-from ..audit.identity import NUMERICAL_SECONDS
-from ..audit.verdict import tally
-from ..audit.wording import PROVENANCE
+from ..audit.checking.identity import NUMERICAL_SECONDS
+from ..audit.reports.errata import errata
+from ..audit.reports.explanations import PROVENANCE
+from ..audit.reports.html_report import html_report
+from ..audit.reports.verdict import tally
 from ..numeric.host.files import write_atomically
 from .options import OutputFile, define_option
 

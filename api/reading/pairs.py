@@ -13,10 +13,10 @@ from typing import Any, BinaryIO, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..blame import blaming
 from ..datasets import CREDITS, dataset_file
 from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
+from ..numeric.host.blame import blaming
 from ..numeric.host.files import LARGEST_FILE, opened_within
 from ..numeric.host.notices import warn
 from ..numeric.laws.system import Structure

@@ -11,17 +11,17 @@ from typing import Any
 
 from ...numeric.host.files import write_atomically
 from ...numeric.host.threads import serially
-from ..claim import Claim, Paper
-from ..claim_file import claims_of
-from .blocks import Display, Heading
-from .draft import draft_text
-from .latex import LatexDocument
-from .macros import Expander
-from .manuscript import Manuscript
-from .markdown import markdown_blocks
-from .passages import passages_of
-from .reader import Reader
-from .source import Files, Text
+from ..claims.claim import Claim, Paper
+from ..claims.claim_file import claims_of
+from .meaning.manuscript import Manuscript
+from .readings.draft import draft_text
+from .readings.reader import Reader
+from .source.blocks import Display, Heading
+from .source.files import Files, Text
+from .source.latex import LatexDocument
+from .source.macros import Expander
+from .source.markdown import markdown_blocks
+from .source.passages import passages_of
 
 MOST_EQUATIONS = 3000  # in displays and in sentences together
 

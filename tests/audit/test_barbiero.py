@@ -3,7 +3,7 @@
 import pytest
 
 from symcopula.audit import verify
-from symcopula.audit.claim_file import read_claims
+from symcopula.audit.papers.bundled import read_claims
 
 WRONG = {
     "lines of 13",  # w^(3 alpha) integrates to a denominator 3 alpha + 1

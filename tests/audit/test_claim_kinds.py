@@ -5,7 +5,9 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 
-from symcopula.audit import identity
+from symcopula.audit.checking import identity
+from symcopula.audit.checking.kinds import CHECKS
+from symcopula.audit.claims.claim import KINDS
 from symcopula.symbolic.parser import parse_text, write_tree
 
 R = "b/(a + b) + theta*a*b*(b - a)/((a + b)*(2*a + b)*(a + 2*b))"
@@ -19,6 +21,10 @@ def reliability(theta, a, b):
 
 def test_a_correct_formula_is_proved(check):
     assert check(quantity="reliability", printed=R).verdict == "proved"
+
+
+def test_every_kind_of_claim_has_its_check():
+    assert set(CHECKS) == set(KINDS)
 
 
 def test_a_refutation_has_a_point_both_values_the_derived_formula_and_a_mend(check):

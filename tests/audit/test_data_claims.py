@@ -8,10 +8,10 @@ from scipy import optimize, stats
 
 import symcopula as sc
 from symcopula.audit import verify
+from symcopula.audit.claims.reported_values import sample_value
 from symcopula.inference.data.sample import Sample
 from symcopula.inference.estimators.godambe import inverse_godambe
 from symcopula.inference.estimators.methods import estimate
-from symcopula.reported_values import sample_value
 
 X, Y = sc.dataset("patil").x, sc.dataset("patil").y
 RATE_X, RATE_Y = 1 / X.mean(), 1 / Y.mean()

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from symcopula.audit import identity, mend, paper_names, verify
-from symcopula.audit.errata import errata
+from symcopula.audit import paper_names, verify
+from symcopula.audit.checking import identity
+from symcopula.audit.checking.corrections import mend
+from symcopula.audit.reports.errata import errata
 
 ERRATA = Path(__file__).parents[2] / "docs" / "errata.md"
 PAPERS = ["barbiero", "hakamipour", "james", "osmetti", "patil"]

@@ -8,8 +8,8 @@ from scipy import optimize, stats
 
 import symcopula as sc
 from symcopula.audit import verify
-from symcopula.audit.checker import check_claim
-from symcopula.audit.claim_file import read_claims
+from symcopula.audit.checking.checker import check_claim
+from symcopula.audit.papers.bundled import read_claims
 
 RIGHT = ("proved", "confirmed")
 WRONG = {

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from symcopula.audit import verify
 from symcopula.audit.manuscript import tables_of
-from symcopula.audit.manuscript.draft import draft_text
-from symcopula.audit.manuscript.source import MOST_BYTES, Files
+from symcopula.audit.manuscript.readings.draft import draft_text
+from symcopula.audit.manuscript.source.files import MOST_BYTES, Files
 
 DENSITY = r"The density is \begin{equation} f(x) = θ e^{-θx}, \quad x, θ > 0. \end{equation}"
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from symcopula.audit import verify
-from symcopula.audit.checker import check_claim
-from symcopula.audit.claim_file import read_claims
+from symcopula.audit.checking.checker import check_claim
+from symcopula.audit.papers.bundled import read_claims
 
 RIGHT = ("proved", "confirmed")
 WRONG_EQUATIONS = {

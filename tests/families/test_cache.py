@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import symcopula as sc
-from symcopula import derived, family_cache
+from symcopula.family_cache import disk, recipes
 
 PROGRAM = """
 import sys, symcopula as sc
@@ -28,7 +28,7 @@ def anew(monkeypatch):
     """Defines the family as a new process would."""
 
     def define():
-        monkeypatch.setattr(derived, "_known", {})
+        monkeypatch.setattr(recipes, "_known", {})
         return sc.define_copula("mine", **KEYWORDS).with_backend("numpy")
 
     return define
@@ -55,7 +55,7 @@ def test_a_damaged_entry_is_derived_again(anew, empty_cache, damage):
 
 def test_another_generator_does_not_use_the_entries_of_this_one(anew, empty_cache, monkeypatch):
     anew()
-    monkeypatch.setattr(family_cache, "generator_version", lambda: "next")
+    monkeypatch.setattr(disk, "generator_version", lambda: "next")
     anew()
     assert len(list(empty_cache.glob("*/pdf.txt"))) == 2
 
@@ -63,9 +63,9 @@ def test_another_generator_does_not_use_the_entries_of_this_one(anew, empty_cach
 @pytest.mark.skipif(not hasattr(os, "geteuid"), reason="needs POSIX permissions")
 def test_an_entry_that_others_can_write_is_not_run(anew, empty_cache):
     key = anew().recipes.identity
-    assert family_cache.fetch(key, "pdf")
+    assert disk.fetch(key, "pdf")
     next(empty_cache.glob("family-*")).chmod(0o777)
-    assert family_cache.fetch(key, "pdf") is None
+    assert disk.fetch(key, "pdf") is None
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(anew, empty_cache):
@@ -75,5 +75,5 @@ def test_a_cache_that_cannot_be_written_is_done_without(anew, empty_cache):
 
 def test_a_pickle_goes_on_deriving(anew, monkeypatch):
     kept = pickle.dumps(anew())
-    monkeypatch.setattr(derived, "_known", {})
+    monkeypatch.setattr(recipes, "_known", {})
     assert pickle.loads(kept).spearman(a=0.9) == pytest.approx(0.3)

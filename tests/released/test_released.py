@@ -60,6 +60,19 @@ def test_pickles_open_whole():
     assert str(pickle.loads(pickle.dumps(kept))["fit"]) == str(kept["fit"])
 
 
+@pytest.mark.parametrize("release", ["5fb125b", "398aeb1"])
+def test_a_pickled_audit_opens_whole(release):
+    right, wrong = audit = pickle.loads((HERE / f"audit_{release}.pickle").read_bytes())
+    assert (right.verdict, wrong.verdict) == ("proved", "refuted")
+    assert wrong.as_dict()["mend"]["formula"] == wrong.as_dict()["derived"] == "2*theta/9"
+    assert audit.of(audit.papers[0]) == [right, wrong]
+
+
+def test_a_pickled_family_from_the_cache_opens_whole():
+    family = pickle.loads((HERE / "family_398aeb1.pickle").read_bytes())
+    assert family.cdf(0.5, 0.5, a=1) == pytest.approx(5 / 16)
+
+
 @pytest.mark.parametrize("old", moved._MODULES)
 def test_every_moved_module_leads_to_one_that_exists(old):
     new = importlib.import_module(f"symcopula.{moved._MODULES[old]}")

@@ -8,10 +8,10 @@ import pytest
 from click.testing import CliRunner
 
 import symcopula as sc
-from symcopula.audit.printed_tables import PrintedRow, printed_rows
-from symcopula.audit.simulations import judge
+from symcopula.audit.papers.printed_tables import PrintedRow, printed_rows
+from symcopula.audit.papers.simulations import judge
 from symcopula.cli.main import main
-from symcopula.study_file import plan_study, study_names
+from symcopula.formats.study_file import plan_study, study_names
 
 GRID = {"theta": [2, 4], "rate_x": [1, 2, 5], "rate_y": 3}
 

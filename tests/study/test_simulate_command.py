@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import symcopula as sc
 from symcopula.cli.main import main
-from symcopula.study_file import plan_study
+from symcopula.formats.study_file import plan_study
 
 FLAGS = "gumbel exponential exponential theta=2,3 rate_x:rate_y=2:3,5:2 -n 10,20 --replicates 30 --seed 4"
 FILE = """\

@@ -1,0 +1,1 @@
+"""The package's own file formats: study files, with the bundled studies, and families as JSON."""

@@ -1,0 +1,1 @@
+"""Giving each claim its verdict: test points, comparison with the derived formula, and corrections."""

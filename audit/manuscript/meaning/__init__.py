@@ -1,0 +1,1 @@
+"""What a manuscript's symbols stand for: its definitions, its families, and their domains."""
