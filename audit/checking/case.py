@@ -15,31 +15,31 @@ from ...symbolic.families.declare import declare_parameters
 from ...symbolic.parser import FormulaError, write_expression
 from ...symbolic.parser.substitution import substitute
 from ..claims.claim import PARTS, Claim
-from ..claims.measured import Measurements
+from ..claims.computed_values import ComputedValues
 from ..claims.notation import Notation
 from ..claims.quantities import Quantities
 from ..claims.samples import OTHER_PAIR
-from ..claims.values import Comparison, Point, shown, value_at
+from ..claims.values import Comparison, Point, format_value, value_at
 from .points import Domain
 
 _SOLVING_SECONDS = 2
 
 
 class Case:
-    """What every kind of claim starts from."""
+    """A claim with its true quantity, its notation and its domain, each derived on first use."""
 
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         self.quantities = Quantities(claim)
-        self.quantities.measured = Measurements(claim, self.quantities.model, self._fixed_values).names
+        self.quantities.computed = ComputedValues(claim, self.quantities.model, self._fixed_values).names
         self.intervals = {}
-        self.counts: set[sp.Symbol] = set()
-        self.first_side: sp.Expr | None = None  # the true side of an equation that names no quantity
+        self.integers: set[sp.Symbol] = set()
+        self.first_side: sp.Expr | None = None  # what an equation without a `quantity` is compared with
         for name, text in claim.table("domains").items():
-            interval, is_whole = _read_domain(text, f"domains.{name}")
+            interval, is_integer = _read_domain(text, f"domains.{name}")
             symbol = self.quantities.symbols.setdefault(name, replace(interval, name=name).symbol)
             self.intervals[symbol] = replace(interval, name=name)
-            self.counts |= {symbol} if is_whole else set()
+            self.integers |= {symbol} if is_integer else set()
 
     @cached_property
     def truth(self) -> sp.Expr:
@@ -49,7 +49,7 @@ class Case:
         if "quantity" not in self.claim.keys:
             raise ValueError('it needs a quantity, such as quantity = "reliability"')
         try:
-            with blamed("quantity"):
+            with naming_key("quantity"):
                 return self.quantities.read(self.claim.keys["quantity"])
         except ValueError as error:
             missing = [part for part in PARTS if part not in self.quantities.given]
@@ -65,72 +65,79 @@ class Case:
 
     @cached_property
     def domain(self) -> Domain:
-        """The points that `at`, `assume` and `domains` leave."""
+        """The set of points that satisfy `at`, `assume` and `domains`."""
         stated = {f"at.{name}": f"{name} = {value}" for name, value in self.claim.table("at").items()}
         stated |= {f"assume ({text})": text for text in self.claim.keys.get("assume", [])}
-        ties: dict[sp.Symbol, sp.Expr] = {}
+        constraints: dict[sp.Symbol, sp.Expr] = {}
         conditions: list[Comparison] = []
         for key, text in stated.items():
-            with blamed(key):
+            with naming_key(key):
                 comparisons = self.notation.comparisons(text)[1]
             for comparison in comparisons:
                 if comparison.left.is_Symbol and comparison[1:] == ("=", sp.floor(comparison.left)):
-                    self.counts.add(comparison.left)
+                    self.integers.add(comparison.left)
                 elif comparison.relation == "=":
-                    ties = self._with_tie(ties, comparison, key)
+                    constraints = self._with_constraint(constraints, comparison, key)
                 else:
                     conditions.append(comparison)
-        return Domain(self.quantities, self.intervals, ties, conditions, self.counts)
+        return Domain(self.quantities, self.intervals, constraints, conditions, self.integers)
 
-    def infer_counts(self, *expressions: sp.Expr) -> None:
-        """Take for integers the symbols that end a sum or a product, or that are the power of −1."""
+    def infer_integers(self, *expressions: sp.Expr) -> None:
+        """Treats as integers the symbols in a limit of a sum or a product, or in an exponent of −1."""
         whole = sp.Tuple(*expressions)
         ends = [end for s in whole.atoms(sp.Sum, sp.Product) for _, *both in s.limits for end in both]
         ends += [power.exp for power in whole.atoms(sp.Pow) if power.base == -1]
         for end in map(self.restricted, ends):
             if end.is_polynomial():
-                self.counts |= {
+                self.integers |= {
                     s for s in end.free_symbols & self.domain.intervals.keys() if not s.is_integer
                 }
 
     def depends_on(self, symbol: sp.Symbol) -> bool:
-        """Whether the true side changes with a symbol, as far as a few points show."""
+        """Whether the true quantity changes with a symbol, as far as a few points show."""
         first, *others = self.domain.points(3, self.truth)
-        moved = [first, *(self.domain.tied({**first, symbol: other[symbol]}) or first for other in others)]
+        moved = [
+            first,
+            *(self.domain.constrained({**first, symbol: other[symbol]}) or first for other in others),
+        ]
         values = [value_at(self.truth, point, 15) for point in moved]
-        return len(set(map(shown, values))) > 1
+        return len(set(map(format_value, values))) > 1
 
-    def count_names(self, *expressions: sp.Expr) -> list[str]:
-        """The author's names for the symbols of these formulas that are taken for integers."""
+    def integer_names(self, *expressions: sp.Expr) -> list[str]:
+        """The author's names for the symbols of these formulas that are treated as integers."""
         names = self.notation.renamings()
-        return [names[symbol] for symbol in self.domain.free(sp.Tuple(*expressions)) if symbol in self.counts]
+        return [
+            names[symbol] for symbol in self.domain.free(sp.Tuple(*expressions)) if symbol in self.integers
+        ]
 
     def _fixed_values(self) -> dict[str, float]:
-        """The values that `at` gives, read without the quantity, which is waiting for them."""
+        """The values that `at` gives. They are read without the quantity, which may depend on them."""
         keys = {key: value for key, value in self.claim.keys.items() if key != "quantity"}
         domain = Case(replace(self.claim, kind="at", keys=keys)).domain
         point = next(domain.points(1))
         return {symbol.name: float(point[symbol]) for symbol in point if not domain.free(symbol)}
 
-    def _with_tie(
-        self, ties: dict[sp.Symbol, sp.Expr], equation: Comparison, key: str
+    def _with_constraint(
+        self, constraints: dict[sp.Symbol, sp.Expr], equation: Comparison, key: str
     ) -> dict[sp.Symbol, sp.Expr]:
-        left, right = substitute(equation.left, ties), substitute(equation.right, ties)
+        left, right = substitute(equation.left, constraints), substitute(equation.right, constraints)
         if left == right:
-            return ties
-        # A variable is tied before a parameter, since the values of x and y are drawn given the parameters.
+            return constraints
+        # Solve for a variable rather than a parameter, since x and y are drawn given the parameters.
         parameters = [p.symbol for p in self.quantities.parameters]
         unknowns = [s for s in reversed(self.quantities.symbols.values()) if (left - right).has_free(s)]
         unknowns.sort(key=lambda symbol: (symbol in parameters, not left.has_free(symbol)))
         solution = solve_for_one(left, right, unknowns)
         if not solution:
             raise ValueError(f"{key}: cannot solve {write_expression(left)} = {write_expression(right)}")
-        return {symbol: substitute(tie, solution) for symbol, tie in ties.items()} | solution
+        return {
+            symbol: substitute(constraint, solution) for symbol, constraint in constraints.items()
+        } | solution
 
     def restricted(self, expression: sp.Expr) -> sp.Expr:
-        """A formula with the ties applied, unless that meets a removable singularity."""
+        """A formula with the equality constraints substituted, unless that meets a removable singularity."""
         try:
-            result = substitute(expression, self.domain.ties)
+            result = substitute(expression, self.domain.constraints)
         except ValueError:  # SymPy's Max and Min refuse NaN, even in a case that does not apply
             return expression
         return expression if result.has(sp.nan, sp.zoo) else result
@@ -174,8 +181,8 @@ def solve_for_one(left: sp.Expr, right: sp.Expr, unknowns: list[sp.Symbol]) -> d
 
 
 @contextmanager
-def blamed(key: str) -> Iterator[None]:
-    """Name the key whose formula cannot be read."""
+def naming_key(key: str) -> Iterator[None]:
+    """Puts the claim's `key` before the message of a formula that cannot be read."""
     try:
         yield
     except FormulaError as error:
@@ -183,7 +190,7 @@ def blamed(key: str) -> Iterator[None]:
 
 
 def _decimal(value: sp.Rational) -> str:
-    """Exact as a short decimal or a short fraction; only the value of an irrational tie is rounded."""
+    """Exact as a short decimal or a short fraction; only an irrational value is rounded."""
     if 10**20 % value.q and value.q < 10**12:
         return str(value)
     with mp.workdps(40):

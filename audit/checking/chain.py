@@ -1,4 +1,7 @@
-"""A claim's whole equation: its left side, the links of its chain, its conditions and abbreviations."""
+"""Splits a printed equation a = b = c into its sides, its conditions and its abbreviations.
+
+The equation is a chain, and each side that is compared with the true quantity is one of its links.
+"""
 
 import re
 from contextlib import suppress
@@ -12,7 +15,7 @@ from ...symbolic.parser.limits import MAX_LENGTH
 from ...symbolic.parser.names import Names
 from ...symbolic.parser.vocabulary import CONSTANTS
 from ..claims.claim import Claim
-from .case import Case, blamed
+from .case import Case, naming_key
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def read_chain(claim: Claim) -> Chain:
         name = key.partition("(")[0]
         if notation and name not in Names([*notation.entries, *notation.ours]):
             where[key] = f"${meaning}$" if is_latex else meaning
-        elif notation and name == key and name not in Names(notation.where):  # it ties symbols that are known
+        elif notation and name == key and name not in Names(notation.where):  # it constrains known symbols
             conditions.append(f"{abbreviation.sides[0].text} = {meaning}")
     claim = replace(claim, keys={**claim.keys, "where": where})
     if conditions:
@@ -54,7 +57,7 @@ def read_chain(claim: Claim) -> Chain:
     return Chain(claim, [side.text.rstrip() for side in main.sides])
 
 
-def is_head(text: str) -> bool:
+def only_names_quantity(text: str) -> bool:
     """Whether a side only names a quantity, as λ(x) does, which could also be read as a product."""
     return bool(re.fullmatch(r"[^-+*/()]*\([^-+*/()]*\)\s*", without_layout(text))) and "frac" not in text
 
@@ -63,14 +66,16 @@ def _key(equation: Equation, is_latex: bool) -> str:
     """The left side of an abbreviation, as a key of `where`."""
     head = equation.sides[0].text
     if len(equation.sides) < 2 or equation.relations:
-        raise ValueError(f"{head.strip()!r} follows the equation, and is no abbreviation or condition")
+        raise ValueError(
+            f"{head.strip()!r} follows the equation, and is neither an abbreviation nor a condition"
+        )
     return "".join(token.text for token in LatexTokens(head, Names(()))) if is_latex else head.strip()
 
 
 def _conditions(case: Case, text: str) -> list[str]:
     """Those of the conditions that are about the claim's symbols."""
     names, functions = case.notation.scope({}, {}, ())
-    with blamed(case.claim.kind):
+    with naming_key(case.claim.kind):
         if case.claim.kind == "latex":
             tree = read_latex_condition(text, names, functions).tree
         else:
@@ -80,12 +85,12 @@ def _conditions(case: Case, text: str) -> list[str]:
     for comparison in (node for node in tree.walk() if node.kind == "comparison"):
         if all(node.text in known for node in comparison.walk() if node.kind == "name"):
             with suppress(FormulaError):
-                kept += [write_tree(comparison)] if _concerns(case, comparison) else []
+                kept += [write_tree(comparison)] if _is_relevant(case, comparison) else []
     return kept
 
 
-def _concerns(case: Case, comparison: Node) -> bool:
-    """A condition on a variable that the quantity lacks says nothing, and may have no family to draw from."""
+def _is_relevant(case: Case, comparison: Node) -> bool:
+    """Whether the quantity has every variable of a condition. Any other may have no law to be drawn from."""
     (found,) = case.notation.comparisons(write_tree(comparison))[1]
     variables = (found.left.free_symbols | found.right.free_symbols) - {
         p.symbol for p in case.quantities.parameters

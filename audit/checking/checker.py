@@ -1,4 +1,4 @@
-"""Checking the claims of papers."""
+"""`verify`: reads the claims of each source, checks them in batches, and collects the verdicts."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -14,18 +14,18 @@ from ...numeric.host.processes import run_tasks
 from ...numeric.host.threads import serially
 from ...symbolic.budget import OutOfTime, stretched, within
 from ..claims.claim import REMARKS, Claim, Paper
-from ..claims.measured import NoFigure, describe_data
+from ..claims.computed_values import NoValue, describe_data
 from ..claims.quantities import Quantities
 from ..claims.statement import Statement
 from ..manuscript import claims_in, is_manuscript
 from ..papers.bundled import paper_names, read_claims
-from ..reports.verdict import OUTCOMES, SOUND, Audit, Verdict, tally
+from ..reports.verdict import CORRECT, OUTCOMES, Audit, Verdict, tally
 from .identity import NUMERICAL_SECONDS
 from .kinds import CHECKS
 
 CLAIM_SECONDS = 90.0  # a last resort; each stage of a check has a smaller budget of its own
-_GUESS_SECONDS = 10.0  # for a reading that can only be confirmed
-_PATIENCE = 20
+_GUESS_SECONDS = 10.0  # for a guessed reading, which may be confirmed but is never refuted
+_PATIENCE = 20  # the factor by which `patient` lengthens every budget
 _CLAIMS_PER_PROCESS = 8  # fewer do not repay starting one
 _BATCHES_PER_PROCESS = 4  # at least, so that all finish at about the same time
 
@@ -84,7 +84,7 @@ def verify(
 
 
 def _batches(claims: list[Claim], processes: int) -> list[dict[int, Claim]]:
-    """Claims on one model, by their indices, so that few models are derived twice; the largest first."""
+    """The claims by index, in batches of one model so that few are derived twice; the largest first."""
     by_model: dict[Hashable, list[tuple[int, Claim]]] = {}
     for index, claim in enumerate(claims):
         model = claim.copula, claim.strength, claim.stress, claim.keys.get("shock")
@@ -110,15 +110,15 @@ def check_claim(claim: Claim) -> Verdict:
         verdict = _check_one(claim)
     remarks: dict[str, Any] = {key: claim.keys.get(key, "") for key in REMARKS}
     remarks["reading"] = "; ".join(filter(None, (remarks["reading"], verdict.reading)))
-    for reading in claim.readings if verdict.verdict not in SOUND else ():
+    for reading in claim.readings if verdict.verdict not in CORRECT else ():
         other = _check_one(replace(reading, keys={**reading.keys, "doubt": "it is not the first reading"}))
-        if other.verdict in SOUND:
+        if other.verdict in CORRECT:
             verdict, remarks["reading"] = other, reading.keys.get("reading", "")
             break
         if verdict.verdict == "refuted" and other.verdict == "undecided" and "doubt" not in reading.keys:
-            verdict = replace(other, reason=f"one reading fails, and of another: {other.reason}")
+            verdict = replace(other, reason=f"one reading fails, and another is undecided: {other.reason}")
     if verdict.verdict in ("refuted", "undecided") and (doubt := claim.keys.get("doubt")):
-        reason = f"it was not found to hold as it was read, but that is no charge: {doubt}"
+        reason = f"it was not found to hold as it was read, but it may have been misread: {doubt}"
         verdict = Verdict("not checkable", reason, verdict.printed, subject=verdict.subject)
     return replace(verdict, paper=claim.paper, label=claim.label, **remarks)
 
@@ -130,10 +130,10 @@ def _check_one(claim: Claim) -> Verdict:
         if verdict.verdict in ("definition", "not checkable"):
             return verdict
     except ValueError as error:
-        if claim.is_read_by_us:
+        if claim.is_from_manuscript:
             return Verdict("not checkable", str(error).splitlines()[0], claim.statement)
         return Verdict("unreadable", f"{claim.place}: {error}")
-    except (OutOfTime, NoFigure, ArithmeticError, NotImplementedError) as error:
+    except (OutOfTime, NoValue, ArithmeticError, NotImplementedError) as error:
         verdict = Verdict("undecided", str(error), claim.statement)
     except (
         TypeError,
@@ -148,9 +148,9 @@ def _check_one(claim: Claim) -> Verdict:
 
 
 def _as_abbreviation(claim: Claim, verdict: Verdict, others: Iterable[Verdict]) -> Verdict:
-    """An abbreviation with a number of its own is as right as the claim that it `serves`."""
+    """The verdict on a numbered abbreviation follows from that on the claim that uses it (`serves`)."""
     served = next((v for v in others if (v.paper, v.label) == (claim.paper, claim.keys.get("serves"))), None)
-    if served and served.verdict in SOUND:
+    if served and served.verdict in CORRECT:
         return replace(verdict, verdict="confirmed", reason=f"with it, {served.label} holds")
     if served and served.mend and isinstance(served.printed, Statement):
         pairs = zip(served.printed.where, served.mend.result.where, strict=True)

@@ -16,7 +16,7 @@ SCANNED_POINTS = 48
 
 
 def seems_to_diverge(formula: sp.Expr, point: Point) -> bool:
-    """Whether the far terms of a series show it to diverge, with any outer indices at their first values."""
+    """Whether the late terms of a series show that it diverges, with any outer indices near their start."""
     for series in infinite_series(formula):
         (index, first, last), *outer = series.limits
         if last != sp.oo or not can_probe(series.function, index):
@@ -27,12 +27,12 @@ def seems_to_diverge(formula: sp.Expr, point: Point) -> bool:
         term = series.function.xreplace({index: index + first})
         for unknown in term.free_symbols - known.keys() - {index}:  # the index of a sum further out
             known[unknown] = sp.S.One
-        if _has_heavy_tail(term, index, {symbol.name: value for symbol, value in known.items()}):
+        if _terms_fall_too_slowly(term, index, {symbol.name: value for symbol, value in known.items()}):
             return True
     return False
 
 
-def _has_heavy_tail(term: sp.Expr, index: sp.Symbol, values: dict[str, sp.Expr]) -> bool:
+def _terms_fall_too_slowly(term: sp.Expr, index: sp.Symbol, values: dict[str, sp.Expr]) -> bool:
     def at(k: int) -> mp.mpf:
         value = compile_precise(term).once({**values, index.name: sp.Integer(k)}, mp.mp.prec)
         if mp.isnan(value):
@@ -48,7 +48,7 @@ def _has_heavy_tail(term: sp.Expr, index: sp.Symbol, values: dict[str, sp.Expr])
     return False
 
 
-def regions(case: Case, formula: sp.Expr) -> Iterator[Comparison]:
+def convergence_regions(case: Case, formula: sp.Expr) -> Iterator[Comparison]:
     """Simple conditions that hold at just those points where no series of the formula seems to diverge."""
     points = list(case.domain.points(2 * SCANNED_POINTS, formula, case.truth))
     converges = [not seems_to_diverge(formula, point) for point in points]

@@ -11,10 +11,10 @@ from ...symbolic.calculus.algebra import hide_functions
 from ...symbolic.calculus.branches import as_piecewise
 from ...symbolic.precise.evaluation import compile_precise
 from ..claims.samples import written_out
-from ..claims.values import GLANCE_DIGITS, agree, infinite_series
+from ..claims.values import SCREENING_DIGITS, agree, infinite_series
 from ..reports.verdict import Verdict
 from .case import Case
-from .counterexamples import BRANCHING, Search
+from .counterexamples import BRANCHING, CounterexampleSearch
 
 NUMERICAL_SECONDS = 12.0
 ALGEBRA_SECONDS = 1.0
@@ -35,7 +35,7 @@ def compare(case: Case, printed: sp.Expr) -> Verdict:
     """The numerical verdict: refuted, confirmed or undecided."""
     if printed == case.truth:
         return Verdict("confirmed", "it is the derived formula itself")
-    return Search(case, printed).verdict(NUMERICAL_SECONDS)
+    return CounterexampleSearch(case, printed).verdict(NUMERICAL_SECONDS)
 
 
 def reduces_to_zero(case: Case, difference: sp.Expr) -> bool:
@@ -67,9 +67,9 @@ def reduces_to_zero(case: Case, difference: sp.Expr) -> bool:
 
 
 def _is_plainly_nonzero(expression: sp.Expr, point: Mapping[str, sp.Rational]) -> bool:
-    """Then no algebra need be tried. What cancels comes out differently at two precisions."""
+    """Whether it has the same nonzero value at two precisions, which rounding error would not."""
     rough, fine = (compile_precise(expression).once(point, bits) for bits in (100, 150))
-    return bool(fine and mp.isfinite(fine) and agree(rough, fine, GLANCE_DIGITS))
+    return bool(fine and mp.isfinite(fine) and agree(rough, fine, SCREENING_DIGITS))
 
 
 def _has_zero_numerator(expression: sp.Expr) -> bool:

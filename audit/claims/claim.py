@@ -7,7 +7,7 @@ from typing import Any, Final
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
 
 PARTS: Final = ("copula", "strength", "stress")
-REMARKS: Final = ("reading", "note", "line")  # keys that a verdict only repeats
+REMARKS: Final = ("reading", "note", "line")  # keys that are copied to the verdict
 # The keys that say what is claimed. A claim has exactly one of them.
 KINDS: Final = (
     "printed",
@@ -48,7 +48,7 @@ class Claim:
     """One claim, with defaults and settings merged into its `keys` and its families looked up.
 
     `kind` is the key that says what is claimed. A claim in `parts` has none of its own, nor has one with
-    an `error`, which says why it cannot be read. `readings` are other ways to take it.
+    an `error`, which says why it cannot be read. `readings` are its other possible interpretations.
     """
 
     paper: str
@@ -62,7 +62,7 @@ class Claim:
     parts: tuple["Claim", ...] = ()
     readings: tuple["Claim", ...] = ()
     error: str = ""
-    is_read_by_us: bool = False  # from a manuscript, so that a fault in it is not the user's
+    is_from_manuscript: bool = False  # then a formula that cannot be read is not the user's error
 
     @property
     def statement(self) -> Any:

@@ -11,11 +11,11 @@ from ...symbolic.families.family_file import declare_families
 from ...symbolic.families.toml_file import check_format, check_keys, read_toml
 from .claim import KINDS, PARTS, REMARKS, Claim, Paper
 from .family_validity import why_invalid
-from .systems import letters_of
+from .systems import system_symbols
 
 FORMAT = 1
 
-# The shape of each key: text, a list of texts (or one), or a table of texts. Numbers count as text.
+# The type of each key: text, a list of texts (or one), or a table of texts. Numbers count as text.
 _COMMON_KEYS: dict[str, type] = {
     **dict.fromkeys(("label", "quantity", "reading", "note", "line", "doubt", "serves"), str),
     **dict.fromkeys(("copula", "strength", "stress", "rotation", "shock", "system"), str),
@@ -25,7 +25,7 @@ _COMMON_KEYS: dict[str, type] = {
     "data": object,
     "where_finite": bool,
 }
-_SHAPES = _COMMON_KEYS | dict.fromkeys(KINDS, str)
+_KEY_TYPES = _COMMON_KEYS | dict.fromkeys(KINDS, str)
 _MERGED = ("symbols", "where", "at", "domains")
 
 
@@ -106,7 +106,7 @@ class _ClaimFile:
                 for part in PARTS
             ]
             if "system" in keys:
-                keys["symbols"] = letters_of(keys["system"]) | keys.get("symbols", {})
+                keys["symbols"] = system_symbols(keys["system"]) | keys.get("symbols", {})
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from error
         if not isinstance(others, list):
@@ -145,18 +145,18 @@ class _ClaimFile:
 
 def _normalised(entry: object, place: str) -> dict[str, Any]:
     keys = _table(entry, place)
-    check_keys(keys, _SHAPES, place)
-    return {key: _shaped(value, _SHAPES[key], f"{place}: {key}") for key, value in keys.items()}
+    check_keys(keys, _KEY_TYPES, place)
+    return {key: _of_type(value, _KEY_TYPES[key], f"{place}: {key}") for key, value in keys.items()}
 
 
-def _shaped(value: object, shape: type, what: str) -> object:
-    if shape is dict:
+def _of_type(value: object, expected: type, what: str) -> object:
+    if expected is dict:
         return {name: _text(entry, f"{what}.{name}") for name, entry in _table(value, what).items()}
-    if shape is list:
+    if expected is list:
         return [_text(item, what) for item in (value if isinstance(value, list) else [value])]
-    if shape is bool and not isinstance(value, bool):
+    if expected is bool and not isinstance(value, bool):
         raise ValueError(f"{what} must be true or false, not {value!r}")
-    return _text(value, what) if shape is str else value
+    return _text(value, what) if expected is str else value
 
 
 def _table(value: object, what: str) -> Mapping[str, Any]:

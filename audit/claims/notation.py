@@ -21,7 +21,7 @@ from ...symbolic.parser.names import Names, spell
 from ...symbolic.parser.substitution import substitute
 from ...symbolic.symbols import U, V, X, Y
 from .claim import Claim
-from .quantities import Lazy, Quantities
+from .quantities import LazyNames, Quantities
 from .samples import SIZE
 from .statement import Statement
 from .values import Comparison
@@ -111,7 +111,7 @@ class Notation:
         """Comparisons in the author's symbols and our quantities, as written and in our symbols."""
         own, functions = self.scope({}, {}, ())
         variables = {name: partial(sp.S, symbol) for name, symbol in self.quantities.symbols.items()}
-        names = Lazy({**self.quantities.derived, **variables, **own.makers})
+        names = LazyNames({**self.quantities.derived, **variables, **own.makers})
         functions = {name: f for name, f in self.quantities.functions.items() if name not in own} | functions
 
         def split(node: Node) -> Iterator[Comparison]:
@@ -127,7 +127,7 @@ class Notation:
 
     def scope(
         self, local: Mapping[str, sp.Expr], where: Mapping[str, Node], opened: tuple[str, ...]
-    ) -> tuple[Lazy, dict[str, Function]]:
+    ) -> tuple[LazyNames, dict[str, Function]]:
         """The symbols and the functions, inside the abbreviations that have been `opened`."""
 
         def apply(name: str, *values: sp.Expr) -> sp.Expr:
@@ -153,7 +153,7 @@ class Notation:
             for name, entry in self.entries.items()
             if entry.arguments
         }
-        return Lazy(makers), functions
+        return LazyNames(makers), functions
 
     def _applied(self, entry: Entry, values: tuple[sp.Expr, ...]) -> sp.Expr:
         ours = self.quantities.symbols

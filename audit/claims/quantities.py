@@ -1,4 +1,7 @@
-"""The true side of a claim: its model, and formulas in our names for what is derived from it."""
+"""The true quantities of a claim's model, derived from the definitions of its families.
+
+Throughout the audit, "our" names are symcopula's (`rate_x`, `strength.cdf`), as opposed to the author's.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
@@ -21,12 +24,12 @@ from ...symbolic.parser import Function, read_text, to_sympy
 from ...symbolic.symbols import T1, VARIABLES, X, Y
 from .claim import PARTS, Claim
 from .samples import SIZE, total
-from .systems import COMPONENTS, NEEDED, counts_of, system_entries
+from .systems import COMPONENTS, NEEDED, system_counts, system_entries
 
 _CLOSED_FORM_SECONDS = 6
 
 
-class Lazy(Mapping[str, sp.Expr]):
+class LazyNames(Mapping[str, sp.Expr]):
     """Names whose values are worked out only when a formula uses them."""
 
     def __init__(self, makers: Mapping[str, Callable[[], sp.Expr]]) -> None:
@@ -55,33 +58,34 @@ class Quantities:
         self.symbols = {"n": SIZE} | {
             s.name: s for s in (*symbols, moments.SIZE, moments.RANK, COMPONENTS, NEEDED)
         }
-        self.system = counts_of(claim.keys["system"]) if "system" in claim.keys else None
+        self.system = system_counts(claim.keys["system"]) if "system" in claim.keys else None
         self.functions = {
             "E": Function(self.expectation),
             "total": Function(total),
         }
-        self.measured: Callable[[], dict[str, Callable[[], sp.Expr]]] = dict  # figures of data and fits
+        self.computed: Callable[[], dict[str, Callable[[], sp.Expr]]] = dict  # values of data and fits
         self.read = cache(self._read)
 
     def __str__(self) -> str:
         """The families that the claim names."""
         rotation = f" rotated by {self.model.rotation}" if self.model.rotation else ""
         parts = (
-            f"{part} {getattr(self.model, part).name}{rotation * (part == 'copula')}" for part in self.given
+            f"{part} {getattr(self.model, part).name}{rotation if part == 'copula' else ''}"
+            for part in self.given
         )
         return ", ".join([*parts, *([" out of ".join(map(str, self.system))] if self.system else [])])
 
     def _read(self, text: str) -> sp.Expr:
         """The value of a formula in our names."""
-        names = Lazy({**self.derived, **{name: partial(sp.S, s) for name, s in self.symbols.items()}})
+        names = LazyNames({**self.derived, **{name: partial(sp.S, s) for name, s in self.symbols.items()}})
         return to_sympy(read_text(text, names, self.functions), names, self.functions)
 
     @cached_property
     def derived(self) -> dict[str, Callable[[], sp.Expr]]:
-        """How to get each named quantity."""
+        """For each named quantity, a function that derives it."""
         own = {part: dict(self._entries(part)) for part in self.given}
         names = {f"{part}.{name}": maker for part in own for name, maker in own[part].items()}
-        names |= self.measured()
+        names |= self.computed()
         has_margins = {"strength", "stress"} <= set(own)
         if self.system and not has_margins:
             raise ValueError("a system needs both a strength and a stress")
@@ -141,7 +145,7 @@ class Quantities:
         return low, high
 
     def expectation(self, function: sp.Expr) -> sp.Expr:
-        """E f(X, Y): closed where a rule finds it, else an integral."""
+        """E f(X, Y): in closed form where a rule finds one, else an integral."""
         variables = [variable for variable in (Y, X) if variable in function.free_symbols]
         if not variables:
             return function
@@ -157,7 +161,7 @@ class Quantities:
 
 @cache
 def _reliability(model: ModelDefinition) -> sp.Expr:
-    """R in closed form if that is found soon; its integral judges a claim as well."""
+    """R in closed form if that is found soon, or else its integral, which serves a check as well."""
     try:
         return within(_CLOSED_FORM_SECONDS, lambda: model_formulas(model).reliability)
     except OutOfTime:

@@ -9,6 +9,7 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...inference import FitWarning
 from ...inference.data import ranks
@@ -16,13 +17,13 @@ from ...inference.data.checks import checked_sample
 from ...inference.data.sample import Sample
 from ...inference.estimators.godambe import inverse_godambe
 from ...model import Model
-from ...numeric.backends.table import Array
 from ...numeric.host.notices import muted
 
 if TYPE_CHECKING:
     from ...inference.results.fit import Fit
 
-Figure = Callable[["Fit"], float]
+Array = NDArray[np.float64]
+Getter = Callable[["Fit"], float]
 
 _OF_PAIRS: dict[str, Callable[[Array, Array], Any]] = {
     "n": lambda x, y: len(x),
@@ -51,8 +52,8 @@ def sample_value(name: str, columns: Mapping[str, Any]) -> float:
     return float(_OF_COLUMN[statistic](getattr(sample, column)[0]))
 
 
-def silent_fit(model: Model, columns: Mapping[str, Any], method: str, information: str) -> Fit:
-    """A fit that leaves its troubles to its notes."""
+def fit_without_warnings(model: Model, columns: Mapping[str, Any], method: str, information: str) -> Fit:
+    """A fit whose problems appear only in its notes."""
     with muted(FitWarning):
         return model.fit(**columns, method=method, information=information, paired=True)
 
@@ -63,10 +64,10 @@ def has_estimate(fit: Fit) -> bool:
     return fit.converged and (not fit.on_boundary or any(ends))
 
 
-def fit_values(parameters: Iterable[str], level: float) -> dict[str, Figure]:
-    """How to get each figure from a fit with these parameters; it is NaN where the fit has none."""
+def fit_values(parameters: Iterable[str], level: float) -> dict[str, Getter]:
+    """A function for each value of a fit with these parameters; it gives NaN where the fit has none."""
     names = list(parameters)
-    figures: dict[str, Figure] = {
+    getters: dict[str, Getter] = {
         "stderr.reliability": lambda fit: fit.reliability_stderr,
         **{
             name: partial(_attribute, name)
@@ -77,16 +78,16 @@ def fit_values(parameters: Iterable[str], level: float) -> dict[str, Figure]:
         **{f"cov.{a}.{b}": partial(_covariance, a, b) for a, b in product(names, repeat=2)},
     }
     for (end, sign), name in product((("low", -1), ("high", 1)), [*names, "reliability"]):
-        reach = sign * NormalDist().inv_cdf((1 + level) / 2)
-        figures[f"{end}.{name}"] = partial(_wald_end, figures[name], figures[f"stderr.{name}"], reach)
+        z = sign * NormalDist().inv_cdf((1 + level) / 2)
+        getters[f"{end}.{name}"] = partial(_wald_limit, getters[name], getters[f"stderr.{name}"], z)
     for role in ("strength", "stress"):
-        figures |= {
+        getters |= {
             f"{role}.{name}": partial(_margin_criterion, role, name) for name in ("loglik", "aic", "bic")
         }
-        figures |= {
+        getters |= {
             f"{role}.{name}": partial(_margin_test, role, name) for name in ("ks", "ks_p", "ks_p_asymptotic")
         }
-    return figures
+    return getters
 
 
 def godambe_value(model: Model, params: Mapping[str, float], first: str, second: str) -> float:
@@ -108,15 +109,14 @@ def _covariance(first: str, second: str, fit: Fit) -> float:
     return float(fit.cov[names.index(first), names.index(second)])
 
 
-def _wald_end(estimate: Figure, stderr: Figure, reach: float, fit: Fit) -> float:
-    """As papers print it, without the refinements of `Fit.interval`."""
-    return estimate(fit) + reach * stderr(fit)
+def _wald_limit(estimate: Getter, stderr: Getter, z: float, fit: Fit) -> float:
+    """A Wald confidence limit as papers print it, without the refinements of `Fit.interval`."""
+    return estimate(fit) + z * stderr(fit)
 
 
 def _margin(role: str, fit: Fit) -> tuple[Any, dict[str, Any], Array, Any]:
     """The margin, its estimates, its values and their censoring flags."""
-    side = int(role == "stress")
-    values = (fit.sample.x, fit.sample.y)[side][0]
+    side, values = (1, fit.sample.y[0]) if role == "stress" else (0, fit.sample.x[0])
     return (
         getattr(fit.model, role),
         dict(fit.model.split(fit.params)[1 + side]),

@@ -18,11 +18,11 @@ NEEDED, COMPONENTS = sp.symbols("system_s system_k", positive=True, integer=True
 Counts = tuple[int | str, int | str]  # each a number, or the author's letter for it
 
 _CLOSED_FORM_SECONDS = 6
-_MOST_SUMMED = 8  # components; the integral judges a larger system sooner than nested sums do
+_MOST_SUMMED = 8  # components; for a larger system the integral is quicker than nested sums
 
 
-def counts_of(text: str) -> Counts:
-    """From the value of the key, such as `2/4`, `s/k` or `1/n`."""
+def system_counts(text: str) -> Counts:
+    """s and k from the value of the key `system`, such as `2/4`, `s/k` or `1/n`."""
     found = re.fullmatch(r"([1-9][0-9]{0,4}|[^\W\d_])\s*/\s*([1-9][0-9]{0,4}|[^\W\d_])", text)
     if not found:
         raise ValueError(
@@ -34,14 +34,14 @@ def counts_of(text: str) -> Counts:
     return s, k
 
 
-def letters_of(text: str) -> dict[str, str]:
-    """The entries that the key adds to `symbols`."""
-    both = zip(counts_of(text), (NEEDED, COMPONENTS), strict=True)
+def system_symbols(text: str) -> dict[str, str]:
+    """The entries that letters in the key `system` add to `symbols`."""
+    both = zip(system_counts(text), (NEEDED, COMPONENTS), strict=True)
     return {letter: symbol.name for letter, symbol in both if isinstance(letter, str)}
 
 
 def system_entries(model: ModelDefinition, counts: Counts) -> dict[str, Callable[[], sp.Expr]]:
-    """How to get each quantity of the system."""
+    """For each quantity of the system, a function that derives it."""
     names = ("reliability", "failure_probability", "reliability_integral", "independent_reliability")
     entries: dict[str, Callable[[], sp.Expr]] = {
         name: partial(_quantity, model, counts, name) for name in names
@@ -75,7 +75,7 @@ def _quantity(model: ModelDefinition, counts: Counts, name: str, key: str = "") 
 
 
 def _exchanged(model: ModelDefinition) -> ModelDefinition:
-    """With Y for the strengths and X for the stress, as some authors have it."""
+    """The model with Y for the strengths and X for the stress, as some authors have it."""
     cdf = copula_formulas(model.copula, 0).cdf
     if not agree(cdf, cdf.xreplace({U: V, V: U}), (*model.copula.parameters, variable(U), variable(V))):
         raise ValueError("a system whose strengths are Y needs a copula that is symmetric in u and v")

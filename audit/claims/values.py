@@ -14,9 +14,9 @@ from .samples import written_out
 Point = Mapping[sp.Symbol, sp.Rational]
 
 AGREED_DIGITS = 40
-GLANCE_DIGITS = 10  # integrals and series are costly, and few digits expose most errors
+SCREENING_DIGITS = 10  # integrals and series are costly, and few digits expose most errors
 GUARD_DIGITS = 5
-MEASURED_DIGITS = 7  # of a figure that was computed in doubles, which a Float marks
+DOUBLE_DIGITS = 7  # trusted in a value that was computed in doubles, which a Float marks
 _SHOWN_DIGITS = 10
 
 
@@ -29,14 +29,14 @@ def value_at(expression: sp.Expr, point: Point, digits: int) -> mp.mpf | None:
 def outcome_at(expression: sp.Expr, point: Point, digits: int, roughly: bool = False) -> mp.mpf | Exception:
     """The value, or why there is none. `roughly` saves the second evaluation that checks a costly one."""
     named = tuple((symbol.name, value) for symbol, value in point.items())
-    return _outcome(expression, named, digits, roughly and cost(expression) > 0)
+    return _outcome(expression, named, digits, roughly and nesting_depth(expression) > 0)
 
 
 @lru_cache(maxsize=4096)
 def _outcome(
     expression: sp.Expr, point: tuple[tuple[str, sp.Rational], ...], digits: int, roughly: bool
 ) -> mp.mpf | Exception:
-    """Kept because a correction, a mend and the next claim ask for the same side at the same points."""
+    """Cached because a correction, a mend and the next claim ask for the same side at the same points."""
     formula = _compiled(expression)
     try:
         return (formula.roughly if roughly else formula)(dict(point), digits)
@@ -56,7 +56,7 @@ def agree(first: mp.mpf, second: mp.mpf, digits: int) -> bool:
     return bool(abs(first - second) * 10**digits <= max(abs(first), abs(second)))
 
 
-def shown(value: mp.mpf | None, unlike: mp.mpf | None = None) -> str:
+def format_value(value: mp.mpf | None, unlike: mp.mpf | None = None) -> str:
     """A value in ten digits, or in as many as tell it from the one that it is `unlike`."""
     if value is None:
         return "no real value"
@@ -66,7 +66,7 @@ def shown(value: mp.mpf | None, unlike: mp.mpf | None = None) -> str:
     return str(mp.nstr(value, digits)).removesuffix(".0")
 
 
-def cost(*expressions: sp.Expr) -> int:
+def nesting_depth(*expressions: sp.Expr) -> int:
     """How deeply integrals and series are nested here, which decides how many points we can afford."""
     return max((_depth(expression, frozenset()) for expression in expressions), default=0)
 
@@ -91,8 +91,8 @@ def infinite_series(expression: sp.Expr) -> list[sp.Sum]:
     return [s for s in sp.ordered(expression.atoms(sp.Sum)) if any(end == sp.oo for *_, end in s.limits)]
 
 
-def is_measured(*expressions: sp.Expr) -> bool:
-    """Whether any of these holds a figure that was computed in doubles."""
+def is_computed_in_doubles(*expressions: sp.Expr) -> bool:
+    """Whether any of these holds a value that was computed in doubles."""
     return any(expression.has(sp.Float) for expression in expressions)
 
 
@@ -108,6 +108,6 @@ class Comparison(NamedTuple):
         left, right = (value_at(side, point, digits + GUARD_DIGITS) for side in (self.left, self.right))
         if left is None or right is None:
             return None
-        if agree(left, right, MEASURED_DIGITS if is_measured(self.left, self.right) else digits):
+        if agree(left, right, DOUBLE_DIGITS if is_computed_in_doubles(self.left, self.right) else digits):
             return self.relation in ("=", "<=", ">=")
         return self.relation == "!=" or self.relation.startswith("<" if left < right else ">")

@@ -1,6 +1,7 @@
 """Reading a LaTeX or Markdown manuscript into claims.
 
-files → macros → blocks → passages → the families → each equation's claim → the tables of a claim file
+`source/` finds each equation and its prose, `meaning/` the symbols and families, and `readings/` what each
+equation claims. The result is the tables of a claim file; nothing here gives a verdict.
 """
 
 import re
@@ -16,7 +17,7 @@ from ..claims.claim_file import claims_of
 from .meaning.manuscript import Manuscript
 from .readings.draft import draft_text
 from .readings.reader import Reader
-from .source.blocks import Display, Heading
+from .source.blocks import Block, Display, Heading
 from .source.files import Files, Text
 from .source.latex import LatexDocument
 from .source.macros import Expander
@@ -65,15 +66,22 @@ def tables_of(files: Files, progress: Callable[[int, int], None] | None = None) 
         raise ValueError("it has no displayed equation")
     if len(passages) > MOST_EQUATIONS:
         raise ValueError(f"it has more than {MOST_EQUATIONS} equations; check it in parts")
-    prose = "".join(" " if isinstance(b, Display) else b.text + ". " * isinstance(b, Heading) for b in blocks)
+    prose = "".join(map(_prose_of, blocks))
     paper = {"name": files.main.stem}
     if files.missing:
         paper["note"] = f"These files that it includes were not found: {', '.join(files.missing)}."
     return {"paper": paper} | Reader(Manuscript(passages, re.sub(r"\s+", " ", prose)), progress).tables()
 
 
+def _prose_of(block: Block) -> str:
+    if isinstance(block, Display):
+        return " "
+    return f"{block.text}. " if isinstance(block, Heading) else block.text
+
+
 def _marked(claim: Claim) -> Claim:
+    """The claim marked as read from a manuscript: if it is malformed, it is only not checkable."""
     if claim.error:
         return replace(claim, error="", kind="not_checkable", keys={"not_checkable": claim.error})
     parts, readings = (tuple(map(_marked, claims)) for claims in (claim.parts, claim.readings))
-    return replace(claim, is_read_by_us=True, parts=parts, readings=readings)
+    return replace(claim, is_from_manuscript=True, parts=parts, readings=readings)

@@ -1,4 +1,4 @@
-"""The figures that papers print for their simulations, and whether a rerun bears one out."""
+"""The figures that papers print for their simulations, and how well a rerun agrees with each."""
 
 import csv
 import math
@@ -40,8 +40,8 @@ class PrintedRow:
     cell: dict[str, float]
     figures: dict[str, str]
 
-    def span(self, figure: str) -> tuple[float, float]:
-        """The numbers that are printed so, whether the authors rounded or cut off."""
+    def rounding_interval(self, figure: str) -> tuple[float, float]:
+        """The interval of numbers that give these digits, whether the authors rounded or truncated."""
         printed = Decimal(self.figures[figure])
         unit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
         near, far = abs(printed) - unit / 2, abs(printed) + unit
@@ -60,24 +60,26 @@ def printed_rows(paper: str) -> Iterator[PrintedRow]:
         yield PrintedRow(**labels, cell=cell, figures=figures)
 
 
-def impossibility(printed: PrintedRow, figure: str, truth: float) -> str | None:
+def why_impossible(printed: PrintedRow, figure: str, truth: float) -> str | None:
     """Why no simulation at all can have given this figure, if that is so."""
-    low, high = printed.span(figure)
+    low, high = printed.rounding_interval(figure)
     if figure in _NEVER_NEGATIVE and high < 0:
         return "it is negative"
     if figure != "mse":
         return None
     # Authors who print a true value of their own measure errors from that one.
-    truth_low, truth_high = printed.span("truth") if "truth" in printed.figures else (truth, truth)
+    truth_low, truth_high = (
+        printed.rounding_interval("truth") if "truth" in printed.figures else (truth, truth)
+    )
     if "mean" in printed.figures:
-        mean_low, mean_high = printed.span("mean")
+        mean_low, mean_high = printed.rounding_interval("mean")
     else:
-        mean_high, mean_low = (truth - bias for bias in printed.span("truth_minus_mean"))
+        mean_high, mean_low = (truth - bias for bias in printed.rounding_interval("truth_minus_mean"))
     least_bias = max(mean_low - truth_high, truth_low - mean_high, 0)
     if high < least_bias**2:
         return f"it is below the square of the bias, {least_bias**2:.2g}"
     if printed.quantity == "reliability":
-        # Estimates in [0, 1] with a given mean err most when each of them is 0 or 1.
+        # Estimates in [0, 1] with a given mean have the largest MSE when each is 0 or 1.
         most = max(
             m * (1 - t) ** 2 + (1 - m) * t**2 for m in (mean_low, mean_high) for t in (truth_low, truth_high)
         )
@@ -94,9 +96,9 @@ def rerun_figure(row: Row, figure: str) -> tuple[float, float]:
 
 
 def p_value(printed: PrintedRow, figure: str, row: Row, published_replicates: int) -> float:
-    """The chance of so wide a gap between two honest runs, with rounding in the paper's favour."""
+    """The chance of so wide a gap between two correct runs, with rounding in the paper's favour."""
     ours, our_error = rerun_figure(row, figure)
-    low, high = printed.span(figure)
+    low, high = printed.rounding_interval(figure)
     theirs = min(max(ours, low), high)
     if theirs == ours:
         return 1.0
@@ -111,6 +113,7 @@ def p_value(printed: PrintedRow, figure: str, row: Row, published_replicates: in
     if theirs <= 0:
         return 0.0
     # A mean of squares is skewed: take each as a chi-square with its mean and variance (Satterthwaite).
-    freedom = 2 * (ours / our_error) ** 2
-    arguments = freedom / ratio, freedom, ours / theirs if figure == "efficiency" else theirs / ours
+    degrees_of_freedom = 2 * (ours / our_error) ** 2
+    statistic = ours / theirs if figure == "efficiency" else theirs / ours
+    arguments = degrees_of_freedom / ratio, degrees_of_freedom, statistic
     return float(2 * min(fdtr(*arguments), fdtrc(*arguments)))

@@ -8,20 +8,20 @@ from typing import Any
 
 from ...formats.study_file import plan_study
 from ...simulation import simulate
-from .printed_tables import PrintedRow, Row, impossibility, p_value, printed_rows, rerun_figure
+from .printed_tables import PrintedRow, Row, p_value, printed_rows, rerun_figure, why_impossible
 
-FALSE_ALARMS = 0.001  # the nominal chance that any figure of a faultless paper is refuted
+FAMILYWISE_LEVEL = 0.001  # the nominal chance that any figure of a correct paper is refuted
 _FEWEST_REPLICATES = 1000  # with fewer, the Monte Carlo error of an MSE is itself too uncertain
 # The papers do not say what they did with estimates that left the domain, or did not exist. Above this
 # share of them, that may shift a mean by so many standard deviations, and other figures by this factor.
 _MOST_IRREGULAR, _MOST_SHIFT, _MOST_FACTOR = 0.05, 2, 4
-# Our intervals use Student's t and sandwich variances, and are cut to the domain; the papers' are plain.
+# Our intervals use Student's t and sandwich variances, and are clipped; the papers' are plain Wald.
 _INTERVAL_SLACK = 0.15
 
 MEANINGS = (
     "Refuted: a figure is impossible in itself, or amiss: further from the rerun than Monte Carlo error on "
     "both sides, rounding and the number of figures allow. Undecided: every such gap is unsettled, since "
-    "the paper may have treated boundaries or built intervals otherwise."
+    "the paper may have treated boundaries or constructed intervals differently."
 )
 
 
@@ -95,7 +95,7 @@ def judge(paper: str, printed: Sequence[PrintedRow], rerun: Iterable[Row], repli
     candidates = defaultdict(list)
     for row in rerun:
         candidates[row["design"], row["method"], row["quantity"]].append(row)
-    threshold = FALSE_ALARMS / sum(len(entry.figures) for entry in printed)  # Bonferroni's bound
+    threshold = FAMILYWISE_LEVEL / sum(len(entry.figures) for entry in printed)  # Bonferroni's bound
     blocks = defaultdict(list)
     for entry in printed:
         key = entry.design, entry.method, entry.quantity
@@ -113,21 +113,21 @@ def _examine(
 ) -> tuple[tuple[int, float], Finding] | None:
     """What is wrong with a figure, if anything, after a key that sorts the worst first."""
     text = entry.figures[figure]
-    if why := impossibility(entry, figure, row["truth"]):
+    if why := why_impossible(entry, figure, row["truth"]):
         return (0, 0), Finding("impossible", entry.cell, text, why)
     ours, error = rerun_figure(row, figure)
     if math.isnan(ours):
         return (3, 0), Finding("unsettled", entry.cell, text, "the rerun has no such figure")
     if p_value(entry, figure, row, replicates) > threshold:
         return None
-    why = f"the rerun gives {ours:.4g}" + f" ± {error:.2g}" * bool(error)
+    why = f"the rerun gives {ours:.4g}" + (f" ± {error:.2g}" if error else "")
     distance = abs(float(text) - ours) / (error or 1)
-    if excuse := _excuse(figure, row, float(text)):
-        return (2, -distance), Finding("unsettled", entry.cell, text, f"{why}, but {excuse}")
+    if explanation := _possible_explanation(figure, row, float(text)):
+        return (2, -distance), Finding("unsettled", entry.cell, text, f"{why}, but {explanation}")
     return (1, -distance), Finding("amiss", entry.cell, text, why)
 
 
-def _excuse(figure: str, row: Row, printed: float) -> str | None:
+def _possible_explanation(figure: str, row: Row, printed: float) -> str | None:
     """A convention of the authors that could account for a gap."""
     if figure in ("truth", "duration"):
         return None
@@ -141,5 +141,5 @@ def _excuse(figure: str, row: Row, printed: float) -> str | None:
     if is_near and (irregular := (row["failed"] + row["boundary"]) / row["replicates"]) > _MOST_IRREGULAR:
         return f"{irregular:.0%} of its fits failed or reached a boundary"
     if figure in ("length", "coverage") and abs(printed - ours) < _INTERVAL_SLACK * ours:
-        return "its intervals are built otherwise"
+        return "its intervals are constructed differently"
     return None

@@ -62,7 +62,9 @@ def _refutation(verdict: Verdict, heading: str) -> Iterator[str]:
     ]
     if lines:
         yield "\n".join(lines)
-    findings = verdict.findings()[bool(verdict.parts) :]  # the count of parts tells proved from confirmed
+    findings = verdict.findings()
+    if verdict.parts:
+        del findings[0]  # it counts proved and confirmed parts, which depends on the machine's speed
     if findings:
         yield "\n".join(f"- {name}: {_escaped(text)}" for name, text in findings)
     for part in verdict.parts:

@@ -1,11 +1,11 @@
-"""What every report says about itself."""
+"""The standing text of every report: what the verdicts mean, and where the bundled claims come from."""
 
-from ..claims.values import AGREED_DIGITS, GLANCE_DIGITS
+from ..claims.values import AGREED_DIGITS, SCREENING_DIGITS
 
 MEANINGS = (
     "Proved: the difference from the derived formula reduces to zero. "
     f"Confirmed: a formula agrees to {AGREED_DIGITS} digits at seeded points across the domain "
-    f"({GLANCE_DIGITS} where integrals or series are slow), a number "
+    f"({SCREENING_DIGITS} where integrals or series are slow), a number "
     "to its printed digits, and an inequality or property holds wherever it was tried. "
     "Refuted: it fails at the point given, also at higher precision. "
     "Each derived formula and each mend shown has itself passed the check."

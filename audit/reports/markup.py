@@ -1,4 +1,4 @@
-"""Statements as HTML."""
+"""Formulas with their abbreviations, as HTML."""
 
 from collections.abc import Iterable
 from html import escape

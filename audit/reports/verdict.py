@@ -1,4 +1,4 @@
-"""What the checker finds, and how a finding shows itself."""
+"""The verdict on one claim and the audit of many, with their forms in JSON and HTML."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from .markup import formula_box, wrapped
 
 Outcome = Literal["refuted", "unreadable", "undecided", "confirmed", "proved", "not checkable", "definition"]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
-SOUND = ("confirmed", "proved")
+CORRECT = ("confirmed", "proved")
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Verdict:
         }
 
     def findings(self) -> list[tuple[str, str]]:
-        """What there is to say beyond the formulas, as pairs of a heading and a sentence."""
+        """Everything but the formulas, as pairs of a heading and a sentence."""
         pairs = [
             ("Finding", self.reason),
             ("Fails", str(self.counterexample or "")),
@@ -146,10 +146,14 @@ def card(verdict: Verdict, anchor: str = "", prefix: str = "", is_open: bool = F
     sides = [formula_box("Printed", verdict.printed), formula_box("Derived", verdict.derived)]
     if verdict.mend:
         sides.append(formula_box("Mended", verdict.mend.result, verdict.mend.changed))
-    unsaid = verdict.findings()[not verdict.subject :]  # without a subject, the summary gives the reason
-    findings = "".join(f"<dt>{heading}</dt><dd>{escape(text)}</dd>" for heading, text in unsaid)
-    attributes = f' id="{anchor}"' * bool(anchor) + " open" * (is_open or verdict.needs_attention)
-    line = f'<span class="subject">line {escape(verdict.line)}</span> ' * bool(verdict.line)
+    details = verdict.findings()
+    if not verdict.subject:
+        del details[:1]  # the reason, which the summary then gives
+    findings = "".join(f"<dt>{heading}</dt><dd>{escape(text)}</dd>" for heading, text in details)
+    attributes = f' id="{anchor}"' if anchor else ""
+    if is_open or verdict.needs_attention:
+        attributes += " open"
+    line = f'<span class="subject">line {escape(verdict.line)}</span> ' if verdict.line else ""
     return (
         f'<details class="{css_class(verdict)}"{attributes}><summary>'
         f"<b>{escape(prefix + verdict.label)}</b> {line}"
@@ -162,5 +166,5 @@ def card(verdict: Verdict, anchor: str = "", prefix: str = "", is_open: bool = F
 def _notebook_html(verdicts: Sequence[Verdict]) -> str:
     """Verdicts as a fragment for Jupyter."""
     several = len({verdict.paper for verdict in verdicts}) > 1
-    cards = (card(v, prefix=f"{v.paper} " * several, is_open=len(verdicts) == 1) for v in verdicts)
+    cards = (card(v, prefix=f"{v.paper} " if several else "", is_open=len(verdicts) == 1) for v in verdicts)
     return f'{style()}<div class="symcopula">{"".join(cards)}</div>'

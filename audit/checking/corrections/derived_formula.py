@@ -17,7 +17,7 @@ from .repeats import with_repeats_named
 
 _TIDYING_SECONDS = 2
 _LARGEST_TO_FACTOR = 150  # operations
-_STACKED_FRACTION = 5  # reads as badly as this many more
+_STACKED_FRACTION = 5  # a fraction in a denominator counts as this many operations
 
 
 def derived_statement(case: Case, printed: Statement) -> Statement | str:
@@ -79,7 +79,7 @@ def _abbreviated(case: Case, truth: sp.Expr, printed: Statement) -> sp.Expr:
 def _in_combinations(
     case: Case, truth: sp.Expr, meanings: dict[str, sp.Expr]
 ) -> tuple[sp.Expr, list[sp.Symbol]]:
-    """The formula in those of the author's symbols that combine ours, and ours that may have dropped out."""
+    """The formula in the author's combinations of our parameters, and the parameters that may drop out."""
     parameters = [p.symbol for p in case.quantities.parameters]
     renamed = {meaning for meaning in meanings.values() if meaning.is_Symbol}
     solutions: dict[sp.Symbol, sp.Expr] = {}
@@ -109,7 +109,7 @@ def _tidied(expression: sp.Expr) -> sp.Expr:
 
 
 def _length(expression: sp.Expr) -> int:
-    """The count of operations, with a fine for each denominator that holds a fraction."""
+    """The count of operations, with a penalty for each denominator that holds a fraction."""
     denominators = [power.base for power in expression.atoms(sp.Pow) if power.exp.is_negative]
     stacked = sum(any(power.exp.is_negative for power in base.atoms(sp.Pow)) for base in denominators)
     return int(sp.count_ops(expression)) + _STACKED_FRACTION * stacked

@@ -89,7 +89,7 @@ def removals(site: Site) -> Iterator[Edit]:
 
 
 def symbols(site: Site, names: Sequence[str]) -> Iterator[Edit]:
-    """One symbol for another."""
+    """One symbol replaced by another."""
     if site.node.kind == "name":
         for name in names:
             if name != site.node.text:
@@ -97,7 +97,7 @@ def symbols(site: Site, names: Sequence[str]) -> Iterator[Edit]:
 
 
 def constants(site: Site) -> Iterator[Edit]:
-    """One constant or constant exponent for a neighbour. A factor or exponent of 1 is left to `removals`."""
+    """One constant replaced by a nearby one. A factor or exponent of 1 is left to `removals`."""
     if site.node.kind == "number":
         old = Fraction(site.node.text)
         for value in dict.fromkeys(
@@ -108,7 +108,7 @@ def constants(site: Site) -> Iterator[Edit]:
 
 
 def exponents(site: Site) -> Iterator[Edit]:
-    """A missing power, or an exponent that is one out."""
+    """A missing power, or an exponent that is off by one."""
     node = site.node
     if site.parent == "power" and site.is_exponent and node.kind != "number":
         for step in (1, -1):
@@ -120,7 +120,7 @@ def exponents(site: Site) -> Iterator[Edit]:
             yield Edit("exponent", site, Node("power", (node, exponent)), wording)
 
 
-def open_edits(site: Site) -> Iterator[Edit]:
+def edits_with_unknown(site: Site) -> Iterator[Edit]:
     """Edits with an unknown in them: a missing factor or term, or anything in place of a leaf."""
     node = site.node
     whole = "the whole" if not site.above else quote(node)
@@ -172,7 +172,7 @@ def quote(node: Node) -> str:
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:half]} … {text[-half:]}"
 
 
-def grafted(site: Site, new: Node) -> Node:
+def replaced_at(site: Site, new: Node) -> Node:
     """The whole tree with `new` in place of the site's node."""
     old = site.node
     for parent in reversed(site.above):

@@ -1,6 +1,7 @@
 """The search for the smallest edit that makes a refuted formula true.
 
-Edits are sifted in doubles at a few points; one that gets through is then checked like any claim.
+Such an edit is called a mend. Edits are screened in double precision at a few points, and one that passes
+is then checked like any claim.
 """
 
 from collections import Counter
@@ -39,11 +40,13 @@ Trees = dict[str, Node]
 def find_mend(case: Case, printed: Statement) -> Mend | None:
     """The first edit, simplest kinds first, after which the formula is confirmed."""
     with suppress(OutOfTime, ValueError), np.errstate(all="ignore"):
-        return within(MEND_SECONDS, lambda: _Search(case, printed).run())
+        return within(MEND_SECONDS, lambda: _MendSearch(case, printed).run())
     return None
 
 
-class _Search:
+class _MendSearch:
+    """Tries edits of the printed formula and of its abbreviations against the true values."""
+
     def __init__(self, case: Case, printed: Statement) -> None:
         self.case, self.printed = case, printed
         self.trees: Trees = {_MAIN: printed.tree} | {head.text: meaning for head, meaning in printed.where}
@@ -104,7 +107,7 @@ class _Search:
         for name, edit in fixed:
             yield self.edited(name, edit), edit, ""
         pieces = _Pieces(self)
-        unknowns = [(name, edit) for name, site in self.sites for edit in edits.open_edits(site)]
+        unknowns = [(name, edit) for name, site in self.sites for edit in edits.edits_with_unknown(site)]
         solved = [
             (size, name, edit, piece)
             for name, edit in unknowns
@@ -125,7 +128,7 @@ class _Search:
         return edits.symbols(site, self.names)
 
     def edited(self, name: str, edit: Edit) -> Trees:
-        return {**self.trees, name: edits.grafted(edit.site, edit.new)}
+        return {**self.trees, name: edits.replaced_at(edit.site, edit.new)}
 
     def repeated(self, fixed: list[tuple[str, Edit]]) -> Iterator[tuple[Trees, Edit, str]]:
         """The same edit in every copy of a part that the formula repeats."""
@@ -135,7 +138,7 @@ class _Search:
             node, above = edit.site
             for height in range(min(len(above), 2) + 1):
                 near = above[len(above) - height :]
-                old, new = (*near, node)[0], edits.grafted(Site(node, near), edit.new)
+                old, new = (*near, node)[0], edits.replaced_at(Site(node, near), edit.new)
                 if copies[old] > 1 and (old, new) not in tried:
                     tried.add((old, new))
                     trees = {name: edits.everywhere(tree, old, new) for name, tree in self.trees.items()}
@@ -144,11 +147,11 @@ class _Search:
     def solve(self, trees: Trees) -> Values:
         """The value that the unknown needs at each point, by the secant method."""
         old, new = np.full(self.target.shape, 1.0), np.full(self.target.shape, 1.25)
-        old_miss = self.rough(trees, old) - self.target
+        old_residual = self.rough(trees, old) - self.target
         for _ in range(_SECANT_STEPS):
-            miss = self.rough(trees, new) - self.target
-            step = np.where(miss == old_miss, 0, miss * (new - old) / (miss - old_miss))
-            old, old_miss, new = new, miss, new - step
+            residual = self.rough(trees, new) - self.target
+            step = np.where(residual == old_residual, 0, residual * (new - old) / (residual - old_residual))
+            old, old_residual, new = new, residual, new - step
             if not (np.abs(step) > 1e-12 * np.abs(new)).any():
                 break
         return new
@@ -157,7 +160,7 @@ class _Search:
 class _Pieces:
     """What an unknown may turn out to be: a fraction, a symbol or part of the formula, or two such."""
 
-    def __init__(self, search: _Search) -> None:
+    def __init__(self, search: _MendSearch) -> None:
         parts = [site.node for _, site in search.sites if site.node.kind in ("group", "call", "power")]
         nodes = [Node("name", (), name) for name in search.names]
         nodes += [node for node in dict.fromkeys(parts) if _size(node) <= _LARGEST_PIECE]
@@ -201,7 +204,7 @@ def _close(values: Values, target: Values | float) -> NDArray[np.bool_]:
 
 
 def _mostly(hits: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The secant method may fail at a point or two."""
+    """Whether more than half the points match, since the secant method may fail at one or two."""
     return np.asarray(2 * hits.sum(axis=-1) > hits.shape[-1])
 
 

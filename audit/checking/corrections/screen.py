@@ -1,4 +1,4 @@
-"""A rough, fast value of a formula's tree at a few points, to sift thousands of edits."""
+"""A rough, fast value of a formula's tree at a few points, to screen thousands of edits."""
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
@@ -40,7 +40,7 @@ _TERMS = 60
 
 
 class Screen:
-    """Evaluates edits of the `printed` trees in doubles. Trouble gives NaN, which no edit can match.
+    """Evaluates edits of the `printed` trees in doubles. A failure gives NaN, which matches nothing.
 
     An edited tree shares all but one path with the printed one, and the shared parts keep their values.
     """
@@ -50,25 +50,25 @@ class Screen:
         self.symbol = cache(self._symbol)
         self.function = cache(self._function)
         self.declared = cache(lambda written: self.notation.declared.find(written) or written)
-        self.known: dict[int, Values] = {}  # by the id of a printed node, as is `reach`
-        self.reach: dict[int, set[str]] = {}
+        self.known: dict[int, Values] = {}  # by the id of a printed node, as is `dependencies`
+        self.dependencies: dict[int, set[str]] = {}
         for tree in printed.values():
             self._names_below(tree)
 
     def _names_below(self, node: Node) -> set[str]:
-        """The names on which a printed node's value hangs, also through abbreviations."""
-        if id(node) not in self.reach:
-            names = self.reach[id(node)] = set()
+        """The names on which a printed node's value depends, also through abbreviations."""
+        if id(node) not in self.dependencies:
+            names = self.dependencies[id(node)] = set()
             below = list(node.children)
             if node.kind in ("name", "call"):
                 names |= {node.text, name := self.declared(node.text)}
                 below += [self.printed[name]] if name in self.printed else []
             names.update(*map(self._names_below, below))
-        return self.reach[id(node)]
+        return self.dependencies[id(node)]
 
     def value(self, node: Node, edited: Mapping[str, Node], local: Mapping[str, Values]) -> Values:
         """A tree's value at each point, given the `edited` abbreviations and its bound variables."""
-        names = self.reach.get(id(node))
+        names = self.dependencies.get(id(node))
         if names is None or not (names.isdisjoint(edited) and names.isdisjoint(local)):
             return self._value(node, edited, local)
         if id(node) not in self.known:
@@ -130,7 +130,7 @@ class Screen:
     def series(
         self, node: Node, low: Values, high: Values, edited: Mapping[str, Node], local: Mapping[str, Values]
     ) -> Values:
-        """A sum or product over its first terms, along a new first axis. Only a quick one comes out right."""
+        """A sum or product over its first terms, along a new first axis. It must converge fast."""
         body, variable = node.children[:2]
         axes = max((value.ndim for value in local.values()), default=1)
         if axes > 2:

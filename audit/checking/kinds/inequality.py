@@ -11,9 +11,9 @@ import sympy as sp
 from ....symbolic.budget import OutOfTime, within
 from ....symbolic.parser.substitution import substitute
 from ...claims.claim import Claim
-from ...claims.values import Comparison, Point, cost, shown, value_at
+from ...claims.values import Comparison, Point, format_value, nesting_depth, value_at
 from ...reports.verdict import Counterexample, Verdict
-from ..case import Case, blamed
+from ..case import Case, naming_key
 
 _POINTS = (200, 16, 4)  # by how deeply integrals are nested
 _DIGITS = (40, 12, 8)
@@ -23,18 +23,18 @@ _SPECIAL_SECONDS = 1.5
 def check_holds(claim: Claim) -> Verdict:
     """Try each comparison across the domain."""
     case = Case(claim)
-    with blamed(claim.kind):
+    with naming_key(claim.kind):
         tree, comparisons = case.notation.comparisons(claim.statement)
     sides = [side for comparison in comparisons for side in (comparison.left, comparison.right)]
-    depth = min(cost(*sides), 2)
-    case.infer_counts(*sides)
+    depth = min(nesting_depth(*sides), 2)
+    case.infer_integers(*sides)
     points = case.domain.points(_POINTS[depth] if case.domain.free(sp.Tuple(*sides)) else 1, *sides)
     describe = partial(_describe, case, sides)
-    verdict = _tried(comparisons, points, _DIGITS[depth], describe)
+    verdict = _verdict_at_points(comparisons, points, _DIGITS[depth], describe)
     if verdict.verdict == "confirmed" and not depth:
         special = (point for _, point in case.domain.special_points(*sides))
         with suppress(OutOfTime):
-            found = within(_SPECIAL_SECONDS, _tried, comparisons, special, _DIGITS[0], describe)
+            found = within(_SPECIAL_SECONDS, _verdict_at_points, comparisons, special, _DIGITS[0], describe)
             if found.verdict == "refuted":
                 verdict = replace(found, reason=f"it fails only at an end or a special value: {found.reason}")
     return replace(verdict, printed=case.notation.statement(tree))
@@ -48,11 +48,11 @@ def check_monotone(claim: Claim) -> Verdict:
     """Compare the quantity at points that differ in one coordinate, by a long step or a short one."""
     case = Case(claim)
     domain = case.domain
-    with blamed(claim.kind):
+    with naming_key(claim.kind):
         variable = case.quantities.read(claim.statement)
     if variable not in domain.free(case.truth):
         raise ValueError(f"{claim.kind} must name a free variable of the quantity, not {claim.statement!r}")
-    depth = min(cost(case.truth), 2)
+    depth = min(nesting_depth(case.truth), 2)
     points = list(domain.points(_POINTS[depth] + 1, case.truth))
     later = sp.Symbol(f"{variable.name}_later", **variable.assumptions0)
     restricted = case.restricted(case.truth)
@@ -60,7 +60,7 @@ def check_monotone(claim: Claim) -> Verdict:
     def pairs() -> Iterable[Point]:
         for index, (point, other) in enumerate(pairwise(points)):
             step = (other[variable] - point[variable]) / (100 if index % 2 else 1)
-            moved = domain.tied({**point, variable: point[variable] + step})
+            moved = domain.constrained({**point, variable: point[variable] + step})
             if moved and domain.contains(moved):
                 first, second = (point, moved) if step > 0 else (moved, point)
                 yield {**first, later: second[variable]}
@@ -75,10 +75,10 @@ def check_monotone(claim: Claim) -> Verdict:
     relation = "<=" if claim.kind == "increasing" else ">="
     comparison = Comparison(restricted, relation, substitute(restricted, {variable: later}))
     statement = f"{claim.keys['quantity']} is {claim.kind} in {case.notation.renamings()[variable]}"
-    return replace(_tried([comparison], pairs(), _DIGITS[depth], describe), printed=statement)
+    return replace(_verdict_at_points([comparison], pairs(), _DIGITS[depth], describe), printed=statement)
 
 
-def _tried(
+def _verdict_at_points(
     comparisons: list[Comparison],
     points: Iterable[Point],
     digits: int,
@@ -92,9 +92,10 @@ def _tried(
                 left, right = (
                     value_at(side, point, 2 * digits) for side in (comparison.left, comparison.right)
                 )
-                reason = f"it would need {shown(left, right)} {comparison.relation} {shown(right, left)}"
+                left_text, right_text = format_value(left, right), format_value(right, left)
+                reason = f"it would need {left_text} {comparison.relation} {right_text}"
                 return Verdict("refuted", reason, counterexample=Counterexample(describe(point)))
         held += all(outcomes)
     if not held:
         return Verdict("undecided", "it has no value at the points tried")
-    return Verdict("confirmed", f"holds at {held} point{'s' * (held != 1)}")
+    return Verdict("confirmed", f"holds at {held} {'point' if held == 1 else 'points'}")

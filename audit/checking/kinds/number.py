@@ -7,7 +7,7 @@ from fractions import Fraction
 import mpmath as mp
 
 from ...claims.claim import Claim
-from ...claims.values import MEASURED_DIGITS, agree, is_measured, value_at
+from ...claims.values import DOUBLE_DIGITS, agree, is_computed_in_doubles, value_at
 from ...reports.verdict import Counterexample, Verdict
 from ..case import Case
 
@@ -32,38 +32,40 @@ def is_decimal(text: str) -> bool:
 
 
 def judge_digits(case: Case, text: str) -> Verdict:
-    """The verdict on a number for a quantity that the claim's domain leaves no freedom."""
+    """The verdict on a number for a quantity whose arguments the claim has all fixed."""
     printed = PrintedNumber(text)
     point = next(case.domain.points(1, case.truth))
     digits = printed.digits + _SPARE_DIGITS
     true = value_at(case.truth, point, digits)
-    if true is not None and (how := printed.fit(true)):
+    if true is not None and (how := printed.match(true)):
         return Verdict("confirmed", f"{mp.nstr(true, printed.digits + 3)} {how} the printed digits", text)
     true = value_at(case.truth, point, 2 * digits)
-    if true is None or printed.fit(true):
-        return Verdict("undecided", "the true side has no value here that stays the same", text)
-    if is_measured(case.truth) and agree(true, mp.mpf(str(printed.decimal)), MEASURED_DIGITS):
-        return Verdict("undecided", f"it agrees to the {MEASURED_DIGITS} digits that we compute", text)
+    if true is None or printed.match(true):
+        return Verdict(
+            "undecided", "the true quantity has no value here that is stable at higher precision", text
+        )
+    if is_computed_in_doubles(case.truth) and agree(true, mp.mpf(str(printed.decimal)), DOUBLE_DIGITS):
+        return Verdict("undecided", f"it agrees to the {DOUBLE_DIGITS} digits that we compute", text)
     found = Counterexample(case.describe(point, case.truth), text, mp.nstr(true, printed.digits + 3))
     return Verdict("refuted", "it is wrong in its printed digits", text, printed.corrected(true), found)
 
 
 class PrintedNumber:
-    """A decimal that stands for every value that rounds, or is cut, to it."""
+    """A decimal that stands for every value that is rounded or truncated to it."""
 
     def __init__(self, text: str) -> None:
         self.decimal = Decimal(text.replace("−", "-"))
         self.digits = len(self.decimal.as_tuple().digits)
         self.unit = Fraction(10) ** int(self.decimal.as_tuple().exponent)
 
-    def fit(self, true: mp.mpf) -> str:
+    def match(self, true: mp.mpf) -> str:
         """How the true value gives these digits, in words; empty if it does not."""
         if mp.isinf(true):
             return ""
         value, printed = self._fraction(true), Fraction(self.decimal)
         if 2 * abs(value - printed) <= self.unit:
             return "rounds to"
-        # Nobody cuts 0.9 to 0, nor 0.39 to 0.3: cutting is granted only to numbers of several digits.
+        # Nobody truncates 0.9 to 0, nor 0.39 to 0.3, so only numbers of several digits may be truncated.
         return "is cut to" if self.digits > 1 and int(value / self.unit) * self.unit == printed else ""
 
     def corrected(self, true: mp.mpf) -> str:
@@ -73,5 +75,5 @@ class PrintedNumber:
         return str(Decimal(f"{round(self._fraction(true) / self.unit)}e{self.decimal.as_tuple().exponent}"))
 
     def _fraction(self, true: mp.mpf) -> Fraction:
-        """Short of the computed digits, so that an exact 0.75 is not taken for 0.74999…"""
+        """The value without its last computed digits, so that an exact 0.75 is not read as 0.74999…"""
         return Fraction(mp.nstr(true, self.digits + _SPARE_DIGITS - 2))

@@ -10,7 +10,7 @@ from ....symbolic.calculus.parameter import Parameter
 from ....symbolic.calculus.parameter_points import along
 from ....symbolic.families.validity import valid_range
 from ...claims.claim import Claim
-from ...claims.values import cost, shown, value_at
+from ...claims.values import format_value, nesting_depth, value_at
 from ...reports.verdict import Counterexample, Verdict
 from ..case import Case, read_interval
 from .number import PrintedNumber, is_decimal
@@ -41,15 +41,15 @@ def check_range(claim: Claim) -> Verdict:
         raise ValueError(f"a range needs one free parameter (here: {names}), and domains in place of assume")
 
     def at(share: sp.Rational) -> _Extreme:
-        point = domain.tied({**base, free[0]: _along(domain.intervals[free[0]], share)})
+        point = domain.constrained({**base, free[0]: _along(domain.intervals[free[0]], share)})
         value = None if point is None else value_at(case.truth, point, _DIGITS)
         if point is None or value is None:
             raise ArithmeticError("the quantity has no value at a point of the domain")
         return _Extreme(value, case.describe(point, free[0]))
 
-    steps = _GRID[min(cost(case.truth), 2)]
+    steps = _GRID[min(nesting_depth(case.truth), 2)]
     grid = {sp.Rational(k, steps): at(sp.Rational(k, steps)) for k in range(steps + 1)}
-    return _judged(claim.statement, [_extreme(at, grid, sign) for sign in (1, -1)])
+    return _verdict_on_ends(claim.statement, [_extreme(at, grid, sign) for sign in (1, -1)])
 
 
 def check_valid_range(claim: Claim) -> Verdict:
@@ -57,7 +57,7 @@ def check_valid_range(claim: Claim) -> Verdict:
     if claim.copula is None:
         raise ValueError("valid_range needs a copula")
     read_interval(claim.statement, claim.kind)
-    return _judged(
+    return _verdict_on_ends(
         claim.statement, [_Extreme(mp.mpmathify(float(end)), {}) for end in valid_range(claim.copula)]
     )
 
@@ -69,7 +69,7 @@ def _along(interval: Parameter, share: sp.Rational) -> sp.Expr:
 
 
 def _extreme(at: Callable[[sp.Rational], _Extreme], grid: dict[sp.Rational, _Extreme], sign: int) -> _Extreme:
-    """The least value of sign × quantity: the grid's best, closed in on by halving if it is not an end."""
+    """The least value of sign × quantity: the grid's best, refined by bisection if it is not an end."""
     found, step = dict(grid), sp.Rational(1, len(grid) - 1)
     best = min(found, key=lambda share: sign * found[share].value)
     for _ in range(_REFINEMENTS if 0 < best < 1 else 1):
@@ -80,26 +80,26 @@ def _extreme(at: Callable[[sp.Rational], _Extreme], grid: dict[sp.Rational, _Ext
     return extreme
 
 
-def _judged(statement: str, extremes: list[_Extreme]) -> Verdict:
+def _verdict_on_ends(statement: str, extremes: list[_Extreme]) -> Verdict:
     interval = read_interval(statement, "range")
     texts = [text.strip() for text in statement[1:-1].split(",", 1)]
-    ends = [_snapped(extreme.value) for extreme in extremes]
-    true = f"from {shown(ends[0])} to {shown(ends[1])}"
+    ends = [_as_limit(extreme.value) for extreme in extremes]
+    true = f"from {format_value(ends[0])} to {format_value(ends[1])}"
     stated = zip(("lower", "upper"), texts, (interval.low, interval.high), ends, extremes, strict=True)
     for side, text, exact, end, extreme in stated:
         claimed = value_at(exact, {}, _DIGITS)
         fits = (
-            PrintedNumber(text).fit(end)
+            PrintedNumber(text).match(end)
             if is_decimal(text)
             else end == claimed or abs(end - claimed) < _EXACT_END
         )
         if not fits:
-            found = Counterexample(extreme.point, text, shown(end))
+            found = Counterexample(extreme.point, text, format_value(end))
             return Verdict("refuted", f"the {side} end is wrong", statement, true, found)
     return Verdict("confirmed", f"it runs {true}", statement)
 
 
-def _snapped(value: mp.mpf) -> mp.mpf:
+def _as_limit(value: mp.mpf) -> mp.mpf:
     """The limit that a value taken near an open end stands for, if that is zero or infinite."""
     if abs(value) > 1 / _EXACT_END:
         return mp.sign(value) * mp.inf

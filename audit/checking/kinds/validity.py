@@ -7,7 +7,7 @@ from ...reports.verdict import Verdict
 
 
 def check(claim: Claim) -> Verdict:
-    """Search the family's domain for a broken requirement."""
+    """Search the family's domain for parameters at which it is not valid."""
     definition = getattr(claim, claim.statement) if claim.statement in PARTS else None
     if definition is None:
         raise ValueError(f"defines must be one of {', '.join(PARTS)}, and the claim must name that family")

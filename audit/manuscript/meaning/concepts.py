@@ -25,8 +25,9 @@ _USAGES = {
 
 @dataclass(frozen=True)
 class Concept:
-    """`usual` matches the symbols that suggest it, and `certain` those that need no words to confirm it.
+    """A quantity that papers name. `words`, `usual` and `certain` are regular expressions.
 
+    `usual` matches the symbols that suggest it, and `certain` those that need no words to confirm it.
     `variables` are ours, one for each argument; the first `indices` of them are printed as a subscript.
     """
 
@@ -416,7 +417,7 @@ CONCEPTS = [
         ),
     ),
 ]
-# Its subscript alone tells it, so it is not among those that words name.
+# It is recognised by its subscript alone, so it is not among the concepts that prose can name.
 OF_A_SYSTEM = Concept(
     "reliability of a system",
     "model",

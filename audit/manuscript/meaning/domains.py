@@ -25,12 +25,13 @@ class Range:
 
     @property
     def is_stated(self) -> bool:
-        """A lower end says all; with only an upper end, it is open whether zero is the lower one."""
+        """Whether a lower end is given. An upper end alone leaves open whether the lower is 0 or −∞."""
         return self.low is not None
 
     def text(self, names: Mapping[str, str]) -> str:
         low, high = (write_tree(renamed(end, names)) if end else "" for end in (self.low, self.high))
-        return f"{'[('[self.low_open]}{low or '-inf'}, {high or 'inf'}{'])'[self.high_open]}"
+        opening, closing = "(" if self.low_open else "[", ")" if self.high_open else "]"
+        return f"{opening}{low or '-inf'}, {high or 'inf'}{closing}"
 
 
 def _number(text: str) -> Node:
@@ -54,11 +55,11 @@ def renamed(tree: Node, names: Mapping[str, str | Node]) -> Node:
     return replace(tree, children=parts)
 
 
-def range_of(name: str, circles: Sequence[Conditions], known: set[str]) -> tuple[Range, list[Node]]:
-    """The range in the nearest circle that has one, and the comparisons used. Ends may hold `known` names."""
-    for circle in circles:
+def range_of(name: str, nearby: Sequence[Conditions], known: set[str]) -> tuple[Range, list[Node]]:
+    """The range in the first group that has one, and the comparisons used. Ends may hold `known` names."""
+    for group in nearby:
         found, used = Range(), []
-        for comparison in (c for c in circle.comparisons if c.text[0] in "<>"):
+        for comparison in (c for c in group.comparisons if c.text[0] in "<>"):
             small, large = map(bare, comparison.children[:: 1 if comparison.text[0] == "<" else -1])
             is_open = len(comparison.text) == 1
             if large.kind == "name" and large.text == name and names_in(small) <= known | _CONSTANT:
@@ -80,7 +81,7 @@ def _tighter(old: Node | None, new: Node) -> Node:
     return old if old and names_in(old) - _CONSTANT else new
 
 
-def worded_range(name: str, prose: str) -> Range:
+def range_from_prose(name: str, prose: str) -> Range:
     """The range that words give, as in "θ is a positive scale parameter"."""
     letter = re.escape(name.partition("_")[0])
     for sentence in re.split(r"[.;]\s", prose):

@@ -17,7 +17,7 @@ from ....symbolic.parser.vocabulary import BUILT_IN, CONSTANTS
 from ....symbolic.precise.evaluation import compile_precise
 from ....symbolic.precise.functions import Root
 from .domains import renamed
-from .heads import Unread, head_of, name_node, names_in
+from .heads import NotUnderstood, head_of, name_node, names_in
 from .laws import Law, our_name
 from .meanings import Meanings
 
@@ -26,43 +26,45 @@ _MOST_NODES = 3000
 _ONE = Node("number", (), "1")
 
 
-class Explicit:
+class ExplicitFormula:
     """Writes out the right side of the equation that defines a law, and finds the law's parameters."""
 
     def __init__(self, meanings: Meanings, law: Law, habits: Collection[Habit]) -> None:
         self.meanings, self.manuscript, self.law, self.habits = meanings, meanings.manuscript, law, habits
 
     def formula(self, is_joint: bool) -> tuple[Node, list[Node]]:
-        """The first side that can be written out, by choice one with no integral; and its conditions."""
-        law, found, reason = self.law, [], Unread("it has no right side")
+        """The first side that can be written out, preferably one with no integral; and its conditions."""
+        law, found, reason = self.law, [], NotUnderstood("it has no right side")
         own = frozenset(node.text for node in law.head.arguments)
         for side in law.passage.equation.sides[1:]:
             try:
                 tree = self.manuscript.tree(side.text, law.passage, self.habits)
-                found.append(self.written_out(_in_levels(tree, law) if is_joint else tree, side.text, own, 0))
-            except Unread as error:
+                found.append(
+                    self.written_out(_in_copula_scale(tree, law) if is_joint else tree, side.text, own, 0)
+                )
+            except NotUnderstood as error:
                 reason = error
         if not found:
             raise reason
         formula = min(found, key=lambda tree: any(node.kind == "binder" for node in tree.walk()))
-        formula, inside = (formula, []) if law.is_copula else _without_zero(formula)
+        formula, inside = (formula, []) if law.is_copula else _nonconstant_case(formula)
         if is_joint:
             law.head = replace(law.head, variables=(name_node("u"), name_node("v")))
         listed = [node.text for node in law.head.parameters]
         used = names_in(formula) - {node.text for node in law.head.variables} - (CONSTANTS.keys() - listed)
-        if strays := sorted(used & set("xyXY")):
-            raise Unread(f"no meaning was found for {strays[0]}")
+        if unexplained := sorted(used & set("xyXY")):
+            raise NotUnderstood(f"no meaning was found for {unexplained[0]}")
         law.parameters = [name for name in listed if name in used] + sorted(used - set(listed))
         return formula, inside
 
     def written_out(self, tree: Node, source: str, own: frozenset[str], depth: int) -> Node:
         """A tree without abbreviations or functions of earlier laws. The names in `own` are neither."""
         if depth > _DEEPEST:
-            raise Unread("its abbreviations are defined by one another")
+            raise NotUnderstood("its abbreviations are defined by one another")
         own |= {tree.children[1].text} if tree.kind == "binder" else set()
         tree = replace(tree, children=tuple(self.written_out(c, source, own, depth) for c in tree.children))
         if sum(1 for _ in tree.walk()) > _MOST_NODES:
-            raise Unread("its abbreviations are too long")
+            raise NotUnderstood("its abbreviations are too long")
         is_known = (
             tree.text in BUILT_IN if tree.children else tree.text in {*own, *self.manuscript.parameters}
         )
@@ -126,7 +128,7 @@ def with_sign_inside(tree: Node) -> Node:
     return replace(tree, children=tuple(map(with_sign_inside, tree.children)))
 
 
-def _in_levels(tree: Node, law: Law) -> Node:
+def _in_copula_scale(tree: Node, law: Law) -> Node:
     """A joint distribution function with u and v in place of the margins."""
     levels = dict(zip((node.text for node in law.head.variables), "uv", strict=True))
     if tree.kind == "call" and re.fullmatch(r"[FG](?:_\w+)?", tree.text) and tree.children[0].text in levels:
@@ -134,11 +136,11 @@ def _in_levels(tree: Node, law: Law) -> Node:
         complement = _grouped(Node("sum", (_ONE, Node("negative", (level,)))))
         return complement if tree.text.endswith("bar") else level
     if tree.kind == "name" and tree.text in levels:
-        raise Unread("it is not written in its margins alone")
-    return replace(tree, children=tuple(_in_levels(child, law) for child in tree.children))
+        raise NotUnderstood("it is not written in its margins alone")
+    return replace(tree, children=tuple(_in_copula_scale(child, law) for child in tree.children))
 
 
-def _without_zero(formula: Node) -> tuple[Node, list[Node]]:
+def _nonconstant_case(formula: Node) -> tuple[Node, list[Node]]:
     """The one case of a formula that is not a number, with its conditions; they give the support."""
     formula = bare(formula)
     cases = [child for child in formula.children if child.kind == "cases"]
@@ -178,4 +180,4 @@ def inverted(formula: Node, law: Law) -> Node:
             found = inverse(function, argument, level, (*parameters, variable(argument, sp.S.Zero, sp.oo)))
             if not found.has(Root):
                 return read_text(write_expression(found.xreplace({level: argument})), symbols).tree
-    raise Unread("it is the inverse of a generator, and could not be inverted")
+    raise NotUnderstood("it is the inverse of a generator, and could not be inverted")

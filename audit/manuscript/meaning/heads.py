@@ -1,4 +1,7 @@
-"""Parsing the sides of an equation before it is known what their symbols mean."""
+"""Parsing the sides of an equation before it is known what their symbols mean.
+
+A head is a symbol with its arguments, such as the f(x; θ) on the left of a definition.
+"""
 
 import re
 from collections.abc import Collection
@@ -31,13 +34,13 @@ _WORD = re.compile(
 REDEFINABLE = ("B", "psi", "Psi", "Gamma", "gamma", "beta", "zeta")
 
 
-class Unread(Exception):
+class NotUnderstood(Exception):
     """Why an equation, or one side of it, has no clear meaning."""
 
 
 @dataclass(frozen=True)
 class Head:
-    """A name with its arguments sorted: f(x; θ), F(y | x). `script` is its subscript as printed."""
+    """A name with its arguments by role: f(x; θ), F(y | x). `script` is its subscript as printed."""
 
     name: str
     variables: tuple[Node, ...] = ()
@@ -61,8 +64,10 @@ class Head:
         return (*self.variables, *self.given, *self.parameters)
 
     def __str__(self) -> str:
-        given = f" | {', '.join(map(write_tree, self.given))}" * bool(self.given)
-        return self.name + f"({', '.join(map(write_tree, self.variables))}{given})" * bool(self.variables)
+        if not self.variables:
+            return self.name
+        given = f" | {', '.join(map(write_tree, self.given))}" if self.given else ""
+        return f"{self.name}({', '.join(map(write_tree, self.variables))}{given})"
 
 
 def name_node(name: str) -> Node:
@@ -89,7 +94,7 @@ def is_operator(node: Node) -> bool:
 
 
 def is_general(tree: Node) -> bool:
-    """Whether a side is written in the functions of a family."""
+    """Whether a side uses f, F, E or the like, and so could hold for any family."""
     return any(is_operator(n) or (n.kind == "call" and _LAW_LETTER.fullmatch(n.text)) for n in tree.walk())
 
 
@@ -120,17 +125,17 @@ def _is_of(node: Node, parameters: Collection[str]) -> bool:
 
 
 def tokens_of(text: str, words: Collection[str] = ()) -> list[Token]:
-    """The tokens, with each subscript taken for part of its name."""
+    """The tokens, with each subscript read as part of its name."""
     if len(text) > MAX_LENGTH:
-        raise Unread(f"it is longer than {MAX_LENGTH} characters")
+        raise NotUnderstood(f"it is longer than {MAX_LENGTH} characters")
     try:
         return list(LatexTokens(text, Names([*OPERATORS, *words]), indexed=False))
     except FormulaError as error:
-        raise Unread(error.reason) from error
+        raise NotUnderstood(error.reason) from error
 
 
 def leading_word(text: str) -> list[str]:
-    """A left side such as MTTF, which is one name and no product."""
+    """A left side such as MTTF, which is one name and not a product of letters."""
     found = _WORD.match(without_layout(text))
     return [found[1]] if found else []
 
@@ -143,7 +148,9 @@ def parse(
     is_left: bool = False,
 ) -> Node:
     """A side as a tree. `values` and `functions` are the names that the manuscript uses so."""
-    words = [*(name for name in (*values, *functions) if name.isupper()), *leading_word(text) * is_left]
+    words = [name for name in (*values, *functions) if name.isupper()]
+    if is_left:
+        words += leading_word(text)
     tokens = [*tokens_of(text, words), Token("end", "", 0)]
     names = [index for index, token in enumerate(tokens) if token.kind in ("name", "letter")]
     applied = {index: _bracket_after(tokens, index) for index in names}
@@ -164,7 +171,7 @@ def parse(
     try:
         return read_latex(text, symbols, called, habits=habits, is_open=True).tree
     except FormulaError as error:
-        raise Unread(error.reason) from error
+        raise NotUnderstood(error.reason) from error
 
 
 def _bracket_after(tokens: list[Token], index: int) -> list[str] | None:

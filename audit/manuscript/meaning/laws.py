@@ -45,7 +45,7 @@ def name_words(text: str) -> set[str]:
 
 
 def our_name(name: str) -> str:
-    """A name that a parameter may take."""
+    """The author's name for a parameter, with a suffix if symcopula reserves that name."""
     try:
         check_parameter_name(name)
     except ValueError:
@@ -68,14 +68,14 @@ class Law:
     conditions: list[Node] = field(default_factory=list)  # that the domains do not express
     forms: set[str] = field(default_factory=set)  # that have been printed
     fault: str = ""
-    doubt: str = ""  # why a failed test of validity is no charge
-    rival: "Law | None" = None  # which this may only have been meant to restate
+    doubt: str = ""  # why a failed test of validity may be our misreading
+    may_restate: "Law | None" = None  # an earlier law that this may only have been meant to restate
     baselines: list["Law"] = field(default_factory=list)  # in whose functions it is written
     abbreviations: list[Passage] = field(default_factory=list)  # that its formula needs
     ranges: list[Node] = field(default_factory=list)  # the conditions that gave its domain
     is_inverted: bool = False  # its generator is printed as the inverse
     lacks_brackets: bool = False
-    since: int = -1  # the passage from which this table serves, if not the definition
+    since: int = -1  # the passage from which this table is used, if not the definition
 
     @property
     def name(self) -> str:
@@ -100,13 +100,13 @@ class Law:
 
     @property
     def words(self) -> set[str]:
-        """What it is called."""
+        """The words and initials by which the manuscript calls it."""
         heading = " ".join(self.passage.section[-1:])
         initials = "".join(re.findall(r"\b[A-Z]", heading)).lower()
         return name_words(heading) | name_words(self.passage.lead) | ({initials} if initials[1:] else set())
 
     def is_called(self, text: str) -> bool:
-        """Whether the classical families that some words name may be this one."""
+        """Whether each classical family that `text` names is also named around this definition."""
         about = " ".join([*self.passage.section, self.passage.paragraph, self.passage.trail]).lower()
         return all(word in about for word in name_words(text) if re.fullmatch(CLASSICAL, word))
 

@@ -5,7 +5,7 @@ import re
 from ....symbolic.parser import Node
 from .concepts import CONCEPTS, Concept, Subject
 
-# Words that make an equation something less.
+# Words that suggest that an equation is not exact, or is not about the true quantity.
 HEDGES = re.compile(
     r"approxima|asymptotic(?! variance)|empirical|estimat(?:e|or)s? (?:of|for)|estimated|posterior|\bprior\b|"
     r"predictive|up to an?\b|ignoring|omitting|apart from|proportional to|\bincorrect|\berroneous"
@@ -18,7 +18,7 @@ QUALIFIERS = re.compile(
     r"(?:residual|past|relative|cumulative) entropy|discrete|harmonic mean|geometric mean|rotated|"
     r"\bminimum\b|\bmaximum\b(?![- ]likelihood)|length[- ]biased|size[- ]biased"
 )
-# Conventional readings that a manuscript must bear out with a word, or else are a guess.
+# Conventional readings that a manuscript must confirm with a word, or else are a guess.
 CONVENTIONS = {
     **dict.fromkeys(("besseli", "besselj", "besselk"), "bessel"),
     **dict.fromkeys(("t_cdf", "t_inv"), r"student|\bt\$?[- ](?:distribution|copula)"),
@@ -38,7 +38,7 @@ CLASSICAL = (
 )
 
 
-def named_in(words: str, subjects: tuple[Subject, ...]) -> list[Concept]:
+def concepts_named_in(words: str, subjects: tuple[Subject, ...]) -> list[Concept]:
     """The concepts that some prose names."""
     found, plain = [], words.lower().replace("’", "'")
     for subject in subjects:
@@ -46,7 +46,8 @@ def named_in(words: str, subjects: tuple[Subject, ...]) -> list[Concept]:
         for concept in (concept for concept in CONCEPTS if concept.subject == subject):
             spans = [match.span() for match in re.finditer(concept.words, plain)]
             free = [s for s in spans if not any(s != t and s[0] < t[1] and t[0] < s[1] for t in taken)]
-            found += [concept] * bool(free)
+            if free:
+                found.append(concept)
             taken += free
     return found
 
@@ -56,12 +57,12 @@ def _is_branch(call: Node) -> bool:
     return call.text == "lambertw" and call.children[-1].kind == "negative" and len(call.children) == 2
 
 
-def conventional(tree: Node, words: str) -> str:
-    """What is only a guess among the special functions and the numbers of a formula."""
+def guessed_convention(tree: Node, words: str) -> str:
+    """Why the reading of a special function or a decimal in a formula is a guess; empty if none is."""
     calls = {node.text for node in tree.walk() if node.kind == "call" and not _is_branch(node)}
     for name in sorted(calls & CONVENTIONS.keys()):
         if not re.search(CONVENTIONS[name], words):
-            return f"nothing in the text bears out that {name} is meant"
+            return f"nothing in the text confirms that {name} is meant"
     if any(node.text == "gamma" and node.children[1:] for node in tree.walk()):
         is_upper = "upper incomplete" in words or "lowergamma" in calls
         if "incomplete" not in words or (

@@ -16,7 +16,7 @@ from .heads import (
     REDEFINABLE,
     VARIABLE,
     Head,
-    Unread,
+    NotUnderstood,
     head_of,
     is_general,
     is_operator,
@@ -40,7 +40,7 @@ _RESTRICTING = re.compile(
 
 
 @dataclass(eq=False)
-class Entry:
+class SymbolDefinition:
     """An equation that gives a name a meaning."""
 
     head: Head
@@ -66,27 +66,29 @@ class Manuscript:
         self.passages, self.prose = passages, prose
         self.words = prose.lower()
         self.parameters: set[str] = set()  # of all the families met so far
-        self.entries: dict[str, list[Entry]] = {}
+        self.entries: dict[str, list[SymbolDefinition]] = {}
         self.heads: dict[Passage, Head] = {}
-        self.redefined: dict[str, Entry] = {}  # the author's own formulas for functions that we know
+        self.redefined: dict[
+            str, SymbolDefinition
+        ] = {}  # the author's own formulas for functions that we know
         self.local = cache(self._local)
         for passage in passages:
             for equation in (passage.equation, *passage.equation.where):
                 if len(equation.sides) > 1 and (head := self.head(equation.sides[0].text)):
-                    self.entries.setdefault(head.name, []).append(Entry(head, equation, passage))
+                    self.entries.setdefault(head.name, []).append(SymbolDefinition(head, equation, passage))
                     if equation is passage.equation:
                         self.heads[passage] = head
                 elif len(equation.sides) > 1 and (
                     head := self.head(equation.sides[0].text, is_built_in=True)
                 ):
-                    self.redefined[head.name] = Entry(head, equation, passage)
+                    self.redefined[head.name] = SymbolDefinition(head, equation, passage)
         entries = [entry for same in self.entries.values() for entry in same]
         self.functions = {entry.head.name for entry in entries if entry.head.variables}
         self.values = {entry.head.name for entry in entries if not entry.head.variables}
 
     def head(self, text: str, is_built_in: bool = False) -> Head | None:
         """A left side that is a name, with or without arguments."""
-        with suppress(Unread):
+        with suppress(NotUnderstood):
             tree = parse(text, (), (), PLAIN, is_left=True)
             is_own = tree.text not in OPERATORS or not any(
                 n.text[:1].isupper() for c in tree.children for n in c.walk()
@@ -113,7 +115,7 @@ class Manuscript:
         functions = {entry.head.name for entry in local if entry.head.variables}
         return parse(text, values - functions, self.functions, habits, is_left)
 
-    def _local(self, passage: Passage) -> list[Entry]:
+    def _local(self, passage: Passage) -> list[SymbolDefinition]:
         """The definitions that go with an equation: in its display, and after the word where."""
         near = [passage]
         for later in self.passages[passage.index + 1 : passage.index + 60]:
@@ -131,7 +133,7 @@ class Manuscript:
             if entry.passage.is_where or entry.equation is not entry.passage.equation
         ]
 
-    def defined(self, name: str, arity: int, passage: Passage, is_local: bool) -> Entry | None:
+    def defined(self, name: str, arity: int, passage: Passage, is_local: bool) -> SymbolDefinition | None:
         """The definition of a name beside a passage; or else the last before it, or the next just after."""
         entries = [
             entry
@@ -147,15 +149,15 @@ class Manuscript:
         ]
         return next(iter([*reversed(before), *after]), None)
 
-    def is_operator(self, entry: Entry) -> bool:
+    def is_operator(self, entry: SymbolDefinition) -> bool:
         """Whether a name was introduced for a probability or an expectation, as in R = P(Y < X)."""
-        with suppress(Unread):
+        with suppress(NotUnderstood):
             return is_operator(self.tree(entry.equation.sides[1].text, entry.passage))
         return False
 
-    def is_general(self, entry: Entry) -> bool:
+    def is_general(self, entry: SymbolDefinition) -> bool:
         """Whether an equation defines a name for any family, by its functions or by an expectation."""
-        with suppress(Unread):
+        with suppress(NotUnderstood):
             tree = self.tree(entry.equation.sides[1].text, entry.passage)
             return is_operator(tree) or (is_general(tree) and names_in(tree).isdisjoint(self.parameters))
         return False
@@ -165,7 +167,7 @@ class Manuscript:
         found: set[str] = set()
         sides = list(passage.equation.sides)
         for side in sides:
-            with suppress(Unread):
+            with suppress(NotUnderstood):
                 new = {t.text.removesuffix("_hat") for t in tokens_of(side.text) if t.kind != "mark"} - found
                 found |= new
                 for name in sorted(new - self.parameters) if side is not sides[0] else ():
@@ -174,13 +176,13 @@ class Manuscript:
                     sides += entry.equation.sides if entry and entry.is_explicit else []
         return found
 
-    def is_unique(self, entry: Entry) -> bool:
+    def is_unique(self, entry: SymbolDefinition) -> bool:
         """Whether the manuscript defines this name in one way only."""
         texts = {"".join(other.equation.sides[1].text.split()) for other in self.entries[entry.head.name]}
         return len(texts) == 1
 
     def conditions(self, passage: Passage) -> Conditions:
-        """Those in a display and in its sentence."""
+        """The conditions in a display and in its sentence."""
         found = read_conditions(passage.equation.conditions)
         trail = passage.trail if _RESTRICTING.match(passage.trail) else ""
         comparisons = found.comparisons + conditions_in(passage.lead) + conditions_in(trail)
@@ -206,7 +208,7 @@ class Manuscript:
         return ". ".join(dict.fromkeys(p.paragraph for p in before if p.display is not None))
 
     def nearby_conditions(self, passage: Passage) -> list[Conditions]:
-        """Ever wider circles of conditions, in which to look for the domain of a definition.
+        """Groups of conditions, the nearest first, in which to look for the domain of a definition.
 
         The first is its own sentence, which may hold further displays.
         """
@@ -223,8 +225,8 @@ class Manuscript:
         return [own, *(Conditions(conditions_in(text), []) for text in stated), *wider]
 
 
-def _is_value(entry: Entry) -> bool:
-    """As in the words "for k = 2", which define nothing."""
+def _is_value(entry: SymbolDefinition) -> bool:
+    """Whether it only gives a value, as "for k = 2" does, and so defines nothing."""
     is_number = not re.search("[A-Za-z]", re.sub(r"\\(?:frac|[lc]?dots)", "", entry.equation.sides[-1].text))
     return is_number or (not entry.is_explicit and bool(VARIABLE.fullmatch(entry.head.name)))
 

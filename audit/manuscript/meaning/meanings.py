@@ -8,9 +8,9 @@ from ....symbolic.parser.vocabulary import BUILT_IN, built_in
 from ..source.passages import INLINE, Passage
 from .concepts import BY_NAME, CONCEPTS, OF_A_SYSTEM, Concept, Subject
 from .domains import renamed
-from .heads import VARIABLE, Head, Unread
+from .heads import VARIABLE, Head, NotUnderstood
 from .laws import Law
-from .lexicon import named_in
+from .lexicon import concepts_named_in
 from .manuscript import Manuscript
 
 _SUBJECTS: tuple[Subject, ...] = ("margin", "copula", "model")
@@ -37,11 +37,11 @@ _COMMONEST = {
 
 @dataclass(frozen=True)
 class Meaning:
-    """`others` are the concepts that the symbol may name instead."""
+    """The concept that a symbol names. `others` are those that it may name instead."""
 
     concept: Concept
     is_sure: bool
-    is_worded: bool = False
+    is_named_in_prose: bool = False
     others: tuple[Concept, ...] = ()
 
 
@@ -68,20 +68,26 @@ class Meanings:
         places = [sentence, *(() if is_helper else (passage.paragraph[-400:], *passage.section[-1:]))]
         order = self.of_an_order_statistic(head, passage)
         for distance, words in enumerate(places):
-            named = [c for c in named_in(words, _SUBJECTS) if c in fitting and (c.indices != 2 or order)]
+            named = [
+                c for c in concepts_named_in(words, _SUBJECTS) if c in fitting and (c.indices != 2 or order)
+            ]
             if order:
                 named = [c for c in fitting if c.indices == 2]
             if suited := [concept for concept in named if concept.suits(head.name)]:
                 return self.chosen(head, suited, words)
             is_free = not any(c.is_certain(head.name) for c in fitting) and not is_helper
             if not distance and is_free and len(named) == 1 and not named[0].indices and named[0].formulas:
-                is_alone = len(named_in(words, (named[0].subject,))) == 1 and passage.display is not None
-                return Meaning(named[0], is_alone and self.is_apposed(named[0], head, passage), True)
+                is_alone = (
+                    len(concepts_named_in(words, (named[0].subject,))) == 1 and passage.display is not None
+                )
+                return Meaning(
+                    named[0], is_alone and self.is_subject_of_sentence(named[0], head, passage), True
+                )
         if is_helper and not re.fullmatch(r"[fFgG](?:_[XY12])?(?:_bar)?|[cC](?:_[12]|_theta)?", head.name):
             return None
         return self.of_symbol(head)
 
-    def is_apposed(self, concept: Concept, head: Head, passage: Passage) -> bool:
+    def is_subject_of_sentence(self, concept: Concept, head: Head, passage: Passage) -> bool:
         """Whether the sentence is plainly about the concept, so that even an unusual symbol names it."""
         subject = (
             rf"(?:the|its|,) (?:[\w'-]+ ){{0,2}}(?:{concept.words})[^,.]{{0,90}}\b(?:is|as|by|be|becomes)\W*$"
@@ -184,11 +190,11 @@ class Meanings:
         return ("n" if ends[0] in ("largest", "maximum") else "1", "n") if len(ends) == 1 else ("?", "n")
 
     def standard(self, call: Node) -> Node:
-        """A call of a function that the manuscript does not define, if custom does."""
+        """A call of a function that the manuscript does not define, if it has a standard meaning."""
         arguments = tuple(replace(a, text="()") if a.kind == "group" else a for a in call.children)
         name = {"Phi_inverse": "Phi_inv", "gamma": "lowergamma"}.get(call.text) or built_in(call.text)
         if name and BUILT_IN[name].least <= len(arguments) <= BUILT_IN[name].most:
             return Node("call", arguments, name)
         if call.text == "phi" and len(arguments) == 1 and "standard normal" in self.manuscript.words:
             return Node("group", (renamed(_NORMAL_DENSITY, {"z": Node("group", arguments, "()")}),), "()")
-        raise Unread(f"no meaning was found for {write_tree(call)[:60]}")
+        raise NotUnderstood(f"no meaning was found for {write_tree(call)[:60]}")

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..source.passages import INLINE, sentences
-from .heads import Unread, tokens_of
+from .heads import NotUnderstood, tokens_of
 from .laws import Law, name_words
 from .lexicon import CLASSICAL
 
@@ -85,15 +85,14 @@ def _variables(sentence: str) -> list[tuple[int, str]]:
     for formula in INLINE.finditer(sentence):
         for name in _RANDOM.finditer(formula[1]):
             is_numbered = name[2] in ("1", "2") and name[1] not in runs
-            found.append(
-                (formula.start(1) + name.start(), "XY"[int(name[2]) - 1] if is_numbered else name[1])
-            )
+            letter = {"1": "X", "2": "Y"}[name[2]] if is_numbered else name[1]
+            found.append((formula.start(1) + name.start(), letter))
     return found
 
 
 def _names(text: str) -> list[str]:
     """The symbols of a list; none if it holds anything else."""
-    with suppress(Unread):
+    with suppress(NotUnderstood):
         tokens = [token.text for token in tokens_of(text)]
         if set(tokens[1::2]) <= {","} and all(name[0].isalpha() for name in tokens[::2]):
             return tokens[::2]
@@ -142,7 +141,7 @@ def _respectively(worded: Sequence[_Given], law: Law) -> list[dict[str, str]]:
 
 
 def orders(prose: str, variants: Mapping[str, tuple[str, str]]) -> list[bool]:
-    """Whether the first of two numbered parameters is that of Y: the variables are named in their order."""
+    """Whether parameter 1 is that of Y, by the order in which the prose names them; both if unclear."""
     letter = next(name for name, (first, second) in variants.items() if first != second).partition("_")[0]
     for sentence in reversed(sentences(prose)):
         plain = re.sub(r"\$[^$]*[<>][^$]*\$", "", sentence)

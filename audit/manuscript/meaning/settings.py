@@ -10,7 +10,7 @@ from .laws import Law, name_words, our_name
 from .manuscript import Manuscript
 from .pairing import listed_pair, orders
 
-_EVIDENCE = 2  # the score from which a choice among copulas is no guess
+_EVIDENCE = 2  # the least score at which a choice among copulas is not a guess
 _SUFFIXES = (("x", "y"), ("X", "Y"), ("1", "2"))
 _INDEPENDENT = re.compile(r"(?<!not )(?<!non-)\bindependen(?!t of)")
 _DEPENDENT = re.compile(r"(?<!in)dependen|copula|bivariate|correlat")
@@ -47,13 +47,13 @@ class Setting:
         }
         return [name for name in self.names if self.names[name] in ours]
 
-    def rivals(self, first: "Setting") -> bool:
+    def is_alternative_to(self, first: "Setting") -> bool:
         """Whether the evidence for another setting leaves room for this one."""
         if self.copula is first.copula and (self.y or first.y):
             return True
         pairs = ((first.copula, self.copula), (first.x, self.x))
         is_restated = any(
-            old and new and old.rival and old.rival.passage is new.passage for old, new in pairs
+            old and new and old.may_restate and old.may_restate.passage is new.passage for old, new in pairs
         )
         return is_restated or bool(first.doubt) or not first.is_evident
 
@@ -78,16 +78,22 @@ def ranked(
     named = [(3, name_words(" ".join(passage.section[-1:]))), (4, name_words(passage.lead))]
 
     def score(law: Law) -> float:
-        total = float(law is laws[-1]) + 3 * (law is laws[-1] and law.passage.section == passage.section)
-        total += 2.5 * bool(near and any(w.passage is law.passage for w in near[-1].laws))
+        total = 0.0
+        if law is laws[-1]:
+            total += 4 if law.passage.section == passage.section else 1
+        if near and any(w.passage is law.passage for w in near[-1].laws):
+            total += 2.5
         about = [law.passage, *(p for p, s in earlier if any(w.passage is law.passage for w in s.laws))]
-        total += 4 * any(not cited.isdisjoint(row.names) for other in about for row in other.rows)
+        if any(not cited.isdisjoint(row.names) for other in about for row in other.rows):
+            total += 4
         for weight, words in named:
             shares = (1 / sum(word in other.words for other in laws) for word in words & law.words)
             total += weight * min(1.5, sum(shares))
         if head and not law.is_copula:
-            total += 5 * _has_its_subscript(head, law)
-            total += 5 * bool(head.variables and (head.variables[0].text == "y") == (law.variable == "y"))
+            if _has_its_subscript(head, law):
+                total += 5
+            if head.variables and (head.variables[0].text == "y") == (law.variable == "y"):
+                total += 5
         return total
 
     return sorted(((score(law), law) for law in reversed(laws)), key=lambda pair: -pair[0])
@@ -112,7 +118,7 @@ class Settings:
         self.copulas = ranked([law for law in laws if law.is_copula], passage, head, used)
 
     def kinds(self) -> Iterator[list[Setting]]:
-        """One margin, one copula, a pair of variables, and no family at all."""
+        """The settings of each kind: one margin, one copula, a pair of variables, and no family."""
         yield [self.of_margin(law) for _, law in self.margins[:5]]
         yield list(self.of_copulas())
         yield [joined for pair in self.pairs() for joined in self.joined(pair)]

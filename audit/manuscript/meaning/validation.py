@@ -8,7 +8,7 @@ from typing import Any
 from ....symbolic.budget import OutOfTime, within
 from ....symbolic.parser import Node, write_tree
 from ...claims.family_validity import why_invalid
-from .domains import POSITIVE, REAL, UNIT, Range, guesses, narrowed, range_of, renamed, worded_range
+from .domains import POSITIVE, REAL, UNIT, Range, guesses, narrowed, range_from_prose, range_of, renamed
 from .heads import names_in
 from .laws import Law, declared, our_names
 from .manuscript import Conditions, Manuscript
@@ -16,7 +16,7 @@ from .manuscript import Conditions, Manuscript
 _VALIDITY_SECONDS = 10
 
 
-def settle(law: Law, formula: Node, inside: list[Node], manuscript: Manuscript) -> None:
+def choose_domain(law: Law, formula: Node, inside: list[Node], manuscript: Manuscript) -> None:
     """Give a law its table: the first of the possible domains on which it is valid."""
     stated = _Stated(law, inside, manuscript)
     domains = list(guesses(stated.ranges, law.is_copula))
@@ -43,11 +43,11 @@ class _Stated:
     """What the manuscript says of a law's support and of its parameters' ranges."""
 
     def __init__(self, law: Law, inside: list[Node], manuscript: Manuscript) -> None:
-        self.law, circles = law, manuscript.nearby_conditions(law.passage)
-        self.own = circles[0] = Conditions(inside + circles[0].comparisons, circles[0].unread)
-        circles += [Conditions(base.ranges, []) for base in law.baselines]
+        self.law, nearby = law, manuscript.nearby_conditions(law.passage)
+        self.own = nearby[0] = Conditions(inside + nearby[0].comparisons, nearby[0].unread)
+        nearby += [Conditions(base.ranges, []) for base in law.baselines]
         listed = {node.text for node in law.head.parameters}  # one may occur in the support alone
-        self.support, self.used = range_of(law.variable, circles, {*law.parameters, *listed})
+        self.support, self.used = range_of(law.variable, nearby, {*law.parameters, *listed})
         if law.is_copula:
             self.support, self.used = UNIT, []
         for end in filter(None, (self.support.low, self.support.high)):
@@ -55,11 +55,12 @@ class _Stated:
         self.ranges: dict[str, Range] = {}
         self.distant: list[str] = []  # the parameters whose ranges come from other sentences
         for name in law.parameters:
-            self.ranges[name], used = range_of(name, circles, set(self.ranges))
+            self.ranges[name], used = range_of(name, nearby, set(self.ranges))
             self.used += used
-            self.distant += [name] * any(comparison not in self.own.comparisons for comparison in used)
+            if any(comparison not in self.own.comparisons for comparison in used):
+                self.distant.append(name)
             if not used:
-                self.ranges[name] = worded_range(name, " ".join([law.passage.lead, law.passage.trail]))
+                self.ranges[name] = range_from_prose(name, " ".join([law.passage.lead, law.passage.trail]))
         law.ranges = self.used
         law.guessed = [name for name, interval in self.ranges.items() if not interval.is_stated]
         words = " ".join([law.passage.lead, law.passage.following[:300]])
@@ -67,7 +68,9 @@ class _Stated:
             name
             for name in law.parameters
             if name not in listed and (name in manuscript.entries or (name in law.guessed and listed))
-        ] or law.parameters * bool(re.search("normali[sz]", words))
+        ]
+        if not self.unknown and re.search("normali[sz]", words):
+            self.unknown = list(law.parameters)
         law.conditions = [
             comparison
             for comparison in self.own.comparisons
@@ -79,17 +82,16 @@ class _Stated:
     def supports(self) -> list[Range]:
         if self.support.is_stated:
             return [self.support]
-        return [replace(self.support, low=low) for low in (POSITIVE.low, REAL.low)] + [UNIT] * (
-            not self.support.high
-        )
+        guessed = [replace(self.support, low=low) for low in (POSITIVE.low, REAL.low)]
+        return guessed if self.support.high else [*guessed, UNIT]
 
     def doubt(self, has_wrong_total: bool) -> str:
-        """Why a failure on these domains is no charge, if it is none."""
+        """Why a failure on these domains may be our misreading; empty if it is the author's error."""
         law, unsure = self.law, [*self.law.guessed, *self.distant]
         if self.own.unread or any(comparison.text != "!=" for comparison in law.conditions):
             return "some of the conditions on its parameters could not be made part of their domains"
         if self.unknown:
-            return f"{self.unknown[0]} may be no parameter, but stand for something"
+            return f"{self.unknown[0]} may be a constant or an abbreviation, and not a parameter"
         if not self.support.is_stated:
             return f"no range was found for {law.variable}"
         if unsure and not has_wrong_total and (law.is_copula or len(law.guessed) != 1 or self.distant):

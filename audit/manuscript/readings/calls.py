@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ....symbolic.parser import Node
 from ..meaning.concepts import OF_A_SYSTEM, Concept
-from ..meaning.heads import RANDOM, Head, Unread, name_node, names_in, tokens_of
+from ..meaning.heads import RANDOM, Head, NotUnderstood, name_node, names_in, tokens_of
 from ..meaning.meanings import Meaning, Meanings
 from ..source.passages import Passage
 from .scope import NOTHING, Scope, Value
@@ -19,7 +19,7 @@ _OTHER_SYSTEMS = re.compile(
     r"non-?\s?identical|consecutive|stand-?\s?by|pairs? of (?:\w+ ){0,3}(?:elements|units)|"
     r"(?:two|several|multiple) stresses|load[- ]sharing|\b(?:dependent|exchangeable) (?:strengths|components)"
 )
-_UNLIKE = "its system may not be one of like components under one stress"
+_UNLIKE = "its system may not be one of identical components under one stress"
 
 
 def _index(text: str) -> Node:
@@ -43,12 +43,12 @@ class Calls:
         concept, formula = scope.pick(usages or [(meaning.concept, "copula.generator")])
         role = self.role(head, concept)
         if "copula.generator" in formula and not (usages and "generator" in scope.law("copula").table):
-            raise Unread(f"{head} needs a copula that is defined by its generator")
+            raise NotUnderstood(f"{head} needs a copula that is defined by its generator")
         variables = [("x" if role == "strength" else "y") if v == "X" else v for v in concept.variables]
         printed = zip(self.arguments(head, concept), variables, strict=True)
         arguments = [self.value(node, ours, NOTHING) for node, ours in printed]
         others = [self.value(node, "", NOTHING) for node in self.own_parameters(head, role)]
-        scope.doubt(not meaning.is_sure and f"no words say that {head} is the {concept.name}")
+        scope.doubt(not meaning.is_sure and f"the text does not say that {head} is the {concept.name}")
         number = concept.formulas.index(formula)
         scope.readings.append(f"{head} is the {concept.usages[number] if concept.usages else concept.name}")
         if formula in _PLAIN_FORMS and not derivatives:
@@ -62,7 +62,7 @@ class Calls:
         return scope.function(name + "_prime" * derivatives, formula, variables, *arguments, *others)
 
     def role(self, head: Head, concept: Concept) -> str:
-        """Whose quantity it is: the strength's, the stress's, the copula's or the model's."""
+        """The part that the quantity belongs to: "strength", "stress", "copula" or "model"."""
         scope = self.scope
         if concept.subject == "margin":
             if head.variables and RANDOM.fullmatch(head.variables[0].text):
@@ -97,12 +97,18 @@ class Calls:
             indices = (f"k|{size}" if size.islower() else "k", "[ij]")
             runs = (set(re.findall(rf"(?<![A-Za-z])([XY])_\{{?\s*(?:{index})\b", text)) for index in indices)
             listed = next(filter(None, runs), set[str]())
-            return [concept.formulas[listed == {"Y"}]] if len(listed) == 1 else concept.formulas
+            if len(listed) != 1:
+                return concept.formulas
+            with_strengths_x, with_strengths_y = concept.formulas
+            return [with_strengths_y if listed == {"Y"} else with_strengths_x]
         if concept.name == "reliability":
             prose = self.meanings.manuscript.prose
             roles = re.findall(r"(strength|stress)(?: (?!and\b)\w+){0,2},? \$([XY])\$", prose)
             told = {(role == "strength") == (letter == "X") for role, letter in roles}
-            return [concept.formulas[not told.pop()]] if len(told) == 1 else concept.formulas
+            if len(told) != 1:
+                return concept.formulas
+            with_strength_x, with_strength_y = concept.formulas
+            return [with_strength_x if told.pop() else with_strength_y]
         if head.name in ("gamma_1", "beta_2") or (head.letter == "C" and concept.is_certain(head.name)):
             return concept.formulas[:1]
         if concept.name == "kurtosis" and "excess" in self.passage.lead.lower():
@@ -119,7 +125,7 @@ class Calls:
         if concept.indices == 2:
             order = self.meanings.of_an_order_statistic(head, self.passage)
             if order is None or not all(re.fullmatch(r"\d+|[a-z]", index) for index in order):
-                raise Unread(f"it is unclear of which order statistic {head} is the law")
+                raise NotUnderstood(f"it is unclear of which order statistic {head} is the law")
             rank, size = map(_index, order)
             self.value(size, "order_n", NOTHING)  # first, in case the rank has the same name
             return [rank, size, *head.variables]
@@ -136,7 +142,7 @@ class Calls:
         letters = {t.text for t in tokens if t.kind == "letter" or t.text in ("q", "r", "s")} - taken
         found = named[:1] or [name for name in letters if name == head.subscript] or sorted(letters)
         if len(found) != 1:
-            raise Unread(f"it is unclear which symbol is the order of {head}")
+            raise NotUnderstood(f"it is unclear which symbol is the order of {head}")
         return found[0]
 
     def own_parameters(self, head: Head, role: str) -> Sequence[Node]:
@@ -152,7 +158,7 @@ class Calls:
         law = None if role == "model" else self.scope.law(role)
         is_listed = law and (len(ours) == 1 or [node.text for node in law.head.parameters] == law.parameters)
         if not is_listed or len(given) != len(ours) or not all(names_in(n) <= names.keys() for n in given):
-            raise Unread(f"the parameters of {head} are not those of its family")
+            raise NotUnderstood(f"the parameters of {head} are not those of its family")
         return given
 
     def conditional(self, head: Head) -> Node:
@@ -166,10 +172,10 @@ class Calls:
         is_hazard = re.search("hazard|failure rate", self.passage.lead.lower())
         is_law = (is_density or head.letter in ("F", "G", "H", "C", "S", "h")) and "inverse" not in head.name
         if letters not in ("yx", "xy", "vu", "uv") or head.given[1:] or is_hazard or not is_law:
-            raise Unread(f"{head} is not understood")
+            raise NotUnderstood(f"{head} is not understood")
         form = "pdf" if is_density else "sf" if head.letter == "S" or "bar" in head.name else "cdf"
         variables = ("u", "v") if is_copula else ("x", "y")
-        formula = f"conditional_{form}" + f"_given_{variables[1]}" * is_reversed
+        formula = f"conditional_{form}_given_{variables[1]}" if is_reversed else f"conditional_{form}"
         if is_copula:
             self.scope.law("copula")
             formula = "copula.pdf" if is_density else f"copula.{formula}"

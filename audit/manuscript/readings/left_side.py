@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ....symbolic.parser import Node, write_tree
 from ..meaning.explicit import is_inverse_generator
-from ..meaning.heads import Head, Unread, call_node, head_of, is_general, is_operator, tokens_of
+from ..meaning.heads import Head, NotUnderstood, call_node, head_of, is_general, is_operator, tokens_of
 from ..meaning.meanings import Meaning
 from .scope import NOTHING
 from .translation import Translation
@@ -30,10 +30,10 @@ def true_side(translation: Translation, meaning: Meaning | None) -> tuple[int, N
     is_used = is_parameter and head.name in (
         token.text for token in tokens_of(passage.equation.sides[-1].text)
     )
-    if is_parameter and not (is_used and meaning and meaning.is_worded):
+    if is_parameter and not (is_used and meaning and meaning.is_named_in_prose):
         scope.doubt(f"it may give a value to {head.name}, and claim nothing")
         return 0, scope.parameter(head.name)
-    if drawn := _drawn(translation, head):
+    if drawn := _inverse_transform(translation, head):
         return 0, drawn
     # Authors differ on which way round R is, so their own P(…) comes first.
     if meaning and meaning.is_sure and meaning.concept.name != "reliability":
@@ -44,7 +44,7 @@ def true_side(translation: Translation, meaning: Meaning | None) -> tuple[int, N
 def _as_the_author_defines(translation: Translation, head: Head, meaning: Meaning | None) -> tuple[int, Node]:
     sides = [side.text for side in translation.passage.equation.sides]
     for index, side in enumerate(sides[1:-1], 1):
-        with suppress(Unread):
+        with suppress(NotUnderstood):
             tree = translation.tree(side)
             if is_operator(tree) or (index == 1 and not (meaning and meaning.is_sure) and is_general(tree)):
                 return index, translation.side(side)
@@ -61,7 +61,7 @@ def _as_the_author_defines(translation: Translation, head: Head, meaning: Meanin
         return 1, translation.side(sides[1])
     if meaning:
         return 0, translation.calls().quantity(head, meaning)
-    raise Unread(f"nothing says what {head} stands for")
+    raise NotUnderstood(f"nothing says what {head} stands for")
 
 
 def _variance(translation: Translation, tree: Node) -> Node | None:
@@ -75,8 +75,8 @@ def _variance(translation: Translation, tree: Node) -> Node | None:
     return replace(tree, children=(translation.calls().quantity(root, meaning), tree.children[1]))
 
 
-def _drawn(translation: Translation, head: Head) -> Node | None:
-    """A variable written in a uniform one by the inversion method: a quantile, or a conditional one."""
+def _inverse_transform(translation: Translation, head: Head) -> Node | None:
+    """The quantile, perhaps conditional, if the equation draws a variable by the inversion method."""
     scope, passage = translation.scope, translation.passage
     law = scope.setting.y or scope.setting.x
     if not law or head.variables or head.name.lower() != law.variable:
@@ -103,11 +103,11 @@ def generator_equation(translation: Translation, head: Head, meaning: Meaning) -
     printed = translation.tree(translation.passage.equation.sides[-1].text)
     formula = translation.value(printed, frozenset([variable]))
     if scope.derived or scope.where:
-        raise Unread("a generator is checked only if it is written out")
+        raise NotUnderstood("a generator is checked only if it is written out")
     name, u, v = scope.fresh(head.name), scope.bind("u", "u"), scope.bind("v", "v")
     scope.where[f"{name}({variable})"] = write_tree(formula)
     scope.readings.append(f"{head} is the {meaning.concept.name}")
-    scope.doubt(not meaning.is_sure and f"no words say that {head} is a generator")
+    scope.doubt(not meaning.is_sure and f"the text does not say that {head} is a generator")
     at_u, at_v = call_node(name, u), call_node(name, v)
     is_inverse = head.name.endswith("inverse") and head.letter == "phi"
     if is_inverse and "generator" in law.table and law.head.letter == "phi" and not law.is_inverted:

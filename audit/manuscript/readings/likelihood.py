@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....symbolic.parser import Node
 from ....symbolic.parser.grammar import bare
-from ..meaning.heads import Unread, call_node, name_node
+from ..meaning.heads import NotUnderstood, call_node, name_node
 from ..meaning.manuscript import Manuscript
 from ..source.passages import Passage
 from .scope import Bound, Scope
@@ -47,9 +47,9 @@ class Sample:
             list(_OF_A_PAIR.items()) if scope.setting.y else [("sample's", "strength.logpdf")]
         )
         if found := _NOT_PLAIN.search(self.manuscript.section_prose(self.passage).lower()):
-            scope.doubt(f"its section says {found[0]!r}, so the sample may not be a plain one")
+            scope.doubt(f"its section says {found[0]!r}, so the sample may not be a complete random one")
         if inner.text.partition("_")[2] not in ("", "1", "2", "n", "x", "y", "X", "Y"):
-            scope.doubt(f"{inner.text} may be another likelihood than the plain one")
+            scope.doubt(f"{inner.text} may not be the ordinary likelihood")
         is_log = node is not inner or inner.text[0] != "L" or "log" in self.passage.lead.lower()
         ends = re.findall(
             r"\\(?:sum|prod)[^^]{1,30}\^\s*\{?\s*([mnN])\b", self.passage.equation.sides[-1].text
@@ -58,13 +58,15 @@ class Sample:
         scope.has_sample = True
         scope.bind(size, "n")
         scope.readings.append(
-            f"{inner.text} is the {kind} {'log-' * is_log}likelihood of {size} observations"
+            f"{inner.text} is the {kind} {'log-' if is_log else ''}likelihood of {size} observations"
         )
         total = scope.function("loglik", f"total({term})", ())
         if node.text != "diff" or node is inner:
             return total if is_log else call_node("exp", total)
-        if strays := [child.text for child in node.children[1:] if child.text not in scope.setting.names]:
-            raise Unread(f"no meaning was found for {strays[0]}")
+        if unexplained := [
+            child.text for child in node.children[1:] if child.text not in scope.setting.names
+        ]:
+            raise NotUnderstood(f"no meaning was found for {unexplained[0]}")
         return replace(node, children=(total, *(scope.parameter(child.text) for child in node.children[1:])))
 
     def observed(self, name: str, bound: Bound, is_in_abbreviation: bool) -> Node | None:

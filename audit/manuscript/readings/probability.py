@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ....symbolic.parser import Node, write_tree
 from ....symbolic.parser.grammar import bare, joined
 from ..meaning.domains import renamed
-from ..meaning.heads import OPERATORS, RANDOM, Unread, name_node, names_in
+from ..meaning.heads import OPERATORS, RANDOM, NotUnderstood, name_node, names_in
 from .scope import NOTHING, Scope, Value
 
 _VARIABLE = {"strength": "x", "stress": "y", "u": "u", "v": "v"}
@@ -24,7 +24,7 @@ def _minus(first: Node, second: Node) -> Node:
 
 
 class Operators:
-    """Translates the operators of one claim."""
+    """Translates P(…), E(…), Var(…), Cov(…) and Corr(…) in one claim."""
 
     def __init__(self, scope: Scope, value: Value) -> None:
         self.scope, self.value = scope, value
@@ -43,11 +43,11 @@ class Operators:
                 self.scope.needs_pair()
                 formula = "correlation" if kind == "Corr" else "mixed_moment - strength.mean*stress.mean"
                 return self.scope.function(f"{kind}_XY", formula, ())
-        raise Unread(f"{write_tree(node)[:60]} is not understood")
+        raise NotUnderstood(f"{write_tree(node)[:60]} is not understood")
 
     def of_margin(self, name: str, formula: str, role: str, variable: str = "", *arguments: Node) -> Node:
         if role not in ("strength", "stress"):
-            raise Unread("moments of a copula's variables are not understood")
+            raise NotUnderstood("moments of a copula's variables are not understood")
         name = f"{name}_{_VARIABLE[role].upper()}"
         return self.scope.function(name, self.scope.of_margin(formula, role), variable.split(), *arguments)
 
@@ -61,19 +61,19 @@ class Operators:
             part for whole in nodes for part in (whole.children if whole.kind == "all" else [whole])
         ):
             if node.kind != "comparison" or node.text not in _MIRRORED:
-                raise Unread(f"the event {write_tree(node)[:40]} is not understood")
+                raise NotUnderstood(f"the event {write_tree(node)[:40]} is not understood")
             (left, right), relation = node.children, node.text
             if self.random_in(right):
                 left, right, relation = right, left, _MIRRORED[relation]
             if left.kind != "name" or self.random_in(right):
-                raise Unread(f"the event {write_tree(node)[:40]} is not understood")
+                raise NotUnderstood(f"the event {write_tree(node)[:40]} is not understood")
             role = self.scope.role_of_variable(left.text)
             found.append(_Event(role, relation[0], self.value(right, _VARIABLE[role], NOTHING)))
         return sorted(found, key=lambda event: _VARIABLE[event.role])
 
     def probability(self, own: list[Node], given: list[Node]) -> Node:
         if len(own) == 1 and not given and own[0].kind == "comparison" and len(self.random_in(own[0])) == 2:
-            return self.of_order(own[0])
+            return self.of_comparison(own[0])
         conditions = self.events(given)
         events = self.events(own)
         if [event.relation for event in conditions] == ["="] and len(events) == 1:
@@ -82,7 +82,7 @@ class Operators:
             return self.joint(events)
         same = [c for c in conditions if any(e[:2] == c[:2] for e in events)]
         if same:
-            raise Unread("a condition on the same variable is not understood")
+            raise NotUnderstood("a condition on the same variable is not understood")
         return Node(
             "quotient",
             (
@@ -91,7 +91,7 @@ class Operators:
             ),
         )
 
-    def of_order(self, event: Node) -> Node:
+    def of_comparison(self, event: Node) -> Node:
         """P(Y < X), also as P(Y − X < 0) or P(Y/X < 1)."""
         self.scope.needs_pair()
         left, right = map(bare, event.children)
@@ -102,7 +102,7 @@ class Operators:
         ].kind == "negative":
             left, right = left.children[0], left.children[1].children[0]
         if {left.kind, right.kind} != {"name"} or event.text not in _MIRRORED:
-            raise Unread(f"the event {write_tree(event)[:40]} is not understood")
+            raise NotUnderstood(f"the event {write_tree(event)[:40]} is not understood")
         roles = [self.scope.role_of_variable(side.text) for side in (left, right)]
         relation = event.text if roles[0] == "stress" else _MIRRORED[event.text]
         name, formula = {
@@ -116,9 +116,9 @@ class Operators:
 
     def conditional(self, event: _Event, condition: _Event) -> Node:
         if event.role == condition.role or event.relation == "=":
-            raise Unread("this conditional probability is not understood")
+            raise NotUnderstood("this conditional probability is not understood")
         first, second = sorted((event, condition), key=lambda e: _VARIABLE[e.role])
-        given = f"_given_{_VARIABLE[condition.role]}" * (condition is second)
+        given = f"_given_{_VARIABLE[condition.role]}" if condition is second else ""
         formula = f"conditional_{'cdf' if event.relation == '<' else 'sf'}{given}"
         return self.of_two(f"P_{_VARIABLE[event.role].upper()}_given", formula, first, second)
 
@@ -126,16 +126,14 @@ class Operators:
         if first.role == "u":
             return self.scope.function(name, f"copula.{formula}", ("u", "v"), first.level, second.level)
         self.scope.needs_pair()
-        if first.level == second.level and any(
-            self.scope.ends(e.role) != self.scope.ends(first.role) for e in (second,)
-        ):
-            raise Unread("X and Y have different supports")
+        if first.level == second.level and self.scope.ends(second.role) != self.scope.ends(first.role):
+            raise NotUnderstood("X and Y have different supports")
         return self.scope.function(name, formula, ("x", "y"), first.level, second.level)
 
     def joint(self, events: list[_Event]) -> Node:
         relations = "".join(event.relation for event in events)
         if "=" in relations or len(events) > 2:
-            raise Unread("this probability is not understood")
+            raise NotUnderstood("this probability is not understood")
         first, last = events[0], events[-1]
         if len(events) == 1:
             if first.role in ("u", "v"):
@@ -145,7 +143,7 @@ class Operators:
             return self.of_two(*(("H", "cdf") if relations == "<<" else ("S", "sf")), first, last)
         below, above = (first, last) if relations == "<>" else (last, first)
         if relations in ("<<", ">>"):
-            raise Unread("this probability is not understood")
+            raise NotUnderstood("this probability is not understood")
         lower = (
             [above._replace(relation="<")]
             if first.role == last.role
@@ -159,7 +157,7 @@ class Operators:
         if len({*roles, *(event.role for event in given)}) > 1:
             return self.of_pair(function, roles, given)
         if len(names) != 1 or len(given) > 1 or any(event.relation == "=" for event in given):
-            raise Unread("this expectation is not understood")
+            raise NotUnderstood("this expectation is not understood")
         (name,), (role,) = names, roles
         if not given and (known := self.moment(function, name, role)):
             return known
@@ -205,17 +203,17 @@ class Operators:
         if not given and function.kind == "product" and [c.kind for c in function.children] == ["name"] * 2:
             return self.scope.function("E_XY", "mixed_moment", ())
         if function.kind == "name" and relations == "=":
-            formula = "conditional_mean" + "_given_y" * (own == "x")
+            formula = "conditional_mean_given_y" if own == "x" else "conditional_mean"
             return self.scope.function(
                 f"E_{own.upper()}_given", formula, [_VARIABLE[given[0].role]], given[0].level
             )
         if relations == ">>" and len(roles) == 1 and given[0].role != given[1].role:
-            level = given[own == "y"].level
+            level = (given[1] if own == "y" else given[0]).level
             is_excess = function.kind == "sum" and function.children[1:] == (Node("negative", (level,)),)
             if function.kind == "name" or (is_excess and function.children[0].kind == "name"):
                 quantity = "residual_life" if is_excess else "vitality"
                 return self.of_two(f"{quantity}_{own.upper()}", f"{quantity}_{own}", *given)
-        raise Unread(f"the expectation of {write_tree(function)[:40]} is not understood")
+        raise NotUnderstood(f"the expectation of {write_tree(function)[:40]} is not understood")
 
 
 def _end(text: str) -> Node:

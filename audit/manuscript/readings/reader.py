@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..meaning.definitions import Definitions
-from ..meaning.heads import Unread
+from ..meaning.heads import NotUnderstood
 from ..meaning.laws import Law
-from ..meaning.manuscript import Entry, Manuscript
+from ..meaning.manuscript import Manuscript, SymbolDefinition
 from ..meaning.meanings import Meanings
 from ..source.passages import Passage
 from .claims import Claims, Reading
@@ -26,7 +26,7 @@ class Reader:
         self.definitions = Definitions(self.meanings)
         self.claims = Claims(self.meanings)
         self.families: dict[str, Keys] = {"copula": {}, "margin": {}}
-        self.served: dict[Passage, Passage] = {}  # by each abbreviation, the first equation that needs it
+        self.first_use: dict[Passage, Passage] = {}  # for each abbreviation, the first equation that needs it
 
     def tables(self) -> Keys:
         """The families and the claims, in the manuscript's order."""
@@ -45,7 +45,8 @@ class Reader:
         claims = []
         for (_, label), parts in groups.items():
             seen[label] += 1
-            claims.append({"label": label + f" ({seen[label]})" * (seen[label] > 1), **_merged(parts)})
+            unique = f"{label} ({seen[label]})" if seen[label] > 1 else label
+            claims.append({"label": unique, **_merged(parts)})
         return {kind: tables for kind, tables in self.families.items() if tables} | {"claim": claims}
 
     def outcome(self, passage: Passage) -> list[Reading] | str:
@@ -56,24 +57,24 @@ class Reader:
             return ""
         if law := self.definitions.of.get(passage):
             self.meanings.of_left_side(law.head, passage)
-            self.served = dict.fromkeys(law.abbreviations, passage) | self.served
+            self.first_use = dict.fromkeys(law.abbreviations, passage) | self.first_use
             if len(passage.equation.sides) == 2:
                 return ""
         try:
             readings = self.claims.readings(passage)
-        except Unread as reason:
+        except NotUnderstood as reason:
             return str(reason)
         for entry in readings[0].entries:
-            self.served.setdefault(entry.passage, passage)
+            self.first_use.setdefault(entry.passage, passage)
         return readings
 
     def labelled(self, passage: Passage, outcome: list[Reading] | str) -> Iterator[tuple[str, Keys]]:
-        """The claims of a passage. Each numbered row answers for the links that lie in it."""
+        """The claims of a passage. Each numbered row gets the links that lie in it."""
         labels = [row.names[0] for row in passage.rows] or [f"line {passage.line}"]
         if law := self.definitions.of.get(passage):
             yield labels[-1], self.of_definition(law)
         if isinstance(outcome, str):
-            for label in labels[: len(labels) - bool(law)]:
+            for label in labels[:-1] if law else labels:
                 yield label, self.listed(passage, outcome or "it is part of a definition")
             return
         first, start = outcome[0], 0
@@ -111,29 +112,27 @@ class Reader:
         table = law.stated or law.table
         if not table:
             return self.listed(law.passage, law.fault)
-        name, part = (
-            law.name + "_as_stated" * bool(law.stated and law.table),
-            "copula" if law.is_copula else "strength",
-        )
+        name = f"{law.name}_as_stated" if law.stated and law.table else law.name
+        part = "copula" if law.is_copula else "strength"
         self.families["copula" if law.is_copula else "margin"][name] = table
         domains = [f"{name} in {domain}" for name, domain in table["parameters"].items()]
         domains += [f"{law.variable} in {table['support']}"] if "support" in table else []
-        reading = f"{law.head} defines a family by its {law.form}" + f", for {', '.join(domains)}" * bool(
-            domains
-        )
-        guessed = f"; no domain was found for {' or '.join(law.guessed)}" * bool(
-            law.guessed and not law.stated
-        )
-        return {"defines": part, part: name, "reading": reading + guessed} | (
-            {"doubt": law.doubt} if law.doubt else {}
-        )
+        reading = f"{law.head} defines a family by its {law.form}"
+        if domains:
+            reading += f", for {', '.join(domains)}"
+        if law.guessed and not law.stated:
+            reading += f"; no domain was found for {' or '.join(law.guessed)}"
+        keys = {"defines": part, part: name, "reading": reading}
+        if law.doubt:
+            keys["doubt"] = law.doubt
+        return keys
 
     def listed(self, passage: Passage, reason: str) -> Keys:
         """An equation that is only listed: as an abbreviation that another needs, or with the reason."""
         head = self.manuscript.heads.get(passage)
         text = " ".join(" = ".join(side.text for side in passage.equation.sides).split())
-        note = {"note": text[:_SHOWN] + " …" * (len(text) > _SHOWN)}
-        if head and (user := self.served.get(passage)):
+        note = {"note": f"{text[:_SHOWN]} …" if len(text) > _SHOWN else text}
+        if head and (user := self.first_use.get(passage)):
             label = user.rows[-1].names[0] if user.rows else f"line {user.line}"
             serves = {"serves": label} if passage.is_where else {}
             return {"definition": f"{head.name}, which {user.name} uses", **serves, **note}
@@ -141,7 +140,7 @@ class Reader:
             head
             and len(passage.equation.sides) == 2
             and "nothing says" in reason
-            and self.manuscript.is_general(Entry(head, passage.equation, passage))
+            and self.manuscript.is_general(SymbolDefinition(head, passage.equation, passage))
         ):
             return {"definition": f"{head.name}, for any family", **note}
         return {"not_checkable": reason, **note}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ....symbolic.parser import Node, write_tree
 from ..meaning.explicit import with_sign_inside
 from ..meaning.heads import names_in
-from ..meaning.lexicon import HEDGES, QUALIFIERS, conventional
+from ..meaning.lexicon import HEDGES, QUALIFIERS, guessed_convention
 from ..meaning.manuscript import Manuscript, read_conditions
 from ..source.passages import Passage
 from .scope import Scope
@@ -27,13 +27,13 @@ class Restrictions:
 
     @property
     def is_particular(self) -> bool:
-        """Whether the equation holds the parameters of its families, and so is no rule for all."""
+        """Whether the equation holds the parameters of its families, and so is not a general rule."""
         setting = self.scope.setting
         own = setting.copula.parameters if setting.copula else setting.names
         return any(name not in self.lacking for name in own)
 
     def assume(self) -> None:
-        """The conditions. A sentence ties a parameter to a value only if the print lacks that parameter."""
+        """Adds the conditions. A sentence fixes a parameter only if the formula lacks that parameter."""
         scope, own = self.scope, self.manuscript.conditions(self.passage)
         for text in own.unread:
             scope.doubt(f"the words or condition {text[:40]!r} beside it were not understood")
@@ -42,22 +42,22 @@ class Restrictions:
         of_laws = [condition for law in scope.setting.laws for condition in law.conditions]
         for comparison in (*own.comparisons, *self.manuscript.fixed(self.passage), *of_laws):
             names, (left, right) = names_in(comparison) - {"inf"}, comparison.children
-            is_tie = comparison.text == "=" and right.text != "floor"
+            is_equality = comparison.text == "=" and right.text != "floor"
             calls = (node.text for node in comparison.walk() if node.kind == "call")
             if not (names and names <= known and all(call in _IN_CONDITIONS for call in calls)):
-                if (is_tie and left.text in self.lacking) or (comparison in displayed and names & known):
+                if (is_equality and left.text in self.lacking) or (comparison in displayed and names & known):
                     scope.doubt(f"{write_tree(comparison)} could not be taken into account")
-            elif not is_tie or comparison in displayed or names.intersection(self.lacking):
-                self.add(comparison, is_tie)
+            elif not is_equality or comparison in displayed or names.intersection(self.lacking):
+                self.add(comparison, is_equality)
         scope.assumed += [f"{name} != 1" for name, ours in scope.variables.items() if ours == "entropy_order"]
 
-    def add(self, comparison: Node, is_tie: bool) -> None:
+    def add(self, comparison: Node, is_equality: bool) -> None:
         scope, names = self.scope, names_in(comparison)
         for name in sorted(names & scope.setting.names.keys()):
             scope.parameter(name)
         scope.assumed.append(write_tree(comparison))
         scope.guessed = [name for name in scope.guessed if name not in names]
-        if is_tie:
+        if is_equality:
             scope.readings.append(f"for {scope.assumed[-1]}")
             self.lacking = [name for name in self.lacking if name not in names]
         is_signed = any(side.text in ("0", "abs") for side in comparison.children)
@@ -65,18 +65,21 @@ class Restrictions:
             scope.domains["t_1"] = "(-1, 1)"
 
     def doubt(self, trees: Sequence[Node], is_named: bool) -> None:
-        """The reasons why the author may mean something else. `is_named`: the left is a symbol."""
+        """Notes why the author may mean something else. `is_named`: the left is a symbol."""
         scope, setting = self.scope, self.scope.setting
         scope.doubt(setting.doubt)
         self.doubt_parameters()
         if scope.variables and not names_in(trees[-1]) and trees[-1].kind != "call" and not scope.where:
             scope.doubt("it may be an equation to be solved")
         lead = self.passage.lead.lower()
-        for word in [*HEDGES.findall(lead), *QUALIFIERS.findall(lead) * is_named]:
+        words = HEDGES.findall(lead)
+        if is_named:
+            words += QUALIFIERS.findall(lead)
+        for word in words:
             if not self.is_harmless(word):
                 scope.doubt(f"its sentence says {word!r}, so it may be about something else")
         for tree in trees:
-            scope.doubt(conventional(tree, self.manuscript.words))
+            scope.doubt(guessed_convention(tree, self.manuscript.words))
         for law in setting.laws:
             scope.doubt(law.passage.index > self.passage.index and f"{law.title} comes after it")
             scope.doubt(
@@ -84,7 +87,7 @@ class Restrictions:
             )
 
     def doubt_parameters(self) -> None:
-        """A print that lacks parameters may be about a special case, or about another family altogether."""
+        """A formula that lacks parameters may be about a special case, or about another family."""
         scope, setting = self.scope, self.scope.setting
         if not scope.is_explicit and len(self.lacking) == len(setting.names):
             return

@@ -1,4 +1,4 @@
-"""The names of one claim in the making: the author's symbols, and what each stands for in ours."""
+"""The names of a claim that is being read: the author's symbols, and what each stands for in ours."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeVar
 
 from ....symbolic.parser import Node
 from ....symbolic.parser.vocabulary import built_in
-from ..meaning.heads import RANDOM, Head, Unread, call_node, name_node
+from ..meaning.heads import RANDOM, Head, NotUnderstood, call_node, name_node
 from ..meaning.laws import Law, our_name
 from ..meaning.settings import Setting
 
@@ -41,23 +41,26 @@ class Scope:
         self.is_explicit = False  # whether some link is written without them
         self.spoken_of: set[str] = set()  # the families whose functions the links use
         self.is_free = True  # only the left side may bring new variables
-        self.reaches_below_zero = reaches_below_zero  # an integral does
+        self.reaches_below_zero = reaches_below_zero  # whether an integral starts at −∞
         self.has_sample = False
         self._entries: dict[tuple[str, str, tuple[str, ...]], str] = {}
 
     def doubt(self, reason: str | Literal[False]) -> None:
         """Note why the reading is a guess, if there is a reason."""
-        self.doubts += [reason] if reason else []
+        if reason:
+            self.doubts.append(reason)
 
     def keys(self) -> dict[str, Any]:
         """The claim's keys, but for its equation."""
         setting = self.setting
         guessed = list(dict.fromkeys([*setting.guessed, *self.guessed]))
         said = [setting.reading or "as an identity", *self.readings]
-        said += [f"no domain was found for {' or '.join(guessed)}"] * bool(guessed)
+        if guessed:
+            said.append(f"no domain was found for {' or '.join(guessed)}")
+        default_copula = "independence" if setting.y else ""
         keys = {
             "reading": "; ".join(dict.fromkeys(said)),
-            "copula": setting.copula.name if setting.copula else "independence" * bool(setting.y),
+            "copula": setting.copula.name if setting.copula else default_copula,
             "strength": setting.x and setting.x.name,
             "stress": setting.y and setting.y.name,
             "rotation": str(setting.rotation or ""),
@@ -74,7 +77,7 @@ class Scope:
         return {key: value for key, value in keys.items() if value}
 
     def pick(self, options: Sequence[Option]) -> Option:
-        """The usage for this reading, of those that authors have."""
+        """The option that this reading takes, where authors' conventions differ."""
         self.choices = max(self.choices, len(options))
         return options[min(self.choice, len(options) - 1)]
 
@@ -86,7 +89,7 @@ class Scope:
         """Let a variable of the author's be one of ours, or a new one with the given domain."""
         if name not in self.variables:
             if ours in self.variables.values() and ours in ("x", "y", "u", "v", "w", "t"):
-                raise Unread(f"it has two variables in the place of {ours}")
+                raise NotUnderstood(f"it has two variables in the place of {ours}")
             self.variables[name] = self.symbols[name] = ours
             if domain or ours in _NEW_VARIABLES:
                 self.domains[ours] = domain or _NEW_VARIABLES[ours]
@@ -94,12 +97,12 @@ class Scope:
 
     def fresh(self, name: str) -> str:
         """A name that differs from those in use by more than its underscores."""
-        name += "_own" * (built_in(name) is not None)
+        if built_in(name) is not None:
+            name += "_own"
         heads = (key.partition("(")[0] for key in (*self.symbols, *self.where, *self._entries.values()))
         taken = {used.replace("_", "") for used in (*heads, *self.setting.names)}
-        return next(
-            new for k in range(1, 999) if (new := name + f"_{k}" * (k > 1)).replace("_", "") not in taken
-        )
+        candidates = (f"{name}_{k}" if k > 1 else name for k in range(1, 999))
+        return next(new for new in candidates if new.replace("_", "") not in taken)
 
     def function(self, name: str, formula: str, variables: Sequence[str], *arguments: Node) -> Node:
         """A call of the quantity that has this formula in our `variables`."""
@@ -109,7 +112,7 @@ class Scope:
         key = (name, formula, tuple(variables))
         if key not in self._entries:
             self._entries[key] = new = self.fresh(name)
-            self.symbols[new + f"({', '.join(variables)})" * bool(variables)] = formula
+            self.symbols[f"{new}({', '.join(variables)})" if variables else new] = formula
             self.domains |= {
                 v: _NEW_VARIABLES[v] for v in variables if v in _NEW_VARIABLES and v not in self.domains
             }
@@ -119,12 +122,12 @@ class Scope:
         law = {"strength": self.setting.x, "stress": self.setting.y, "copula": self.setting.copula}[role]
         if law is None:
             wanted = {"strength": "distribution", "stress": "second variable", "copula": "copula"}[role]
-            raise Unread(f"no {wanted} is defined for it")
+            raise NotUnderstood(f"no {wanted} is defined for it")
         return law
 
     def needs_pair(self) -> None:
         if not (self.setting.x and self.setting.y):
-            raise Unread("no distributions of both X and Y are defined for it")
+            raise NotUnderstood("no distributions of both X and Y are defined for it")
 
     def ends(self, role: str) -> tuple[str, str]:
         """The ends of a margin's support, in our names."""
@@ -135,7 +138,7 @@ class Scope:
         return (found[1], found[2]) if found else ("0", "inf")
 
     def of_margin(self, formula: str, role: str) -> str:
-        """A formula of the lexicon, for the strength or the stress."""
+        """The formula of a `Concept`, for the strength or the stress."""
         low, high = self.ends(role)
         parts = {"X": "x" if role == "strength" else "y", "LOW": f"({low})", "HIGH": f"({high})"}
         return re.sub(r"\b(?:X|LOW|HIGH)\b", lambda part: parts[part[0]], formula).replace("@", role)
@@ -153,14 +156,15 @@ class Scope:
             and ((low, high) != ("0", "inf") or self.reaches_below_zero)
         ):
             below, above = {"pdf": (0, 0), "cdf": (0, 1), "sf": (1, 0)}[form]
-            cases = [f"{below}, {variable} <= {low}"] * (low != "-inf") + [
-                f"{above}, {variable} >= {high}"
-            ] * (high != "inf")
+            cases = []
+            if low != "-inf":
+                cases.append(f"{below}, {variable} <= {low}")
+            if high != "inf":
+                cases.append(f"{above}, {variable} >= {high}")
             formula = f"cases({', '.join(cases)}, {formula})"
         name = name or {"pdf": "f", "cdf": "F", "sf": "S"}[form] + f"_{variable.upper()}"
-        return self.function(
-            name, formula, [variable, *self.setting.parameters(role) * bool(others)], argument, *others
-        )
+        parameters = self.setting.parameters(role) if others else []
+        return self.function(name, formula, [variable, *parameters], argument, *others)
 
     def role_of_variable(self, name: str) -> str:
         """Whether a random variable is the strength, the stress, or one of the copula's."""
@@ -173,10 +177,10 @@ class Scope:
             own = {x.variable.upper(), x.head.subscript, *(() if x.is_stress else ("X", "T"))}
             if name in own:
                 return "strength"
-        raise Unread(f"no distribution is defined for {name}")
+        raise NotUnderstood(f"no distribution is defined for {name}")
 
     def role_of_function(self, head: Head) -> str:
-        """Whose function this is, by its subscript, its letter or its argument."""
+        """Whether a function is the strength's or the stress's, by its subscript, letter or argument."""
         x, y, subscript = self.law("strength"), self.setting.y, head.subscript
         letter = head.letter.lower() if head.letter in "fFgG" else ""
         variable = head.variables[0].text[:1].lower() if head.variables else ""
@@ -193,7 +197,7 @@ class Scope:
             if (letter and letter != x.letter and x.head.letter in "fFgG") or (
                 subscript not in own and is_numbered
             ):
-                raise Unread(f"no distribution is defined for {head}")
+                raise NotUnderstood(f"no distribution is defined for {head}")
             if subscript not in own and subscript.lower() not in x.words and head.variables:
                 self.doubts.append(f"{head} may belong to another distribution")
             return "strength"

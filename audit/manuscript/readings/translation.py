@@ -9,9 +9,9 @@ from ....symbolic.parser import Habit, Node, write_tree
 from ....symbolic.parser.grammar import bare
 from ....symbolic.parser.vocabulary import BUILT_IN, CONSTANTS
 from ..meaning.concepts import BY_NAME, OF_A_SYSTEM
-from ..meaning.heads import RANDOM, Head, Unread, call_node, head_of, is_operator, name_node, names_in
-from ..meaning.lexicon import conventional
-from ..meaning.manuscript import Entry
+from ..meaning.heads import RANDOM, Head, NotUnderstood, call_node, head_of, is_operator, name_node, names_in
+from ..meaning.lexicon import guessed_convention
+from ..meaning.manuscript import SymbolDefinition
 from ..meaning.meanings import Meaning, Meanings
 from ..source.passages import Passage
 from .calls import Calls
@@ -33,8 +33,8 @@ class Translation:
         self.sample = Sample(self.manuscript, passage, scope)
         self.source = ""  # of the side that is being translated
         self.uses = 0
-        self.opened: list[Entry] = []  # the abbreviations that are being translated
-        self.made: dict[tuple[Entry, tuple[str, ...]], str] = {}  # the names of those that have been
+        self.opened: list[SymbolDefinition] = []  # the abbreviations that are being translated
+        self.translated: dict[tuple[SymbolDefinition, tuple[str, ...]], str] = {}  # with their names
 
     def tree(self, text: str, is_left: bool = False) -> Node:
         """A side as it is printed."""
@@ -73,10 +73,10 @@ class Translation:
     def binder(self, node: Node, bound: Bound) -> Node:
         body, variable, *ends = node.children
         if variable.text in self.scope.setting.names and node.text != "limit":
-            raise Unread(f"the parameter {variable.text} is also the variable of an integral or a sum")
+            raise NotUnderstood(f"the parameter {variable.text} is also the variable of an integral or a sum")
         copula = self.scope.setting.copula
         if copula and re.search(r"d\}?\s*C", self.source) and re.search("min|max|cases", str(copula.table)):
-            raise Unread("an integral by dC needs the copula's singular part")
+            raise NotUnderstood("an integral by dC needs the copula's singular part")
         inner = self.value(body, bound | {variable.text})
         return replace(node, children=(inner, variable, *(self.value(end, bound) for end in ends)))
 
@@ -85,7 +85,7 @@ class Translation:
         is_greek = self.source[node.position :].startswith(("\\beta", "\\gamma", "\\zeta"))
         return is_greek and node.text in self.manuscript.functions
 
-    def own_version(self, call: Node) -> Entry | None:
+    def own_version(self, call: Node) -> SymbolDefinition | None:
         """The author's formula for a function of ours: another reading, or the only one that fits."""
         entry = self.manuscript.redefined.get(call.text)
         if not entry or not entry.is_explicit or entry in self.opened or entry.passage is self.passage:
@@ -104,7 +104,7 @@ class Translation:
             return scope.bind(node.text, ours)
         return self.value(node, bound)
 
-    def entry(self, name: str, arity: int, is_local: bool) -> Entry | None:
+    def entry(self, name: str, arity: int, is_local: bool) -> SymbolDefinition | None:
         """The definition of a name, as seen from the abbreviation that is open or else from the passage."""
         places = [entry.passage for entry in self.opened[-1:]] + [self.passage]
         near = (self.manuscript.defined(name, arity, place, is_local) for place in places)
@@ -131,7 +131,7 @@ class Translation:
             return self.abbreviation(entry, (), bound)
         if scope.is_free and not RANDOM.fullmatch(name):
             return self.new_variable(name)
-        raise Unread(f"no meaning was found for {name}")
+        raise NotUnderstood(f"no meaning was found for {name}")
 
     def of_sample(self, name: str, bound: Bound) -> Node | None:
         """An observation, or an abbreviation such as Wᵢ for W at the i-th observation."""
@@ -150,7 +150,7 @@ class Translation:
         if (name == "y" and setting.y) or (name in ("u", "v") and setting.copula):
             return scope.bind(name, name)
         if (setting.laws and name in self.manuscript.parameters) or not re.fullmatch(r"[a-z]+(?:_\d)?", name):
-            raise Unread(f"no meaning was found for {name}")
+            raise NotUnderstood(f"no meaning was found for {name}")
         scope.guessed.append(name)
         domain = "integers [1, inf)" if name in "ijkmnr" else "(0, 1)" if name in "pquv" else "(0, inf)"
         return scope.bind(name, f"{name}_free", domain)
@@ -164,14 +164,14 @@ class Translation:
         if meaning and not is_authors and (meaning.is_sure or not (entry and entry.is_explicit)):
             try:
                 return self.calls(bound).quantity(head, meaning)
-            except Unread:
+            except NotUnderstood:
                 if meaning.is_sure and (head.variables or meaning.concept is OF_A_SYSTEM):
                     raise
         if entry is None:
             return None
         is_far = entry.passage.section != self.passage.section and not self.manuscript.is_unique(entry)
         if (is_far or not entry.is_explicit) and not is_alias:
-            self.scope.doubt(f"{head.name} may no longer be what {entry.passage.name} makes it")
+            self.scope.doubt(f"{head.name} may no longer be as {entry.passage.name} defines it")
         return self.abbreviation(entry, head.arguments, bound)
 
     def call(self, node: Node, bound: Bound) -> Node:
@@ -181,7 +181,9 @@ class Translation:
         if head.given:
             return self.calls(bound).conditional(head)
         if entry := self.entry(head.name, len(node.children), is_local=True):
-            return self.checked_apart(entry, head, bound) or self.abbreviation(entry, head.arguments, bound)
+            return self.checked_separately(entry, head, bound) or self.abbreviation(
+                entry, head.arguments, bound
+            )
         plain = replace(head, name=head.name.replace("_prime", ""))
         is_derivative = plain != head and not self.entry(head.name, len(node.children), is_local=False)
         if is_derivative and len(head.variables) == 1 and (meaning := self.meanings.of_symbol(plain)):
@@ -192,50 +194,50 @@ class Translation:
         arguments = tuple(self.value(child, bound) for child in node.children)
         return self.meanings.standard(replace(node, children=arguments))
 
-    def checked_apart(self, entry: Entry, head: Head, bound: Bound) -> Node | None:
+    def checked_separately(self, entry: SymbolDefinition, head: Head, bound: Bound) -> Node | None:
         """The true quantity, where the word "where" leads to a formula that gets a verdict of its own."""
         passage = entry.passage
         meaning = self.meanings.of_left_side(entry.head, passage)
         is_checked = passage.display is not None or passage in self.meanings.restating
         is_checked |= r"\partial" in entry.equation.sides[1].text
-        with suppress(Unread):
+        with suppress(NotUnderstood):
             if meaning and meaning.is_sure and is_checked and entry.equation is passage.equation:
                 return self.calls(bound).quantity(head, meaning)
         return None
 
-    def abbreviation(self, entry: Entry, arguments: Sequence[Node], bound: Bound) -> Node:
+    def abbreviation(self, entry: SymbolDefinition, arguments: Sequence[Node], bound: Bound) -> Node:
         """A use of a name that the author defines. The bound variables that it needs become arguments."""
         scope, self.uses = self.scope, self.uses + 1
         if len(self.opened) > _DEEPEST or self.uses > _MOST_USES:
-            raise Unread("its abbreviations are nested too deeply")
+            raise NotUnderstood("its abbreviations are nested too deeply")
         formal = [node.text for node in entry.head.arguments][: len(arguments)]
         if len(formal) != len(arguments) or any(node.kind != "name" for node in entry.head.arguments):
-            raise Unread(f"{entry.head} is used with other arguments than in {entry.passage.name}")
+            raise NotUnderstood(f"{entry.head} is used with other arguments than in {entry.passage.name}")
         ours = [name if scope.setting.laws and name in ("x", "y", "u", "v") else "" for name in formal]
         values = [self.argument(node, name, bound) for node, name in zip(arguments, ours, strict=True)]
         meaning = self.meaning_of(entry, bound | frozenset(formal))
         passed = sorted((bound - set(formal)) & names_in(meaning))
         names = (*formal, *passed)
-        if (entry, names) not in self.made:
-            name = self.made[entry, names] = scope.fresh(entry.head.name)
-            scope.where[name + f"({', '.join(names)})" * bool(names)] = write_tree(meaning)
-            scope.doubt(conventional(meaning, self.manuscript.words))
+        if (entry, names) not in self.translated:
+            name = self.translated[entry, names] = scope.fresh(entry.head.name)
+            scope.where[f"{name}({', '.join(names)})" if names else name] = write_tree(meaning)
+            scope.doubt(guessed_convention(meaning, self.manuscript.words))
             if entry.passage is not self.passage:
                 scope.readings.append(f"{entry.head.name} is as in {entry.passage.name}")
-        return call_node(self.made[entry, names], *values, *map(name_node, passed))
+        return call_node(self.translated[entry, names], *values, *map(name_node, passed))
 
-    def meaning_of(self, entry: Entry, bound: Bound) -> Node:
+    def meaning_of(self, entry: SymbolDefinition, bound: Bound) -> Node:
         """The first side of an abbreviation that can be read."""
-        outer, reason = self.source, Unread("")
+        outer, reason = self.source, NotUnderstood("")
         self.opened.append(entry)
         try:
             for side in entry.equation.sides[1:]:
                 try:
                     self.source = side.text
                     return self.value(self.manuscript.tree(side.text, entry.passage, self.habits), bound)
-                except Unread as error:
+                except NotUnderstood as error:
                     reason = error
-            raise Unread(f"in the definition of {entry.head.name}: {reason}")
+            raise NotUnderstood(f"in the definition of {entry.head.name}: {reason}")
         finally:
             self.opened.pop()
             self.source = outer

@@ -67,7 +67,8 @@ def _row_ends(text: str) -> list[int]:
     depth, ends = 0, []
     for lexeme in LEXEME.finditer(text):
         depth += lexeme[0].startswith(("{", r"\begin")) - lexeme[0].startswith(("}", r"\end"))
-        ends += [lexeme.end()] * (lexeme[0] == "\\\\" and not depth)
+        if lexeme[0] == "\\\\" and not depth:
+            ends.append(lexeme.end())
     return ends
 
 

@@ -21,7 +21,7 @@ _FENCED_MATH = re.compile(r"^```[ {]*math\}?([^`]*)^```", re.MULTILINE)
 
 
 class Token(NamedTuple):
-    """`depth` counts the macros that it came out of."""
+    """A piece of the source. `depth` counts the macro expansions that produced it."""
 
     text: str
     line: str
@@ -29,7 +29,7 @@ class Token(NamedTuple):
 
 
 class Text:
-    """Tokens joined up again."""
+    """The text that tokens spell, with the source line of each place in it."""
 
     def __init__(self, tokens: Iterable[Token]) -> None:
         pieces: list[str] = []
@@ -37,7 +37,7 @@ class Text:
         length = 0
         for token in tokens:
             follows_command = bool(pieces) and pieces[-1][0] == "\\" and pieces[-1][-1].isalpha()
-            pieces.append(" " * (follows_command and token.text[0].isalpha()) + token.text)
+            pieces.append(f" {token.text}" if follows_command and token.text[0].isalpha() else token.text)
             if token.line != self._lines[-1]:
                 self._starts.append(length)
                 self._lines.append(token.line)

@@ -102,9 +102,9 @@ class LatexDocument:
         elif name not in _SKIPPED:
             line = self.source.line(node.pos)
             is_text = name not in ("center", "small", "footnotesize", "flushleft")
-            yield Prose(f"\n\n{name.capitalize()}: " * is_text, line)
+            yield Prose(f"\n\n{name.capitalize()}: " if is_text else "", line)
             yield from self.blocks(node.nodelist)
-            yield Prose("\n\n" * is_text, line)
+            yield Prose("\n\n" if is_text else "", line)
 
     def display(self, start: int, end: int, name: str, is_numbered: bool) -> Block:
         text = without_argument(name, self.text[start:end])
@@ -112,9 +112,12 @@ class LatexDocument:
         return display(text, lambda offset: self.source.line(start + offset), name in BY_ROW, number)
 
     def next_number(self) -> str:
-        self.equation += self.letters is None
-        parts = [str(count) for count in self.sections[: (self.numbered_within or 0) + 1]]
-        parts = [] if self.numbered_within is None else parts[not self.sections[0] :]
+        if self.letters is None:
+            self.equation += 1
+        parts = []
+        if self.numbered_within is not None:
+            first = 0 if self.sections[0] else 1  # an article has no chapters
+            parts = [str(count) for count in self.sections[first : self.numbered_within + 1]]
         if self.is_appendix and parts:
             parts[0] = string.ascii_uppercase[(int(parts[0]) - 1) % 26]
         return ".".join([*parts, f"{self.equation}{next(self.letters or iter(()), '')}"])
@@ -127,7 +130,8 @@ class LatexDocument:
             level = _LEVELS[name]
             if not arguments[0]:
                 self.sections[level:] = [self.sections[level] + 1] + [0] * (len(_LEVELS) - level - 1)
-                self.equation *= self.numbered_within is None or level > self.numbered_within
+                if self.numbered_within is not None and level <= self.numbered_within:
+                    self.equation = 0
             return Heading(re.sub(r"\\label\{[^{}]*\}|\\['`\"^]|[{}]", "", texts[-1]), level)
         if name == "appendix":
             self.is_appendix, self.sections = True, [0] * len(_LEVELS)

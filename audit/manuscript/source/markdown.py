@@ -28,7 +28,7 @@ _OUTSIDE_DOLLARS = re.compile(
 
 
 def markdown_blocks(source: Text) -> Iterator[Block]:
-    """The blocks in order. Only environments are numbered for the author."""
+    """The blocks in order. Only LaTeX environments are numbered automatically."""
     numbers, position = map(str, count(1)), 0
     for found in _DISPLAY.finditer(source.text):
         if found["brackets"] is not None and "=" not in found["brackets"]:  # an escaped citation

@@ -37,7 +37,7 @@ class Passage:
 
     @property
     def name(self) -> str:
-        """What a reading calls it."""
+        """Its number or its line, as messages cite it."""
         return f"({self.rows[-1].names[0]})" if self.rows else f"line {self.line}"
 
 
@@ -104,10 +104,13 @@ def _merged(blocks: Iterable[Block]) -> Iterator[Block]:
             held.rows += [Row(row.end + shift, row.names) for row in block.rows]
             held.text += f"\\\\{block.text}"
         else:
-            yield from [held] if held else []
-            yield from [Prose(text, words[0].line)] if text.strip() else []
+            if held:
+                yield held
+            if text.strip():
+                yield Prose(text, words[0].line)
             held = block if isinstance(block, Display) else None
-            yield from [] if held else [block]
+            if not held:
+                yield block
         words = []
 
 

@@ -1,4 +1,4 @@
-"""Our names for figures that are computed in doubles: `sample.…`, `fit.…` and `godambe.…`."""
+"""The names `sample.…`, `fit.…` and `godambe.…` in a claim, whose values are computed in doubles."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -13,15 +13,22 @@ from ...families import Copula, Margin, recipes_of
 from ...model import Model, ShockModel
 from ...symbolic.families.definitions import ModelDefinition
 from .claim import Claim
-from .reported_values import SAMPLE_VALUES, fit_values, godambe_value, has_estimate, sample_value, silent_fit
-from .systems import counts_of
+from .reported_values import (
+    SAMPLE_VALUES,
+    fit_values,
+    fit_without_warnings,
+    godambe_value,
+    has_estimate,
+    sample_value,
+)
+from .systems import system_counts
 
 _COLUMNS = ("x", "y", "censored_x", "censored_y")
 Columns = tuple[tuple[str, tuple[Any, ...]], ...]
 
 
-class NoFigure(Exception):
-    """The claim is well put, but the figure that it is about does not exist or could not be computed."""
+class NoValue(Exception):
+    """The claim is well formed, but the value that it is about does not exist or could not be computed."""
 
 
 class _ModelKey(NamedTuple):
@@ -30,8 +37,8 @@ class _ModelKey(NamedTuple):
     shock: str | None
 
 
-class Measurements:
-    """The figures for one claim. `fixed` gives the parameters' values, as far as the claim states them."""
+class ComputedValues:
+    """The values for one claim. `fixed` gives the parameters' values, as far as the claim states them."""
 
     def __init__(
         self, claim: Claim, model: ModelDefinition, fixed: Callable[[], Mapping[str, float]]
@@ -39,45 +46,45 @@ class Measurements:
         self.claim, self.definition, self.fixed = claim, model, fixed
 
     def names(self) -> dict[str, Callable[[], sp.Expr]]:
-        """How to get each figure. A Float marks it as known to the digits of a computation in doubles."""
+        """A function for each name. Its result is a Float, which marks it as known to `DOUBLE_DIGITS`."""
         parameters = [p.name for p in self.definition.parameters]
         of_fit = fit_values(parameters, self._level())
-        figures: dict[str, Callable[[], float]] = {
+        getters: dict[str, Callable[[], float]] = {
             **{f"sample.{name}": partial(self._of_sample, name) for name in SAMPLE_VALUES},
-            **{f"fit.{name}": partial(self._of_fit, figure) for name, figure in of_fit.items()},
+            **{f"fit.{name}": partial(self._of_fit, getter) for name, getter in of_fit.items()},
             **{f"godambe.{a}.{b}": partial(self._godambe, a, b) for a, b in product(parameters, repeat=2)},
         }
-        return {name: partial(self._number, name, figure) for name, figure in figures.items()}
+        return {name: partial(self._number, name, getter) for name, getter in getters.items()}
 
-    def _number(self, name: str, figure: Callable[[], float]) -> sp.Expr:
+    def _number(self, name: str, getter: Callable[[], float]) -> sp.Expr:
         if self.claim.kind not in ("value", "holds"):
             raise ValueError(f"{name} is a computed number, so state the claim with value or holds")
         try:
-            value = figure()
+            value = getter()
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
         except ArithmeticError as error:  # the parser would take this for a fault in the formula
-            raise NoFigure(str(error)) from error
+            raise NoValue(str(error)) from error
         if not math.isfinite(value):
-            raise NoFigure(f"{name} has no value for these data")
+            raise NoValue(f"{name} has no value for these data")
         return sp.Float(value)
 
     def _of_sample(self, name: str) -> float:
         return sample_value(name, dict(self._columns()))
 
-    def _of_fit(self, figure: Callable[[Any], float]) -> float:
+    def _of_fit(self, getter: Callable[[Any], float]) -> float:
         keys = self.claim.keys
         fit = _fitted(
             self._model(), self._columns(), keys.get("method", "ifm"), keys.get("information", "observed")
         )
         if "system" in keys:
-            s, k = counts_of(keys["system"])
+            s, k = system_counts(keys["system"])
             if isinstance(s, str) or isinstance(k, str):
                 raise ValueError('it needs a system in numbers, such as "2/4"')
             fit = fit.system(s, k)
-        if has_estimate(fit) and math.isfinite(value := figure(fit)):
+        if has_estimate(fit) and math.isfinite(value := getter(fit)):
             return value
-        raise NoFigure(" ".join(["the fit gives no such figure.", *fit.notes]))
+        raise NoValue(" ".join(["the fit gives no such figure.", *fit.notes]))
 
     def _godambe(self, first: str, second: str) -> float:
         model, fixed = _evaluators(self._model()), self.fixed()
@@ -143,4 +150,4 @@ def _evaluators(key: _ModelKey) -> Model:
 
 @lru_cache(maxsize=32)
 def _fitted(key: _ModelKey, columns: Columns, method: str, information: str) -> Any:
-    return silent_fit(_evaluators(key), dict(columns), method, information)
+    return fit_without_warnings(_evaluators(key), dict(columns), method, information)
