@@ -232,14 +232,14 @@ def checked(kind: Kind, name: str, keywords: Mapping[str, Any]) -> Recipes:
         given[way] = [_part(kind, family) for family in listed]
     copied = {key: dict(value) if isinstance(value, Mapping) else value for key, value in given.items()}
     recipes = derived_recipes(Blueprint(kind, name, copied))
-    recipes.text("accepted", partial(_examined, recipes))
+    recipes.text("accepted", partial(_check_family, recipes))
     return recipes
 
 
 def _part(kind: Kind, family: Any) -> tuple[Blueprint, int]:
     """A family that another is built on, and its rotation, which a name may give as in "clayton:180"."""
-    if kind == "copula" and isinstance(family, str) and (turned := re.fullmatch(r"(.*):(\d+)", family)):
-        family = copula(turned[1], rotation=int(turned[2]))
+    if kind == "copula" and isinstance(family, str) and (rotated := re.fullmatch(r"(.*):(\d+)", family)):
+        family = copula(rotated[1], rotation=int(rotated[2]))
     law = copula(family) if kind == "copula" else margin(family)
     if isinstance(law.recipes, DerivedRecipes):
         blueprint = law.recipes.blueprint
@@ -250,7 +250,8 @@ def _part(kind: Kind, family: Any) -> tuple[Blueprint, int]:
     return blueprint, getattr(law, "rotation", 0)
 
 
-def _examined(recipes: DerivedRecipes) -> str:
+def _check_family(recipes: DerivedRecipes) -> str:
+    """Raises ValueError unless the family and its evaluators are valid. The cache keeps the result."""
     from .codegen.examination import examine
     from .symbolic.families.definitions import CopulaDefinition
     from .symbolic.families.validity import check_copula, check_margin

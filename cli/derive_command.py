@@ -50,7 +50,7 @@ _OF_A_MARGIN = ("cdf", "pdf", "hazard", "quantile", "mean", "variance", "entropy
 _MORE_OF_A_MARGIN = ("moment", "mgf", "order_cdf", "order_pdf")
 _CHECK_SECONDS = 10.0
 _DIGITS = 40
-_LONGEST_SLOPE = 120  # operations
+_LONGEST_DERIVATIVE = 120  # operations
 
 Law = Model | Copula | Margin
 
@@ -91,37 +91,39 @@ def _chosen_symbols(assignments: Sequence[str]) -> dict[str, str]:
 
 
 def _has_short_gradient(formulas: ModelFormulas) -> bool:
-    slopes = formulas.reliability_gradient.values()
-    return not any(e.has(sp.Integral, sp.Derivative) or sp.count_ops(e) > _LONGEST_SLOPE for e in slopes)
+    derivatives = formulas.reliability_gradient.values()
+    return not any(
+        e.has(sp.Integral, sp.Derivative) or sp.count_ops(e) > _LONGEST_DERIVATIVE for e in derivatives
+    )
 
 
 def _usual_quantities(law: Law, formulas: Derivations, style: str) -> list[str]:
-    """JSON has them all; a reader is spared the definition again, and what says nothing new."""
+    """The quantities that are shown by default. Text and LaTeX omit those that add nothing; JSON has all."""
     if isinstance(formulas, SystemFormulas):
         names = [*_OF_A_SYSTEM]
         with progress("Deriving reliability"):
             is_closed = formulas.reliability != formulas.reliability_integral
         is_general = formulas.general is not formulas and not formulas.general_reliability.has(sp.Integral)
-        spared = {"reliability_integral": not is_closed, "general_reliability": not is_general}
-        spared |= dict.fromkeys(("reliability", "failure_probability"), formulas.is_best_read_in_general)
+        omitted = {"reliability_integral": not is_closed, "general_reliability": not is_general}
+        omitted |= dict.fromkeys(("reliability", "failure_probability"), formulas.is_best_read_in_general)
     elif isinstance(formulas, ModelFormulas):
-        names = [*_SUMMARY, "reliability_series", *_DOCUMENT * (style != "text")]
+        names = [*_SUMMARY, "reliability_series"]
+        if style != "text":
+            names += _DOCUMENT
         with progress("Deriving reliability"):
             is_closed = formulas.reliability != formulas.reliability_integral
-        spared = {
+        omitted = {
             "reliability_integral": not is_closed,
             "reliability_series": formulas.reliability_series == formulas.reliability,
             "tie_probability": style == "latex" and formulas.tie_probability == 0,
             "reliability_gradient": style == "latex" and not (is_closed and _has_short_gradient(formulas)),
         }
     else:
-        names = (
-            [*_OF_A_COPULA]
-            if isinstance(law, Copula)
-            else [*_OF_A_MARGIN, *_MORE_OF_A_MARGIN * (style != "text")]
-        )
-        spared = {}
-    return [name for name in names if style == "json" or not spared.get(name)]
+        names = list(_OF_A_COPULA if isinstance(law, Copula) else _OF_A_MARGIN)
+        if isinstance(law, Margin) and style != "text":
+            names += _MORE_OF_A_MARGIN
+        omitted = {}
+    return [name for name in names if style == "json" or not omitted.get(name)]
 
 
 def _by_quadrature(formulas: ModelFormulas, point: Point) -> mp.mpf:
@@ -193,7 +195,9 @@ def _print(title: str, notation: Notation, passages: Sequence[Passage], notes: S
         lines = writer.lines(passage.equation, console.width, "  ")
         for index, equation in enumerate(passage.where):
             lines += writer.lines(equation, console.width, "    and " if index else "  where ")
-    console.print("\n".join([*lines, *[""] * bool(notes), *notes]))
+    if notes:
+        lines = [*lines, "", *notes]
+    console.print("\n".join(lines))
 
 
 @click.command("derive")
@@ -203,12 +207,16 @@ def _print(title: str, notation: Notation, passages: Sequence[Passage], notes: S
 @shared_option
 @click.option("--system", metavar="S/K", help="K components, of which S must hold; s/k leaves them symbols.")
 @click.option(
-    "--format", "style", type=click.Choice(["text", "latex", "json"]), default="text", help="The output."
+    "--format",
+    "style",
+    type=click.Choice(["text", "latex", "json"]),
+    default="text",
+    help="The output format.",
 )
 @click.option(
     "--quantity", "quantities", multiple=True, metavar="NAME", help="Only this one; may be repeated."
 )
-@click.option("--symbol", "symbols", multiple=True, metavar="NAME=SYMBOL", help="Write a parameter so.")
+@click.option("--symbol", "symbols", multiple=True, metavar="NAME=SYMBOL", help="A parameter's symbol.")
 @click.option("--steps", is_flag=True, help="Show how R was reached, one checked equality at a time.")
 def command(
     families: tuple[str, ...],
@@ -233,7 +241,7 @@ def command(
     counts = f", {formulas.s} out of {formulas.k}" if isinstance(formulas, SystemFormulas) else ""
     if steps and not isinstance(formulas, ModelFormulas):
         raise ValueError("--steps shows how R was reached: give COPULA STRENGTH STRESS")
-    notation = Notation(law.parameters, _chosen_symbols(symbols), COUNTERS * bool(counts))
+    notation = Notation(law.parameters, _chosen_symbols(symbols), COUNTERS if counts else "")
     names = list(dict.fromkeys(quantities)) or _usual_quantities(law, formulas, style)
     for name in names:
         if name not in formulas.quantities:

@@ -1,4 +1,4 @@
-"""Output in an encoding that lacks some of our signs, as when Windows redirects it."""
+"""Output in an encoding that lacks some mathematical symbols, as when Windows redirects it."""
 
 import re
 import sys
@@ -56,7 +56,7 @@ def _write(write: Callable[[str], int], encoding: str, text: Any) -> int:
 
 @contextmanager
 def forgiving_output() -> Iterator[None]:
-    """Meanwhile no sign can stop standard output or standard error."""
+    """Inside the block, standard output and standard error spell out what their encoding lacks."""
     streams: list[Any] = [s for s in {sys.stdout, sys.stderr} if getattr(s, "encoding", None)]
     for stream in streams:
         stream.write = partial(_write, stream.write, stream.encoding)

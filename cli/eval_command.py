@@ -36,7 +36,7 @@ _INTERVALS = {"interval": "95% interval for R", "failure_interval": "95% interva
 )
 @click.option("--bounds", is_flag=True, help="Add R under independence and its bounds over all copulas.")
 @click.option(
-    "--backend", type=click.Choice(["auto", "c", "numpy"]), default="auto", help="Where doubles run."
+    "--backend", type=click.Choice(["auto", "c", "numpy"]), default="auto", help="Evaluate in C or NumPy."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON; values of --digits are strings.")
 def command(
@@ -66,11 +66,9 @@ def command(
         raise click.UsageError("--solve NAME and --target PROBABILITY go together")
     solved = {solve: law.solve(solve, target, **params)} if solve and target is not None else {}
     params |= solved
-    names = [
-        "reliability",
-        "failure_probability",
-        *["tie_probability"] * (model.copula.is_singular and not structure),
-    ]
+    names = ["reliability", "failure_probability"]
+    if model.copula.is_singular and not structure:
+        names.append("tie_probability")
     results: dict[str, Any] = {name: float(getattr(law, name)(**params)) for name in names}
     if digits:
         from mpmath import nstr
@@ -80,7 +78,7 @@ def command(
     if bounds:
         results["independent_reliability"] = float(law.independent_reliability(**params))
         results["lower_bound"], results["upper_bound"] = map(float, law.bounds(**params))
-    gradient = {name: float(slope) for name, slope in law.reliability_gradient(**params).items()}
+    gradient = {name: float(derivative) for name, derivative in law.reliability_gradient(**params).items()}
     # A fit's interval is that of its own estimates.
     fitted = words.fit.system(*structure or (1, 1)).to_dict() if words.fit and params == words.saved else {}
     intervals = {name: fitted[name] for name in _INTERVALS if fitted.get(name)}
@@ -94,7 +92,7 @@ def command(
     labels = _LABELS | ({"reliability": f"R, {structure}", **_OF_A_SYSTEM} if structure else {})
     rows = solved | {labels[name]: value for name, value in results.items()}
     rows |= {_INTERVALS[name]: interval_text(ends) for name, ends in intervals.items()}
-    rows |= {f"dR/d {name}": slope for name, slope in gradient.items()}
+    rows |= {f"dR/d {name}": derivative for name, derivative in gradient.items()}
     table = Table(box=None, show_header=False)
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")

@@ -11,7 +11,9 @@ from .options import define_option, progress
 
 @click.command("list")
 @click.option(
-    "--closed-forms", is_flag=True, help="Derive which built-in models have a closed R, as Markdown."
+    "--closed-forms",
+    is_flag=True,
+    help="Tabulate the built-in models whose R has a closed form, in Markdown.",
 )
 @define_option
 def command(closed_forms: bool) -> None:

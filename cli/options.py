@@ -90,7 +90,7 @@ system_option = click.option(
 
 
 def turned(family: Copula | Margin, rotation: int) -> Copula | Margin:
-    """A lone family at the rotation that --rotation gives."""
+    """A copula at the rotation that --rotation gives. A margin cannot be rotated."""
     if isinstance(family, Copula):
         return family.rotated(rotation)
     if rotation:

@@ -59,7 +59,7 @@ def _to_file(draw: Command) -> Command:
         callback=_checked_path,
         help="The file to write: .png, .svg or .pdf.",
     )
-    @click.option("--dpi", type=click.IntRange(30, 1200), default=200, help="Pixels an inch.  [default: 200]")
+    @click.option("--dpi", type=click.IntRange(30, 1200), default=200, help="Dots per inch.  [default: 200]")
     @wraps(draw)
     def write(out: Path, dpi: int, **rest: Any) -> None:
         with progress("Drawing"), off_screen():
@@ -82,10 +82,10 @@ def _read_values(assignments: Iterable[str]) -> dict[str, Any]:
 def _copulas(words: Iterable[str]) -> list[families.Copula]:
     """From words such as `fgm,clayton:90`."""
     copulas = []
-    for name, _, turn in (item.strip().partition(":") for word in words for item in word.split(",")):
-        if turn and not turn.isdecimal():
-            raise ValueError(f"a rotation is 0, 90, 180 or 270, as in {name}:90, not {turn!r}")
-        copulas.append(families.copula(name, rotation=int(turn or 0)))
+    for name, _, rotation in (item.strip().partition(":") for word in words for item in word.split(",")):
+        if rotation and not rotation.isdecimal():
+            raise ValueError(f"a rotation is 0, 90, 180 or 270, as in {name}:90, not {rotation!r}")
+        copulas.append(families.copula(name, rotation=int(rotation or 0)))
     return copulas
 
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Words:
-    """The `names` of families or else a saved `fit`, and the NAME=VALUE words that follow."""
+    """A command's positional arguments: `names` of families or else a saved `fit`, then NAME=VALUE."""
 
     names: Sequence[str]
     fit: Fit | None

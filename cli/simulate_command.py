@@ -34,8 +34,8 @@ _INTERRUPTED = 130
 @click.option("-n", "--n", "sizes", multiple=True, metavar="N,...", help="Sample sizes.  [default: 50]")
 @click.option("--method", "methods", multiple=True, metavar="NAME,...", help="Estimators.  [default: ifm]")
 @click.option("--censoring", metavar="SCHEME", help="none, random:SHARE, time:LIMIT or type2:SHARE.")
-@click.option("--replicates", type=int, help="Samples in each cell.  [default: 1000]")
-@click.option("--level", type=float, help="Of the intervals.  [default: 0.95]")
+@click.option("--replicates", type=int, help="Replicates of each setting.  [default: 1000]")
+@click.option("--level", type=float, help="The confidence level.  [default: 0.95]")
 @click.option("--intervals/--no-intervals", default=None, help="Whether to study intervals too.")
 @click.option(
     "--paired/--unpaired", default=None, help="Unpaired: two separate samples, of sizes as in -n 20:30."
@@ -49,7 +49,7 @@ _INTERRUPTED = 130
 @click.option(
     "--out", "outputs", type=OutputFile(), multiple=True, help="Also write a .csv, .json, .tex or .txt."
 )
-@click.option("--processes", type=click.IntRange(min=1), help="Processes to use.  [default: one a core]")
+@click.option("--processes", type=click.IntRange(min=1), help="Processes to use.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
 @click.option(
     "--checkpoint", type=OutputFile(), help="Save finished work here, and keep the file afterwards."
@@ -104,7 +104,7 @@ def command(
             study, processes=processes, scheduler=scheduler, checkpoint=saved, progress=not quiet
         )
     except KeyboardInterrupt:
-        click.echo("Interrupted." + " The same command resumes the study." * bool(saved), err=True)
+        click.echo("Interrupted. The same command resumes the study." if saved else "Interrupted.", err=True)
         sys.exit(_INTERRUPTED)
     for path in outputs:
         write_atomically(path, _WRITERS[_SUFFIXES[path.suffix.lower()]](result))
@@ -144,7 +144,7 @@ def _parameters(assignments: Sequence[str]) -> dict[str, Any] | None:
 
 
 def _check_outputs(outputs: Sequence[Path], checkpoint: Path | None) -> None:
-    """Finds out before a long run, rather than after it."""
+    """Refuses unusable output files before a long run, rather than after it."""
     for path in outputs:
         if path.suffix.lower() not in _SUFFIXES:
             raise ValueError(f"cannot tell the format of {path}: end it in {', '.join(_SUFFIXES)}")

@@ -51,7 +51,7 @@ _LONGEST_FORMULA = 400  # characters, in a table of several claims
     "--processes",
     type=click.IntRange(min=1),
     default=min(os.cpu_count() or 1, _MOST_PROCESSES),
-    help=f"Processes to use at most.  [default: one a core, up to {_MOST_PROCESSES}]",
+    help=f"Processes to use at most.  [default: one per core, up to {_MOST_PROCESSES}]",
 )
 @define_option
 def command(

@@ -37,7 +37,7 @@ class BudgetWarning(UserWarning):
 
 
 def give_up(note: str) -> None:
-    """Say what was kept for lack of time: as a warning, and in the list that `noting` has open."""
+    """Reports a derivation that ran out of time: as a warning, and in the list that `noting` has open."""
     if (notes := _NOTES.get(None)) is not None and note not in notes:
         notes.append(note)
     warn(BudgetWarning(note))

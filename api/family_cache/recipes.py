@@ -20,7 +20,7 @@ _known: dict[str, DerivedRecipes] = {}
 
 
 class DerivedRecipes(Recipes):
-    """SymPy is loaded only for what neither this process nor the cache has."""
+    """A family's formulas. SymPy is loaded only for what neither this process nor the cache has."""
 
     def __init__(self, blueprint: Blueprint, texts: Mapping[str, str]) -> None:
         self.blueprint, self._texts = blueprint, dict(texts)

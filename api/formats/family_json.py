@@ -39,7 +39,7 @@ def _of_blueprint(blueprint: Blueprint) -> Any:
     table: dict[str, Any] = {"name": name}
     for key, value in keywords.items():
         if key in TRANSFORMATIONS[kind]:
-            table[key] = [{"family": _of_blueprint(part), "rotation": turn} for part, turn in value]
+            table[key] = [{"family": _of_blueprint(part), "rotation": rotation} for part, rotation in value]
         else:
             table[key] = _as_text(value)
     return table
@@ -70,7 +70,7 @@ def _interval(low: Any, high: Any, low_open: bool, high_open: bool) -> str:
 
 
 def rebuilt(kind: Kind, saved: Any) -> Recipes:
-    """The inverse of `described`. The names of the families that are known stay as they were."""
+    """The inverse of `described`. It does not register the family under its name."""
     if isinstance(saved, str):
         return families.built_in(kind, saved)
     if "scipy" in saved and kind == "margin":
@@ -80,7 +80,9 @@ def rebuilt(kind: Kind, saved: Any) -> Recipes:
     keywords = {key: value for key, value in saved.items() if key != "name"}
     for way in set(keywords) & set(TRANSFORMATIONS[kind]):
         parts = [(rebuilt(kind, part["family"]), part["rotation"]) for part in keywords[way]]
-        keywords[way] = [Copula(part, turn) if kind == "copula" else Margin(part) for part, turn in parts]
+        keywords[way] = [
+            Copula(part, rotation) if kind == "copula" else Margin(part) for part, rotation in parts
+        ]
     return families.checked(kind, saved["name"], keywords)
 
 

@@ -1,4 +1,4 @@
-"""What all plots share: new axes, a palette, text that stays text, and saving."""
+"""What all plots share: new axes, a palette, escaping of text, and saving."""
 
 from __future__ import annotations
 
@@ -30,8 +30,8 @@ _LEGEND: dict[str, Any] = {"fontsize": "small", "handlelength": 2.2, "frameon": 
 
 AXIS_NAMES = ("strength $x$", "stress $y$")
 
+_SETTINGS_LOCK = threading.Lock()  # matplotlib keeps one set of settings for the process
 # A file carries no date, so that the same plot always has the same bytes.
-_SETTINGS = threading.Lock()  # matplotlib keeps one set for the process
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -117,7 +117,8 @@ def settings(params: Mapping[str, Any]) -> str:
 
 def copula_title(copula: Any) -> str:
     """A copula's name, with its rotation."""
-    return plain(copula.name) + f" {copula.rotation}°" * bool(copula.rotation)
+    name = plain(copula.name)
+    return f"{name} {copula.rotation}°" if copula.rotation else name
 
 
 def scalars(params: Mapping[str, Any]) -> dict[str, float]:
@@ -158,7 +159,7 @@ def render(ax: Any, form: str, dpi: float) -> bytes:
     figure: Figure = np.ravel(np.array(ax, dtype=object))[0].figure.figure
     content = io.BytesIO()
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
-    with _SETTINGS, matplotlib.rc_context({"svg.hashsalt": "symcopula", "pdf.fonttype": 42}):
+    with _SETTINGS_LOCK, matplotlib.rc_context({"svg.hashsalt": "symcopula", "pdf.fonttype": 42}):
         figure.savefig(content, format=form, dpi=dpi, metadata=_METADATA[form])
     return content.getvalue()
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 40
-_STRONGEST_BETA = 0.9  # where a curve stops whose parameter could go on for ever
+_STRONGEST_BETA = 0.9  # the Blomqvist's beta at which the curve of an unbounded parameter stops
 
 
 def against_parameter(
@@ -52,13 +52,11 @@ def against_parameter(
             label = canvas.settings({name: case[name] for name in varied or params})
             each.plot(grid, height, label=label, **canvas.line_style(len(each.lines)))
         structure = model.structure if isinstance(model, System) else None
-        each.set(
-            xlabel=canvas.symbol(free),
-            title=canvas.copula_title(_component(model).copula) + f", {structure}" * bool(structure),
-        )
+        title = canvas.copula_title(_component(model).copula)
+        each.set(xlabel=canvas.symbol(free), title=f"{title}, {structure}" if structure else title)
         each.margins(x=0)
         each.locator_params(axis="x", nbins=5)
-        _vertical_axis(each, failure, "of the system" * bool(structure))
+        _vertical_axis(each, failure, "of the system" if structure else "")
         if ax is None and each is not axes[0]:
             each.sharey(axes[0])
             each.autoscale(axis="y")
@@ -95,7 +93,7 @@ def against_tau(
     listed = [copulas] if isinstance(copulas, str | Copula) else copulas
     models = [Model(copula, strength, stress, shared=base.shared, backend="numpy") for copula in listed]
     _check_known(values, [name for model in (base, *models) for name in model.parameters])
-    low, high = _band(base, _own(base, values), failure)
+    low, high = _bounds(base, _own(base, values), failure)
     if structure := None if system is None else Structure.of(system):
         needed = structure.k - structure.s + 1 if failure else structure.s
         low, high = Structure(needed, structure.k).range_given(low, high)
@@ -108,25 +106,25 @@ def against_tau(
     ]
 
     ax = canvas.panel(ax, (7.2, 4.4))
-    _vertical_axis(ax, failure, f"of {structure}" * bool(structure))
+    _vertical_axis(ax, failure, f"of {structure}" if structure else "")
     markers = iter("osD^v<>ph" * len(curves))
     for index, (copula, tau, height) in enumerate(sorted(curves, key=lambda curve: curve[1].size == 1)):
         point: dict[str, Any] = (
             {"marker": next(markers), "color": INK, "linestyle": "", "markersize": 5} if tau.size == 1 else {}
         )
-        held = canvas.settings(_own(copula, values))
-        label = canvas.copula_title(copula) + f" ({held})" * bool(held)
+        fixed = canvas.settings(_own(copula, values))
+        label = canvas.copula_title(copula) + (f" ({fixed})" if fixed else "")
         ax.plot(tau, height, label=label, linewidth=1.3, **canvas.line_style(index) | point)
-    foot = low
+    bottom = low
     if failure and not low:
-        # The band runs off the foot of a logarithmic axis, as does a curve that plunges far below the rest.
+        # A logarithmic axis cannot reach a lower bound of 0. It also cuts off a curve far below the rest.
         least = [height[height > 0].min() for *_, height in curves if height.any()]
-        foot = max(min(least) / 3, np.median(least) / 1e4) if least else high / 10
+        bottom = max(min(least) / 3, np.median(least) / 1e4) if least else high / 10
     bounds = f"any copula: {probability(low, 4)} to {probability(high, 4)}"
-    ax.axhspan(foot, high, facecolor=PALE, edgecolor=GREY, linewidth=0.6, zorder=0, label=bounds)
+    ax.axhspan(bottom, high, facecolor=PALE, edgecolor=GREY, linewidth=0.6, zorder=0, label=bounds)
     ax.set(xlim=(-1.04, 1.04), xticks=np.linspace(-1, 1, 5), xlabel="Kendall's τ")
-    if foot != low:
-        ax.set_ylim(foot, high * (high / foot) ** 0.04)
+    if bottom != low:
+        ax.set_ylim(bottom, high * (high / bottom) ** 0.04)
     canvas.legend(ax, "beside")
     return ax
 
@@ -141,10 +139,10 @@ def _tau_curve(law: Model | System, values: dict[str, float], failure: bool) -> 
     if model.parameters.keys() - values.keys():
         free = _free_parameter(model, values)
         params[free] = _dependence_grid(model.copula, free, values)
-    return np.asarray(model.copula.kendall(**model.split(params)[0])), _height(law, params, failure)
+    return np.asarray(model.copula.kendall(**model.split(params)[0])), _probability(law, params, failure)
 
 
-def _band(model: Model, params: dict[str, float], failure: bool) -> tuple[float, float]:
+def _bounds(model: Model, params: dict[str, float], failure: bool) -> tuple[float, float]:
     if not failure:
         return model.bounds(**params)
     # The bounds on 1 − R are those on R with the margins exchanged, and so keep their digits.
@@ -173,7 +171,7 @@ def _curves(
         grid = _dependence_grid(model.copula, free, cases[0])
     else:
         raise ValueError(f"{free} is not a parameter of the copula, so give the span over which it varies")
-    return free, grid, [_height(law, {**_own(model, case), free: grid}, failure) for case in cases]
+    return free, grid, [_probability(law, {**_own(model, case), free: grid}, failure) for case in cases]
 
 
 def _dependence_grid(copula: Copula, free: str, values: Mapping[str, float]) -> Array:
@@ -197,7 +195,7 @@ def _dependence_grid(copula: Copula, free: str, values: Mapping[str, float]) -> 
     if is_bounded:
         return np.extract(np.abs(beta) < 1, grid)  # perfect dependence is a copula of its own
     kept = np.abs(beta) <= max(_STRONGEST_BETA, np.quantile(np.abs(beta), 0.25))
-    # Even steps in beta, with a share by position that keeps them apart where beta stands still.
+    # Even steps in beta, plus a little by position so that the points stay apart where beta is flat.
     progress = np.cumsum(np.abs(np.diff(beta[kept], prepend=beta[kept][0])) + 0.1 / kept.sum())
     return np.asarray(np.interp(np.linspace(progress[0], progress[-1], _POINTS), progress, grid[kept]))
 
@@ -233,7 +231,7 @@ def _own(law: Model | Copula, values: Mapping[str, float]) -> dict[str, float]:
     return {name: value for name, value in values.items() if name in law.parameters}
 
 
-def _height(model: Model | System, params: Mapping[str, Any], failure: bool) -> Array:
+def _probability(model: Model | System, params: Mapping[str, Any], failure: bool) -> Array:
     return np.asarray((model.failure_probability if failure else model.reliability)(**params))
 
 

@@ -47,18 +47,21 @@ def contours(fit: Fit, *, names: Sequence[str] | None = None, ax: Axes | None = 
     window = Window.of(cast("Model", fit.model), _estimates(fit), *seen)
     ax = canvas.panel(ax, (5.4, 5.2))
     x, y = pairs.x[0], pairs.y[0]
-    way_x, way_y = ((r.above[0] * 1 - r.below[0] if len(x) else np.empty(0)) for r in pairs.readings)
+    censoring_x, censoring_y = (
+        (r.above[0] * 1 - r.below[0] if len(x) else np.empty(0)) for r in pairs.readings
+    )
     size = float(np.clip(180 / np.sqrt(fit.n), 5, 20))
-    complete = (way_x == 0) & (way_y == 0)
+    complete = (censoring_x == 0) & (censoring_y == 0)
     if complete.sum() > _MOST_POINTS:
         _draw_counts(ax, window, x[complete], y[complete])
     elif complete.any():
         label = f"{complete.sum():,} {'pairs' if complete.all() else 'observed'}"
         ax.scatter(x[complete], y[complete], size, INK, alpha=0.7, linewidths=0, label=label, zorder=2)
     for (of_x, of_y), (which, marker, colour) in _CENSORED.items():
-        if (rows := np.flatnonzero((way_x == of_x) & (way_y == of_y))).size:
-            shown = rows[_evenly(len(rows), _MOST_POINTS // 4)]
-            label = f"{which} ({f'{len(shown)} of ' * (len(shown) < len(rows))}{len(rows):,})"
+        if (rows := np.flatnonzero((censoring_x == of_x) & (censoring_y == of_y))).size:
+            shown = rows[_evenly_spaced(len(rows), _MOST_POINTS // 4)]
+            count = f"{len(shown)} of {len(rows):,}" if len(shown) < len(rows) else f"{len(rows):,}"
+            label = f"{which} ({count})"
             hollow: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.8}
             ax.scatter(x[shown], y[shown], 1.6 * size, marker=marker, label=label, zorder=2, **hollow)
     _draw_unpartnered(ax, fit.sample)
@@ -72,14 +75,15 @@ def contours(fit: Fit, *, names: Sequence[str] | None = None, ax: Axes | None = 
 
 
 def _draw_unpartnered(ax: Axes, sample: Sample) -> None:
-    """As ticks along their own axis."""
+    """Draws the values that have no partner as ticks along their own axis."""
     edges = ax.get_xaxis_transform(), ax.get_yaxis_transform()
-    for side, (readings, noun) in enumerate(zip(sample.readings, ("strength", "stress"), strict=True)):
+    for readings, noun, edge in zip(sample.readings, ("strength", "stress"), edges, strict=True):
         if (alone := np.sort(readings.values[0, readings.seen & ~sample.partnered])).size:
-            shown = alone[_evenly(len(alone), _MOST_POINTS // 4)]
-            points = (shown, np.full(len(shown), 0.015))[:: 1 - 2 * side]
+            shown = alone[_evenly_spaced(len(alone), _MOST_POINTS // 4)]
+            offset = np.full(len(shown), 0.015)
+            x, y, marker = (shown, offset, "|") if noun == "strength" else (offset, shown, "_")
             label = f"{noun} alone ({len(alone):,})"
-            ax.plot(*points, "|_"[side], color=INK, markersize=9, transform=edges[side], label=label)
+            ax.plot(x, y, marker, color=INK, markersize=9, transform=edge, label=label)
 
 
 def _draw_counts(ax: Axes, window: Window, x: Array, y: Array) -> None:
@@ -209,5 +213,5 @@ def _labels(names: Sequence[str] | None) -> Sequence[str]:
     return [canvas.plain(name, 40) for name in names]
 
 
-def _evenly(count: int, most: int) -> Any:
+def _evenly_spaced(count: int, most: int) -> Any:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)

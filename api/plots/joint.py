@@ -34,7 +34,7 @@ def density(model: Model, /, *, ax: Axes | None = None, **params: Any) -> Axes:
         # A flat density has one level, and all of it is to lie above that.
         levels = levels if levels.size > 1 else levels * [0.998, 0.999]
         filled = _fill(ax, x, y, window.density(x, y), levels, "max")
-        variables = f"{'ln ' * window.x.is_log}$X$, {'ln ' * window.y.is_log}$Y$"
+        variables = f"{'ln ' if window.x.is_log else ''}$X$, {'ln ' if window.y.is_log else ''}$Y$"
         ax.figure.colorbar(filled, ax=ax, label=f"density of ({variables})", format="%.2g")
     window.draw_singular_part(ax)
     return _finish(ax, window)
@@ -54,14 +54,15 @@ def cdf(model: Model, /, *, ax: Axes | None = None, **params: Any) -> Axes:
 def _fill(ax: Axes, x: Any, y: Any, heights: Any, levels: Any, extend: str) -> Any:
     from matplotlib import colormaps
 
-    shades = colormaps["Blues"](np.linspace(0.08, 0.85, len(levels) - (extend != "max")))
+    shades = colormaps["Blues"](np.linspace(0.08, 0.85, len(levels) if extend == "max" else len(levels) - 1))
     return ax.contourf(x, y, heights, levels=levels, colors=shades, extend=extend)
 
 
 def _finish(ax: Axes, window: Window) -> Axes:
     window.frame(ax, canvas.AXIS_NAMES)
     dependence = canvas.settings(window.model.split(window.params)[0])
-    ax.set_title(canvas.copula_title(window.model.copula) + f", {dependence}" * bool(dependence))
+    title = canvas.copula_title(window.model.copula)
+    ax.set_title(f"{title}, {dependence}" if dependence else title)
     canvas.legend(ax, "below")
     return ax
 

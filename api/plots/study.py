@@ -53,7 +53,9 @@ def estimates(
     styles: dict[str, int] = {}
     for each, ((design, method, size), own) in zip(axes, cells.items(), strict=True):
         _draw(each, own, across[design], styles)
-        title = f"{canvas.plain(design)}\n{canvas.plain(method)}" + f", n = {size}" * (size is not None)
+        title = f"{canvas.plain(design)}\n{canvas.plain(method)}"
+        if size is not None:
+            title += f", n = {size}"
         each.set_title(title, fontsize="medium")
         each.set_ylabel(_QUANTITIES.get(quantity) or canvas.symbol(quantity))
     axes[-1].plot([], [], color=INK, linewidth=1, label="truth")

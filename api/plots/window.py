@@ -64,7 +64,7 @@ class Span:
 
 @dataclass(frozen=True)
 class Window:
-    """A model at some parameters, seen through two spans."""
+    """A model at some parameters, with the range of each axis."""
 
     model: ComposedJoint
     params: Mapping[str, float]
@@ -87,7 +87,7 @@ class Window:
         return cls(model, params, across, up)
 
     def mesh(self) -> tuple[Array, Array]:
-        """A grid over the window, a hair inside it since a density may be infinite on its edge."""
+        """A grid over the window, just inside it since a density may be infinite on its edge."""
         across, up = (span.grid() for span in (self.x, self.y))
         for points in (across, up):
             points[0] += (points[1] - points[0]) / 20
@@ -96,8 +96,8 @@ class Window:
 
     def density(self, x: Array, y: Array) -> Array:
         """The density per unit area of the picture: on a logarithmic axis, that of the logarithm."""
-        stretch = (x if self.x.is_log else 1) * (y if self.y.is_log else 1)
-        return np.asarray(self.model.pdf(x, y, **self.params) * stretch)
+        jacobian = (x if self.x.is_log else 1) * (y if self.y.is_log else 1)
+        return np.asarray(self.model.pdf(x, y, **self.params) * jacobian)
 
     def density_levels(self, masses: Sequence[float]) -> Array:
         """The densities whose contours hold these shares of the continuous part; none if there is none."""

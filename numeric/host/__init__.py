@@ -1,1 +1,1 @@
-"""What the computer offers: files, threads and processes."""
+"""What the computer offers: files, the cache, warnings, threads and processes."""

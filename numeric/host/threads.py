@@ -56,7 +56,7 @@ def thread_count() -> int:
 
 
 def spread(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
-    """`work` on every job, in threads where there are several, unless this is a worker or has the turn."""
+    """`work` on every job, in threads where there are several, except in a worker or under `serially`."""
     is_alone = _holder == get_ident() or current_thread().name.startswith(_WORKER)
     if len(jobs) < 3 or (count := thread_count()) < 2 or is_alone:
         return [work(job) for job in jobs]

@@ -156,9 +156,8 @@ class Copula(Law):
         betas = zip(self.blomqvist(**{name: ends}), (domain.low_open, domain.high_open), strict=True)
         (least, least_open), (most, most_open) = sorted(betas)
         # A closed end is widened by the rounding of the beta found there.
-        return ends, Domain(
-            least - 1e-15 * (not least_open), most + 1e-15 * (not most_open), least_open, most_open
-        )
+        low, high = least if least_open else least - 1e-15, most if most_open else most + 1e-15
+        return ends, Domain(low, high, least_open, most_open)
 
     @cached_property
     def _inverse_kernel(self) -> Kernel:

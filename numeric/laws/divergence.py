@@ -43,7 +43,7 @@ def is_tame(g: Factor, h: Factor) -> bool:
 
 
 def outgrows(g: Factor, h: Factor, x: Array, y: Array, mass: Array) -> bool:
-    """The test itself, given the points and the quadrants' probabilities at `LOGITS`."""
+    """Whether the mean is infinite, given the points and the quadrants' probabilities at `LOGITS`."""
     with np.errstate(all="ignore"):
         seen = [np.diff(factor.log(point), axis=0)[0] for factor, point in ((g, x), (h, y))]
         growth, unbounded = np.log(mass[1] / mass[0]), np.zeros(mass.shape[1], bool)

@@ -25,7 +25,7 @@ class InfiniteMoments:
     def of_product(self, signs: tuple[int, ...]) -> Any:
         """Where |XY| has no mean over the quadrant in which X and Y have these signs."""
         (reach_x, bound_x), (reach_y, bound_y) = (
-            (sign * margin.support(**own)[sign > 0], margin.moment_bound(**own))
+            (sign * margin.support(**own)[1 if sign > 0 else 0], margin.moment_bound(**own))
             for (margin, own), sign in zip(self.margins, signs, strict=True)
         )
         reached = (reach_x > 0) & (reach_y > 0)

@@ -120,7 +120,7 @@ class Joint(Law):
         return self._integrals.probabilities(*self._checked(params))[0]
 
     def failure_probability(self, **params: Any) -> Values:
-        """1 - R = P(Y ≥ X), with digits of its own however small it is."""
+        """1 - R = P(Y ≥ X), to full relative accuracy however small it is."""
         return self._integrals.probabilities(*self._checked(params))[1]
 
     def tie_probability(self, **params: Any) -> Values:

@@ -1,4 +1,4 @@
-"""Gives a measure of dependence digits of its own where it is all but 0.
+"""Keeps the relative accuracy of a measure of dependence near independence, where it is almost 0.
 
 Its formula is a difference of terms near 1. Divided by the distance from the parameter of independence it
 is smooth and of ordinary size, and can be interpolated from further out.

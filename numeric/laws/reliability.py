@@ -42,11 +42,11 @@ class Reliability(Path):
         return self.terms.values
 
     def _chances(self, cdf: Node, sf: Node) -> tuple[Node, Node]:
-        """That the component holds and that it fails, from the conditional law on the path."""
+        """The probabilities that the component holds and that it fails, given the point of the path."""
         return one_sided(cdf, sf, strict=True)
 
     def _of_whole(self, holds: Node, fails: Node) -> tuple[Node, Node, Node]:
-        """The same two for whatever R is the reliability of, and the slope of the first in `holds`."""
+        """The same two for the whole model or system, and the derivative of the first in `holds`."""
         return holds, fails, ONE
 
     def _breakpoints(self, parameters: Array) -> Array:
@@ -82,7 +82,7 @@ class Reliability(Path):
 
     @cached_property
     def integrand(self) -> Integrand:
-        """Of R and of the failure probability."""
+        """The integrands of R and of the failure probability."""
         sides = self._of_whole(*self._chances(*self._conditional))[:2]
         outputs = [Output(side * self._weight, tolerance=self._node_tolerance) for side in sides]
         return self._integrand(self._kernel(outputs, "integrand"))

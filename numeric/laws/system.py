@@ -127,7 +127,7 @@ class SystemReliability(Reliability):
         return self._gradient_by_differences(*arrays)
 
     def _allowance(self, sizes: Array, parameters: Array) -> Array:
-        """The larger of the two is taken as the complement of the smaller, and needs no digits of its own."""
+        """The larger of the two is taken as the complement of the smaller, and needs no tolerance itself."""
         allowed = super()._allowance(sizes, parameters)
         allowed[:2][sizes[:2] > _SURELY_LARGER * sizes[1::-1]] = np.inf
         return allowed
@@ -181,7 +181,7 @@ class OutOf:
         return self._integrated(self.model._integrals, params)[0]
 
     def failure_probability(self, /, **params: Any) -> Values:
-        """1 - R, with digits of its own however small it is. A strength that equals the stress fails."""
+        """1 - R, to full relative accuracy however small. A strength that equals the stress fails."""
         return self._integrated(self.model._integrals, params)[1]
 
     def reliability_terms(self, /, **params: Any) -> tuple[Values, Values, dict[str, Values]]:

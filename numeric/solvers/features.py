@@ -52,9 +52,9 @@ def _peaks(z: Array, heights: Array) -> tuple[Array, Array, Array]:
     """The place and the width of the peak along each row, by a parabola, and the most that it can rise to."""
     each, top = np.arange(len(z)), heights[:, 1:-1].argmax(1) + 1
     left, middle, right = heights[each, top + np.array([[-1], [0], [1]])]
-    bend, gap = np.fmax(2 * middle - left - right, 1e-9), z[:, 1] - z[:, 0]
-    centre = z[each, top] + gap * np.clip((right - left) / (2 * bend), -1, 1)
-    return centre, gap / np.sqrt(bend), middle + bend / 2
+    curvature, gap = np.fmax(2 * middle - left - right, 1e-9), z[:, 1] - z[:, 0]
+    centre = z[each, top] + gap * np.clip((right - left) / (2 * curvature), -1, 1)
+    return centre, gap / np.sqrt(curvature), middle + curvature / 2
 
 
 def find_features(outline: Kernel, parameters: Array) -> Features:
@@ -83,10 +83,10 @@ def find_features(outline: Kernel, parameters: Array) -> Features:
 
     # A peak can rise well above the nodes beside it, and be too narrow for any other frame to notice.
     left, right = heights - heights.take(_BESIDE[0], 1), heights - heights.take(_BESIDE[1], 1)
-    bend, is_served = left + right, has_step @ _SERVES > 0
-    is_peak = (np.minimum(left, right) >= 0) & (heights + bend / 2 > least)
+    curvature, is_served = left + right, has_step @ _SERVES > 0
+    is_peak = (np.minimum(left, right) >= 0) & (heights + curvature / 2 > least)
     # Where the output is most of the weight, what looks like a peak is the edge of a step.
-    is_sharp = is_peak & (bend > np.where(is_served, *_BROAD)) & (heights < both.max(0) - _IN_THE_STEP)
+    is_sharp = is_peak & (curvature > np.where(is_served, *_BROAD)) & (heights < both.max(0) - _IN_THE_STEP)
     holders, nodes = (is_peak > (is_sharp | is_served)).nonzero()
     if len(holders) or not frames:
         frames.append((holders, _GRID[nodes], _UNKNOWN[nodes]))

@@ -94,7 +94,7 @@ def _trapezoid_nodes(intervals: int) -> tuple[Array, Array]:
 def trapezoid(integrand: Integrand, parameters: Array) -> tuple[Array, Mask]:
     """As `integrate`, by this rule alone."""
     z, weights = _trapezoid_nodes(_TRAPEZOID_INTERVALS[0])
-    owners, least = np.arange(len(parameters)), mass_beyond(_TRAPEZOID_REACH) * integrand.bounded
+    owners, least = np.arange(len(parameters)), mass_beyond(_TRAPEZOID_REACH) if integrand.bounded else 0.0
     samples = _sample(integrand, z, weights[None, :, 0], parameters, owners, None, least)
     sums = samples @ weights
     values, previous = sums[..., 0], sums[..., 1]

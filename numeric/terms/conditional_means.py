@@ -50,7 +50,8 @@ def by_parts(margin: MarginTerms, law: Law, function: Function) -> Node:
     def tail(direction: int) -> Node:
         def integrand(point: Node) -> Node:
             slope = differentiate([function(point)], point)[0]
-            return slope * leaning(law(margin.probability(point))[direction > 0], 0)
+            cdf, sf = law(margin.probability(point))
+            return slope * leaning(sf if direction > 0 else cdf, 0)
 
         return _outward(margin, pivot, direction, integrand)
 
@@ -60,7 +61,7 @@ def by_parts(margin: MarginTerms, law: Law, function: Function) -> Node:
 
 def _is_too_heavy(margin: MarginTerms, tail: Tail, direction: int) -> Node:
     """Whether a tail has no mean. One that falls as the margin's to the power k has k times its moments."""
-    bound, is_endless = margin.moment_bound(), is_infinite(margin.support()[direction > 0])
+    bound, is_endless = margin.moment_bound(), is_infinite(margin.support_end(direction))
     if bound.equals(math.inf) or is_endless.equals(0):
         return FALSE
     far, farther = (tail(Probability.from_logit(constant(direction * _FAR_LOGIT * k))) for k in (1, 2))
@@ -74,7 +75,7 @@ def _quartile(margin: MarginTerms, quarters: int) -> Node:
 
 def _outward(margin: MarginTerms, start: Node, direction: int, function: Function) -> Node:
     """The integral of `function` between `start` and the upper (1) or lower (-1) end of the support."""
-    end = margin.support()[direction > 0]
+    end = margin.support_end(direction)
     spread = _quartile(margin, 3) - _quartile(margin, 1)
 
     def integrand(z: Node) -> Node:

@@ -163,7 +163,8 @@ class CopulaTerms(Terms):
             value, complement = side.value * share.value, side.complement + side.value * share.complement
             upper = Probability.from_both(value, complement).log_complement
             point = Probability.from_parts(value, complement, side.log + share.log, upper).flipped(u_above)
-            law = where(side.is_zero, 0, leaning(self.conditional(point, v)[v_above], 0))
+            cdf, sf = self.conditional(point, v)
+            law = where(side.is_zero, 0, leaning(sf if v_above else cdf, 0))
             return law * share.value * share.complement * factor
 
         return side.value * integral(integrand)
@@ -183,10 +184,10 @@ class CopulaTerms(Terms):
         return self._law(u, v, given_v, False), self._law(u, v, given_v, True)
 
     def _law(self, u: Probability, v: Probability, given_v: bool, upper: bool) -> Node:
-        arguments, name = (
-            self._unrotated(u, v),
-            "conditional_" + ("cdf", "sf")[upper != self.flips[not given_v]],
-        )
+        arguments = self._unrotated(u, v)
+        flips_u, flips_v = self.flips
+        is_flipped = flips_u if given_v else flips_v
+        name = "conditional_sf" if upper != is_flipped else "conditional_cdf"
         if given_v and self.recipes.trait("exchangeable"):
             arguments = arguments[::-1]
         elif given_v:

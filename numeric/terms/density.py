@@ -84,15 +84,15 @@ class Density:
 
     def _log_tail(self, start: Node, direction: int, is_wanted: Node) -> Node:
         """By Laplace's method where that is exact: very deep in a tail, or far out in that of a power."""
-        first, slope, bend = self._at_start(start, direction)
+        first, slope, curvature = self._at_start(start, direction)
         is_straight = either(
-            abs(bend) < _STRAIGHT * slope * slope, self._reach(start) > _FAR * self.width, FALSE
+            abs(curvature) < _STRAIGHT * slope * slope, self._reach(start) > _FAR * self.width, FALSE
         )
         is_plain = either(first < _DEEP, ONE, is_straight)
         # A factor of NaN spares the quadrature that is not needed.
         factor = rough(either(is_wanted, either(is_plain, NAN, 1), NAN))
         share, scale = self._outward(start, direction, lambda _: factor)
-        return either(is_plain, first - log(bend / (slope - 1) - slope), log(share) + scale)
+        return either(is_plain, first - log(curvature / (slope - 1) - slope), log(share) + scale)
 
     @cached_property
     def _if_whole(self) -> Node:
@@ -113,8 +113,8 @@ class Density:
         smaller = either(is_lower, *tails) * self._if_whole
         # Taylor's terms are 0, but carry the error of x and both its derivatives, with no further integral.
         rate, offset = either(is_lower, 1, -1) * exp(height - smaller), x - start
-        bend = rough(rate * (differentiate([height], start)[0] - rate))
-        smaller = assume(smaller + offset * (rate + offset * bend / 2), high=0)
+        curvature = rough(rate * (differentiate([height], start)[0] - rate))
+        smaller = assume(smaller + offset * (rate + offset * curvature / 2), high=0)
         below = Probability.from_parts(exp(smaller), -expm1(smaller), smaller, log1mexp(smaller))
         return Probability.from_parts(
             *(

@@ -38,7 +38,7 @@ _QUANTITIES = {
 
 @dataclass(frozen=True)
 class LifetimeTerms(JointTerms):
-    """No scale of the margins is assumed."""
+    """A model's conditional means and joint moments. No scale of the margins is assumed."""
 
     def quantities(self) -> Mapping[str, Quantity]:
         return {**super().quantities(), **_QUANTITIES}

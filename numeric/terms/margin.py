@@ -43,6 +43,11 @@ class MarginTerms(Terms):
     def support(self) -> tuple[Node, Node]:
         return self._pair("support")
 
+    def support_end(self, direction: int) -> Node:
+        """The upper (1) or the lower (-1) end of the support."""
+        low, high = self.support()
+        return high if direction > 0 else low
+
     def mgf_bounds(self) -> tuple[Node, Node]:
         return self._pair("mgf_bounds")
 

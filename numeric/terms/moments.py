@@ -31,7 +31,7 @@ class MomentTerms(MarginTerms):
         return {**super().quantities(), **_QUANTITIES}
 
     def _if_it_exists(self, order: Node, value: Node, odd: Node) -> Node:
-        """`value`, or what a moment is that does not exist: infinite, or undefined where two tails pull."""
+        """`value`, or what a moment is that does not exist: infinite, or NaN where both tails diverge."""
         low, high = self.support()
         odd_moment = where(is_infinite(high), where(is_infinite(low), NAN, INFINITY), -INFINITY)
         return where(order < self.moment_bound(), value, where(odd, odd_moment, INFINITY))
@@ -66,8 +66,9 @@ class MomentTerms(MarginTerms):
 
     def _outgrows(self, t: Node, direction: int) -> Node:
         """Whether exp(tx) has no mean over a tail. On the bound, it has one if it falls faster than 1/x."""
-        excess = direction * (t - self.mgf_bounds()[direction > 0])
-        has_tail = is_infinite(self.support()[direction > 0])
+        low, high = self.mgf_bounds()
+        excess = direction * (t - (high if direction > 0 else low))
+        has_tail = is_infinite(self.support_end(direction))
         if has_tail is FALSE:
             return FALSE
         far = self.quantile(Probability.from_logit(constant(direction * _FAR_LOGIT)))

@@ -233,7 +233,8 @@ def _polynomial_form(expr: sp.Expr) -> sp.Expr:
         split = _factors(again, nested=True).xreplace(more)
     split = split.xreplace(hidden)
     grouped = shortest(expr, *(sp.collect(polynomial, symbol).xreplace(hidden) for symbol in hidden))
-    return split if sp.count_ops(split) <= sp.count_ops(grouped) + 2 * (not split.is_Add) else grouped
+    allowance = 0 if split.is_Add else 2
+    return split if sp.count_ops(split) <= sp.count_ops(grouped) + allowance else grouped
 
 
 def _factors(polynomial: sp.Expr, nested: bool) -> sp.Expr:

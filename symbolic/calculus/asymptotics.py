@@ -42,7 +42,7 @@ def value_or_limit(expr: sp.Expr, special: SpecialValue, domain: Domain) -> sp.E
     outer = Parameter("#outer", sp.Integer(2), sp.oo, True, True)
     others = tuple(
         replace(p, low=p.low.xreplace({symbol: special.value}), high=p.high.xreplace({symbol: special.value}))
-        for p in (*domain, *[outer] * expr.has(_FAR))
+        for p in ((*domain, outer) if expr.has(_FAR) else domain)
         if p != special.parameter
     )
     near = expr.xreplace({symbol: special.value + special.inward * step, _FAR: outer.symbol})
@@ -145,7 +145,7 @@ def _sign(expr: sp.Expr, point: Point) -> int:
 
 @cache
 def _sign_at(expr: sp.Expr, point: tuple[tuple[str, sp.Expr], ...]) -> int:
-    """A value that changes with the precision is the rounding error of a zero."""
+    """The sign at a point. A value that changes with the precision is the rounding error of a zero."""
     rough, fine = (compile_precise(expr).once(dict(point), bits) for bits in (BITS, 2 * BITS))
     if mp.isnan(fine):
         raise NoExpansion("a coefficient is not real")

@@ -77,7 +77,9 @@ def _knowing(expr: sp.Expr, gap: sp.Expr) -> sp.Expr:
             settled[part] = found * (part.args[0] if isinstance(part, sp.Abs) else sp.S.One)
         elif isinstance(part, sp.Min | sp.Max) and len(part.args) == 2:
             found = side(part.args[0] - part.args[1])
-            settled[part] = part.args[(found > 0) == isinstance(part, sp.Min)] if found else part
+            first, second = part.args
+            chosen = second if (found > 0) == isinstance(part, sp.Min) else first
+            settled[part] = chosen if found else part
     for part in [part for part, value in settled.items() if value == 0]:
         expr = _with_zero(expr, part)
     return expr.xreplace(settled)

@@ -38,7 +38,7 @@ def with_limits(
     if expr.has(sp.Integral, sp.Sum, sp.Piecewise, sp.Limit, sp.Derivative, OverInterval, *_NOT_FINITE):
         return expr
     cases = []
-    for p, value in _suspects(expr, parameters):
+    for p, value in _possible_singularities(expr, parameters):
         point = _point_with({p.symbol: value}, (*parameters, *variables), holds, expr)
         if point and (found := _limit(expr, p, value, point)) is not None:
             others = tuple(other for other in parameters if other != p)
@@ -54,13 +54,15 @@ def _closed_ends(p: Parameter) -> list[sp.Expr]:
     return [end for end, is_open in ((p.low, p.low_open), (p.high, p.high_open)) if not is_open]
 
 
-def _suspects(expr: sp.Expr, parameters: Domain) -> Iterator[tuple[Parameter, sp.Expr]]:
+def _possible_singularities(expr: sp.Expr, parameters: Domain) -> Iterator[tuple[Parameter, sp.Expr]]:
     """Values at which a denominator vanishes or a function has a pole, whatever the variables are."""
     zeros = [power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative]
     zeros += [call.args[-1] + k for call in expr.atoms(sp.gamma, sp.polygamma) for k in range(_POLES)]
     for zero in list(zeros):  # 1 − exp(a) vanishes with a, and 1 − bᵃ with b − 1
         if isinstance(power := 1 - zero if zero.as_coeff_Add()[0] == 1 else 1 + zero, sp.exp | sp.Pow):
-            zeros += [power.exp, *[power.base - 1] * power.is_Pow]
+            zeros.append(power.exp)
+            if power.is_Pow:
+                zeros.append(power.base - 1)
     used = [p for p in parameters if expr.has(p.symbol)]
     found = [(p, value) for p in used for value in (sp.S.Zero, sp.S.One, *_closed_ends(p))]
     symbols = {p.symbol for p in used}
@@ -151,7 +153,8 @@ def _by_lhopital(expr: sp.Expr) -> sp.Expr:
 def has_singularities(expr: sp.Expr, parameters: Domain) -> bool:
     """Whether some value that a parameter may take leaves the formula dividing by zero."""
     return any(
-        _point_with({p.symbol: at}, parameters, sp.true, expr) for p, at in _suspects(expr, parameters)
+        _point_with({p.symbol: at}, parameters, sp.true, expr)
+        for p, at in _possible_singularities(expr, parameters)
     )
 
 

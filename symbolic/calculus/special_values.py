@@ -39,8 +39,10 @@ class SpecialValue(NamedTuple):
 def closed_ends(parameters: Sequence[Parameter]) -> Iterator[SpecialValue]:
     """Each end that a domain includes."""
     for p in parameters:
-        yield from [SpecialValue(p, p.low, 1)] * (not p.low_open)
-        yield from [SpecialValue(p, p.high, -1)] * (not p.high_open)
+        if not p.low_open:
+            yield SpecialValue(p, p.low, 1)
+        if not p.high_open:
+            yield SpecialValue(p, p.high, -1)
 
 
 def special_values(formula: sp.Expr, parameters: Sequence[Parameter]) -> list[SpecialValue]:

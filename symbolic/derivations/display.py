@@ -51,13 +51,15 @@ def _definition_rows(definition: Definition, rotation: int) -> list[Row]:
             _margin_row("stress", definition.stress, Y, definition.binding("stress")),
         ]
     domains = r",\quad ".join(map(_domain, definition.parameters))
-    return rows + [(r"\text{parameters}", domains)] * bool(domains)
+    return [*rows, (r"\text{parameters}", domains)] if domains else rows
 
 
 def _copula_rows(copula: CopulaDefinition, rotation: int, binding: Mapping[sp.Symbol, sp.Expr]) -> list[Row]:
     formula = f"{_COPULA_SIDES[copula.form]} = {sp.latex(copula.formula.xreplace(binding))}"
-    turn = (r"\text{then rotated by}", rf"{rotation}^\circ")
-    return [(rf"\text{{copula }} {_name(copula.name)}", formula)] + [turn] * bool(rotation)
+    rows = [(rf"\text{{copula }} {_name(copula.name)}", formula)]
+    if rotation:
+        rows.append((r"\text{then rotated by}", rf"{rotation}^\circ"))
+    return rows
 
 
 def _margin_row(
@@ -90,7 +92,9 @@ def _name_rows(names: Iterable[str]) -> list[Row]:
         if not lines or len("  ".join([*lines[-1], name])) > _LETTERS_IN_LINE:
             lines.append([])
         lines[-1].append(name)
-    return [(r"\text{on request}" * (line is lines[0]), r"\quad ".join(map(_name, line))) for line in lines]
+    return [
+        (r"\text{on request}" if line is lines[0] else "", r"\quad ".join(map(_name, line))) for line in lines
+    ]
 
 
 def _name(name: str) -> str:

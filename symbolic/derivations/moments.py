@@ -180,7 +180,7 @@ class MomentFormulas:
         return self._mean_of(integrand, lambda: self.quantile**order, Reach.NAMED)
 
     def _mean_of(self, integrand: sp.Expr, over_levels: Callable[[], sp.Expr], reach: Reach) -> sp.Expr:
-        """An integral over the support, or if that will not close the same one over w = F(x)."""
+        """An integral over the support or, if that has no closed form, the same over w = F(x)."""
         parameters, support = self.definition.parameters, self.definition.support
         closed = closed_integral(integrand, X, *support, parameters, reach)
         if closed is None and not self.cdf.has(sp.Integral):

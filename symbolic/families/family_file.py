@@ -47,6 +47,6 @@ def _tables(table: Mapping[str, Any], may_transform: bool) -> Tables:
         if not isinstance(families, Mapping) or not all(isinstance(k, Mapping) for k in families.values()):
             raise ValueError(f"each {kind} needs a table of its own, headed [{kind}.NAME]")
         for name, keys in families.items():
-            known = (*FORMULAS[kind], *SETTINGS[kind], *TRANSFORMATIONS[kind] * may_transform)
+            known = (*FORMULAS[kind], *SETTINGS[kind], *(TRANSFORMATIONS[kind] if may_transform else ()))
             check_keys(keys, known, f"[{kind}.{name}]")
     return {kind: table.get(kind, {}) for kind in FORMULAS}

@@ -13,7 +13,7 @@ from ..precise.evaluation import Undefined, evaluate
 from ..symbols import X
 from .definitions import MarginDefinition
 from .requirements import Requirement, between, monotone, shown, unit_axis
-from .violations import Specimen
+from .violations import FixedFormula
 
 _SHARES = [sp.Rational(share) for share in unit_axis(41, (2, 3, 4, 6, 8, 12))]
 _GAP = sp.Symbol("#gap", positive=True)
@@ -27,9 +27,9 @@ def margin_complaint(definition: MarginDefinition, point: Point) -> str | None:
         return f"its support runs from {low} to {high}"
     ends = [end if end.is_Rational or end.is_infinite else sp.Rational(end.evalf(40)) for end in (low, high)]
     xs = [Fraction(x.p, x.q) for x in (along(ends[0], ends[1], share) for share in _SHARES)]
-    specimen = Specimen(definition.formula, [X], point)
-    if broken := specimen.violation(lambda: _requirements(definition.form, xs), zooms=0):
-        return specimen.complaint(broken)
+    fixed_formula = FixedFormula(definition.formula, [X], point)
+    if broken := fixed_formula.violation(lambda: _requirements(definition.form, xs), zooms=0):
+        return fixed_formula.complaint(broken)
     if definition.form == "pdf":
         return _wrong_total(definition, point, xs)
     cdf = definition.formula if definition.form == "cdf" else 1 - definition.formula

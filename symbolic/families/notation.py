@@ -1,4 +1,4 @@
-"""The ways in which books cope with a support that moves and with 0/0, turned into plain definitions."""
+"""Turns the ways in which books write a parameter-dependent support, or a limiting case, into definitions."""
 
 from dataclasses import replace
 

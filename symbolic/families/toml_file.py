@@ -43,7 +43,7 @@ def read_toml(path: Path, parse_float: Callable[[str], Any] = float) -> dict[str
 
 def _shallow(text: str) -> str:
     """`text`, unless it is nested so deeply that the parser would run out of stack or memory."""
-    bare = _TEXT.sub(lambda found: "q" * (found[0][0] != "#") + "\n" * found[0].count("\n"), text)
+    bare = _TEXT.sub(lambda found: ("" if found[0][0] == "#" else "q") + "\n" * found[0].count("\n"), text)
     if long_key := _LONG_KEY.search(bare):
         line = bare.count("\n", 0, long_key.start()) + 1
         raise ValueError(f"line {line} has a dotted key of more parts than the limit of {DEEPEST}")

@@ -18,7 +18,7 @@ from . import requirements
 from .definitions import CopulaDefinition, CopulaForm, MarginDefinition
 from .margin_validity import margin_complaint
 from .requirements import Requirement, shown
-from .violations import Specimen
+from .violations import FixedFormula
 
 _REQUIREMENTS: dict[CopulaForm, Callable[..., Iterable[Requirement]]] = {
     "cdf": requirements.of_cdf,
@@ -99,8 +99,8 @@ def _end(definition: CopulaDefinition, inside: sp.Expr, direction: int) -> sp.Ex
     declared = definition.parameters[0].high if direction > 0 else definition.parameters[0].low
     if definition.form == "cdf" and direction * (end - declared) > 0:
         # Where the room beyond the declared end shrinks the deeper one looks, there is none.
-        specimen = _specimen(definition, {name: declared + (end - declared) / 10})
-        if any(map(specimen.complaint, requirements.of_far_corners())):
+        fixed_formula = _specimen(definition, {name: declared + (end - declared) / 10})
+        if any(map(fixed_formula.complaint, requirements.of_far_corners())):
             return declared
     return direction * sp.floor(direction * end * 10**10) / 10**10
 
@@ -143,8 +143,8 @@ def _where_it_has_values(definition: CopulaDefinition, point: Point) -> Point:
     return point
 
 
-def _specimen(definition: CopulaDefinition, point: Point) -> Specimen:
-    return Specimen(
+def _specimen(definition: CopulaDefinition, point: Point) -> FixedFormula:
+    return FixedFormula(
         definition.formula, (T,) if definition.form in ("generator", "pickands") else (U, V), point
     )
 

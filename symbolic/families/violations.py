@@ -22,7 +22,7 @@ _PIECES = 6
 _DEEP, _DEEPEST = Fraction(1, 10**40), Fraction(1, 10**200)
 
 
-class Specimen:
+class FixedFormula:
     """A formula at fixed parameters, as a function of its variables."""
 
     def __init__(self, formula: sp.Expr, variables: Sequence[sp.Symbol], point: Point) -> None:

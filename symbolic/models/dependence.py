@@ -75,7 +75,7 @@ class Violation:
             digits += 2
         sides = (
             " ".join(f"h({float(x):.12g}, {float(y):.12g})" for x, y in points)
-            + f"{' = ' * bool(points)}{mp.nstr(value, digits)}"
+            + f"{' = ' if points else ''}{mp.nstr(value, digits)}"
             for points, value in ((self.lower_at, self.lower), (self.higher_at, self.higher))
         )
         where = "".join(f", {name} = {value}" for name, value in self.parameters.items())

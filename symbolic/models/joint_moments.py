@@ -88,7 +88,8 @@ class JointMoments(ModelParts):
 
     def _lacks_product(self, sign_x: int, sign_y: int) -> sp.Basic:
         """Where |XY| certainly has no mean over the quadrant in which X and Y have these signs."""
-        reached = (sign * self.support(var)[sign > 0] > 0 for var, sign in ((X, sign_x), (Y, sign_y)))
+        supports = (self.support(X), sign_x), (self.support(Y), sign_y)
+        reached = (sign * (high if sign > 0 else low) > 0 for (low, high), sign in supports)
         if (both := sp.And(*reached)) is sp.false:
             return sp.false
         return both & diverges(self, self._linear_factor(X, sign_x), self._linear_factor(Y, sign_y))

@@ -66,7 +66,7 @@ class SystemFormulas(ModelFormulas):
         return bool(self.k > _MOST_WRITTEN_OUT or sp.count_ops(self.reliability) > _LONGEST_TO_READ)
 
     def tail(self, chance: sp.Expr, of_failure: bool = False) -> sp.Expr:
-        """That the system holds, from a component's chance to hold; or that it fails, from that to fail."""
+        """The probability that the system holds (or fails), from the probability that a component does."""
         return BetaI(*(self.s, self.k - self.s + 1)[:: -1 if of_failure else 1], chance)
 
     def _over_stress(self, of_failure: bool) -> sp.Expr:
@@ -89,7 +89,7 @@ class SystemFormulas(ModelFormulas):
 
     @cached_property
     def failure_probability(self) -> sp.Expr:
-        """That fewer than s strengths exceed the stress."""
+        """The probability that fewer than s strengths exceed the stress."""
         return self._closed.failure_probability if self._closed else self.failure_integral
 
     @cached_property
@@ -114,7 +114,7 @@ class SystemFormulas(ModelFormulas):
         return reliability(self.definition, values, digits, (int(self.s), int(self.k)))
 
     def for_digits(self, quantity: str) -> sp.Expr | None:
-        """A search would take longer than the quadrature, and its sums cancel."""
+        """No form: finding one would take longer than quadrature, and its sums lose digits."""
         return None
 
     def particular(self, expr: sp.Expr) -> sp.Expr:

@@ -14,7 +14,7 @@ import sympy as sp
 from ..calculus.algebra import tidy
 from ..calculus.probing import Domain
 from ..calculus.rules.found import Found, Step
-from ..calculus.rules.search import Reach, Search
+from ..calculus.rules.search import ClosedFormSearch, Reach
 from ..calculus.rules.terms import NoClosedForm, terms
 from ..symbols import U, V, X
 from .closed_forms import ClosedForms, Parts, hazard_weights, max_stable
@@ -30,7 +30,7 @@ Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
 def counter(letter: str, domain: Domain, least: int = 1) -> sp.Symbol:
     """A whole number called `letter`, with a subscript if a parameter has that name."""
-    names = (letter + f"_{index}" * bool(index) for index in count())
+    names = (f"{letter}_{index}" if index else letter for index in count())
     name = next(name for name in names if all(p.name != name for p in domain))
     return sp.Symbol(name, integer=True, **{"positive" if least else "nonnegative": True})
 
@@ -80,7 +80,7 @@ class _Reduction:
         return law.xreplace({level: 1 - level for level in self.path.upper})
 
     def _integrated(self, integrand: sp.Expr) -> tuple[sp.Integral, Found]:
-        search, limits = Search(self.parts.model.parameters, Reach.PLAIN), self.path.limits
+        search, limits = ClosedFormSearch(self.parts.model.parameters, Reach.PLAIN), self.path.limits
         return sp.Integral(integrand, limits), search.integral(integrand, *limits)
 
     def _forms(self, reason: str, written: sp.Expr, value: sp.Expr, steps: tuple[Step, ...]) -> ClosedForms:
@@ -170,7 +170,7 @@ def _of_max_stable(reduction: _Reduction, a: sp.Expr, b: sp.Expr, turn: int) -> 
         factor, power = (tidy(sp.factor_terms(expr)) for expr in (chance * tail / b, tail - b))
         return found.named({_FACTOR: factor, _POWER: power})
 
-    chance = single[not reduction.of_holding]
+    chance = single[0] if reduction.of_holding else single[1]
     if not isinstance(chance, sp.Piecewise):
         return named(chance, tail)
     # The tail function has the same cases, and is continuous across them.
@@ -202,6 +202,6 @@ def _paths(parts: Parts) -> Iterator[tuple[_Path, tuple[sp.Expr, sp.Expr] | None
         upper = tuple(
             level for level, (cdf, sf) in sides.items() if len(terms(sf, _Y)) <= len(terms(cdf, _Y))
         )
-        levels = {level: both[level in upper] for level, both in sides.items()}
+        levels = {level: sf if level in upper else cdf for level, (cdf, sf) in sides.items()}
         weight = parts.of("stress", "pdf").xreplace({X: _Y})
         yield _Path("conditioning on the stress", levels, upper, weight, (_Y, support[0], support[1])), None

@@ -17,7 +17,7 @@ from ..calculus.probing import Domain
 from ..calculus.rules.compact import compact
 from ..calculus.rules.elementary import elementary
 from ..calculus.rules.found import Found, Step, combined
-from ..calculus.rules.search import Reach, Search, reach_of
+from ..calculus.rules.search import ClosedFormSearch, Reach, reach_of
 from ..calculus.rules.terms import NoClosedForm, terms, total
 from ..precise.functions import Root, SpecialFunction
 from ..symbols import U, V, X, Y
@@ -132,7 +132,7 @@ class _Side:
         integrand = function.xreplace(self.levels) * self._of(self.var, "pdf")
         used = sp.Tuple(integrand, *self.parts.support(X), *self.parts.support(Y)).free_symbols
         domain = tuple(p for p in self.parts.definition.parameters if p.symbol in used)
-        return sp.Integral(integrand, (self.x, *self.ends)), Search(domain, reach).integral(
+        return sp.Integral(integrand, (self.x, *self.ends)), ClosedFormSearch(domain, reach).integral(
             integrand, self.x, *self.ends
         )
 
@@ -165,9 +165,9 @@ class _Side:
         written = outside + sp.Add(*(c * integral for c, integral, _ in integrals))
         is_reliability = (self.var == X) != self.is_upper[self.other]
         reason = f"conditioning on the {'strength' if self.var == X else 'stress'}"
-        first = Step(
-            reason + " and expanding" * (len(integrals) > 1), R, written if is_reliability else 1 - written
-        )
+        if len(integrals) > 1:
+            reason += " and expanding"
+        first = Step(reason, R, written if is_reliability else 1 - written)
         positive = combined((1, found) for _, _, found in integrals).positive
         holds, fails = (direct, opposite) if is_reliability else (opposite, direct)
         return Termwise(holds, fails, (first, *steps), positive)

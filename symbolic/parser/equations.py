@@ -116,7 +116,9 @@ def _mode(clause: _Clause, before: str) -> str:
     """Whether an equality here would be an abbreviation ("where"), a condition ("if") or a new equation."""
     words = re.findall(rf"\b(?:where|with|for|if|when|provided|as|{_IDLE})\b", clause.words.lower())
     if words:
-        return "where" if words[-1] in ("where", "with") else "if" * (words[-1] not in _IDLE)
+        if words[-1] in ("where", "with"):
+            return "where"
+        return "" if words[-1] in _IDLE else "if"
     left = clause.sides[0].text if clause.sides else ""
     is_row = left.rstrip().endswith("&") and "and" not in clause.words
     return "" if is_row or (before == "if" and "(" in left) else before
@@ -170,7 +172,7 @@ def _clauses(text: str) -> Iterator[_Clause]:
                 runs.append((end, end, before, []))
             continue
         if runs and runs[-1][0] == runs[-1][1]:
-            before = " ".join([runs.pop()[2], before * (before not in _GAPS)])
+            before = " ".join([runs.pop()[2], "" if before in _GAPS else before])
             while runs and runs[-1][0] == runs[-1][1]:
                 before = f"{runs.pop()[2]} {before}"
         earlier_text = text[runs[-1][0] : runs[-1][1]] if runs else ""
@@ -254,7 +256,8 @@ def _runs(text: str) -> Iterator[tuple[int, int, str, list[re.Match[str]]]]:
             del opened[-1:]
             continue
         elif opened or mark not in (*_GAPS, *_STOPS):
-            signs += [lexeme] * (not opened and (mark in _EQUALS or mark in _OTHER_RELATIONS))
+            if not opened and (mark in _EQUALS or mark in _OTHER_RELATIONS):
+                signs.append(lexeme)
             continue
         elif mark == r"\hspace":
             end = text.find("}", end) + 1 or end

@@ -177,7 +177,7 @@ class CalculusGrammar(ConditionGrammar):
             return self.derivative(token)
         if self.open_integrals and len(top) > 1 and top[-2].text == "d" and "d" not in self.symbols:
             self.differentials.append(Node("name", (), top[-1].text, top[-1].position))
-            self.tokens[end - 2 : end] = [Token("number", "1", token.position)] * (len(top) == 2)
+            self.tokens[end - 2 : end] = [Token("number", "1", token.position)] if len(top) == 2 else []
         return super().fraction(token)
 
     def group_end(self) -> int:

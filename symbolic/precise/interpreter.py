@@ -49,7 +49,7 @@ class Scope:
     def __init__(
         self, values: dict[str, mp.mpf], integrals: dict[int, mp.mpf] | None = None, faint: bool = False
     ) -> None:
-        self._noise_bits = _FAINT_BITS * faint
+        self._noise_bits = _FAINT_BITS if faint else 0
         self.values = values
         self.integrals = {} if integrals is None else integrals
         self.known: dict[int, Any] = {}

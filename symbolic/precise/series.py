@@ -46,7 +46,10 @@ def infinite_sum(term: Term, can_probe: bool) -> mp.mpf:
         with mp.workprec(target + extra):
             series = _Series(term, target, signs, is_steep)
             total = series.total()
-            lost = max(map(mp.mag, series.terms)) - mp.mag(total) if total else extra * any(series.terms)
+            if total:
+                lost = max(map(mp.mag, series.terms)) - mp.mag(total)
+            else:
+                lost = extra if any(series.terms) else 0
         if lost < extra - 8 and total is not None:
             return +total
         extra = max(2 * extra, 2 * target, lost + 16)
@@ -65,9 +68,11 @@ def tail_of(term: Term) -> tuple[float | None, Signs | None]:
     if sizes[-1] == mp.ninf:
         return math.inf, signs
     rates = [size / k for size, k in zip(sizes, _FAR, strict=True)]
-    bend, last_bend = (b - a for a, b in pairwise(rates))
-    if abs(last_bend - bend) < abs(bend) / 1000:  # a power of k!, which wins in the end however small it is
-        if bend > 0:
+    curvature, last_curvature = (b - a for a, b in pairwise(rates))
+    if (
+        abs(last_curvature - curvature) < abs(curvature) / 1000
+    ):  # a power of k!, which wins in the end however small it is
+        if curvature > 0:
             raise Diverges("the series diverges")
         return math.inf, signs
     early, late = (float(a - b) / math.log(_FAR[1] / _FAR[0]) for a, b in pairwise(sizes))

@@ -83,7 +83,7 @@ class Abbreviations:
                 ratio: textbook(expr.xreplace(way), (*domain, share) if sp.denom(ratio).is_Add else domain)
                 for ratio, way in ways.items()
             }
-            ratio = min(forms, key=lambda key: length(forms[key]) - 3 * (key in self._of_ratios))
+            ratio = min(forms, key=lambda key: length(forms[key]) - (3 if key in self._of_ratios else 0))
             if length(forms[ratio]) + _LEAST_SAVING <= length(expr):
                 if ratio not in self._of_ratios:
                     self._of_ratios[ratio] = sp.Symbol(next(self._ratios), positive=True)

@@ -65,7 +65,7 @@ class Latex(Writer):
             opening, closing = self.around(expr)
             return opening + self.factor(expr.function) + closing
         if isinstance(expr, sp.Derivative):
-            order = f"^{{{len(expr.variables)}}}" * (len(expr.variables) > 1)
+            order = f"^{{{len(expr.variables)}}}" if len(expr.variables) > 1 else ""
             below = r" \, ".join(rf"\partial {self.write(var)}" for var in expr.variables)
             return rf"\frac{{\partial{order}}}{{{below}}} {self.factor(expr.expr)}"
         if isinstance(expr, sp.Piecewise):
@@ -104,22 +104,23 @@ class Latex(Writer):
         for factor in factors:
             word = self.factor(factor)
             is_named = factor.is_Function and not isinstance(factor, sp.exp | sp.log)
-            text += (r" \cdot " if word[0].isdigit() else r" \, " if is_named else " ") * bool(text) + word
+            if text:
+                text += r" \cdot " if word[0].isdigit() else r" \, " if is_named else " "
+            text += word
         return text or "1"
 
     def _product(self, product: sp.Expr) -> str:
         is_negative, above, below = fraction(product)
+        sign = "-" if is_negative else ""
         if not below:
-            return "-" * is_negative + self.side_by_side(above)
+            return sign + self.side_by_side(above)
         if self._in_script:
             bottom = self.side_by_side(below)
-            return (
-                f"{'-' * is_negative}{self.side_by_side(above)}/{bracketed(bottom) if below[1:] else bottom}"
-            )
+            return f"{sign}{self.side_by_side(above)}/{bracketed(bottom) if below[1:] else bottom}"
         beside = [factor for factor in above if self._is_tall(factor)]
         top = self.side_by_side([factor for factor in above if factor not in beside], alone=True)
         line = rf"\frac{{{top}}}{{{self.side_by_side(below, alone=True)}}}"
-        return "-" * is_negative + line + (f" {self.side_by_side(beside)}" if beside else "")
+        return sign + line + (f" {self.side_by_side(beside)}" if beside else "")
 
     def _is_tall(self, factor: sp.Expr) -> bool:
         has_indices = factor.is_Function and len(factor.args) > 2

@@ -37,7 +37,7 @@ def _width(tokens: Iterator[str], in_script: bool) -> float:
         if token.startswith("\\\\"):
             widest, total = max(widest, total), 0.0
         elif token == "{" or token.startswith(r"\begin"):
-            total += _width(tokens, in_script) + 1.5 * (token == r"\begin{cases}")
+            total += _width(tokens, in_script) + (1.5 if token == r"\begin{cases}" else 0)
         elif token in (r"\frac", r"\dfrac"):
             total += 0.3 + max(_width(tokens, in_script) for _ in range(2) if next(tokens))
         elif token in "^_":
@@ -90,7 +90,7 @@ def _pieces(writer: Latex, expr: sp.Expr, room: float) -> list[str]:
         terms = ((sign, _enclosed(writer, term, room)) for sign, term in writer.signed_terms(expr))
         return [piece for sign, pieces in terms for piece in _between(sign, pieces)]
     if expr.is_Mul:
-        return _between("-" * is_minus(expr), _factors(writer, expr, room))
+        return _between("-" if is_minus(expr) else "", _factors(writer, expr, room))
     if expr.is_Pow:
         return _between(
             r"\biggl[", _pieces(writer, expr.base, room - 4), rf"\biggr]^{{{writer.script(expr.exp)}}}"
@@ -116,7 +116,8 @@ def _factors(writer: Latex, product: sp.Expr, room: float) -> list[str]:
             fits = wider <= room - 4 if power < 0 else wider <= room / 2 and not (factor.is_Function or large)
             (small if fits else large).append(own)
     lead = sp.Mul(*(factor for factor in small if factor != 1), evaluate=False)
-    groups = [[writer.factor(lead)]] * (lead != 1) + [_enclosed(writer, factor, room) for factor in large]
+    groups = [[writer.factor(lead)]] if lead != 1 else []
+    groups += [_enclosed(writer, factor, room) for factor in large]
     return [*groups[0], *(piece for group in groups[1:] for piece in _between(r" \times ", group))]
 
 

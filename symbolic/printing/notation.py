@@ -47,10 +47,10 @@ class Notation:
         stems = {stem: wanted[stem] for stem, _ in parts.values() if stem in wanted}
         taken = _IN_USE | set(reserved) | {stems[stem].partition("_")[0] for stem in stems}
         taken |= {wanted[name] for name in wanted}
-        for stem, _ in sorted(parts.values(), key=lambda part: _claim(part[0])):
+        for stem, _ in sorted(parts.values(), key=lambda part: _priority(part[0])):
             if stem not in stems:
-                usual = [*[stem] * _is_letter(stem), *_CUSTOM.get(stem, ())]
-                letters = chain(usual, _SPARE, (f"xi_{k}" for k in count(3)))
+                own = [stem] if _is_letter(stem) else []
+                letters = chain(own, _CUSTOM.get(stem, ()), _SPARE, (f"xi_{k}" for k in count(3)))
                 stems[stem] = next(letter for letter in letters if letter not in taken)
                 taken.add(stems[stem])
         self.symbols = {name: wanted.get(name) or _indexed(stems[s], i) for name, (s, i) in parts.items()}
@@ -88,7 +88,7 @@ def in_unicode(symbol: str) -> str:
     return f"{letter}_{in_unicode(index)}" if index else letter
 
 
-def _claim(stem: str) -> int:
+def _priority(stem: str) -> int:
     """A name that is a free letter chooses first, and one with no customary letter last."""
     return 0 if _is_letter(stem) and stem not in _IN_USE else 1 if stem in _CUSTOM and len(stem) > 1 else 2
 
@@ -109,7 +109,7 @@ def _stem_and_index(name: str) -> tuple[str, str]:
 
 
 def _indexed(symbol: str, index: str) -> str:
-    return symbol + "_" * ("_" not in symbol) + index if index else symbol
+    return f"{symbol}_{index}" if index and "_" not in symbol else symbol + index
 
 
 def _checked(name: str, symbol: str, known: list[str]) -> str:

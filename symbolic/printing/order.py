@@ -58,7 +58,7 @@ def abs_term(term: sp.Expr) -> sp.Expr:
 def fraction(product: sp.Expr) -> Fraction:
     """Numbers come first, then parameters, variables and functions. Only a numeric exponent goes below."""
     number, rest = product.as_coeff_Mul(rational=True)
-    above, below = ([sp.Integer(n)] * (n != 1) for n in (abs(number.p), number.q))
+    above, below = ([sp.Integer(n)] if n != 1 else [] for n in (abs(number.p), number.q))
     for factor in sorted(sp.Mul.make_args(rest), key=_place):
         if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             below.append(

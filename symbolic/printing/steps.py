@@ -26,7 +26,8 @@ def derivation(law: ModelFormulas, exposition: Exposition) -> tuple[list[Passage
         exposition.passage("", "by definition", Equation("R", exposition.in_parts("reliability_integral"))),
         *(_passage(step, law, exposition) for step in sound),
     ]
-    result = getattr(presented(law), "reliability" + "_series" * ("reliability_series" in law.quantities))
+    name = "reliability_series" if "reliability_series" in law.quantities else "reliability"
+    result = getattr(presented(law), name)
     if not sound or (sound[-1].left, sound[-1].right) != (R, result):
         passages.append(exposition.passage("", "collecting the terms", Equation("R", result)))
     note = "Each step agrees numerically, across the domain, to 9 digits."

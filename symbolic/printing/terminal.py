@@ -64,9 +64,10 @@ class Terminal(Writer):
     def _product(self, product: sp.Expr) -> str:
         is_negative, above, below = fraction(product)
         top, bottom = (self._side_by_side(factors) for factors in (above, below))
-        return (
-            "-" * is_negative + (top or "1") + (f"/({bottom})" if below[1:] else f"/{bottom}" * bool(below))
-        )
+        numerator = ("-" if is_negative else "") + (top or "1")
+        if not below:
+            return numerator
+        return f"{numerator}/({bottom})" if below[1:] else f"{numerator}/{bottom}"
 
     def _side_by_side(self, factors: list[sp.Expr]) -> str:
         text = ""

@@ -59,7 +59,7 @@ def _is_all_minus(total: sp.Expr) -> bool:
 
 
 def _cost_of_forms(expr: sp.Expr) -> Callable[[sp.Expr], float]:
-    """A product's minus is free, as a sum or a factor takes it up. To hide a symmetry in u and v is dear."""
+    """A product's minus costs nothing, as a sum or a factor absorbs it. Hiding a symmetry costs much."""
     mirror = expr.xreplace(_SWAP)
     is_symmetric = mirror == expr or (expr.is_polynomial() and sp.expand(mirror - expr) == 0)
     return lambda form: length(abs_term(form)) * (1.4 if is_symmetric and form.xreplace(_SWAP) != form else 1)
@@ -235,7 +235,8 @@ def _factored(rational: sp.Expr) -> sp.Expr:
     for base, exponent in factors:
         if base.is_Add:
             opposite = -(grouped := _grouped(base))
-            is_turned = length(opposite) - 0.1 * base.as_coeff_Add()[0].is_negative < length(grouped)
+            tie_break = 0.1 if base.as_coeff_Add()[0].is_negative else 0
+            is_turned = length(opposite) - tie_break < length(grouped)
             parts += [sp.S.NegativeOne**exponent, opposite**exponent] if is_turned else [grouped**exponent]
         else:
             parts.append(base**exponent)

@@ -41,7 +41,8 @@ class Writer:
     def signed_terms(self, total: sp.Expr) -> list[tuple[str, sp.Expr]]:
         """Each term without its sign, after what is written before it."""
         terms = ordered_terms(total, self._sums)
-        signs = ["-" * is_minus(terms[0]), *(" - " if is_minus(term) else " + " for term in terms[1:])]
+        signs = ["-" if is_minus(terms[0]) else ""]
+        signs += [" - " if is_minus(term) else " + " for term in terms[1:]]
         return list(zip(signs, map(abs_term, terms), strict=True))
 
     def chain(self, links: Sequence[sp.Expr | str]) -> str:

@@ -14,7 +14,7 @@ from .check import agrees
 from .compact import compact
 from .elementary import elementary
 from .found import Found
-from .search import Reach, Search
+from .search import ClosedFormSearch, Reach
 from .terms import NoClosedForm
 
 BUDGET_SECONDS = 10.0
@@ -59,7 +59,7 @@ def derived(integral: sp.Integral, domain: tuple[Parameter, ...], reach: Reach) 
     """As `integrate`, with the steps and with no budget of its own."""
     for kind in [kind for kind in Reach if min(reach, Reach.NAMED) <= kind <= reach]:
         try:
-            found = Search(domain, kind).integral(integral.function, *integral.limits[0])
+            found = ClosedFormSearch(domain, kind).integral(integral.function, *integral.limits[0])
         except NoClosedForm:
             continue
         value = compact(found.value)

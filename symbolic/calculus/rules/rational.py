@@ -120,7 +120,7 @@ def _with_logarithms(integrand: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Exp
                 total += c * _over_pole(call, root, t)
                 continue
             piece = c / (1 - order) * (t - root) ** (1 - order)
-            ends = (_finite_part(piece, (order - 1) * (root == e), call, t, sp.S(e)) for e in (1, 0))
+            ends = (_finite_part(piece, order - 1 if root == e else 0, call, t, sp.S(e)) for e in (1, 0))
             total, whole = total + next(ends) - next(ends), whole + piece
         if rest != 0 and call != 1:
             raise NoClosedForm

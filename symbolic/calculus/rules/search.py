@@ -32,7 +32,7 @@ Attempt = Callable[[], Found]
 
 
 class Reach(IntEnum):
-    """The least plain kind of answer that is looked for."""
+    """The most advanced class of functions that a closed form may hold."""
 
     PLAIN = 0  # what evaluators compute: elementary, gamma, beta and normal functions, and ₂F₁
     NAMED = 1  # Bessel's, Tricomi's and Debye's functions, polylogarithms, exponential integrals
@@ -51,8 +51,11 @@ def reach_of(value: sp.Expr) -> Reach:
 
 
 @dataclass(frozen=True)
-class Search:
-    """Each method returns a `Found` that is not yet tidied or checked, or raises `NoClosedForm`."""
+class ClosedFormSearch:
+    """Searches for the closed form of a definite integral.
+
+    Each method returns a `Found` that is not yet tidied or checked, or raises `NoClosedForm`.
+    """
 
     domain: Domain
     reach: Reach
@@ -203,9 +206,11 @@ class Search:
         ]
         if any(sign == 0 and end != 0 for sign, end in zip(signs, (low, high), strict=True)):
             raise NoClosedForm
-        for side, near, far in ((-1, -high, -low), (1, low, high)):
-            if signs[side > 0] == side:
-                onto = (near if signs[side < 0] == side else sp.S.Zero, far)
+        low_sign, high_sign = signs
+        sides = (-1, -high, high_sign, -low, low_sign), (1, low, low_sign, high, high_sign)
+        for side, near, near_sign, far, far_sign in sides:
+            if far_sign == side:
+                onto = (near if near_sign == side else sp.S.Zero, far)
                 own = tuple(centre + side * end for end in onto)[::side]
                 parts.append((1, self._changed(integrand, var, own, centre + side * new, new, onto)))
                 written.append(sp.Integral(integrand, (var, *own)))
@@ -289,7 +294,7 @@ _AT_ENDS = "taking that at both ends"
 
 @lru_cache(maxsize=2048)
 def _remembered(
-    search: Search, integrand: sp.Expr, var: sp.Symbol, low: sp.Expr, high: sp.Expr
+    search: ClosedFormSearch, integrand: sp.Expr, var: sp.Symbol, low: sp.Expr, high: sp.Expr
 ) -> Found | None:
     try:
         return _first(search.attempts(integrand, var, low, high))

@@ -119,13 +119,12 @@ class Construction:
 
     @cached_property
     def perfect_ends(self) -> list[tuple[SpecialValue, int]]:
-        """The ends at which V = U (1) or V = 1 − U (−1), unless the formula's own curves show it."""
+        """The ends of the domain with V = U (1) or V = 1 − U (−1), where the formula does not show that."""
         found = []
         for end in closed_ends(self.parameters):
-            if end.value.is_number and (direction := perfect_direction(self.given_u, end, self.parameters)):
-                found += [(end, direction)] * (
-                    not self.is_singular_inside or end.put_in(self.given_u) is None
-                )
+            direction = perfect_direction(self.given_u, end, self.parameters) if end.value.is_number else 0
+            if direction and (not self.is_singular_inside or end.put_in(self.given_u) is None):
+                found.append((end, direction))
         return found
 
     @cached_property
