@@ -1,7 +1,11 @@
-"""Imports run one way: between the top folders, between the rooms of each, and never in a circle."""
+"""Imports run one way: between the top folders, between the rooms of each, and never in a circle.
+
+The source also writes a condition as an `if`, and not as a multiplication.
+"""
 
 import ast
 import graphlib
+import re
 import tomllib
 from pathlib import Path
 
@@ -15,7 +19,7 @@ MAY_IMPORT = {
     "generated": ["numeric"],
     "inference": ["numeric"],
     "api": ["symbolic", "numeric", "codegen", "generated", "inference"],
-    "audit": ["symbolic", "api", "numeric/host"],
+    "audit": ["symbolic", "api", "inference", "numeric/host"],
     "cli": ["symbolic", "numeric", "codegen", "generated", "inference", "api", "audit"],
 }
 # A room imports only those before it.
@@ -24,8 +28,23 @@ ROOMS = {
     "numeric": ["host", "formulas", "backends", "solvers", "special", "terms", "laws"],
     "codegen": ["export"],
     "inference": ["data", "search", "estimators", "survey", "results", "study"],
+    "api": ["family_cache", "reading", "formats", "plots"],
+    "audit": ["claims", "manuscript", "papers", "reports", "checking"],
+    "audit/manuscript": ["source", "meaning", "readings"],
+    "audit/checking": ["corrections", "kinds"],
 }
-IN_THE_HALL = {"symbolic": {"budget.py", "symbols.py"}}
+# The files beside the rooms. These serve every room and import none.
+BEFORE_THE_ROOMS = {
+    "symbolic": "budget symbols",
+    "audit/checking": "case chain convergence counterexamples identity points",
+}
+# These may import every room, and no room imports them.
+AFTER_THE_ROOMS = {"audit": "__init__", "audit/manuscript": "__init__", "audit/checking": "checker"}
+# What users call is built on some of api's rooms and serves others, so only circles are forbidden there.
+AMONG_THE_ROOMS = {
+    "api": "__init__ candidates choice datasets exponents families model moved observations page saved "
+    "search simulation system"
+}
 FILES = [f.relative_to(ROOT) for folder in MAY_IMPORT for f in sorted((ROOT / folder).rglob("*.py"))]
 
 
@@ -60,18 +79,67 @@ def test_a_folder_imports_only_what_it_may(folder):
 
 @pytest.mark.parametrize("folder", ROOMS)
 def test_a_room_imports_only_those_before_it(folder):
-    def rank(file):
-        return ROOMS[folder].index(file.parts[1]) if len(file.parts) > 2 else -1
-
-    own = [file for file in IMPORTS if file.parts[0] == folder]
-    assert not [(f, t) for f in own for t in IMPORTS[f] if t in own and rank(t) > rank(f)]
+    before, after, among = (
+        table.get(folder, "").split() for table in (BEFORE_THE_ROOMS, AFTER_THE_ROOMS, AMONG_THE_ROOMS)
+    )
+    own = [file for file in IMPORTS if file.is_relative_to(folder)]
+    loose = {file.stem for file in own if file.parent == Path(folder)}
     if folder != "codegen":  # whose hall is the generator itself
-        assert {f.name for f in own if rank(f) < 0} == {"__init__.py", *IN_THE_HALL.get(folder, ())}
+        assert loose == {"__init__", *before, *after, *among}
+
+    rank = {}
+    for file in own:
+        if file.parent != Path(folder):
+            rank[file] = ROOMS[folder].index(file.relative_to(folder).parts[0])
+        elif file.stem not in among:
+            rank[file] = len(ROOMS[folder]) if file.stem in after else -1
+    assert set(range(len(ROOMS[folder]))) <= set(rank.values())
+    assert not [(f, t) for f in rank for t in IMPORTS[f] if t in rank and rank[t] > rank[f]]
 
 
 def test_there_are_no_circles():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())
     assert order.index(Path("numeric/formulas/graph.py")) < order.index(Path("api/model.py"))
+
+
+def is_flag(node):
+    """Whether an expression is plainly true or false."""
+    if isinstance(node, ast.Call):
+        return is_flag(node.func)
+    if isinstance(node, ast.Name | ast.Attribute):
+        name = node.id if isinstance(node, ast.Name) else node.attr
+        return bool(re.fullmatch(r"bool|any|all|isinstance|has|_?(is|has)_\w+", name))
+    if isinstance(node, ast.BoolOp):
+        return any(map(is_flag, node.values))
+    return isinstance(node, ast.Compare) or isinstance(getattr(node, "op", None), ast.Not)
+
+
+def is_sequence(node):
+    if isinstance(node, ast.Constant):
+        return isinstance(node.value, str | bytes)
+    return isinstance(node, ast.List | ast.Tuple | ast.ListComp | ast.JoinedStr)
+
+
+def products_for_an_if(source):
+    """The lines with a list or a text times a flag, or anything times bool(…). An array's mask is neither."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+            for value, flag in ((node.left, node.right), (node.right, node.left)):
+                is_bool = isinstance(flag, ast.Call) and getattr(flag.func, "id", "") == "bool"
+                if is_bool or (is_sequence(value) and is_flag(flag)):
+                    yield node.lineno
+
+
+def test_a_product_for_an_if_is_told_from_a_repetition():
+    disguised = ["[x] * bool(y)", "names * bool(y)", "'s' * (n > 1)", "is_open * f'{x}'", "(x,) * (not y)"]
+    assert all(list(products_for_an_if(source)) for source in disguised)
+    assert not list(products_for_an_if("[0] * len(x); ' ' * depth; weights * (x > 0); ' ' * (n or 1)"))
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_no_product_stands_for_an_if(folder):
+    sources = {file: (ROOT / file).read_text("utf-8") for file in FILES if file.parts[0] == folder}
+    assert not [f"{file}:{line}" for file in sources for line in products_for_an_if(sources[file])]
 
 
 def test_every_package_is_installed_and_says_what_belongs_there():
