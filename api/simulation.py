@@ -35,6 +35,7 @@ def simulate(
     scheduler: Any = None,
     checkpoint: str | PathLike[str] | None = None,
     progress: bool | Callable[[int, int], object] = True,
+    interval_method: str | None = None,
 ) -> StudyResult:
     """How estimators fare on samples from a model: bias, MSE, coverage and so on, with Monte Carlo errors.
 
@@ -45,6 +46,7 @@ def simulate(
     50) with every one of `methods` ("ifm"; "moments" for a ShockModel), `replicates` times (1000). A key
     such as `("rate_x", "rate_y")` takes pairs that vary together. `censoring` is "none", "random:SHARE",
     "time:LIMIT" or "type2:SHARE". Intervals are at `level` (0.95); `intervals=False` saves their cost.
+    Those for R are a fit's default ones; `interval_method="delta"` gives quicker ones, as papers use.
     With `paired=False` the two variables are sampled apart, and an `n` of [(20, 30)] gives each its size.
     For a `System`, or with `system=(s, k)`, R is the system's and `n` counts whole systems, whose strengths
     alone are censored; with `components=True` it counts single components.
@@ -67,6 +69,7 @@ def simulate(
         replicates=replicates,
         level=level,
         intervals=intervals,
+        interval_method=interval_method,
         paired=paired,
         system=system,
         components=components,

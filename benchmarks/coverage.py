@@ -20,6 +20,7 @@ from symcopula.inference.survey.candidates import survey
 from symcopula.inference.survey.envelope import median_candidate
 from symcopula.numeric.backends.compiler import resolve_backend
 from symcopula.numeric.host.processes import run_tasks
+from symcopula.numeric.laws.system import Structure
 
 LEVEL = 0.95
 BATCH = 100
@@ -34,9 +35,11 @@ class Truth(NamedTuple):
     stress: str
     values: dict[str, float]
     failure_probability: float
+    system: Structure | None = None
 
     def __str__(self) -> str:
-        return f"`{self.copula}`, `{self.strength}`, `{self.stress}`"
+        names = f"`{self.copula}`, `{self.strength}`, `{self.stress}`"
+        return f"{names}, {self.system}" if self.system else names
 
 
 CANDIDATES = [
@@ -90,8 +93,14 @@ OTHERS = [
         1e-2,
     ),
 ]
-TRUTHS = [*CANDIDATES, *OTHERS]
-NAMED = [0, 1, 2, 4, 6]  # those whose lower bounds are studied with the model named
+_GUMBEL = {"theta": 2.1, "shape_x": 4, "mu_y": 0.5, "sigma_y": 0.4}
+SYSTEMS = [
+    Truth("gumbel", "weibull", "lognormal", _GUMBEL, 2e-6, Structure(2, 4)),
+    Truth("clayton", "exponential", "exponential", {"theta": 1.65, "rate_y": 5.25}, 0.01, Structure(1, 3)),
+]
+TRUTHS = [*CANDIDATES, *OTHERS, *SYSTEMS]
+NAMED = [0, 1, 2, 4, 6]  # those that are studied with the model named
+FURTHER = [3, 7, 8, len(TRUTHS) - 2, len(TRUTHS) - 1]  # and these too, for two sides
 UNPAIRED = [0, 1, 4, 9]
 
 
@@ -103,7 +112,8 @@ def model_of(index: int, paired: bool = True) -> tuple[sc.Model, dict[str, float
     model = sc.Model(copula, truth.strength, truth.stress, rotation=int(turn or 0))
     known = {name: value for name, value in truth.values.items() if name in model.parameters}
     (free,) = model.parameters.keys() - known.keys()
-    return model, known | {free: model.solve(free, truth.failure_probability, **known)}
+    target = sc.System(model, *truth.system) if truth.system else model
+    return model, known | {free: target.solve(free, truth.failure_probability, **known)}
 
 
 class Task(NamedTuple):
@@ -116,10 +126,19 @@ class Task(NamedTuple):
     first: int
     count: int
 
+    @property
+    def structure(self) -> Structure | None:
+        """The system whose R is wanted, and of which `n` whole ones are drawn."""
+        return TRUTHS[self.truth].system
+
     def sample(self) -> Sample:
         """The same on every machine."""
         model, params = model_of(self.truth, self.paired)
         rng = np.random.default_rng([self.seed, self.truth, self.n, self.paired, self.first])
+        if self.structure:
+            k = self.structure.k
+            x, y = sc.System(model, *self.structure).sample((self.count, self.n), rng=rng, **params)
+            return Sample(x.reshape(self.count, -1), y.repeat(k, 1), systems=np.arange(self.n).repeat(k))
         x, y = model.sample((self.count, self.n if self.paired else self.n * 3 // 2), rng=rng, **params)
         return Sample(x, y) if self.paired else Sample.unpaired(Readings.of(x[:, : self.n]), Readings.of(y))
 
@@ -162,6 +181,12 @@ def bound_task(task: Task) -> np.ndarray:
     return np.transpose([logit_interval(found, LEVEL, "lower", method)[0] for method in (None, "delta")])
 
 
+def interval_task(task: Task) -> np.ndarray:
+    """The ends of the named model's default interval, and those of the delta method's."""
+    found = estimate(model_of(task.truth, task.paired)[0], task.sample()).of_system(task.structure)
+    return np.vstack([logit_interval(found, LEVEL, "both", method) for method in (None, "delta")]).T
+
+
 def results(function: Any, truth: int, n: int, paired: bool, options: Any, batch: int = BATCH) -> np.ndarray:
     """One cell's batches, joined."""
     firsts = range(0, options.replicates, batch)
@@ -187,7 +212,7 @@ def answers(options: Any, paired: bool = True) -> Iterator[str]:
     yield _row("True model", "1 − R", "n = 20", "n = 50", "n = 200", "Width")
     yield _row(*["---"] * 6)
     covered = []
-    for index in range(len(TRUTHS)) if paired else UNPAIRED:
+    for index in range(len(CANDIDATES) + len(OTHERS)) if paired else UNPAIRED:
         truth, cells = -logit(TRUTHS[index].failure_probability), []
         for n in (20, 50, 200):
             low, high, bound, true_widths = results(answer_task, index, n, paired, options).T
@@ -195,7 +220,7 @@ def answers(options: Any, paired: bool = True) -> Iterator[str]:
             cells.append("{:.1f} ({:.1f})".format(*covered[-1]))
         name, chance = _title(index, paired)
         ratio = np.median(high - low) / np.nanmedian(true_widths)
-        yield _row(name + " †" * (index >= len(CANDIDATES)), chance, *cells, f"{ratio:.2f}")
+        yield _row(f"{name} †" if index >= len(CANDIDATES) else name, chance, *cells, f"{ratio:.2f}")
     yield "\nOn average {:.1f} ({:.1f}).".format(*np.mean(covered, axis=0))
 
 
@@ -211,10 +236,32 @@ def bounds(options: Any) -> Iterator[str]:
             yield _row(*_title(index, paired), "pairs" if paired else "unpaired", *cells)
 
 
+def intervals(options: Any) -> Iterator[str]:
+    """The coverage and median width in logit R of the default interval, and in brackets of the delta one."""
+    sizes = 10, 20, 50
+    yield _row(
+        "Named model", "1 − R", "Data", *(f"{what}, n = {n}" for what in ("Held", "Width") for n in sizes)
+    )
+    yield _row(*["---"] * 9)
+    for paired, indices in ((True, [*NAMED, *FURTHER]), (False, UNPAIRED)):
+        for index in indices:
+            truth, held, widths = -logit(TRUTHS[index].failure_probability), [], []
+            for n in sizes:
+                found = results(interval_task, index, n, paired, options, 5 * BATCH)
+                low, high = found[:, ::2], found[:, 1::2]
+                held.append(
+                    "{:.1f} ({:.1f})".format(*100 * np.mean((low <= truth) & (truth <= high), axis=0))
+                )
+                widths.append("{:.1f} ({:.1f})".format(*np.nanmedian(high - low, axis=0)))
+            data = "systems" if TRUTHS[index].system else "pairs" if paired else "unpaired"
+            yield _row(*_title(index, paired), data, *held, *widths)
+
+
 # Each with its number of samples a cell.
 TABLES = {
     "answer": (answers, 300),
     "unpaired": (lambda options: answers(options, paired=False), 300),
+    "intervals": (intervals, 1000),
     "bounds": (bounds, 1000),
 }
 

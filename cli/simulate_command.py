@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from ..formats.study_file import plan_study
+from ..inference.estimators.intervals import BATCHED_METHODS
 from ..inference.study.design import Study
 from ..inference.study.result import StudyResult
 from ..inference.study.run import run_study
@@ -37,6 +38,9 @@ _INTERRUPTED = 130
 @click.option("--replicates", type=int, help="Replicates of each setting.  [default: 1000]")
 @click.option("--level", type=float, help="The confidence level.  [default: 0.95]")
 @click.option("--intervals/--no-intervals", default=None, help="Whether to study intervals too.")
+@click.option(
+    "--interval-method", type=click.Choice(BATCHED_METHODS), help="Of those for R.  [default: a fit's own]"
+)
 @click.option(
     "--paired/--unpaired", default=None, help="Unpaired: two separate samples, of sizes as in -n 20:30."
 )

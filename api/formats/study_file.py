@@ -30,6 +30,7 @@ _SETTINGS = (
     "replicates",
     "level",
     "intervals",
+    "interval_method",
     "paired",
     "system",
     "components",

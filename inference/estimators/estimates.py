@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from numbers import Real
@@ -53,6 +53,8 @@ class Target(Protocol):
     def failure_probability(self, **params: Any) -> Any: ...
 
     def reliability_terms(self, **params: Any) -> tuple[Any, Any, dict[str, Any]]: ...
+
+    def _rough_terms_near(self, params: Mapping[str, Any]) -> Callable[[Mapping[str, Any]], Array]: ...
 
     def independent_reliability(self, **params: Any) -> Any: ...
 

@@ -15,6 +15,8 @@ from .profile import has_profile, profile_limits
 Side: TypeAlias = Literal["both", "lower", "upper"]
 SIDES: dict[str, Side] = {"both": "both", "two-sided": "both", "lower": "lower", "upper": "upper"}
 LIKELIHOOD_METHODS = ("profile", "adjusted")
+BATCHED_METHODS = ("delta", *LIKELIHOOD_METHODS)  # these need no resampling
+_LARGE = 50_000  # uncensored values of each variable, with which the delta interval does as well
 _BESIDE_A_THRESHOLD = 0.7  # of the risk, by simulation: at the full risk a 95% bound covered 93% to 96%
 
 
@@ -33,14 +35,13 @@ def tails(level: float, side: Side) -> tuple[float, float]:
     return {"both": (rest / 2, rest / 2), "lower": (rest, 0.0), "upper": (0.0, rest)}[side]
 
 
-def usual_method(estimates: Estimates, side: Side) -> str:
-    """The delta interval errs on one side and makes up for it on the other, and needs many pairs."""
-    is_delicate = side != "both" or not estimates.sample.is_paired
-    return (
-        "adjusted"
-        if is_delicate and estimates.method in ("ifm", "mle") and has_profile(estimates)
-        else "delta"
+def _follows_likelihood(estimates: Estimates) -> bool:
+    """Whether the default interval is the adjusted one."""
+    uncensored = [(~(r.above | r.below) & r.seen).sum(1).min() for r in estimates.sample.of_margins]
+    is_large = (
+        min(count for count, size in zip(uncensored, estimates.sample.sizes, strict=True) if size) >= _LARGE
     )
+    return estimates.method in ("ifm", "mle") and not is_large and has_profile(estimates)
 
 
 def _has_threshold(estimates: Estimates) -> bool:
@@ -53,22 +54,26 @@ def logit_interval(
     estimates: Estimates, level: float, side: Side = "both", method: str | None = None
 ) -> Array:
     """The ends (2, B) by "delta", "profile" or "adjusted"; NaN where there are none."""
-    chances, chosen = np.array(tails(level, side)), method or usual_method(estimates, side)
+    chances = np.array(tails(level, side))
     if side != "both" and not method and _has_threshold(estimates):
         chances *= _BESIDE_A_THRESHOLD
-    wanted, signs = chances > 0, np.array([-1.0, 1.0])
-    ends = np.outer(signs * np.inf, estimates.logit_stderr + 1)
-    reach = np.outer(signs[wanted] * estimates.critical_value(chances[wanted]), estimates.logit_stderr)
-    ends[wanted] = estimates.logit + reach
-    if chosen != "delta":
-        found = profile_limits(estimates, (-signs * ndtri(chances))[wanted].tolist(), chosen == "adjusted")
-        if not method:
-            # A bound is signed on, so it is the more cautious of the two: r* has no theory on a boundary.
-            cautious = {"lower": np.fmin, "upper": np.fmax}.get(side)
-            found = (
-                cautious(found, ends[wanted]) if cautious else np.where(np.isnan(found), ends[wanted], found)
-            )
-        ends[wanted] = found
+    wanted, outward = chances > 0, np.array([-1.0, 1.0])
+    ends = np.outer(outward * np.inf, estimates.logit_stderr + 1)
+    chances, outward = chances[wanted], outward[wanted]
+    delta = estimates.logit + np.outer(outward * estimates.critical_value(chances), estimates.logit_stderr)
+    if method == "delta" or not (method or _follows_likelihood(estimates)):
+        ends[wanted] = delta
+        return ends
+    if method and not has_profile(estimates):
+        return ends * np.nan
+    found = profile_limits(estimates, (-outward * ndtri(chances)).tolist(), method != "profile")
+    if not method:
+        signs = outward[:, None]
+        # A bound is signed on, and r* has no theory on a boundary. And a two-stage estimate that the
+        # likelihood rules out speaks against the model, which the delta method's variance allows for.
+        is_wary = (side != "both") | np.isnan(found) | (signs * (found - estimates.logit) < 0).any(0)
+        found = np.where(is_wary, signs * np.fmax(signs * found, signs * delta), found)
+    ends[wanted] = found
     return ends
 
 
@@ -83,6 +88,10 @@ def as_probabilities(logits: Array, middle: Any, side: Side, of_failure: bool = 
     return (0 * low if side == "upper" else low), (0 * high + 1 if side == "lower" else high)
 
 
-def interval_of(estimates: Estimates, level: float = 0.95, of_failure: bool = False) -> tuple[Array, Array]:
-    """The usual two-sided interval for R, or for the failure probability."""
-    return as_probabilities(logit_interval(estimates, level), estimates.logit, "both", of_failure)
+def interval_of(
+    estimates: Estimates, level: float = 0.95, of_failure: bool = False, method: str | None = None
+) -> tuple[Array, Array]:
+    """A two-sided interval for R, or for the failure probability."""
+    return as_probabilities(
+        logit_interval(estimates, level, "both", method), estimates.logit, "both", of_failure
+    )

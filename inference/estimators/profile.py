@@ -9,26 +9,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...numeric.backends.table import Array
-from ..data.sample import Flags, Rows
-from ..search.folding import Objective, Params
+from ..data.sample import Indices, Rows
+from ..search.folding import Objective, Params, of_rows
 from ..search.kernels import quietly
 from ..search.likelihood import Expansion
 from ..search.newton import Kinked, Optimum, maximize
-from .estimates import Estimates, Obstacle, Target
+from .estimates import Estimates, Obstacle
 from .joint_fit import held_curve, joint_axes
 from .problem import Problem
 
-_ROUNDS, _ADJUSTED_ROUNDS = 16, 3
-_CLOSE = 0.01  # in r; the last step is taken unseen, which leaves about the square of this
-_STIFFNESS = 10.0  # of the pull towards a value of R, as a multiple of the profile's own curvature
+_ROUNDS, _ADJUSTMENTS = 16, 3
+_CLOSE = 0.02  # in r; the last step is taken unseen, which leaves about the square of this
+_NEAR = 1.0  # in r; from further off, the adjustment says little about that at the limit
+_PENALTY = 4.0  # for missing a value of R, as a multiple of the profile's own curvature
+_QUICK_STEPS = 4  # of a climb, which make do with the Hessian that logit R had at its start
 _INSIDE = 1e-5  # R's slope may be infinite on the end of a copula's range
-_STEP = 1e-3  # in standard errors
-_HOPELESS = 60.0  # a fall in the log-likelihood at which R is not worth computing
+_STEP = 2e-4  # in standard errors, given the other parameters
+_HOPELESS = 20.0  # a further fall in the log-likelihood at which R is not worth computing
 _FAR = 600.0  # in logits: as good as a probability of 0
 _MOST_ADJUSTMENT = 1.5
 _GROUP = 1 << 17  # observations
@@ -38,148 +40,173 @@ def has_profile(estimates: Estimates) -> bool:
     """Whether the likelihood is a guide, and no singular curve takes up any of the parameters."""
     if estimates.method == "distance" or not (rows := np.flatnonzero(~estimates.failed)[:1]).size:
         return False
-    problem = _problem(estimates, rows)
+    problem = Problem(estimates.model, estimates.sample[rows], fixed=estimates.known)
     with quietly():
-        start = {name: values[rows] for name, values in estimates.params.items()}
+        start = of_rows(estimates.params, rows)
         return bool(np.isfinite(problem.likelihood.value(start)[0])) and not held_curve(problem, start)
 
 
 def profile_limits(estimates: Estimates, roots: Sequence[float], adjusted: bool) -> Array:
-    """The logit R (len(roots), B) at which r, or r*, equals each of `roots`; NaN where none was found."""
+    """The logit R (len(roots), B) at which r, or r*, equals each of `roots`; NaN where none was found.
+
+    Where the likelihood has several peaks, it is the outermost of the limits around each.
+    """
     limits = np.full((len(roots), len(estimates.failed)), np.nan)
     usable = np.flatnonzero((estimates.obstacle == Obstacle.NONE) & (estimates.logit_stderr > 0))
     size = max(1, _GROUP // estimates.sample.x.shape[1] // len(roots))
     for rows in (usable[first : first + size] for first in range(0, len(usable), size)):
         with quietly():
-            profile = _Profile(estimates, np.tile(rows, len(roots)))
-            limits[:, rows] = profile.limits(np.repeat(roots, len(rows)), adjusted).reshape(len(roots), -1)
+            limits[:, rows] = _around_all_peaks(estimates, rows, np.array(roots)[:, None], adjusted)
     return limits
 
 
-def _problem(estimates: Estimates, rows: NDArray[np.intp]) -> Problem:
-    return Problem(estimates.model, estimates.sample[rows], fixed=estimates.known)
-
-
-def _of_rows(params: Params, rows: Rows | Flags) -> Params:
-    return {name: values[rows] for name, values in params.items()}
-
-
-def _logit_terms(target: Target, params: Params, names: Sequence[str]) -> tuple[Array, Array]:
-    """logit R (b,) and its gradient (b, k)."""
-    holds, fails, slopes = target.reliability_terms(**params)
-    return np.log(holds) - np.log(fails), np.transpose([slopes[name] / (holds * fails) for name in names])
+def _around_all_peaks(estimates: Estimates, rows: Indices, roots: Array, adjusted: bool) -> Array:
+    peaks = [estimates.params, *estimates.solution.rivals]
+    table = {name: np.array([peak[name][rows] for peak in peaks]) for name in estimates.params}
+    exists = np.isfinite(list(table.values())).all(0)
+    owners = exists.nonzero()[1]
+    profile, highest = _Profile(estimates, rows[owners], of_rows(table, exists)), np.full(len(rows), -np.inf)
+    np.maximum.at(highest, owners, profile.heights)
+    # Around a lower peak, only what is left of the allowed fall remains.
+    left = roots**2 - 2 * (highest[owners] - profile.heights)
+    ends, starts = np.nonzero(left >= 0)
+    signs = np.sign(roots[ends, 0])
+    found = profile.limits(starts, signs * np.sqrt(left[ends, starts]), adjusted)
+    outermost = np.full((len(roots), len(rows)), np.nan)
+    np.fmax.at(outermost, (ends, owners[starts]), np.where(signs < 0, -found, found))
+    return np.where(roots < 0, -outermost, outermost)
 
 
 @dataclass(frozen=True)
 class _Point:
-    """A maximum of the likelihood at some logit R: there its gradient is `slope` times that of logit R."""
+    """A maximum of the likelihood at some logit R, and the gradient and Hessian of logit R there."""
 
     optimum: Optimum
     expansion: Expansion
     logit: Array
     gradient: Array
-    bends: Array
-    slope: Array
+    hessian: Array
 
 
 class _Profile:
-    """The profile likelihoods of some of the samples."""
+    """The profile likelihoods around some peaks, which belong to the `samples` and lie near `start`."""
 
-    def __init__(self, estimates: Estimates, rows: NDArray[np.intp]) -> None:
-        self._problem, self._target = _problem(estimates, rows), estimates.varied_target
-        start = _of_rows(estimates.params, rows)
+    def __init__(self, estimates: Estimates, samples: Indices, start: Params) -> None:
+        self._problem = Problem(estimates.model, estimates.sample[samples], fixed=estimates.known)
         self._axes = joint_axes(self._problem, start)
         for name, axis in self._problem.copula_axes.items() if estimates.model.names else ():
             self._axes[name] = replace(axis, least=axis.least + _INSIDE, most=axis.most - _INSIDE)
         self._names = list(self._axes)
         columns = [list(start).index(name) for name in self._names]
-        errors = np.sqrt(np.einsum("bii->bi", estimates.solution.cov))[rows][:, columns]
-        self._flat = estimates.solution.flat[rows][:, columns] | ~(errors > 0)
+        errors = np.sqrt(np.einsum("bii->bi", estimates.solution.cov))[samples][:, columns]
+        self._flat = estimates.solution.flat[samples][:, columns] | ~(errors > 0)
         self._units = np.where(self._flat, 1, errors)
-        self._stderr = estimates.logit_stderr[rows]
-        self._climb = self._problem.likelihood.to_climb(self._names)
-        everyone = np.arange(len(rows))
-        self._top = self._point(maximize(self._climb, self._axes, start), everyone, np.zeros(len(rows)))
+        self._stderr = estimates.logit_stderr[samples]
+        self._loglik = self._problem.likelihood.to_climb(self._names)
+        top = maximize(self._loglik, self._axes, start)
+        self._reliability_terms = estimates.varied_target._rough_terms_near(of_rows(top.params, slice(1)))
+        self._top = self._point(top, np.arange(len(samples)))
+        self.heights = self._top.expansion.value
 
-    def limits(self, roots: Array, adjusted: bool) -> Array:
-        """Newton's method on r, which is nearly linear in logit R, kept inside what is known of the root."""
-        top, rows = self._top, np.arange(len(roots))
-        limits, goal = np.full(len(roots), np.nan), roots.astype(float)
-        params, bends, rate = top.optimum.params, top.bends, 1 / self._stderr
-        wanted, known = top.logit + goal / rate, np.array([[-np.inf], [np.inf]]).repeat(len(roots), 1)
-        for turn in range(_ROUNDS):
-            point = self._towards(np.clip(wanted, -_FAR - 1, _FAR + 1), goal, rate, params, bends, rows)
-            away = point.logit - top.logit[rows]
-            root = np.sign(away) * np.sqrt(
-                2 * np.maximum(top.expansion.value[rows] - point.expansion.value, 0)
+    def limits(self, peaks: Indices, roots: Array, adjusted: bool) -> Array:
+        """Newton's method on r, which is nearly linear in logit R, kept inside a bracket of the limit."""
+        top, open_ = self._top, np.arange(len(roots))
+        limits, goal, adjustments = np.full(len(roots), np.nan), roots, np.zeros(len(roots), int)
+        params, hessian = of_rows(top.optimum.params, peaks), top.hessian[peaks]
+        rate, unlimited = 1 / self._stderr[peaks], np.array([[-np.inf], [np.inf]])
+        wanted, bracket = top.logit[peaks] + goal / rate, unlimited.repeat(len(roots), 1)
+        for _ in range(_ROUNDS if len(roots) else 0):
+            rows = peaks[open_]
+            point, slope = self._towards(
+                np.clip(wanted, -_FAR - 1, _FAR + 1), goal, rate, params, hessian, rows
             )
-            if adjusted and turn < _ADJUSTED_ROUNDS:
-                goal, known = (
-                    roots[rows] - self._adjustment(point, root, rows),
-                    np.copysign(np.inf, [[-1], [1]]),
+            away = point.logit - top.logit[rows]
+            root = np.sign(away) * np.sqrt(2 * np.maximum(self.heights[rows] - point.expansion.value, 0))
+            if adjusted:
+                is_due = (np.abs(goal - root) < _NEAR) & (adjustments[open_] < _ADJUSTMENTS)
+                goal = np.where(is_due, roots[open_] - self._adjustment(point, slope, root, rows), goal)
+                bracket, adjustments[open_] = (
+                    np.where(is_due, unlimited, bracket),
+                    adjustments[open_] + is_due,
                 )
-            known = np.where([root < goal, root > goal], point.logit, known)
-            rate = np.where(-point.slope / root > 0, -point.slope / root, rate)
+            bracket = np.where([root < goal, root > goal], point.logit, bracket)
+            rate = np.where(-slope / root > 0, -slope / root, rate)
             reach = 2 * np.maximum(np.abs(away), self._stderr[rows])
             wanted = point.logit + np.clip((goal - root) / rate, -reach, reach)
-            wanted = np.where((known[0] <= wanted) & (wanted <= known[1]), wanted, known.mean(0))
+            wanted = np.where((bracket[0] <= wanted) & (wanted <= bracket[1]), wanted, bracket.mean(0))
             arrived = (np.abs(goal - root) < _CLOSE) & point.optimum.converged
             endless = (np.abs(point.logit) > _FAR / 2) & (away * (goal - root) > 0)
-            limits[rows] = np.select([arrived, endless], [wanted, np.copysign(np.inf, away)], np.nan)
+            limits[open_] = np.select([arrived, endless], [wanted, np.copysign(np.inf, away)], np.nan)
             if not (going := ~arrived & ~endless & np.isfinite(wanted + root)).any():
                 break
-            rows, known = rows[going], known[:, going]
+            open_, bracket = open_[going], bracket[:, going]
             wanted, goal, rate = wanted[going], goal[going], rate[going]
-            params, bends = _of_rows(point.optimum.params, going), point.bends[going]
+            params, hessian = of_rows(point.optimum.params, going), point.hessian[going]
         return limits
 
     def _towards(
-        self, wanted: Array, root: Array, rate: Array, start: Params, bends: Array, rows: NDArray[np.intp]
-    ) -> _Point:
-        """The maximum under a pull towards `wanted`. Wherever that ends, it is a point of the profile."""
-        stiffness = _STIFFNESS * rate**2
-        aim, least = wanted + root * rate / stiffness, self._top.expansion.value[rows] - _HOPELESS
+        self, wanted: Array, root: Array, rate: Array, start: Params, first_hessian: Array, rows: Indices
+    ) -> tuple[_Point, Array]:
+        """The maximum under a penalty for missing `wanted`, and the profile's slope there.
 
-        def pulled(params: Params, some: Rows, wrt: Sequence[str]) -> tuple[Array, Array, Array]:
-            value, gradient, hessian = self._climb(params, rows[some], wrt)
-            logit, rise = np.full(len(value), np.nan), np.zeros(gradient.shape)
-            if (sound := value > least[some] - root[some] ** 2).any():
-                logit[sound], rise[sound] = _logit_terms(self._target, _of_rows(params, sound), wrt)
-            miss, stiff = logit - aim[some], stiffness[some]
-            # The bends are those of the last point, and count by the pull that is expected at the next.
-            hessian = hessian + (root * rate)[some, None, None] * bends[some]
-            hessian -= stiff[:, None, None] * rise[:, :, None] * rise[:, None]
-            return value - stiff * miss**2 / 2, gradient - (stiff * miss)[:, None] * rise, hessian
+        Wherever that maximum lies, it is a point of the profile.
+        """
+        penalty, steps = _PENALTY * rate**2, count()
+        aim, least = wanted + root * rate / penalty, self.heights[rows] - root**2 - _HOPELESS
+
+        def penalised(params: Params, some: Rows, wrt: Sequence[str]) -> tuple[Array, Array, Array]:
+            value, gradient, hessian = self._loglik(params, rows[some], wrt)
+            logit, rise, weight = np.full(len(value), np.nan), np.zeros(gradient.shape), penalty[some]
+            curvature, sound = (root * rate)[some, None, None] * first_hessian[some], value > least[some]
+            if next(steps) < _QUICK_STEPS and sound.any():
+                logit[sound], rise[sound] = self._logit(of_rows(params, sound))
+            elif sound.any():
+                logit[sound], rise[sound], fresh = self._differenced(of_rows(params, sound), hessian[sound])
+                curvature[sound] = (weight * (aim[some] - logit))[sound, None, None] * fresh
+            miss = logit - aim[some]
+            hessian = hessian + curvature - weight[:, None, None] * rise[:, :, None] * rise[:, None]
+            return value - weight * miss**2 / 2, gradient - (weight * miss)[:, None] * rise, hessian
 
         axes = {name: axis.of_rows(rows) for name, axis in self._axes.items()}
-        objective: Objective = Kinked(pulled) if isinstance(self._climb, Kinked) else pulled
-        point = self._point(maximize(objective, axes, start, rough=True), rows, stiffness)
-        return replace(point, slope=stiffness * (point.logit - aim))
+        objective: Objective = Kinked(penalised) if isinstance(self._loglik, Kinked) else penalised
+        point = self._point(maximize(objective, axes, start, rough=True), rows)
+        return point, penalty * (point.logit - aim)
 
-    def _point(self, optimum: Optimum, rows: NDArray[np.intp], slope: Array) -> _Point:
-        """With the Hessian of logit R, from differences of its gradient."""
-        params, size = optimum.params, len(self._names)
-        moved = {name: np.tile(values, (size + 1, 1)) for name, values in params.items()}
-        steps = np.empty((size, len(rows)))
-        for index, name in enumerate(self._names):
-            low, high = self._problem.model.parameters[name].ends(params)
-            below, above = params[name] - low, high - params[name]
-            step = np.minimum(_STEP * self._units[rows, index], np.maximum(below, above) / 4)
-            steps[index] = np.where(below < above, step, -step)
-            moved[name][index + 1] += steps[index]
-        for name, domain in self._problem.model.parameters.items():
-            moved[name] = np.clip(moved[name], *domain.ends(moved))
-        logit, rise = _logit_terms(self._target, {n: v.ravel() for n, v in moved.items()}, self._names)
-        rise = rise.reshape(size + 1, len(rows), size)
-        bends = np.nan_to_num((rise[1:] - rise[0]) / steps[..., None], posinf=0, neginf=0).swapaxes(0, 1)
-        expansion = self._problem.likelihood.expand(params, self._names, rows=rows)
-        summed = self._problem.sample.by_system
-        expansion = replace(expansion, scores=summed(expansion.scores), values=summed(expansion.values))
-        return _Point(
-            optimum, expansion, logit[: len(rows)], rise[0], (bends + bends.swapaxes(1, 2)) / 2, slope
+    def _logit(self, params: Params) -> tuple[Array, Array]:
+        """logit R (b,) and its gradient (b, k)."""
+        holds, fails, *slopes = self._reliability_terms(params)
+        by_name = dict(zip(self._problem.model.parameters, slopes, strict=True))
+        return np.log(holds) - np.log(fails), np.transpose(
+            [by_name[n] / (holds * fails) for n in self._names]
         )
 
-    def _adjustment(self, point: _Point, root: Array, rows: NDArray[np.intp]) -> Array:
+    def _differenced(self, params: Params, of_loglik: Array) -> tuple[Array, Array, Array]:
+        """Those two, and the Hessian from differences, over steps that the log-likelihood's Hessian sets."""
+        size, domains = len(self._names), self._problem.model.parameters
+        moved = {name: np.tile(values, (size + 1, 1)) for name, values in params.items()}
+        steps = _STEP / np.sqrt(np.abs(np.einsum("bii->ib", of_loglik)))
+        for index, name in enumerate(self._names):
+            low, high = domains[name].ends(params)
+            below, above = params[name] - low, high - params[name]
+            # Where a parameter hardly matters, the step is a share of its own size.
+            step = np.fmin(steps[index], _STEP * np.where(params[name] == 0, 1, np.abs(params[name])))
+            step = np.minimum(step, np.maximum(below, above) / 4)
+            steps[index] = np.where(below < above, step, -step)
+            moved[name][index + 1] += steps[index]
+        for name, domain in domains.items():
+            moved[name] = np.clip(moved[name], *domain.ends(moved))
+        logit, rise = self._logit({name: values.ravel() for name, values in moved.items()})
+        rise = rise.reshape(size + 1, -1, size)
+        hessian = np.nan_to_num((rise[1:] - rise[0]) / steps[..., None], posinf=0, neginf=0).swapaxes(0, 1)
+        return logit[: len(of_loglik)], rise[0], (hessian + hessian.swapaxes(1, 2)) / 2
+
+    def _point(self, optimum: Optimum, rows: Indices) -> _Point:
+        expansion = self._problem.likelihood.expand(optimum.params, self._names, rows=rows)
+        summed = self._problem.sample.by_system
+        expansion = replace(expansion, scores=summed(expansion.scores), values=summed(expansion.values))
+        return _Point(optimum, expansion, *self._differenced(optimum.params, expansion.hessian))
+
+    def _adjustment(self, point: _Point, slope: Array, root: Array, rows: Indices) -> Array:
         """r* − r. Parameters on a bound at either point, and those that do not matter, count as known."""
         top = self._top
         free = ~(top.optimum.at_bound[rows] | point.optimum.at_bound | self._flat[rows])
@@ -190,7 +217,7 @@ class _Profile:
         )
         gradient, outer = point.gradient * scale, scale[:, :, None] * scale[:, None]
         shift = np.einsum("bkn,bn->bk", at_top, point.expansion.values - top.expansion.values[rows])
-        constrained = (point.slope[:, None, None] * point.bends - point.expansion.hessian) * outer + idle
+        constrained = (slope[:, None, None] * point.hessian - point.expansion.hessian) * outer + idle
         u = (
             _bordered(at_top @ here.swapaxes(1, 2) + idle, shift, gradient)
             / np.linalg.det(at_top @ at_top.swapaxes(1, 2) + idle)

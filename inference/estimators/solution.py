@@ -122,7 +122,7 @@ def combine(stages: Sequence[Stage], weights: Array | None = None) -> Solution:
 
 def outward_pull(scores: Array, at_bound: Flags) -> Array:
     """The largest score statistic among the parameters on a bound."""
-    total = scores.sum(-1)
-    spread = np.sqrt(((scores - total[..., None] / scores.shape[-1]) ** 2).sum(-1))
-    pull: Array = np.where(at_bound, np.abs(total) / spread, 0).max(1, initial=0)
+    # Taken about 0, their mean at the truth, the scores' spread cannot be small by chance.
+    statistics = np.abs(scores.sum(-1)) / np.sqrt((scores**2).sum(-1))
+    pull: Array = np.where(at_bound, statistics, 0).max(1, initial=0)
     return pull

@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 
 from ...numeric.backends.table import Array
 from ...numeric.host.lazy import cached_property
-from ..data.sample import ROLES
+from ..data.sample import ROLES, Flags
 from ..estimators.estimates import Estimates
 from ..estimators.intervals import Side, as_probabilities, checked_side, tails
 from ..estimators.stated import states_independence
@@ -26,7 +26,7 @@ from .formats import interval_text, interval_title, number, percent, probability
 from .notes import on_mistakes, on_sample
 from .sections import Section
 from .summary import Counted
-from .systems import by_counting, on_components
+from .systems import Implied, by_counting, on_components
 
 _STEP = 1e-3  # in standard errors
 _STRICTER = 10
@@ -120,9 +120,27 @@ class Answer:
 
     @property
     def extrapolation(self) -> float:
-        """How many times as many trials it would take to expect one of the rarer outcome."""
-        rarer = min(self.estimate) * self._trials
-        return 1 / rarer if rarer else math.inf
+        """How many times as many trials it would take to expect to see one of the rarer outcome.
+
+        Where censoring hides most of an outcome, it is at least that outcome's share over the share seen.
+        """
+        shares, visible = np.array(self.estimate), self._visible
+        with np.errstate(all="ignore"):
+            return float(max(1 / (visible.min() * self._trials), *(shares / visible)[self._is_hidden], 0))
+
+    @property
+    def _visible(self) -> Array:
+        """How much of R, and of the failure probability, lies in comparisons whose order the data show."""
+        counted, shares = self.counted, np.array(self.estimate)
+        if isinstance(counted, Implied):  # what hides a component hides its system
+            return shares * (1 - counted.undecided)
+        seen = np.array([counted.least, 1 - counted.most])
+        return np.asarray(np.clip(seen, shares - counted.undecided, shares))
+
+    @property
+    def _is_hidden(self) -> Flags:
+        """For each of the two outcomes, whether censoring hides most of it."""
+        return self._visible < np.array(self.estimate) / 2
 
     @property
     def _trials(self) -> int:
@@ -153,6 +171,10 @@ class Answer:
         event = f"{names[1]} < {names[0]}"
         if structure := self.fits[0].structure:
             event += f" in at least {structure.s} of {structure.k} components"
+        chance = self._beyond[1] + probability(self.estimate[1], 4)
+        if math.isnan(self.estimate[0]):  # counting leaves a range
+            low, high = self.counted.range
+            middle, chance = (f"from {interval_text(ends)}" for ends in ((low, high), (1 - high, 1 - low)))
         start = f"R = P({event}) is {middle}"
         start = start if self.fits[0].sample.is_paired else f"Assuming {self._assumption}, {start}"
         if side == "both":
@@ -164,7 +186,6 @@ class Answer:
             end, words = int(side == "upper"), ("at least", "at most")
             of_holds = f"and {words[end]} {ends[end]} with {percent(level)} confidence"
             of_fails = f"{words[1 - end]} {probability(fails[1 - end], 4)}"
-        chance = self._beyond[1] + probability(self.estimate[1], 4)
         return f"{start}, {of_holds}; the failure probability is {chance} ({of_fails})."
 
     @property
@@ -200,6 +221,13 @@ class Answer:
         )
         if self.basis == "counting":
             return "It rests on counting alone, and does not reach beyond the data."
+        if self._is_hidden.any():
+            allowed = interval_text(self.counted.interval(level, "both"))
+            return (
+                "The answer is an extrapolation: censoring or rounding hides the order of stress and "
+                f"strength in {number(100 * self.counted.undecided, 3)}% of the comparisons. Counting shows "
+                f"only that R is {allowed}; the rest assumes that the fitted laws hold beyond the data."
+            )
         if not factor > 1:
             if self.fits[0].structure and self.fits[0].sample.systems is None:
                 trials = f"as many systems as the {trials}"
@@ -260,6 +288,7 @@ class Answer:
             "bounds_interval": None if is_paired else self.bounds_interval(level, side),
             "distribution_free": {
                 "reliability": counted.reliability,
+                "range": counted.range,
                 "interval": counted.interval(level, side),
                 "method": counted.method,
             },
@@ -273,7 +302,9 @@ class Answer:
         rows = [
             (
                 "distribution-free",
-                probability(counted.reliability, 4),
+                interval_text(counted.range)
+                if math.isnan(counted.reliability)
+                else probability(counted.reliability, 4),
                 interval_text(counted.interval(level, side)),
             )
         ]

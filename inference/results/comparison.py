@@ -71,7 +71,7 @@ class Comparison(Printable):
 
     @property
     def distribution_free(self) -> Counted:
-        """R by counting, with no model: it has `reliability` and `interval(level, side)`."""
+        """R by counting, with no model: it has `reliability`, `range` and `interval(level, side)`."""
         return self._answer.counted
 
     @property

@@ -24,6 +24,7 @@ from .. import FitWarning
 from ..data.sample import Sample
 from ..estimators.estimates import Estimates, Obstacle
 from ..estimators.intervals import (
+    BATCHED_METHODS,
     LIKELIHOOD_METHODS,
     Side,
     as_probabilities,
@@ -43,7 +44,7 @@ from .sections import Printable, Section
 from .sizing import solve_for
 from .systems import on_components
 
-INTERVAL_METHODS = ("delta", *LIKELIHOOD_METHODS, "bootstrap", "parametric")
+INTERVAL_METHODS = (*BATCHED_METHODS, "bootstrap", "parametric")
 _TOLERATED_FAILURES = 0.01
 _FAR_BELOW, _FAR_BELOW_PER_PAIR = 10.0, 0.02  # in log-likelihood
 
@@ -210,8 +211,8 @@ class Fit(Printable):
     ) -> tuple[float, float]:
         """An interval for R; NaN, with a `FitWarning`, where none is valid. `side="lower"` gives (bound, 1).
 
-        "delta" is symmetric in logit R, and is the default for two sides from pairs. "profile" follows the
-        likelihood, and "adjusted", the default otherwise, corrects that for a small sample. "bootstrap"
+        "profile" follows the likelihood, and "adjusted" corrects that for a small sample; it is the default
+        for a fit by the likelihood. "delta", the default otherwise, is symmetric in logit R. "bootstrap"
         refits `replicates` resamples of the rows, and "parametric" as many samples of the fitted model, on
         `processes` cores or a Dask `scheduler`.
         """

@@ -14,6 +14,7 @@ from ..estimators.problem import Problem
 from ..estimators.stated import states_independence
 from ..search.axes import INSET
 from ..search.thresholds import thresholds_of
+from .peaks import on_peaks
 
 _NEARLY_PERFECT = 0.99
 _STATISTICS = {"kendall": "Kendall's tau", "blomqvist": "Blomqvist's beta", "moments": "mixed moment"}
@@ -142,6 +143,7 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
         )
     if obstacle != Obstacle.FAILED:
         yield from _on_boundary(estimates)
+        yield from on_peaks(estimates)
     if obstacle != Obstacle.NONE:
         yield NO_INTERVAL[obstacle]
     elif estimates.solution.at_bound[0].any():

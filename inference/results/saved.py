@@ -29,6 +29,11 @@ def stored(estimates: Estimates) -> dict[str, Any]:
     if sample.systems is not None:
         data["systems"] = sample.systems.tolist()
     search = {name: getattr(estimates.solution, name)[0].tolist() for name in (*_FLAGS, *_FIGURES)}
+    search["rivals"] = [
+        {name: float(values[0]) for name, values in rival.items()}
+        for rival in estimates.solution.rivals
+        if np.isfinite(list(rival.values())).all()
+    ]
     state: dict[str, Any] = for_json(
         {"search": search, "data": data | {"steps": sample.steps, "is_sorted": sample.is_sorted}}
     )
@@ -56,7 +61,11 @@ def restored(model: Joint, saved: Mapping[str, Any]) -> Estimates:
         name: np.array(search[name], bool if name in _FLAGS else float).reshape(1, *shapes.get(name, ()))
         for name in (*_FLAGS, *_FIGURES)
     }
-    solution = Solution({name: np.array([params[name]]) for name in model.parameters}, **arrays)
+    best, *rivals = (
+        {name: np.array([point[name]], float) for name in model.parameters}
+        for point in (params, *search.get("rivals", ()))
+    )
+    solution = Solution(best, rivals=tuple(rivals), **arrays)
     structure = Structure.checked(**saved["system"]) if saved.get("system") else None
     return Estimates(model, sample, saved["method"], solution, tuple(saved["fixed"])).of_system(structure)
 

@@ -128,10 +128,25 @@ class Counted:
         return cls(least, 1 - most, (first, second), "Mann-Whitney")
 
     @property
+    def range(self) -> tuple[float, float]:
+        """The values of R that the comparisons allow, before any allowance for chance."""
+        return self.least, max(self.most, self.least)
+
+    @property
+    def undecided(self) -> float:
+        """The share of the comparisons whose order is hidden by censoring or rounding."""
+        return max(self.most - self.least, 0.0)
+
+    @property
     def reliability(self) -> float:
-        """The share with Y < X, of the comparisons that are decided."""
-        decided = 1 - (self.most - self.least)
-        return self.least / decided if decided > 0 else math.nan
+        """The share with Y < X among the decided comparisons.
+
+        Those are no fair sample of all, so it is NaN if the others could move it by more than chance does.
+        """
+        low, high = Counted.interval(self)
+        if self.undecided > (high - low) / 2:
+            return math.nan
+        return self.least / (1 - self.undecided)
 
     def interval(self, level: float = 0.95, side: str = "both") -> tuple[float, float]:
         """Clopper and Pearson's interval, which holds whichever way the undecided comparisons fall."""
@@ -139,7 +154,7 @@ class Counted:
         holds, fails = self.least * first, (1 - self.most) * second
         low = betaincinv(holds, first - holds + 1, below) if holds > 0 else 0
         high = betaincinv(second - fails + 1, fails, 1 - above) if fails > 0 else 1
-        return float(low), float(high)
+        return float(low if low > 1e-300 else 0), float(high)
 
 
 def _ends(upper: Readings, lower: Readings, slack: float, ties: bool = False) -> tuple[Array, Array]:

@@ -32,6 +32,12 @@ class Implied(Counted):
         """NaN."""
         return math.nan
 
+    @property
+    def range(self) -> tuple[float, float]:
+        """All that the component's range allows."""
+        low, high = self.structure.range_given(self.least, self.most)
+        return float(low), float(high)
+
     def interval(self, level: float = 0.95, side: str = "both") -> tuple[float, float]:
         """All that the component's interval allows, however its chance varies with the stress."""
         low, high = self.structure.range_given(*super().interval(level, side))

@@ -97,7 +97,7 @@ def _reliability_outcomes(cell: Cell, fits: Estimates) -> dict[str, Any]:
     else:
         truth = design.target.failure_probability(**cell.params)
         error, of_failure = truth - fits.failure_probability, True
-    ends = interval_of(fits, design.level, of_failure) if design.intervals else None
+    ends = interval_of(fits, design.level, of_failure, design.interval_method) if design.intervals else None
     covering = _interval_outcomes(RELIABILITY, truth, *ends) if ends else {}
     return {f"{RELIABILITY} error": error, **covering}
 

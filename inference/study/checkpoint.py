@@ -20,17 +20,12 @@ Finished = dict[int, list[Tally]]
 
 @contextmanager
 def journal(
-    path: Path | None, fingerprint: str, recognises: Callable[[Finished], bool]
-) -> Iterator[tuple[Finished, Callable[[int, list[Tally]], None]]]:
-    """The batches done so far by number, and a function that adds one. Without a path nothing is saved.
-
-    A file with another fingerprint is refused, unless `recognises` finds its batches to be this study's.
-    """
+    path: Path | None, fingerprint: str, finished: Finished
+) -> Iterator[Callable[[int, list[Tally]], None]]:
+    """A function that adds a batch to those `finished`, and to the file if there is a path."""
     if path is None:
-        in_memory: Finished = {}
-        yield in_memory, in_memory.__setitem__
+        yield finished.__setitem__
         return
-    finished = _read(path, fingerprint, recognises) if path.exists() and path.stat().st_size else {}
     header = {"kind": _KIND, "format": FORMAT, "study": fingerprint}
     write_atomically(path, "".join(map(_line, [header, *finished.items()])))
     with path.open("a", encoding="utf-8") as file:
@@ -40,14 +35,15 @@ def journal(
             file.write(_line([number, tallies]))
             file.flush()
 
-        yield finished, record
+        yield record
 
 
 def _line(entry: object) -> str:
     return json.dumps(entry, separators=(",", ":")) + "\n"
 
 
-def _read(path: Path, fingerprint: str, recognises: Callable[[Finished], bool]) -> Finished:
+def read_checkpoint(path: Path) -> tuple[object, Finished]:
+    """The fingerprint of its study, and the batches done so far by number."""
     with path.open("rb") as lines:
         header = None
         with suppress(ValueError, RecursionError):
@@ -61,9 +57,4 @@ def _read(path: Path, fingerprint: str, recognises: Callable[[Finished], bool]) 
             with suppress(ValueError, TypeError, RecursionError):
                 number, tallies = json.loads(line)
                 finished[number] = tallies
-        if header.get("study") != fingerprint and not recognises(finished):
-            raise ValueError(
-                f"{path} is the checkpoint of another study, or of another version of symcopula: "
-                "repeat that study's settings, or name another file"
-            )
-        return finished
+        return header.get("study"), finished

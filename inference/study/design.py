@@ -15,6 +15,7 @@ from ...numeric.laws.system import OutOf, Structure
 from ...numeric.terms.domain import suggest
 from ..data.sample import FEWEST_PAIRS
 from ..estimators.estimates import check_level
+from ..estimators.intervals import BATCHED_METHODS
 from ..estimators.methods import METHODS, applicable_method
 from .censoring import Censoring
 from .grid import Point, grid_points, listed
@@ -40,6 +41,7 @@ class Design:
     paired: bool = True
     system: Structure | None = None
     components: bool = False
+    interval_method: str | None = None
 
     @property
     def target(self) -> Joint | OutOf:
@@ -56,12 +58,20 @@ class Design:
         parts = self.model.copula, self.model.strength, self.model.stress
         model = self.model.name, [part.recipes.identity for part in parts]
         settings = self.methods, self.censoring, self.replicates, self.level, self.intervals
-        return (
-            model,
-            *settings,
-            *["unpaired"] * (not self.paired),
-            *([tuple(self.system), self.width] if self.system else []),
-        )
+        identity: list[Any] = [model, *settings]
+        # Later settings count only where they are used, so that earlier checkpoints keep their fingerprints.
+        if not self.paired:
+            identity.append("unpaired")
+        if self.system:
+            identity += [tuple(self.system), self.width]
+        if self.intervals and self.interval_method != self.first_interval_method:
+            identity.append(self.interval_method)
+        return tuple(identity)
+
+    @property
+    def first_interval_method(self) -> str | None:
+        """The method in checkpoints that name none."""
+        return "delta" if self.paired else None
 
 
 @dataclass(frozen=True)
@@ -89,9 +99,8 @@ class Cell:
     def batches(self, seed: int) -> list[Batch]:
         """Its replicates in batches, each seeded by what the cell is and not by where it comes."""
         width = self.design.width
-        key = int(
-            _digest((self.design.model.name, self.params, *self.sizes, *[f"of {width}"] * (width > 1))), 16
-        )
+        of_systems = [f"of {width}"] if width > 1 else []
+        key = int(_digest((self.design.model.name, self.params, *self.sizes, *of_systems)), 16)
         size, total = (
             min(max(_PAIRS_IN_BATCH // (width * sum(self.sizes)), 1), _REPLICATES_IN_BATCH),
             self.design.replicates,
@@ -125,6 +134,14 @@ class Study:
         """The designs by name."""
         return {cell.design.name: cell.design for cell in self.cells}
 
+    def with_first_intervals(self) -> Study:
+        """With the intervals of a checkpoint that names no method, where this study names none either."""
+        designs = {
+            name: replace(design, interval_method=design.interval_method or design.first_interval_method)
+            for name, design in self.designs.items()
+        }
+        return replace(self, cells=tuple(replace(c, design=designs[c.design.name]) for c in self.cells))
+
     def fingerprint(self) -> str:
         """Text that differs between any two studies whose results may."""
         cells = [(cell.design.identity(), cell.params, *cell.sizes) for cell in self.cells]
@@ -146,6 +163,7 @@ def checked_cells(
     paired: Any = True,
     system: Any = None,
     components: Any = False,
+    interval_method: Any = None,
 ) -> list[Cell]:
     """The cells of a design from a user's settings, or ValueError naming the one at fault."""
     for setting, value in (("intervals", intervals), ("paired", paired), ("components", components)):
@@ -156,7 +174,7 @@ def checked_cells(
     usual = "mle" if not paired or (is_shock and structure) else "moments" if is_shock else "ifm"
     chosen = listed(usual if methods is None else methods)
     scheme = Censoring.parse(censoring)
-    known = [*METHODS, *[AS_PUBLISHED] * (is_shock and not structure)]
+    known = [*METHODS, AS_PUBLISHED] if is_shock and not structure else list(METHODS)
     for method in chosen:
         if method not in known:
             raise ValueError(f"unknown method {method!r}; {suggest(method, known)}")
@@ -170,6 +188,9 @@ def checked_cells(
     if not sizes or not chosen:
         raise ValueError("a study needs at least one sample size and one method")
     check_level(level)
+    if interval_method is not None and interval_method not in BATCHED_METHODS:
+        nearest = suggest(interval_method, BATCHED_METHODS)
+        raise ValueError(f"unknown interval method {interval_method!r:.80}; {nearest}")
     design = Design(
         name,
         model,
@@ -182,6 +203,7 @@ def checked_cells(
         paired,
         structure,
         components,
+        interval_method,
     )
     return [Cell(design, point, *n) for point in grid_points(model, parameters) for n in dict.fromkeys(sizes)]
 

@@ -44,7 +44,10 @@ class StudyResult:
             "format": FORMAT,
             "title": self.study.title,
             "seed": self.study.seed,
-            "designs": {name: {"model": repr(d.target), "level": d.level} for name, d in designs.items()},
+            "designs": {
+                name: {"model": repr(d.target), "level": d.level, "interval_method": d.interval_method}
+                for name, d in designs.items()
+            },
             "rows": [{name: for_json(value) for name, value in row.items()} for row in self.rows],
         }
 

@@ -45,6 +45,8 @@ def tabulate(design: Design, rows: Sequence[Row]) -> Table:
     figures += ["estimates"] * any(row["estimates"] < design.replicates - row["failed"] for row in rows)
     if any(row["intervals"] for row in rows):
         facts.append(f"{100 * design.level:g}% intervals")
+        if design.interval_method:
+            facts[-1] += f" ({design.interval_method} for R)"
         figures += ["length", "coverage"]
         figures += ["intervals"] * any(row["intervals"] not in (0, design.replicates) for row in rows)
     figures += ["efficiency"] * (design.is_shock and design.width == 1)

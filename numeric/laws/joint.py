@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any, ClassVar
@@ -131,6 +131,11 @@ class Joint(Law):
         """R, the failure probability and the gradient of R, in one pass."""
         holds, fails, *slopes = self._integrals.with_gradient(*self._checked(params))
         return holds, fails, dict(zip(self.parameters, slopes, strict=True))
+
+    def _rough_terms_near(self, params: Mapping[str, Any]) -> Callable[[Mapping[str, Any]], Array]:
+        """A function for those three to about five digits, one below the other, that suits `params`."""
+        rough = self._integrals.rough_gradient_near(*self._checked(params))
+        return lambda others: rough(*self._checked(others))
 
     def reliability_gradient(self, **params: Any) -> dict[str, Values]:
         """The derivatives of R, by parameter."""

@@ -6,7 +6,11 @@ one rule serves every scale and both tails.
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -19,7 +23,7 @@ from ..formulas.elementary import minimum
 from ..formulas.graph import FALSE, ONE, ZERO, Node, either
 from ..host.lazy import cached_property
 from ..solvers.crossings import plain_crossings
-from ..solvers.quadrature import NEGLIGIBLE, REACH, Integrand, Mask, integrate
+from ..solvers.quadrature import NEGLIGIBLE, REACH, Integrand, Mask, integrate, trapezoid
 from ..terms.copula import leaning, one_sided
 from ..terms.quantity import DERIVATIVE_TOLERANCE
 from .differences import slopes_within
@@ -27,6 +31,7 @@ from .path import BATCH, Path, as_rows
 
 # What the coarser half of a rule must reach; the result itself is usually good to 1e-13.
 QUADRATURE_TOLERANCE = 1e-10
+_ROUGHNESS = 1e5  # times the allowances
 _ACROSS_CURVE = 1e-8
 _LAYER = 1e-7  # in z
 
@@ -254,6 +259,40 @@ class Reliability(Path):
     def with_gradient(self, *arrays: Array) -> Array:
         """R, the failure probability, and the derivative of R in each parameter."""
         return (self._closed_gradient or self._gradient_by_quadrature)(*arrays)
+
+    def rough_gradient_near(self, *arrays: Array) -> Callable[..., Array]:
+        """`with_gradient` to about five digits, which is enough for a search and spares it mpmath.
+
+        It integrates over whichever variable gives a smooth integrand at these parameters.
+        """
+        if self._closed_gradient or self.terms.copula.recipes.trait("edged"):
+            return self.with_gradient
+        if self._can_exchange and not self._rough._is_smooth(arrays):
+            other = reliability_of(self.terms.exchanged(), self.use_c)._rough
+            if other._is_smooth(arrays):
+                return other._gradient_of_complement
+        return self._rough._gradient_by_quadrature
+
+    @property
+    def _can_exchange(self) -> bool:
+        """Whether R is the failure probability of the model with the two variables exchanged."""
+        return not self._pieces and not self.terms.copula.recipes.trait("singular")
+
+    @cached_property
+    def _rough(self) -> Self:
+        twin = copy.copy(self)
+        twin._gradient_integrand = replace(
+            self._gradient_integrand, allowance=lambda *sums: _ROUGHNESS * self._allowance(*sums)
+        )
+        return twin
+
+    def _is_smooth(self, arrays: Sequence[Array]) -> bool:
+        with np.errstate(all="ignore"):
+            return bool(trapezoid(self._gradient_integrand, as_rows(tuple(arrays))[0])[1].all())
+
+    def _gradient_of_complement(self, *arrays: Array) -> Array:
+        found = self._gradient_by_quadrature(*arrays)
+        return np.concatenate([found[1::-1], -found[2:]])
 
     @cached_property
     def _closed_ties(self) -> Kernel | None:

@@ -6,6 +6,7 @@ Given the stress the strengths are independent, so R is the mean of a binomial t
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from numbers import Real
@@ -110,6 +111,10 @@ class SystemReliability(Reliability):
     def _varied(self) -> tuple[Node, ...]:
         return self.terms.values[:-2]
 
+    @property
+    def _can_exchange(self) -> bool:
+        return False
+
     def _chances(self, cdf: Node, sf: Node) -> tuple[Node, Node]:
         fails, holds = one_sided(cdf, sf, strict=False)
         return holds, fails
@@ -169,12 +174,19 @@ class OutOf:
         twin.model = self.model.with_backend(backend)
         return twin
 
-    def _integrated(self, component: Reliability, params: dict[str, Any], gradient: bool = False) -> Array:
+    def _of_system(
+        self, component: Reliability, params: Mapping[str, Any]
+    ) -> tuple[Reliability, list[Array]]:
+        """The system's integrals, given those of a component, and their arguments."""
         values = self.model._checked(params)
-        if self.k > 1:
-            component = system_reliability(component.terms, component.use_c)
-            values += [np.array(self.s, float), np.array(self.k, float)]
-        return (component.with_gradient if gradient else component.probabilities)(*values)
+        if self.k == 1:
+            return component, values
+        counts = [np.array(self.s, float), np.array(self.k, float)]
+        return system_reliability(component.terms, component.use_c), values + counts
+
+    def _integrated(self, component: Reliability, params: Mapping[str, Any]) -> Array:
+        integrals, values = self._of_system(component, params)
+        return integrals.probabilities(*values)
 
     def reliability(self, /, **params: Any) -> Values:
         """R = P(at least s of the k strengths exceed the stress)."""
@@ -186,8 +198,15 @@ class OutOf:
 
     def reliability_terms(self, /, **params: Any) -> tuple[Values, Values, dict[str, Values]]:
         """R, the failure probability and the gradient of R, in one pass."""
-        holds, fails, *slopes = self._integrated(self.model._integrals, params, gradient=True)
+        integrals, values = self._of_system(self.model._integrals, params)
+        holds, fails, *slopes = integrals.with_gradient(*values)
         return holds, fails, dict(zip(self.parameters, slopes, strict=True))
+
+    def _rough_terms_near(self, params: Mapping[str, Any]) -> Callable[[Mapping[str, Any]], Array]:
+        """As a model's."""
+        integrals, values = self._of_system(self.model._integrals, params)
+        rough = integrals.rough_gradient_near(*values)
+        return lambda others: rough(*self._of_system(self.model._integrals, others)[1])
 
     def reliability_gradient(self, /, **params: Any) -> dict[str, Values]:
         """The derivatives of R, by parameter."""
