@@ -27,7 +27,7 @@ from ..numeric.formulas.graph import NAN, ONE, ZERO, Node, constant, either, sub
 from ..numeric.formulas.probability import FIELDS, Probability
 from ..numeric.special import log_ndtr, normal_quantile, student_quantile
 from ..symbolic.precise.functions import NormalCDF, NormalQuantile, Root, StudentQuantile
-from ..symbolic.symbols import U, V
+from ..symbolic.symbols import U, V, X
 from .functions import Unsupported, apply_function, gamma_sign, log_bessel, lower_integral, lower_root
 from .rewriting import (
     LEVELS,
@@ -222,6 +222,8 @@ class Lowering:
             return self._pieces(expr, self.log)
         if isinstance(expr, sp.besseli | sp.besselk):
             return log_bessel(self, expr)
+        if self._is_mixture(expr):
+            return reduce(logaddexp, map(self.log, expr.as_ordered_terms()))
         plain = log(abs(self.value(expr)))
         if isinstance(expr, Expm1):
             return self._best(plain, lambda: iter([self._log_expm1(expr.args[0])]), self._floor)
@@ -231,6 +233,15 @@ class Lowering:
             test, first, second = expr.args
             return either(self.value(test) < 0, self.log(first), self.log(second))
         return self._best(plain, lambda: iter([self._near_one(expr)]), self._floor)
+
+    def _is_mixture(self, expr: sp.Expr) -> bool:
+        """Whether it is a sum of positive terms that each decay in their own way, and may all underflow."""
+        if not expr.is_Add or self._floor < 1:
+            return False
+        factors = [
+            {f for f in sp.Mul.make_args(term) if isinstance(f, sp.exp) and f.has(X)} for term in expr.args
+        ]
+        return all(factors) and not set.intersection(*factors) and all(self.sign(t) > 0 for t in expr.args)
 
     def _near_one(self, expr: sp.Expr) -> Node:
         return log_near_one(self.value(expr), self.value(prepare(expr - 1)))

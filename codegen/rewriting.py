@@ -218,6 +218,21 @@ def divided_through(expr: sp.Expr) -> sp.Expr:
     return expr.replace(lambda part: part.is_Mul, rewrite)
 
 
+def multiplied_in(expr: sp.Expr) -> sp.Expr:
+    """exp(a) (p + q exp(b - a)) as p exp(a) + q exp(b), since a mixture's a and b may be far apart."""
+    factors = set(sp.Mul.make_args(expr))
+    outer = {factor for factor in factors if isinstance(factor, sp.exp) and factor.has(X)}
+
+    def exponents(powers: set[sp.Expr]) -> set[sp.Expr]:
+        return {term for power in powers for term in sp.Add.make_args(power.args[0])}
+
+    for total in sp.Mul.make_args(expr):
+        if total.is_Add and exponents(total.atoms(sp.exp)) & {-term for term in exponents(outer)}:
+            terms = (sp.powsimp(sp.Mul(term, *outer), combine="exp") for term in total.args)
+            return sp.Mul(*(factors - outer - {total}), sp.Add(*terms))
+    return expr
+
+
 def mirrored(expr: sp.Expr, level: Level) -> sp.Expr:
     """`expr` in p for the lower half and in 1 - p for the upper, with trigonometric shifts resolved."""
 

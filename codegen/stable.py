@@ -20,7 +20,17 @@ from .changes import fall_from_one
 from .functions import Unsupported
 from .lowering import Lowering
 from .polishing import polished
-from .rewriting import LEVELS, Either, Erfcx, divided_through, mirrored, pivoted, prepare, rationalised
+from .rewriting import (
+    LEVELS,
+    Either,
+    Erfcx,
+    divided_through,
+    mirrored,
+    multiplied_in,
+    pivoted,
+    prepare,
+    rationalised,
+)
 from .trial import Trial
 
 _WORTH_A_FALL = 300  # on the scale of `Trial.loss`
@@ -154,7 +164,7 @@ def _complements(expr: sp.Expr) -> list[sp.Expr]:
 
 def _forms(expr: sp.Expr) -> list[sp.Expr]:
     base = prepare(expr)
-    forms = [base, divided_through(base)]
+    forms = [base, divided_through(base), multiplied_in(base)]
     if base.has(sp.erfc):
         scaled = base.replace(
             sp.erfc, lambda z: Erfcx(z) * sp.exp(-(z**2)) if z.is_nonnegative else sp.erfc(z)

@@ -12,7 +12,7 @@ from ..search.folding import Params
 from ..search.likelihood import Expansion
 from ..search.newton import Optimum, invert_information, maximize
 from ..search.peaks import best_of
-from ..search.spikes import has_spike
+from ..search.spikes import is_degenerate
 from ..search.starts import copula_start
 from ..search.thresholds import margin_axes
 from .curve import AlongCurve, Curve, has_singular_part
@@ -30,8 +30,8 @@ def maximum_likelihood(problem: Problem) -> Solution:
     axes = joint_axes(problem, start)
     if curve := held_curve(problem, start):
         return _along(curve, problem, axes, start)
-    is_spike = partial(has_spike, problem.columns) if problem.model.names else None
-    optimum = best_of(problem.likelihood.to_climb(list(axes)), axes, [start, *rivals], is_spike)
+    is_no_estimate = partial(is_degenerate, problem.columns) if problem.model.names else None
+    optimum = best_of(problem.likelihood.to_climb(list(axes)), axes, [start, *rivals], is_no_estimate)
     observed = problem.likelihood.expand(optimum.params, optimum.names)
     if not problem.expected:
         return _solution(problem, optimum, observed, observed)

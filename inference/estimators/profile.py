@@ -19,6 +19,7 @@ from ..search.folding import Objective, Params, of_rows
 from ..search.kernels import quietly
 from ..search.likelihood import Expansion
 from ..search.newton import Kinked, Optimum, maximize
+from ..search.spikes import is_degenerate
 from .estimates import Estimates, Obstacle
 from .joint_fit import held_curve, joint_axes
 from .problem import Problem
@@ -66,9 +67,11 @@ def _around_all_peaks(estimates: Estimates, rows: Indices, roots: Array, adjuste
     exists = np.isfinite(list(table.values())).all(0)
     owners = exists.nonzero()[1]
     profile, highest = _Profile(estimates, rows[owners], of_rows(table, exists)), np.full(len(rows), -np.inf)
-    np.maximum.at(highest, owners, profile.heights)
+    # The estimates come first. A rival counts only if it leads to a peak.
+    heights = np.where(profile.is_peak | (np.arange(len(owners)) < len(rows)), profile.heights, -np.inf)
+    np.maximum.at(highest, owners, heights)
     # Around a lower peak, only what is left of the allowed fall remains.
-    left = roots**2 - 2 * (highest[owners] - profile.heights)
+    left = roots**2 - 2 * (highest[owners] - heights)
     ends, starts = np.nonzero(left >= 0)
     signs = np.sign(roots[ends, 0])
     found = profile.limits(starts, signs * np.sqrt(left[ends, starts]), adjusted)
@@ -106,7 +109,11 @@ class _Profile:
         top = maximize(self._loglik, self._axes, start)
         self._reliability_terms = estimates.varied_target._rough_terms_near(of_rows(top.params, slice(1)))
         self._top = self._point(top, np.arange(len(samples)))
-        self.heights = self._top.expansion.value
+        self.heights, self.is_peak = self._top.expansion.value, top.converged
+        if estimates.model.names and estimates.solution.rivals:
+            self.is_peak = top.converged & ~is_degenerate(
+                self._problem.columns, top.params, np.arange(len(samples))
+            )
 
     def limits(self, peaks: Indices, roots: Array, adjusted: bool) -> Array:
         """Newton's method on r, which is nearly linear in logit R, kept inside a bracket of the limit."""

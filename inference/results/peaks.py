@@ -9,6 +9,7 @@ from ..data.sample import ROLES
 from ..estimators.estimates import Estimates
 from ..estimators.methods import estimate
 from ..estimators.problem import Problem
+from ..search.folding import Params
 from ..search.kernels import quietly
 from ..search.spikes import is_unbounded
 from .formats import number, probability
@@ -19,27 +20,34 @@ _DIFFERENT = 0.25  # in standard errors of logit R, or of a parameter
 
 def on_peaks(estimates: Estimates) -> Iterator[str]:
     """The notes for a fit of one sample that has an estimate."""
-    if estimates.model.names:
-        columns = Problem(estimates.model, estimates.sample, fixed=estimates.known).columns
-        for role, column in zip(ROLES, columns, strict=True):
-            with quietly():
-                has_no_maximum = is_unbounded(column, estimates.params)
-            if has_no_maximum:
-                yield (
-                    f"The likelihood of the {role}'s margin is unbounded: it rises without bound as part of "
-                    "the law closes in on a single value. The estimate is the best interior maximum."
-                )
-    if rivals := [rival for rival in _rival_fits(estimates) if _matters(rival, estimates)]:
+    unbounded = _unbounded_margins(estimates)
+    for role in unbounded:
+        yield (
+            f"The likelihood of the {role}'s margin is unbounded: it rises without bound as part of "
+            "the law closes in on a single value. The estimate is the best interior maximum."
+        )
+    starts = [start for start in estimates.solution.rivals if np.isfinite(list(start.values())).all()]
+    refits = [_refit(estimates, start) for start in starts]
+    if not unbounded and any(refit.failed[0] for refit in refits):
+        yield (
+            "The likelihood rises higher towards an edge of the family, where the search found no maximum. "
+            "The estimate is the best interior maximum; another family may suit the data better."
+        )
+    if rivals := [refit for refit in refits if _matters(refit, estimates)]:
         yield _on_rival(max(rivals, key=lambda rival: abs(rival.logit[0] - estimates.logit[0])), estimates)
 
 
-def _rival_fits(estimates: Estimates) -> Iterator[Estimates]:
-    for start in estimates.solution.rivals:
-        if np.isfinite(list(start.values())).all():
-            rival = estimate(
-                estimates.model, estimates.sample, estimates.method, start=start, fixed=estimates.known
-            )
-            yield replace(rival, of=estimates.of)
+def _unbounded_margins(estimates: Estimates) -> list[str]:
+    if not estimates.model.names:
+        return []
+    columns = Problem(estimates.model, estimates.sample, fixed=estimates.known).columns
+    with quietly():
+        return [role for role, c in zip(ROLES, columns, strict=True) if is_unbounded(c, estimates.params)]
+
+
+def _refit(estimates: Estimates, start: Params) -> Estimates:
+    found = estimate(estimates.model, estimates.sample, estimates.method, start=start, fixed=estimates.known)
+    return replace(found, of=estimates.of)
 
 
 def _matters(rival: Estimates, best: Estimates) -> bool:

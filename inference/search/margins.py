@@ -10,7 +10,7 @@ from .columns import Column, free_domains, likelihood_of
 from .folding import Params
 from .newton import Optimum, maximize
 from .peaks import best_of, highest_peak
-from .spikes import has_spike
+from .spikes import is_degenerate, touches_the_data
 from .starts import margin_starts
 from .thresholds import margin_axes, past_the_spacing, thresholds_of
 from .units import unit_rule
@@ -49,7 +49,10 @@ def _fit_together(columns: Sequence[Column], start: Params | None) -> Optimum:
 
 def _search(columns: Sequence[Column], start: Params | None = None) -> Optimum:
     domains, count = free_domains(columns), len(columns[0].readings.values)
-    objective, is_spike = likelihood_of(columns).to_climb(list(domains)), partial(has_spike, columns)
+    objective, is_no_estimate = (
+        likelihood_of(columns).to_climb(list(domains)),
+        partial(is_degenerate, columns),
+    )
     starts = partial(margin_starts, columns)
     # Only an axis with a closed end needs the size of its parameter.
     are_open = all(domain.low_open and domain.high_open for domain in domains.values())
@@ -60,7 +63,10 @@ def _search(columns: Sequence[Column], start: Params | None = None) -> Optimum:
     optimum = maximize(objective, axes, start) if start else None
     if not start and any(column.stride(_THINNED) > 1 for column in columns):
         sketch = _search([column.thinned(_THINNED) for column in columns])
-        refined = best_of(objective, axes, [sketch.params, *sketch.rivals], is_spike)
+        refined = best_of(objective, axes, [sketch.params, *sketch.rivals], is_no_estimate)
         optimum = refined if refined.converged.all() else None
-    optimum = optimum or highest_peak(objective, axes, starts, count, is_spike)
+    optimum = optimum or highest_peak(objective, axes, starts, count, is_no_estimate)
+    optimum = replace(
+        optimum, converged=optimum.converged & ~touches_the_data(columns, optimum.params, np.arange(count))
+    )
     return past_the_spacing(objective, columns, domains, optimum)

@@ -24,6 +24,7 @@ Degeneracy: TypeAlias = Callable[[Params, Indices], Flags]
 _PILOTS = 16  # samples of a batch that show whether its likelihoods have several peaks
 _MOST_FIRST_STARTS, _MORE_STARTS = 32, 4
 _SAME_HEIGHT = 2e-3
+_UNCONVERGED_PENALTY = 10.0  # a peak further below a climb that found none is no estimate
 _PATIENCE = 10  # reviews within which a climb must be able to catch up, at its present pace
 _RIVAL_DEPTH, _MOST_RIVALS = 4.0, 2  # in log-likelihood; a lower peak is outside a 99.5% interval
 
@@ -76,6 +77,7 @@ class _Climbs:
         self._samples = samples
         self._optima: list[Optimum] = []
         self._owners: Indices = np.empty(0, np.intp)
+        self._is_sound: Flags = np.empty(0, bool)
 
     def add(self, starts: Params, rows: Indices) -> None:
         """Climbs from all the `starts` (count, b) of the samples `rows` in one batch."""
@@ -91,52 +93,46 @@ class _Climbs:
         objective: Objective = Kinked(of_owners) if isinstance(self._objective, Kinked) else of_owners
         axes = {name: axis.of_rows(owners) for name, axis in self._axes.items()}
         review = partial(self._is_in_vain, owners) if len(is_wanted) > 1 else None
-        self._optima.append(maximize(objective, axes, of_rows(starts, is_wanted), review=review))
+        found = maximize(objective, axes, of_rows(starts, is_wanted), review=review)
+        self._optima.append(found)
         self._owners = np.append(self._owners, owners)
+        self._is_sound = np.append(self._is_sound, self._are_sound(found.params, found.value, owners))
+
+    def _are_sound(self, params: Params, value: Array, owners: Indices) -> Flags:
+        is_sound = np.isfinite(value)
+        return is_sound & ~self._is_degenerate(params, owners) if self._is_degenerate else is_sound
 
     def _is_in_vain(self, owners: Indices, params: Params, value: Array, gain: Array) -> Flags:
         """Whether a climb is degenerate, or too slow ever to come near the best of its sample."""
-        best, is_degenerate = np.full(self._samples, -np.inf), np.zeros(len(owners), bool)
-        np.maximum.at(best, owners, value)
-        if self._is_degenerate:
-            # The climbs of a sample that are all level have nothing to fear from one another.
-            tested = np.isin(owners, owners[value < best[owners] - _RIVAL_DEPTH])
-            is_degenerate[tested] = self._is_degenerate(of_rows(params, tested), owners[tested])
-            best[:] = -np.inf
-            np.maximum.at(best, owners[~is_degenerate], value[~is_degenerate])
+        best, is_sound = np.full(self._samples, -np.inf), self._are_sound(params, value, owners)
+        np.maximum.at(best, owners[is_sound], value[is_sound])
         is_slow = value + _PATIENCE * gain < best[owners] - _RIVAL_DEPTH
-        return (is_degenerate & (best[owners] > -np.inf)) | is_slow
+        return is_slow | (~is_sound & (best[owners] > -np.inf))
 
     def agree(self) -> Flags:
-        """For each sample, whether all its climbs converged, and at one height."""
+        """For each sample, whether all its climbs ended on sound maxima of one height."""
         found = Optimum.joined(self._optima)
         lowest, highest = np.full(self._samples, np.inf), np.full(self._samples, -np.inf)
-        np.minimum.at(lowest, self._owners, np.where(found.converged, found.value, -np.inf))
+        np.minimum.at(lowest, self._owners, np.where(found.converged & self._is_sound, found.value, -np.inf))
         np.maximum.at(highest, self._owners, found.value)
         return highest - lowest < _SAME_HEIGHT
 
     def highest(self) -> Optimum:
-        """Each sample's highest peak, with the next ones as its rivals."""
-        found, owners = Optimum.joined(self._optima), self._owners
-        is_sound = np.isfinite(found.value)
-        if self._is_degenerate and (tested := is_sound & ~self.agree()[owners]).any():
-            is_sound[tested] = ~self._is_degenerate(found[tested].params, owners[tested])
+        """Each sample's highest peak. Its rivals are the next peaks, and any higher point that is no peak."""
+        found, owners, is_sound = Optimum.joined(self._optima), self._owners, self._is_sound
         # An earlier start keeps its place against a gain that is only rounding.
         turn = np.argsort(np.argsort(owners, kind="stable"))
-        merit = found.value - 1e-7 * turn - _SAME_HEIGHT * ~found.converged
+        merit = found.value - 1e-7 * turn - _UNCONVERGED_PENALTY * ~found.converged
         order = np.lexsort((-merit, ~is_sound, owners))
-        found, owners, is_sound = found[order], owners[order], is_sound[order]
-        firsts = np.searchsorted(owners, np.arange(self._samples))
-        top, height, rivals = found[firsts], found.value[firsts], []
-        is_near = is_sound & found.converged & (found.value > height[owners] - _RIVAL_DEPTH)
-        for _ in range(_MOST_RIVALS):
-            lower = np.flatnonzero(is_near & (found.value < height[owners] - _SAME_HEIGHT))
-            if not len(lower):
-                break
-            rows, places = np.unique(owners[lower], return_index=True)
-            rivals.append({name: np.full(self._samples, np.nan) for name in found.params})
-            for name, values in found.params.items():
-                rivals[-1][name][rows] = values[lower[places]]
-            height = np.full(self._samples, -np.inf)
-            height[rows] = found.value[lower[places]]
+        top = found[order[np.searchsorted(owners[order], np.arange(self._samples))]]
+        excess = found.value - top.value[owners]
+        is_left = is_sound & (np.abs(excess) > _SAME_HEIGHT) & (excess > -_RIVAL_DEPTH * found.converged)
+        rivals: list[Params] = []
+        while is_left.any() and len(rivals) < _MOST_RIVALS:
+            ranked = np.flatnonzero(is_left)[np.argsort(-excess[is_left], kind="stable")]
+            rows, firsts = np.unique(owners[ranked], return_index=True)
+            chosen = np.full(self._samples, -1)
+            chosen[rows] = ranked[firsts]
+            rivals.append({name: np.append(values, np.nan)[chosen] for name, values in found.params.items()})
+            is_left &= excess < excess[chosen][owners] - _SAME_HEIGHT
         return replace(top, rivals=tuple(rivals))

@@ -38,7 +38,7 @@ def margin_starts(columns: Sequence[Column], rows: Indices, count: int) -> Param
         probes = {n: np.hstack([p[rows] for c, p in measured if n in c.free]) for n in domains}
         table = np.array([_proposals(domains[n], probes[n], *design[i]) for i, n in enumerate(domains)])
         params = dict(zip(domains, table, strict=True))
-        merit = np.sum([c.plain_logpdf(params, p[rows]).sum(-1) for c, p in measured], axis=0)
+        merit = np.sum([column.rough_loglik(params, rows, _PROBES) for column, _ in measured], axis=0)
         return table, np.where(np.isnan(merit), -np.inf, merit)
 
     if count == 1 and len(rows) > _SCREENED_ROWS:

@@ -67,9 +67,7 @@ def _find_rule(columns: Sequence[Column]) -> UnitRule | None:
     trials = dict(zip(domains, values, strict=True))
 
     def of_logarithm(params: Params, factor: Array | float = 1.0) -> Array:
-        return np.concatenate([c.plain_logpdf(params, factor * _POINTS) for c in columns], -1) + np.log(
-            factor
-        )
+        return np.concatenate([c.plain_log(params, factor * _POINTS) for c in columns], -1) + np.log(factor)
 
     def moved(step: float) -> Array:
         return np.array([of_logarithm(trials | {name: trials[name] + step}) for name in domains])
