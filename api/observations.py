@@ -43,7 +43,8 @@ def sample_of(x: Any, y: Any, k: int | None = None, **how: Any) -> Sample:
         if limits and how.get(f"upper_{name}") is not None:
             raise ValueError(f"{name} holds limits of its own, and takes no upper_{name}")
         columns.append(limits[0] if limits else given)
-        how |= {f"upper_{name}": limits[1]} if limits else {}
+        if limits:
+            how[f"upper_{name}"] = limits[1]
     return checked_sample(*columns, **how)
 
 

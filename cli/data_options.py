@@ -1,5 +1,6 @@
 """The argument and options of every command that reads strengths and stresses from files."""
 
+import re
 from functools import wraps
 from typing import Any
 
@@ -28,13 +29,24 @@ def _decimal(_: click.Context, __: click.Parameter, text: str | None) -> str | N
     return text and marks[text.lower()]
 
 
+def _rows(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> set[int]:
+    numbers: set[int] = set()
+    for part in (part for text in texts for part in text.split(",")):
+        found = re.fullmatch(r"([1-9][0-9]{0,7})(?:-([1-9][0-9]{0,7}))?", part.strip())
+        if not found or int(found[2] or found[1]) < int(found[1]):
+            raise click.BadParameter("give numbers of rows, such as 14 or 3,14-16")
+        numbers.update(range(int(found[1]), int(found[2] or found[1]) + 1))
+    return numbers
+
+
+_ROWS = {"multiple": True, "callback": _rows, "metavar": "ROWS"}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "columns": {
         "nargs": 2,
         "metavar": "X Y",
         "help": "Strength and stress, by name or by number from 1, or their labels; X1,X2,… for systems.",
     },
-    "censored_x": {"metavar": "COLUMN", "help": "1 where the strength is right-censored."},
+    "censored_x": {"metavar": "COLUMN", "help": "1 where the strength is right-censored, or none."},
     "censored_y": {"metavar": "COLUMN", "help": "1 where the stress is right-censored."},
     "event_x": {"metavar": "COLUMN", "help": "1 where the strength is observed, 0 where censored."},
     "event_y": {"metavar": "COLUMN", "help": "1 where the stress is observed, 0 where censored."},
@@ -46,7 +58,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "by": {"metavar": "COLUMN", "help": "With one row a measurement: says strength or stress."},
     "value": {"metavar": "COLUMN", "help": "With one row a measurement: holds the measurements."},
     "specimen": {"metavar": "COLUMN", "help": "With one row a measurement: pairs the rows."},
-    "ignore_units": {"is_flag": True, "help": "Go on although the headers name different units."},
+    "ignore_units": {"is_flag": True, "help": "Go on although the units or the quantities seem to differ."},
+    "keep_rows": _ROWS | {"help": "These rows are data, such as 14 or 3,14-16."},
+    "skip_rows": _ROWS | {"help": "Leave these rows out."},
+    "no_guess": {"is_flag": True, "help": "Drop, censor, weight and unpair nothing unasked."},
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook, by name or number."},
     "header": {"type": click.IntRange(0), "metavar": "ROW", "help": "The row of the names; 0 for none."},
     "delimiter": {"callback": _delimiter, "help": "comma, semicolon, tab, blank or any character."},
@@ -63,6 +78,7 @@ def data_options(command: Command) -> Command:
         if holds_fit(data):
             raise ValueError(f"{data} is JSON and not a table; a saved fit goes to eval and plot")
         how = {name: rest.pop(name) for name in _OPTIONS}
+        how["guess"] = not how.pop("no_guess")
         return command(
             pairs=read_pairs(
                 [data, stresses] if stresses else data, paired=paired, system=rest["system"], **how

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from ..inference.results.comparison import SHOWN, Comparison
 from ..inference.results.goodness import REPLICATES
@@ -18,7 +19,11 @@ from .options import OutputFile, progress
 @click.command("fit")
 @comparison_options
 @click.option(
-    "--top", type=click.IntRange(1), default=SHOWN, show_default=True, help="How many of them to print."
+    "--top",
+    type=click.IntRange(1),
+    default=SHOWN,
+    show_default=True,
+    help="List this many of the best models.",
 )
 @click.option(
     "--level",
@@ -39,6 +44,7 @@ from .options import OutputFile, progress
     help="Simulated samples for those two.",
 )
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Their random seed.")
+@click.option("--details", is_flag=True, help="Also print the sample, the candidates and all estimates.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with null where there is no number.")
 @click.option("--html", type=OutputFile(), help="Also write one page with tables and plots.")
 @click.option("--save", type=OutputFile(), help="Also write the best fit as JSON, for eval, plot and Python.")
@@ -51,6 +57,7 @@ def command(
     goodness: bool,
     replicates: int,
     seed: int,
+    details: bool,
     as_json: bool,
     html: Path | None,
     save: Path | None,
@@ -66,7 +73,8 @@ def command(
       symcopula fit tests.csv --columns capacity load --html report.html
       symcopula fit patil --copula gumbel_exponential --strength exponential --stress exponential --gof
     """
-    given = click.get_current_context().params
+    context = click.get_current_context()
+    given = context.params
     sources = [Path(name) for name in (given["data"], given["stresses"]) if name and Path(name).exists()]
     for path in filter(None, (html, save)):
         if path.exists() and any(map(path.samefile, sources)):
@@ -84,6 +92,15 @@ def command(
     if save:
         comparison.best.save(save)
     if html:
+        title = " and ".join(path.name for path in sources) or pairs.source
         with progress("Drawing"):
-            write_atomically(html, html_report(results, top))
-    click.echo(json.dumps(results.to_dict(), indent=2, allow_nan=False) if as_json else results.text(top))
+            write_atomically(html, html_report(results, top, title))
+    if as_json:
+        click.echo(json.dumps(results.to_dict(), indent=2, allow_nan=False))
+    elif details:
+        click.echo(results.details(top))
+    else:
+        lists_models = context.get_parameter_source("top") is not ParameterSource.DEFAULT
+        named = [*given["copula"], *given["strength"], *given["stress"]]
+        named += [f"shock_{margin}" for margin in given["shock"]]
+        click.echo(results.summary(top if lists_models else 0, named))

@@ -19,19 +19,18 @@ _CAPTIONS = {
 }
 
 
-def html_report(results: FitResults, shown: int) -> str:
-    """The answer, the best fit and its plots, then the data and the `shown` best candidates."""
-    best, title = results.comparison.best, f"Stress and strength in {results.pairs.source}"
-    answer, *details = results.sections(shown)
+def html_report(results: FitResults, shown: int, title: str) -> str:
+    """What was read and the answer, the best fit and its plots, then the `shown` best candidates."""
+    best = results.comparison.best
     return page(
         title,
         f"<h1>{escape(title)}</h1>",
-        _tables([answer]),
+        _tables(results.opening()),
         "<h2>The best fit</h2>",
         _tables(results.best()),
         _figures(results) if best.converged else "<p>There is no estimate, and so nothing to plot.</p>",
-        "<h2>The data and the candidates</h2>",
-        _tables(details),
+        "<h2>The sample and the candidates</h2>",
+        _tables(results.candidates(shown)),
     )
 
 

@@ -2,14 +2,35 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .names import by_role, names_counts, role_of, words
-from .table import Table
+import numpy as np
+from numpy.typing import NDArray
 
-NO_COUNTS = "none"
+from .doubts import Doubt, list_rows, quoted
+from .names import (
+    MECHANICAL,
+    by_role,
+    clarity,
+    head_word,
+    kind_of,
+    names_counts,
+    role_of,
+    standard_unit,
+    words,
+)
+from .outcomes import FAILED, RUN_OUT, qualify, say_stopped
+from .rows import SAMPLE
+from .table import Table
+from .variable import Variable
+
+NONE = "none"  # in place of a column of counts or flags
+CHOOSE = "--columns STRENGTH STRESS"
+_FAR = 10
 _MAY_COUNT = (["n"], ["number"], ["weight"], ["quantity"], ["qty"], ["removed"], ["withdrawn"])
+_MAY_FLAG = re.compile(rf"(?<![a-z])(cens|event)|status|surviv|{RUN_OUT.pattern}|{FAILED.pattern}", re.I)
 
 
 @dataclass(frozen=True)
@@ -23,6 +44,7 @@ class Wanted:
     by: str | None = None
     value: str | None = None
     specimen: str | None = None
+    guess: bool = True
 
 
 class Columns:
@@ -30,106 +52,172 @@ class Columns:
 
     def __init__(self, table: Table, wanted: Wanted, notes: list[str], sides: Sequence[int] = (0, 1)) -> None:
         self.table, self.wanted, self.notes = table, wanted, notes
+        flags = {side: name for side in sides if (name := wanted.flags[side][0])}
         self.flags = {
-            side: (table.find(name), wanted.flags[side][1])
-            for side in sides
-            if (name := wanted.flags[side][0])
+            side: (table.find(name), wanted.flags[side][1]) for side, name in flags.items() if name != NONE
         }
-        everything = range(table.layout.width)
-        run_outs = [column for column in everything if table.has_run_outs(column)]
-        # The one column of run-outs is the strength's, unless the user has given it to the stress.
-        self._run_outs = run_outs if len(run_outs) == 1 and 0 in sides and not self.flags else []
-        if self._run_outs:
-            self.flags[0] = run_outs[0], 1
-        counts = [wanted.counts[min(side, len(wanted.counts) - 1)] for side in sides if wanted.counts]
-        if counts:
-            self.counts = list(dict.fromkeys(table.find(name) for name in counts if name != NO_COUNTS))
+        self._looks_for_flags = wanted.guess and not flags
+        everything, numeric = range(table.layout.width), table.layout.numeric
+        given = [c for name in (*(wanted.columns or ()), wanted.value or "") for c in table.matching(name)]
+        if wanted.counts:
+            counts = [wanted.counts[min(side, len(wanted.counts) - 1)] for side in sides]
+            self.counts = list(dict.fromkeys(table.find(name) for name in counts if name != NONE))
         else:
-            self.counts = [c for c in everything if names_counts(table.name(c)) and c in table.layout.numeric]
-            # A frequency may be one of loading.
-            self.counts = [c for c in self.counts if table.is_whole(c) or "freq" not in table.name(c).lower()]
+            named = [c for c in numeric if names_counts(table.name(c)) and not table.units(c)]
+            self.counts = [c for c in named if table.is_whole(c) or not self._is_frequency(c)]
+            if len(self.counts) != 2:  # else each variable may have its own
+                self.counts = [column for column in self.counts if column not in given]
         taken = [*(column for column, _ in self.flags.values()), *self.counts]
         self.free = [column for column in everything if column not in taken]
         self.labels = [column for column in self.free if table.identifies(column)]
-        measured = [c for c in self.free if c in table.layout.numeric and c not in self.labels]
-        self.measured = [column for column in measured if not table.holds_flags(column)]
-        classes = [column for column in self.labels if column in table.layout.numeric]
+        rest = [column for column in self.free if column not in self.labels]
+        self.measured = [column for column in rest if column in numeric and not table.holds_flags(column)]
+        # Beside plain numbers, cells such as `12 mm` or `28 days` describe the specimen.
+        self.measured = self.measured or [column for column in rest if column in table.layout.cell_units]
+        classes = [column for column in self.labels if column in numeric]
         if not self.measured and len(classes) == 1 and len(self.counts) == 2:
             self.labels, self.measured = [c for c in self.labels if c not in classes], classes
         if len(self.measured) == 2 and not self.named():
             # Rising whole numbers under a name that says nothing, beside values with decimals, are labels.
             for column, other in (self.measured, self.measured[::-1]):
                 is_plain = table.layout.headers and role_of(table.full_name(column)) is None
-                if (
-                    is_plain
-                    and len(table.layout.body) > 3
-                    and table.is_in_order(column)
-                    and not table.is_whole(other)
-                ):
+                is_rising = len(table.layout.body) > 3 and table.is_in_order(column)
+                if is_plain and is_rising and not table.is_whole(other):
                     self.labels, self.measured = [*self.labels, column], [other]
+        self._uncounted = [] if wanted.counts else [c for c in self.counts if not self._may_weight(c)]
+        self.counts = [column for column in self.counts if column not in self._uncounted]
+
+    def _is_frequency(self, column: int) -> bool:
+        return "freq" in self.table.name(column).lower()
+
+    def _is_tallied(self, counts: int) -> bool:
+        """Whether the values are listed in order or on a grid, as in a table of counts, and counts vary."""
+        table, values = self.table, [column for column in self.measured if column != counts]
+        cells = [table.labels(column, SAMPLE) for column in values]
+        is_grid = len(cells) > 1 and all(2 * len(set(c)) <= len(c) for c in cells)
+        return (is_grid or any(map(table.is_sorted, values))) and len(set(table.labels(counts))) > 1
+
+    def _look_like_counts(self, column: int) -> bool:
+        """Whether the table is laid out as a tally, or else many of its rows occurred just once."""
+        cells = self.table.labels(column, SAMPLE)
+        return self._is_tallied(column) or 3 * cells.count("1") >= len(cells)
+
+    def _may_weight(self, column: int) -> bool:
+        """A frequency may be one of loading, so its name is not enough."""
+        return self.wanted.guess and (not self._is_frequency(column) or self._look_like_counts(column))
+
+    def doubt(self, sentence: str) -> None:
+        """Notes a guess about the columns; with guessing turned off, refuses it."""
+        if not self.wanted.guess:
+            raise ValueError(f"nothing may be guessed, and this would be a guess: {sentence}")
+        self.notes.append(Doubt(sentence))
 
     def named(self) -> tuple[int, int] | None:
         """The two that are named for their roles."""
+        numeric = {*self.table.layout.numeric, *self.table.layout.cell_units}
         for among in (self.measured, [c for c in self.free if c not in self.labels]):
             for titles in (self.table.name, self.table.full_name):
                 found = by_role({column: titles(column) for column in among})
-                if found and not set(found).isdisjoint(self.table.layout.numeric):
+                if found and not numeric.isdisjoint(found):
                     return found
         return None
 
     def likely(self) -> tuple[int, int]:
         """Those named for their roles, or else the only two that hold measurements."""
         table, measured = self.table, self.measured
-        if named := self.named():
-            return named
         if len(self.free) == 2 and not self.labels and not any(map(table.holds_flags, self.free)):
             measured = self.free  # so that text among the numbers is reported as such
-        if len(measured) == 2:
-            first, second = (role_of(table.full_name(column)) for column in measured)
-            if first == second is not None:
-                kind = ("strength", "stress")[second]
-                self.notes.append(
-                    f"Both names sound like a {kind}, so the first was taken as the strength; "
-                    "if that is wrong, give --columns."
-                )
-            return (
-                (measured[1], measured[0])
-                if (first == 1 or second == 0) and first != second
-                else (measured[0], measured[1])
+        named = self.named()
+        if not named and len(measured) != 2:
+            raise ValueError(self.why_not(2, CHOOSE))
+        chosen = self._of_one_kind(named) if named else self._in_order(*measured)
+        self._doubt_those_passed_over(chosen, CHOOSE)
+        return chosen
+
+    def _of_one_kind(self, named: tuple[int, int]) -> tuple[int, int]:
+        """`named`, unless a weak word made a partner of `Service years` where there is a likelier one."""
+        names = {column: self.table.name(column) for column in self.measured}
+        fitting = [c for c, name in names.items() if kind_of(name, self.table.units(c)) in (None, MECHANICAL)]
+        clear = [c for c in named if c in fitting and clarity(names[c]) > 1]
+        if len(clear) != 1 or set(named) <= set(fitting) or len(fitting) < 2 or not set(named) <= set(names):
+            return named
+        if len(fitting) > 2:
+            raise ValueError(self.why_not(2, CHOOSE))
+        return self._in_order(*fitting)
+
+    def _in_order(self, first: int, second: int) -> tuple[int, int]:
+        """Two columns whose names do not give both roles. A strength is usually the greater."""
+        table = self.table
+        roles = [role_of(table.full_name(column)) for column in (first, second)]
+        is_swapped = roles[0] != roles[1] and (roles[0] == 1 or roles[1] == 0)
+        strength, stress = (second, first) if is_swapped else (first, second)
+        is_contradicted = table.median(strength) < table.median(stress)
+        # `Load` alone is a stress, but a `buckling load` need not be.
+        is_open = role_of(table.full_name(stress)) is not None and clarity(table.name(stress)) < 3
+        if is_contradicted and (is_open or roles[0] == roles[1] is not None):
+            strength, stress = stress, strength
+        if roles.count(None) == 1 and 0 < _FAR * table.median(stress) < table.median(strength):
+            self.doubt(
+                f"{table.name(strength)!r} is over {_FAR} times {table.name(stress)!r}, so they may not be a "
+                f"strength and its stress. Settle it with {CHOOSE}."
             )
-        raise ValueError(f"{self.doubt(2)}: choose with --columns STRENGTH STRESS")
+        if is_contradicted or roles[0] == roles[1] is not None:
+            self.doubt(
+                f"The names and the numbers leave open which is which: {table.name(strength)!r} was taken as "
+                f"the strength and {table.name(stress)!r} as the stress. Settle it with {CHOOSE}."
+            )
+        return strength, stress
 
     def only(self, option: str) -> int:
         """The one column of measurements; among several, the one with a telling name."""
         table, measured = self.table, self.measured
-        telling = [
-            column
-            for column in measured
-            if role_of(table.name(column)) is not None
-            or {"value", "values", "measurement", "result", "reading"} & set(words(table.name(column)))
-        ]
+        telling = [column for column in measured if clarity(table.name(column))]
         if len(measured) != 1 and len(telling) != 1:
-            raise ValueError(f"{self.doubt(1)}: choose with {option}")
+            raise ValueError(self.why_not(1, option))
+        self._doubt_those_passed_over(telling or measured, option)
         return (telling or measured)[0]
 
-    def doubt(self, needed: int) -> str:
-        """Why the columns could not be chosen."""
+    def _doubt_those_passed_over(self, chosen: Sequence[int], option: str) -> None:
+        """Clear names settle a choice, and so does a unit or a last word that only the chosen two share."""
+        table, names = self.table, [self.table.name(column) for column in chosen]
+        units = {standard_unit(unit) for column in chosen for unit in table.units(column)}
+        with_units = [
+            c for c in table.layout.cell_units if c in self.free and not kind_of("", table.units(c))
+        ]
+        rivals = [
+            column
+            for column in sorted({*self.measured, *with_units})
+            if column not in chosen
+            and (not units or units.issuperset(map(standard_unit, table.units(column))))
+        ]
+        if len(units) == 1 and len(chosen) == 2 and all(map(table.units, chosen)):
+            rivals = [c for c in rivals if table.units(c) or clarity(table.name(c)) > 1]
+        heads = [*map(head_word, names)]
+        least = min(map(clarity, names))
+        if least > 1 or (least and heads[1:] == heads[:1]):
+            rivals = [c for c in rivals if clarity(table.name(c)) >= min(least, 2)]
+        if rivals and not (heads == ["strength", "stress"] and least == 3):
+            self.doubt(
+                f"Going by names alone, {' and '.join(map(repr, names))} had the preference over "
+                f"{quoted(map(table.name, rivals))}. Settle it with {option}."
+            )
+
+    def why_not(self, needed: int, option: str) -> str:
+        """Why the columns could not be chosen. The option is named only if there is a choice to make."""
         table = self.table
         if len(self.measured) > needed:
-            return f"the columns {table.listing(self.measured)} all hold numbers"
-        labels = [column for column in self.labels if column in table.layout.numeric]
+            return f"the columns {table.listing(self.measured)} all hold numbers: choose with {option}"
         few = "none" if needed == 1 else "fewer than two"
         found = f"{few} of the columns {table.listing(self.free)} hold measurements"
-        return found + f", since {table.listing(labels)} only identifies the rows" * bool(labels)
+        if labels := [column for column in self.labels if column in table.layout.numeric]:
+            return f"{found}, since {table.listing(labels)} only identifies the rows"
+        return f"{found}: choose with {option}"
 
     def is_tally(self) -> bool:
         """Whether one column of values or classes serves both variables, each with counts of its own."""
         roles = {role_of(self.table.name(column)) for column in self.counts}
-        return (
-            len(self.measured) == 1
-            and len(self.counts) == 2
-            and (roles == {0, 1} or bool(self.wanted.counts))
-        )
+        has_both = len(self.counts) == 2 and (roles == {0, 1} or bool(self.wanted.counts))
+        return len(self.measured) == 1 and has_both
 
     def counts_for(self, column: int, side: int) -> int | None:
         """Of two columns of counts, each goes with the variable before it, unless names say otherwise."""
@@ -142,29 +230,113 @@ class Columns:
             return sorted(counts, key=lambda other: role_of(self.table.name(other)) or 0)[side]
         if column + 1 not in counts:
             raise ValueError(
-                f"the columns {self.table.listing(counts)} may all be counts: choose with --counts"
+                f"the columns {self.table.listing(counts)} may all be counts: choose with --counts COLUMN, "
+                f"or give --counts {NONE}"
             )
         return column + 1
 
-    def remark_on_the_rest(self, used: Sequence[int]) -> None:
-        """Notes the counts that were found, and the unused columns that may hold flags or counts."""
+    def read(self, column: int, side: int, part: Table | None = None) -> Variable:
+        """One variable with its flags and counts, from all rows or a `part` of them."""
+        table = part or self.table
+        flag = self.flags.get(side)
+        if side == 0 and self._looks_for_flags:
+            flag = self._run_outs(table, column)
+        return Variable.read(table, column, flag, self.counts_for(column, side), self.notes)
+
+    def _run_outs(self, table: Table, strength: int) -> tuple[int, int] | None:
+        """The column of run-outs, if it also speaks of failures or of nothing else, or they are greatest."""
+        texts = {c: table.labels(c) for c in self.free if c not in table.layout.numeric}
+        found = [column for column, cells in texts.items() if any(map(RUN_OUT.fullmatch, set(cells)))]
+        if len(found) != 1:
+            return None
+        name, cells, values = (
+            table.name(found[0]),
+            np.array(texts[found[0]], object),
+            table.limits(strength)[0],
+        )
+        is_stopped = say_stopped(cells.tolist())
+        others = set(cells[~is_stopped].tolist()) - {""}
+        are_greatest = not np.any(values[~is_stopped] > np.fmin.reduce(values[is_stopped]))
+        has_failures = any(map(FAILED.search, [name, *others]))
+        if others and not (has_failures or are_greatest):
+            return None
+        note = (
+            f"The run-outs in {name} ({quoted(cells[is_stopped].tolist())}) were taken as censored "
+            f"strengths; if they are exact, give --censored-x {NONE}."
+        )
+        self.notes.append(note if has_failures or (are_greatest and not others) else Doubt(note))
+        return found[0], 1
+
+    def remark_on_the_rest(self, used: Sequence[int], variables: Sequence[Variable]) -> None:
+        """Notes the counts that were found, and the unused columns that may hold flags, remarks or counts."""
         table, rest = self.table, [column for column in self.free if column not in used]
-        if not self.wanted.counts and (counts := [table.name(c) for c in self.counts if c not in used]):
-            self.notes.append(
-                f"Each row was counted as often as {' or '.join(dict.fromkeys(counts))} says; "
-                f"if that is no count, give --counts {NO_COUNTS}."
+        if self._looks_for_flags:
+            self._doubt_flags(rest, variables)
+        if self.wanted.counts or not self.wanted.guess:
+            return
+        if counts := [column for column in self.counts if column not in used]:
+            note = (
+                f"Each row was counted as often as {quoted(map(table.name, counts))} says; "
+                f"if that is no count, give --counts {NONE}."
             )
-        self.notes += [
-            f"The run-outs in {table.name(column)} were taken as censored strengths."
-            for column in self._run_outs
-        ]
-        if not self.flags and (unused := [table.name(c) for c in rest if table.holds_flags(c)]):
-            self.notes.append(
-                f"No flag was taken as censoring. If {' or '.join(unused)} marks censoring, "
-                "give it as --censored-x or -y (1 is censored) or as --event-x or -y (1 is observed)."
+            is_sure = not rest and all(map(self._is_tallied, counts))
+            self.notes.append(note if is_sure else Doubt(note))
+            return
+        unused = [c for c in rest if words(table.name(c)) in _MAY_COUNT and table.is_whole(c)]
+        for column in (*self._uncounted, *(c for c in unused if not table.counts_rows(c))):
+            note = f"Each row was counted once. If {table.name(column)!r} holds counts, give --counts COLUMN."
+            is_alone = set(self.measured) <= {*used, column}
+            is_likely = is_alone and self._look_like_counts(column)
+            self.notes.append(Doubt(note) if is_likely or column in self._uncounted else note)
+
+    def _doubt_flags(self, rest: Sequence[int], variables: Sequence[Variable]) -> None:
+        """The unused flags and remarks beside values that were taken as exact."""
+        table, first = self.table, variables[0]
+        others = [c for c in rest if c not in (*table.layout.numeric, *table.layout.cell_units)]
+        flags = [column for column in rest if table.holds_flags(column) and not table.has_outcomes(column)]
+        if not (others or flags):
+            return
+        rows = np.array([row.number for row in table.layout.body])
+        is_exact = np.isin(rows, np.concatenate([v.rows[v.seen] for v in variables]))
+        is_exact &= ~np.isin(rows, np.concatenate([v.rows[v.seen & ~v.exact] for v in variables]))
+        is_greatest = np.isin(rows, first.rows[first.low == np.fmax.reduce(first.low, initial=-np.inf)])
+        are_pairs = [len(variable.rows) for variable in variables] == [len(rows)] * 2
+        holds = first.low > variables[1].low if are_pairs else np.ones(len(rows), bool)
+        is_likely = False
+        for column in sorted({*others, *flags}):
+            name, texts = table.name(column), np.array(table.labels(column), object)
+            if _parts(texts, holds) and _parts(texts, ~holds):
+                continue  # it is the verdict on each pair
+            # Whatever its words, a mark on just the values that tie for greatest looks like a test's end.
+            is_capped = is_greatest.sum() > 1 and _parts(texts, is_greatest)
+            if column in flags:
+                is_likely |= is_capped or bool(_MAY_FLAG.search(name))
+                continue
+            is_marked = say_stopped(texts.tolist())
+            is_remark = np.mean(texts == "") > 0.5 or bool(re.search("remark|note|comment", name, re.I))
+            if is_remark:
+                is_marked |= qualify(texts.tolist())
+            if is_capped and (is_remark or len(set(texts)) == 2):
+                is_marked |= is_greatest
+            if (is_marked := is_marked & is_exact).any():
+                self.notes.append(
+                    Doubt(
+                        f"{name!r} says {quoted(texts[is_marked])} in {list_rows(rows[is_marked].tolist())}, "
+                        "where the values were taken as exact. If a test was stopped, write >VALUE or give "
+                        f"--censored-x {column + 1}; if not, give --censored-x {NONE}."
+                    )
+                )
+            elif is_remark and 0 < np.mean(texts != "") <= 0.5:
+                self.notes.append(f"No use was made of {name!r}, which says {quoted(texts[texts != ''])}.")
+        if flags:
+            note = (
+                f"No flag was taken as censoring. If {' or '.join(map(table.name, flags))} marks censoring, "
+                "give it as --censored-x or -y (1 is censored) or as --event-x or -y (1 is observed); "
+                f"if not, give --censored-x {NONE}."
             )
-        doubtful = [c for c in rest if words(table.name(c)) in _MAY_COUNT and table.is_whole(c)]
-        if not self.counts and (unused := [table.name(c) for c in doubtful if not table.counts_rows(c)]):
-            self.notes.append(
-                f"Each row was counted once. If {' or '.join(unused)} holds counts, give --counts."
-            )
+            self.notes.append(Doubt(note) if is_likely else note)
+
+
+def _parts(texts: NDArray[np.object_], chosen: NDArray[np.bool_]) -> bool:
+    """Whether the chosen rows, and no others, have one and the same text."""
+    return bool(chosen.any()) and np.array_equal(texts == texts[chosen][0], chosen)

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
+from .doubts import list_rows
 from .names import standard_unit
-from .numbers import Cell, is_missing, is_number, is_text, read_number
+from .numbers import Cell, is_missing, is_number, is_text, read_number, split_unit
 from .rows import BLANKS, SAMPLE, Grid, Row
 from .summaries import without_summaries
 
@@ -22,7 +23,8 @@ _UNIT = re.compile(r"[(\[].*[)\]]")
 class Layout:
     """`headers` are the rows that name the columns, likeliest first; `numeric` the columns of numbers.
 
-    `units` is the row under the names, if it holds nothing else.
+    `units` is the row under the names, if it holds nothing else. `cell_units` has the columns of cells such
+    as `61.7 kN`, which are not among `numeric`, with the unit that was taken off in each row.
     """
 
     headers: list[list[str]]
@@ -31,11 +33,15 @@ class Layout:
     width: int
     notes: list[str]
     units: list[str]
+    cell_units: dict[int, dict[int, str]]
 
 
-def find_layout(grid: Grid, header_row: int | None) -> Layout:
-    """The table in `grid`. `header_row` is the number of its header, 0 for none, or None to detect it."""
-    rows = grid.rows
+def find_layout(grid: Grid, header_row: int | None, keep: Collection[int] = (), guess: bool = True) -> Layout:
+    """The table in `grid`. `header_row` is the number of its header, 0 for none, or None to detect it.
+
+    The rows numbered in `keep` are never taken for summaries, and without `guess` none is.
+    """
+    rows, cell_units = _without_cell_units(grid.rows, grid.delimiter)
     if not rows:
         raise ValueError("the file is empty")
     numeric = _numeric_columns([row for row in rows if row.number > (header_row or 0)][:SAMPLE])
@@ -51,10 +57,13 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     if units and any(row.number < units[0].number for row in headers):
         headers, start = [row for row in headers if row != units[0]], rows.index(units[0]) + 1
     repeated = [row.cells for row in headers]
-    body = [row for row in rows[start:] if not _is_comment(row, numeric) and row.cells not in repeated]
-    body = _without_remarks(without_summaries(_without_remarks(body, numeric), numeric), numeric)
+    body = [row for row in rows[start:] if row.cells not in repeated]
+    body = _without_remarks([r for r in body if r.number in keep or not _is_comment(r, numeric)], numeric)
     if not body or not numeric:
         raise ValueError("the file has no rows of numbers")
+    body, doubts = without_summaries(body, numeric, keep) if guess else (body, [])
+    if not (body := _without_remarks(body, numeric)):
+        raise ValueError("the file has no rows of numbers, apart from statistics")
     labels = {row.number: [_label(cell) for cell in row.cells] for row in headers}
     if grid.delimiter == BLANKS:
         labels = _align_blank_separated(labels, body)
@@ -65,13 +74,53 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     skipped = [row.number for row in rows if row.number not in used]
     notes = [f"Skipped as titles, units, totals or remarks: {list_rows(skipped)}."] if skipped else []
     width = max(*(len(row.cells) for row in body[:SAMPLE]), *map(len, names), 0)
-    return Layout(names, body, numeric, width, notes, [_label(cell) for row in units for cell in row.cells])
+    plain = [column for column in numeric if column not in cell_units]
+    under_names = [_label(cell) for row in units for cell in row.cells]
+    return Layout(names, body, plain, width, [*notes, *doubts], under_names, cell_units)
 
 
-def list_rows(numbers: Sequence[int], most: int = 8) -> str:
-    """Such as `rows 3, 7 and 12 more`."""
-    rest = f" and {len(numbers) - most} more" if len(numbers) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{rest}"
+def _without_cell_units(
+    rows: list[Row], delimiter: str | None
+) -> tuple[list[Row], dict[int, dict[int, str]]]:
+    """Takes the units off the columns in which most numbers have one."""
+    if delimiter == BLANKS and rows:
+        rows = _with_units_joined(rows)
+    balance = Counter[int]()
+    for row in rows[:SAMPLE]:
+        for column, cell in enumerate(row.cells):
+            if is_number(cell):
+                balance[column] -= 1
+            elif split_unit(cell)[1]:
+                balance[column] += 2  # since a title may hold a number too
+    least = max(3, min(len(rows), SAMPLE) // 2)
+    units: dict[int, dict[int, str]] = {column: {} for column, more in balance.items() if more >= least}
+    if not units:
+        return rows, units
+    stripped = []
+    for row in rows:
+        cells = list(row.cells)
+        for column in (column for column in units if column < len(cells)):
+            cells[column], units[column][row.number] = split_unit(cells[column])
+        stripped.append(Row(row.number, tuple(cells)))
+    return stripped, units
+
+
+def _with_units_joined(rows: list[Row]) -> list[Row]:
+    """Joins `61.7` and `kN` again where blanks parted them, unless a header has a name for each."""
+    width = _usual_width(rows)
+    data = [row for row in rows[:SAMPLE] if len(row.cells) == width]
+    if not all(any(is_number(a) and standard_unit(str(b)) for a, b in pairwise(row.cells)) for row in data):
+        return rows
+    joined = []
+    for row in rows:
+        cells: list[Cell] = []
+        for cell in row.cells:
+            if cells and is_number(cells[-1]) and standard_unit(str(cell)):
+                cells[-1] = f"{cells[-1]} {cell}"
+            else:
+                cells.append(cell)
+        joined.append(Row(row.number, tuple(cells)))
+    return joined
 
 
 def _label(cell: Cell) -> str:
@@ -199,5 +248,5 @@ def _align_blank_separated(headers: dict[int, list[str]], body: list[Row]) -> di
             else:
                 names.append(word)
         # R and pandas give the column of row names no name.
-        aligned[number] = [""] * (has_row_names and len(names) == width - 1) + names
+        aligned[number] = ["", *names] if has_row_names and len(names) == width - 1 else names
     return {number: names for number, names in aligned.items() if len(names) == width}

@@ -2,36 +2,44 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
-from .columns import Columns
-from .layout import list_rows
+from .columns import CHOOSE, Columns
+from .doubts import Doubt, list_rows, quoted
 from .names import by_role, names_identifier, role_of, unit_in, words
 from .table import Table
 from .variable import Variable
 
 _MOST_KINDS = 12
+_ORDER = ("first", "second")
 
 
 @dataclass(frozen=True)
 class Kinds:
-    """The `column` that tells the rows apart, and its labels for a strength and for a stress."""
+    """The `column` that tells the rows apart, and its labels for a strength and for a stress.
+
+    If `by_order`, it names the specimens instead, and the labels are "first" and "second".
+    """
 
     column: int
     labels: tuple[str, str]
+    by_order: bool = False
 
 
 def find_kinds(columns: Columns) -> Kinds | None:
     """None if the table is not long."""
     table, wanted = columns.table, columns.wanted
     is_asked = wanted.by or wanted.value or wanted.specimen
-    if not is_asked and (all(map(table.has, wanted.columns)) if wanted.columns else columns.named()):
+    if kinds := _by_order(columns):
+        return kinds
+    if not is_asked and (all(map(table.matching, wanted.columns)) if wanted.columns else columns.named()):
         return None
-    texts = [column for column in columns.free if column not in table.layout.numeric]
+    texts = [column for column in columns.free if column not in (*table.layout.numeric, *columns.measured)]
     texts = [column for column in texts if is_asked or wanted.columns or not table.has_outcomes(column)]
     candidates = {c: _distinct(table.labels(c)) for c in ([table.find(wanted.by)] if wanted.by else texts)}
     for column, labels in candidates.items():
@@ -50,11 +58,39 @@ def find_kinds(columns: Columns) -> Kinds | None:
         column, labels = next(iter(groups.items()))
         raise ValueError(
             f"column {table.listing([column])} holds {', '.join(map(repr, labels[:_MOST_KINDS]))}: "
-            f"say which is which with --columns STRENGTH STRESS and --by {column + 1}"
+            f"say which is which with {CHOOSE} and --by {column + 1}"
         )
     if is_asked:
         raise ValueError("no column says which rows are strengths and which stresses: give it with --by")
     return None
+
+
+def _by_order(columns: Columns) -> Kinds | None:
+    """Two rows to each specimen, and no column that tells the two apart."""
+    table, wanted = columns.table, columns.wanted
+    labels = (wanted.columns[0].lower(), wanted.columns[1].lower()) if wanted.columns else _ORDER
+    keys = (
+        [table.find(wanted.specimen)]
+        if wanted.specimen
+        else [c for c in columns.free if c not in columns.measured]
+    )
+    values = [table.find(wanted.value)] if wanted.value else [c for c in columns.measured if c not in keys]
+    if wanted.by or sorted(labels) != list(_ORDER) or len(keys) != 1 or len(values) != 1:
+        return None
+    if not wanted.specimen and (columns.counts or role_of(table.name(values[0])) is not None):
+        return None
+    others = [c for c in columns.free if c not in (*keys, *columns.measured)]
+    if not wanted.columns and any(2 <= len(_distinct(table.labels(c))) <= 3 for c in others):
+        return None
+    sizes = Counter(table.labels(keys[0]))
+    if len(sizes) < 3 or set(sizes.values()) != {2}:
+        return None
+    if not wanted.columns:
+        columns.doubt(
+            f"Each {table.name(keys[0])!r} has two rows with no label: the first was taken as the strength and "
+            "the second as the stress. Settle it with --columns first second, or --columns second first."
+        )
+    return Kinds(keys[0], labels, by_order=True)
 
 
 def _roles(labels: list[str], is_surely_long: bool) -> tuple[int, int] | None:
@@ -84,28 +120,57 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
     """The two variables, side by side if specimens pair them; and whether they are paired, if known."""
     table, wanted, notes = columns.table, columns.wanted, columns.notes
     keys = [table.find(wanted.specimen)] if wanted.specimen else []
+    written = table.labels(kinds.column)
+    if kinds.by_order:
+        firsts = {specimen: row for row, specimen in reversed(list(enumerate(written)))}
+        keys, written = [kinds.column], [_ORDER[firsts[name] != row] for row, name in enumerate(written)]
     columns.measured = [column for column in columns.measured if column not in (kinds.column, *keys)]
     value = table.find(wanted.value) if wanted.value else columns.only("--value COLUMN")
-    labels = np.array(list(map(_spelling, table.labels(kinds.column))))
+    labels = np.array(list(map(_spelling, written)))
     parts = [table.of_rows(labels == _spelling(label)) for label in kinds.labels]
-    rest = table.of_rows(~np.isin(labels, list(map(_spelling, kinds.labels))))
-    if others := [row.number for row in rest.layout.body]:
-        notes.append(f"Left out as neither {' nor '.join(kinds.labels)}: {list_rows(others)}.")
-    columns.remark_on_the_rest([kinds.column, value, *keys])
+    if others := np.flatnonzero(~np.isin(labels, list(map(_spelling, kinds.labels)))).tolist():
+        left = Counter(written[index] for index in others)
+        note = (
+            f"Left out as neither {' nor '.join(kinds.labels)}: {quoted(left)} in "
+            f"{list_rows([table.layout.body[index].number for index in others])}; {CHOOSE} names the labels."
+        )
+        # A third variable has about as many rows as the two; a misspelt label has few.
+        is_third = 2 * min(left.values()) > min(len(part.layout.body) for part in parts)
+        is_sure = wanted.columns or (is_third and all(role_of(label) is None for label in left))
+        notes.append(note if is_sure else Doubt(note))
     variables = []
     for side, (part, label) in enumerate(zip(parts, kinds.labels, strict=True)):
-        variable = Variable.read(part, value, columns.flags.get(side), columns.counts_for(value, side), notes)
-        units = tuple(filter(None, [unit_in(label)])) + variable.units
-        variables.append(replace(variable, name=label, units=units))
+        variable, name = columns.read(value, side, part), label
+        if kinds.by_order:
+            name = f"{label} {variable.name}"
+        elif not label[0].isalpha():
+            name = f"{table.name(kinds.column) if table.full_name(kinds.column) else 'group'} {label}"
+        variables.append(
+            replace(variable, name=name, units=(*filter(None, [unit_in(label)]), *variable.units))
+        )
     strength, stress = variables
-    if wanted.paired is not False:
+    columns.remark_on_the_rest([kinds.column, value, *keys], variables)
+    if not wanted.columns and not kinds.by_order and not by_role(dict(enumerate(kinds.labels))):
+        if parts[0].median(value) < parts[1].median(value):
+            columns.doubt(
+                f"{strength.name!r} was taken as the strength, but is the lesser. Settle it with {CHOOSE}."
+            )
+    if wanted.paired is not False and not keys:
         unused = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
-        keys = keys or _specimen_columns(parts, unused)
+        keys = _specimen_columns(parts, unused)
+        if keys and not any(names_identifier(table.name(key)) for key in keys):
+            columns.doubt(
+                f"Rows with the same {quoted(map(table.name, keys))} were taken as one specimen. "
+                "Settle it with --specimen COLUMN or --unpaired."
+            )
     if wanted.paired is False or not keys:
         if wanted.paired is None:
-            notes.append(
-                "No column pairs the rows, so they are two separate samples; --specimen names one that does."
+            note = (
+                "No column pairs the rows, so they are two separate samples; --specimen names one that does, "
+                "and --paired takes them in order."
             )
+            alternate = len(strength.low) == len(stress.low) and np.all(labels[1:] != labels[:-1])
+            notes.append(Doubt(note) if alternate else note)
         return strength, stress, bool(wanted.paired)
     notes.append(f"Rows were paired by {' and '.join(map(table.name, keys))}.")
     first, second = (_places(part, keys, label) for part, label in zip(parts, kinds.labels, strict=True))
@@ -113,7 +178,7 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
     return (
         strength[[first.get(s, -1) for s in specimens]],
         stress[[second.get(s, -1) for s in specimens]],
-        wanted.paired,
+        True if wanted.specimen and first.keys() == second.keys() else wanted.paired,
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 
 def words(name: str) -> list[str]:
@@ -9,14 +10,26 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
 
 
-_STRENGTH = """strength capacity resistance capability supply allowable permissible ultimate yield uts proof
-    tolerance toughness endurance withstand breakdown breaking burst rupture fracture failure limit
-    festigkeit zugfestigkeit druckfestigkeit widerstand tragfahigkeit traglast bruchlast beanspruchbarkeit
-    capacite resistencia capacidad resistenza"""
-_APPLIED = "applied demand service operating working acting"  # outweigh a word of strength in the same name
-_STRESS = f"""{_APPLIED} stress load loading action effect exposure pressure
-    belastung beanspruchung einwirkung spannung charge contrainte sollicitation carga
-    esfuerzo demanda carico"""
+# A noun says what a column is. The other words are only hints, unless they qualify a noun.
+_STRENGTHS = """strength capacity resistance festigkeit zugfestigkeit druckfestigkeit widerstand tragfahigkeit
+    traglast bruchlast beanspruchbarkeit capacite resistencia capacidad resistenza""".split()
+_STRESSES = """stress load demand belastung beanspruchung einwirkung spannung charge contrainte sollicitation
+    carga esfuerzo demanda carico""".split()
+_OF_STRENGTH = """capability supply allowable permissible ultimate yield uts proof tolerance toughness
+    endurance withstand breakdown breaking burst rupture fracture failure limit""".split()
+_APPLIED = "applied demand service operating working acting".split()  # these outweigh a hint of strength
+_OF_STRESS = [*_APPLIED, "loading", "action", "effect", "exposure", "pressure"]
+_ASPECTS = ["mean", "max", "range", "amplitude"]
+_PERIODS = ["year", "day", "hour", "cycle"]
+_VALUES = ["value", "measurement", "result", "reading"]
+MECHANICAL = "a load or a strength"
+_KINDS = {
+    MECHANICAL: "strength stress load force pressure moment torque",
+    "a time": "time life lifetime age duration year month day hour cycle cycles h min",
+    "a temperature": "temperature temp °c °f",
+    "a length": "length width depth height thickness diameter span deflection displacement mm cm",
+    "a ratio": "ratio factor strain elongation",
+}
 _SYMBOLS = [("x", "y"), ("r", "s"), ("c", "d"), ("r", "l"), ("s", "l"), ("r", "q"), ("r", "e")]
 _NUMBERING = {"id", "no", "nr", "num", "number", "index", "idx", "serial", "code", "key"}
 _SPECIMENS = _NUMBERING | {*words("specimen sample unit item part piece pair subject case coupon probe")}
@@ -28,7 +41,7 @@ _PREFIXED = r"[gmkhcμun]?(pa|n|m|v|a|w|j|g|s|bar|nm|hz|wh|va|l)|dan"
 _PLAIN = (
     r"[km]?psi|ksi|[pk]sf|kips?|lb[fs]?|kgf|[kt]f|kp|t|tons?|tonnes?|atm|in|inch(es)?|ft|mil|h|hrs?|hours?"
 )
-_OTHER = r"min|minutes?|sec|seconds?|days?|years?|cycles|°[cf]|deg[cf]|k|%|db|ppm|mph|kt|rpm"
+_OTHER = r"min|minutes?|sec|seconds?|days?|years?|cycles|°[cf]|deg[cf]|k|%|db|ppm|mph|kt|rpm|με|cfs"
 _FACTOR = rf"({_PREFIXED}|{_PLAIN}|{_OTHER})(-?[1-4])?"
 _UNIT = re.compile(rf"{_FACTOR}([/·√]{_FACTOR})*")
 _SPELLED = {
@@ -56,37 +69,80 @@ def plain_words(name: str) -> list[str]:
     return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|\d", " ", letters))
 
 
+def _singular(word: str) -> str:
+    return re.sub(r"(?<=ss)es$|(?<=[a-z]{2}[^st])s$|(?<=[a-z]{3}t)s$", "", word)
+
+
 def role_of(name: str) -> int | None:
     """0 for a strength, 1 for a stress. `Yield stress` and `Load capacity` are strengths."""
-    found = {
-        form
-        for word in plain_words(name)
-        for form in (word, re.sub("e?s$", "", word), word.removesuffix("s"))
-    }
-    is_applied = not found.isdisjoint(_APPLIED.split()) and found.isdisjoint(
-        ("strength", "capacity", "resistance")
-    )
-    if not is_applied and not found.isdisjoint(_STRENGTH.split()):
+    found = set(map(_singular, plain_words(name)))
+    if found.intersection(_STRENGTHS) or (found.intersection(_OF_STRENGTH) and found.isdisjoint(_APPLIED)):
         return 0
-    return None if found.isdisjoint(_STRESS.split()) else 1
+    return 1 if found.intersection(_STRESSES + _OF_STRESS) else None
+
+
+def _noun_phrase(name: str) -> list[str]:
+    """A name's words, without the unit, the symbol or the condition that follows them."""
+    text = re.sub(
+        r"(?i)[(\[,].*|\b(at|of|in|on|to|per|for|after|de)\b.*|\d+[ -]*[a-z]+", " ", name.replace("_", " ")
+    )
+    found = list(map(_singular, plain_words(text)))
+    # `Service years` is a time, but `Load min` and `Load h` need not be.
+    while found[1:] and (len(found[-1]) == 1 or (standard_unit(found[-1]) and found[-1] not in _PERIODS)):
+        found.pop()
+    return found
+
+
+def head_word(name: str) -> str:
+    """The word that says what a column is: `time` in `Time to failure (h)` and in `Failure time`."""
+    return next((word for word in reversed(_noun_phrase(name)) if word not in _ASPECTS), "")
+
+
+def clarity(name: str) -> int:
+    """How plainly a name is that of a strength, a stress or their value.
+
+    3 is for `Load`, 2 for `Wind load`, 1 for `Load rate` or `Service`, and 0 for no sign of it.
+    """
+    if head_word(name) in _STRENGTHS + _STRESSES + _VALUES:
+        return 3 if len(_noun_phrase(name)) == 1 else 2
+    return int(role_of(name) is not None or any(_singular(word) in _VALUES for word in words(name)))
+
+
+def _kind(word: str) -> str | None:
+    return next((kind for kind, nouns in _KINDS.items() if word in nouns.split()), None)
+
+
+def kinds_in(name: str) -> set[str | None]:
+    """The kinds of quantity that any word of a name stands for."""
+    return set(map(_kind, _noun_phrase(name)))
+
+
+def kind_of(name: str, units: Sequence[str] = ()) -> str | None:
+    """The kind of quantity that a name stands for, or else its unit, if it is one of the commonest."""
+    of_units = (_kind(standard_unit(unit) or "") for unit in units if role_of(name) is None)
+    return _kind(head_word(name)) or next(of_units, None)
 
 
 def by_role(names: dict[int, str]) -> tuple[int, int] | None:
-    """The keys of the one strength and the one stress among `names`, if the names leave no doubt."""
-    own = {key: plain_words(name) for key, name in names.items()}
+    """The keys of the strength and the stress among `names`, if one name is the clearest for each."""
+
+    def clearest(side: int, word: str) -> list[int]:
+        ranks = {
+            key: (head_word(name) == word, clarity(name))
+            for key, name in names.items()
+            if role_of(name) == side
+        }
+        return [key for key, rank in ranks.items() if rank == max(ranks.values())]
+
     bare = {key: words(re.sub(r"[(\[].*", "", name)) for key, name in names.items()}
     ways = [
-        [[key for key in names if word in own[key]] for word in ("strength", "stress")],
-        [[key for key, name in names.items() if role_of(name) == side] for side in (0, 1)],
+        [clearest(0, "strength"), clearest(1, "stress")],
         [[key for key in names if letter in words(names[key])] for letter in _SYMBOLS[0]],
         *([[key for key in names if bare[key] == [letter]] for letter in pair] for pair in _SYMBOLS[1:]),
     ]
     for strengths, stresses in ways:
-        if (
-            len(strengths) == len(stresses) == 1
-            and strengths != stresses
-            and role_of(names[stresses[0]]) != 0
-        ):
+        are_single = len(strengths) == len(stresses) == 1 and strengths != stresses
+        if are_single and role_of(names[stresses[0]]) != 0:
             return strengths[0], stresses[0]
     return None
 

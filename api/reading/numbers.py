@@ -8,9 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..numeric.backends.table import Array
+from .names import standard_unit
 
 Cell = str | float  # only a workbook's cells come as floats
 MARKS = {".": "point", ",": "comma"}
+UNCALCULATED = "=…"  # stands for a formula whose value the workbook does not hold
 
 _MISSING = re.compile(
     r"|[-–—.?]|--+|n\.?[/ ]?a\.?|[-+]?nan|<na>|null|none|missing"
@@ -27,6 +29,7 @@ _NUMBER = {
 }
 _ONE_SIDED = re.compile(r"(>=?|[≥⩾＞])\s*(?P<above>.+)|(<=?|[≤⩽＜])\s*(?P<below>.+)|(?P<plus>.+?)\s*\+")
 _RANGE, _LONGEST = r"\.\.+|[-–—…]|\bto\b", 80
+_WITH_UNIT = re.compile(r"([^a-zA-Z]*[0-9](?:[eE][-+]?[0-9]+)?)\s*((?:[^\W\d]|[%°]).*)")
 _AS_PYTHON = {mark: str.maketrans(f"{mark}dD", ".ee", grouping) for mark, grouping in _GROUPING.items()}
 
 
@@ -87,7 +90,15 @@ def _is_plain(cell: Cell) -> bool:
 
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number, or limits on one, under either decimal mark."""
-    return _is_plain(cell) or any(read_limits(cell, mark) for mark in MARKS)
+    return _is_plain(cell) or any(read_limits(cell, mark) for mark in MARKS) or cell == UNCALCULATED
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit of a cell such as `61.7 kN`; any other cell as it is, with no unit."""
+    found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else None
+    if found and standard_unit(found[2]) and is_number(found[1]):
+        return found[1], found[2]
+    return cell, ""
 
 
 def is_text(cell: Cell) -> bool:

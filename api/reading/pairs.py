@@ -3,7 +3,7 @@
 import io
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
@@ -15,13 +15,15 @@ from numpy.typing import NDArray
 
 from ..blame import blaming
 from ..datasets import CREDITS, dataset_file
+from ..inference.data.checks import are_sorted
 from ..inference.data.sample import FEWEST_PAIRS, ROLES
 from ..numeric.backends.table import Array
 from ..numeric.host.files import LARGEST_FILE, opened_within
 from ..numeric.host.notices import warn
 from ..numeric.laws.system import Structure
-from .columns import Columns, Wanted
-from .layout import find_layout, list_rows
+from .columns import CHOOSE, Columns, Wanted
+from .doubts import Doubt, list_rows
+from .layout import find_layout
 from .long import find_kinds, read_long
 from .names import role_of
 from .numbers import MARKS
@@ -29,7 +31,7 @@ from .rows import SAMPLE, read_text_grid, starts_with
 from .systems import in_runs, owners, read_side_by_side, system_hint
 from .table import Table
 from .turning import in_columns
-from .variable import Variable, check_units
+from .variable import Variable, check_kinds, check_units
 from .workbook import read_workbook
 
 Source: TypeAlias = str | PathLike[str]
@@ -37,16 +39,19 @@ Source: TypeAlias = str | PathLike[str]
 _CREDIT = "The data are from"
 _KEYWORDS = {
     "(censored|event)-x or -y": r"\1_x= or \1_y=",
-    "(censored|event)-([xy])": r"\1_\2=",
+    "censored-x none": 'censored_x="none"',
+    "(censored|event)-([xy])(?: (\d+|COLUMN))?": r"\1_\2=\3",
+    r"(keep|skip)-rows(?: ([\d,]*\d))?": r"\1_rows=[\2]",
+    "no-guess": "guess=False",
+    "columns (first|second) (first|second)": r'columns=("\1", "\2")',
     "columns STRENGTH STRESS": "columns=(STRENGTH, STRESS)",
     "decimal point or comma": 'decimal="." or ","',
-    r"header (\d+)": r"header=\1",
     "counts none": 'counts="none"',
     "ignore-units": "ignore_units=True",
     r"system S/(\d+)": r"system=(S, \1)",
     "unpaired": "paired=False",
     "paired": "paired=True",
-    r"(by|value) (\d+|COLUMN)": r"\1=\2",
+    r"(by|value|counts|specimen|header) (\d+|COLUMN|ROW)": r"\1=\2",
     "(by|columns|counts|encoding|header|sheet|specimen|system)": r"\1=",
 }
 
@@ -56,8 +61,9 @@ class Pairs:
     """Strengths `x` and stresses `y`, with the names of their columns and the file's number for each row.
 
     The other arrays, and `paired`, are the arguments of `Model.fit` with those names, or None. NaN is a
-    missing partner. `notes` must be shown to the user. Whole systems have an entry for each strength, with
-    the stress repeated, and `systems` numbers them.
+    missing partner. `notes` must be shown to the user; the `doubts` are those of them that name a guess which
+    could change the answer. Whole systems have an entry for each strength, with the stress repeated, and
+    `systems` numbers them.
     """
 
     source: str
@@ -74,6 +80,7 @@ class Pairs:
     counts: tuple[Array | None, Array | None] | None = None
     paired: bool | None = None
     systems: NDArray[np.intp] | None = None
+    doubts: tuple[str, ...] = ()
 
     def locate(self, message: str) -> str:
         """`message`, with the file's own row and column in place of each `x[3]` or `y[3]`."""
@@ -107,6 +114,9 @@ def read_data(
     specimen: str | int | None = None,
     ignore_units: bool = False,
     system: tuple[int, int] | str | None = None,
+    keep_rows: Iterable[int] = (),
+    skip_rows: Iterable[int] = (),
+    guess: bool = True,
 ) -> Pairs:
     """The data of a text file, a workbook, a bundled data set, standard input ("-"), or a list of two files.
 
@@ -115,8 +125,10 @@ def read_data(
     measurement, `by`, `value` and `specimen` are columns, and `columns` the two labels in `by`.
     With `system=(s, k)` the file may hold whole systems, and the first of `columns` be a list of k.
 
-    `header` is the row of the names, or 0 for none. What is not given is detected.
-    What was left out or guessed is in the result's `notes`, and is raised as a warning.
+    `header` is the row of the names, or 0 for none. `keep_rows` are data whatever they look like, and
+    `skip_rows` are not. What is not given is detected; `guess=False` drops, censors, weights and unpairs
+    nothing unasked. What was left out or guessed is in the result's `notes`, and is raised as a warning.
+    The guesses that could change the answer come first, and are also in `doubts`.
     """
     if columns is not None and (isinstance(columns, str) or len(columns) != 2):
         raise ValueError(f"columns must be two names or numbers, the strength's first, not {columns!r:.80}")
@@ -132,6 +144,7 @@ def read_data(
     counted = () if counts is None else [counts] if isinstance(counts, str | int) else counts
     how |= {"counts": list(map(str, counted)), "paired": paired, "ignore_units": ignore_units}
     how |= {"header": header, "delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    how |= {"keep_rows": _row_numbers(keep_rows), "skip_rows": _row_numbers(skip_rows), "guess": guess}
     try:
         names = [
             ",".join(map(str, np.atleast_1d(np.array(c, object))))
@@ -141,11 +154,19 @@ def read_data(
         pairs = read_pairs(source, (names[0], names[1]) if names else None, **how)
     except ValueError as error:
         raise ValueError(_with_keywords(str(error))) from None
-    pairs = replace(pairs, notes=tuple(map(_with_keywords, pairs.notes)))
+    notes, doubts = (tuple(map(_with_keywords, texts)) for texts in (pairs.notes, pairs.doubts))
+    pairs = replace(pairs, notes=notes, doubts=doubts)
     for note in pairs.notes:
         if not note.startswith(_CREDIT):
             warn(UserWarning(f"{pairs.source}: {note}"))
     return pairs
+
+
+def _row_numbers(given: Iterable[int]) -> set[int]:
+    numbers = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(number, Integral) and number > 0 for number in numbers):
+        raise ValueError(f"keep_rows and skip_rows must be numbers of rows, from 1, not {given!r:.80}")
+    return set(numbers)
 
 
 def _with_keywords(message: str) -> str:
@@ -170,6 +191,7 @@ def read_pairs(
     specimen: str | None = None,
     ignore_units: bool = False,
     system: Structure | None = None,
+    guess: bool = True,
     **format_: Any,
 ) -> Pairs:
     """As `read_data`, for the commands: its messages name their options, and it raises no warning."""
@@ -180,8 +202,10 @@ def read_pairs(
     if len(sources) not in (1, 2) or len(counts) > 2:
         raise ValueError("give one file or two, the strengths' first, and likewise at most two --counts")
     flags = [(censored_x or event_x, 0 if event_x else 1), (censored_y or event_y, 0 if event_y else 1)]
-    wanted, notes = Wanted(columns, flags, counts, paired, by, value, specimen), list[str]()
-    tables = [_table(each, notes, None if columns else len(sources) == 2, **format_) for each in sources]
+    wanted, notes = Wanted(columns, flags, counts, paired, by, value, specimen, guess), list[str]()
+    if len(sources) == 2 and format_.get("skip_rows"):
+        raise ValueError("--skip-rows is for one file; with two, put # at the start of a row to leave it out")
+    tables = [_table(each, notes, wanted, len(sources) == 2, **format_) for each in sources]
     if len(tables) == 2:
         strength, stress = _of_two_files(sources, tables, wanted, notes)
         paired = bool(paired)
@@ -193,10 +217,22 @@ def read_pairs(
             strength, stress, paired = (*whole, True) if whole else _of_one_file(found)
         if not ignore_units:
             check_units(strength, stress)
-        if whole or (paired is not False and in_runs(stress, k, notes)):
+            if guess and strength.low.size and stress.low.size and not (strength.units and stress.units):
+                check_kinds(strength, stress, bool(columns), notes)
+        if whole or (guess and paired is not False and in_runs(stress, k, notes)):
             return replace(
                 _together(name, strength, stress, True, notes), systems=owners(strength, stress, k)
             )
+        if paired is None and are_sorted(strength.values, stress.values):
+            if guess:
+                notes.append(
+                    Doubt(
+                        f"{strength.name!r} and {stress.name!r} are both sorted, so they count as two separate "
+                        "samples unless a named copula needs pairs. Settle it with --paired or --unpaired."
+                    )
+                )
+            else:
+                paired = True
         return _together(name, strength, stress, paired, notes)
 
 
@@ -207,26 +243,41 @@ def _title(source: Source) -> str:
 def _table(
     source: Source,
     notes: list[str],
-    is_one_sample: bool | None,
+    wanted: Wanted,
+    is_one_sample: bool,
     sheet: str | None = None,
     header: int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    keep_rows: Collection[int] = (),
+    skip_rows: Collection[int] = (),
 ) -> Table:
-    """`is_one_sample` is None if columns were named, and the file is then taken as it stands."""
     place = _place(source, notes)
     with blaming(_title(source)), opened_within(place, LARGEST_FILE) as file:
         if starts_with(file, b"PK\x03\x04"):
             grid = read_workbook(file, sheet)
         else:
             grid = read_text_grid(file, sheet=sheet, delimiter=delimiter, encoding=encoding)
-        upright = grid if is_one_sample is None or header else in_columns(grid, is_one_sample)
+        if skip_rows:
+            if absent := sorted(set(skip_rows).difference(row.number for row in grid.rows)):
+                raise ValueError(f"there is nothing to skip in {list_rows(absent)}")
+            notes.append(f"Left out as asked: {list_rows(sorted(skip_rows))}.")
+            grid = replace(grid, rows=[row for row in grid.rows if row.number not in skip_rows])
+        stands = wanted.columns or header or not wanted.guess
+        upright = grid if stands else in_columns(grid, is_one_sample)
         # Rows that were turned need not be of one length.
-        layout = find_layout(upright if upright is grid else replace(upright, delimiter=None), header)
+        rows = upright if upright is grid else replace(upright, delimiter=None)
+        layout = find_layout(rows, header, keep_rows, wanted.guess)
         table = Table(layout, grid.delimiter, decimal)
-    notes += [*upright.notes, *table.layout.notes]
+    own = [*upright.notes, *table.layout.notes]
+    notes += _of_file(_title(source), own) if is_one_sample else own
     return table
+
+
+def _of_file(source: str, notes: list[str]) -> list[str]:
+    """The notes on one of two files, each under its name."""
+    return [type(note)(f"{Path(source).name}: {note}") for note in notes]
 
 
 def _place(source: Source, notes: list[str]) -> Path | BinaryIO:
@@ -242,11 +293,12 @@ def _place(source: Source, notes: list[str]) -> Path | BinaryIO:
 
 
 def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
-    table, wanted, notes = columns.table, columns.wanted, columns.notes
+    table, wanted = columns.table, columns.wanted
     if kinds := find_kinds(columns):
         return read_long(columns, kinds)
     others = [column for column in columns.free if column not in (*columns.measured, *columns.labels)]
     others = [column for column in others if table.full_name(column) or any(table.labels(column, SAMPLE))]
+    others = [column for column in others if not table.has_outcomes(column)]
     is_single = len(columns.measured) == 1 and not columns.named()
     if wanted.columns:
         chosen = dict(enumerate(map(table.find, wanted.columns)))
@@ -254,10 +306,12 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
         chosen = dict.fromkeys((0, 1), columns.measured[0])
     elif is_single and (not others or role_of(table.full_name(columns.measured[0])) is not None):
         chosen = {role_of(table.full_name(columns.measured[0])) or 0: columns.measured[0]}
-        labels = [table.name(column) for column in columns.labels if column in table.layout.numeric]
-        notes += [
-            f"{name} only identifies the rows; if it is a measurement, give --columns." for name in labels
-        ]
+        for column in columns.labels:
+            if column in table.layout.numeric and not table.identifies(column):
+                columns.doubt(
+                    f"{table.name(column)!r} only rises, so it was taken to number the rows. "
+                    f"Only if it is the other variable, give {CHOOSE}."
+                )
     else:
         try:
             chosen = dict(enumerate(columns.likely()))
@@ -265,11 +319,10 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
             raise ValueError(f"{error}{system_hint(columns)}") from None
     if len(set(chosen.values())) < len(chosen) and not columns.is_tally():
         raise ValueError(f"strength and stress are both column {table.listing([chosen[0]])}")
-    counts = {side: columns.counts_for(column, side) for side, column in chosen.items()}
+    if wanted.columns and not wanted.counts and set(chosen.values()) & set(columns.counts):
+        columns.counts = []
     strength, stress = (
-        Variable.read(table, chosen[side], columns.flags.get(side), counts[side], notes)
-        if side in chosen
-        else Variable.absent(role)
+        columns.read(chosen[side], side) if side in chosen else Variable.absent(role)
         for side, role in enumerate(ROLES)
     )
     for side, column in chosen.items():
@@ -277,12 +330,12 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
         values = variable.low[variable.seen]
         if len(values) >= FEWEST_PAIRS and values.min() == values.max() > -np.inf:
             raise ValueError(f"column {table.listing([column])} is constant: every value is {values[0]:g}")
-    columns.remark_on_the_rest(list(chosen.values()))
+    columns.remark_on_the_rest(list(chosen.values()), [v for v in (strength, stress) if v.low.size])
     if columns.is_tally() and chosen[0] == chosen[1]:
         strength, stress = (
             replace(v, name=f"{role} {v.name}") for role, v in zip(ROLES, (strength, stress), strict=True)
         )
-    are_apart = len(chosen) == 1 or counts[0] != counts[1]
+    are_apart = len(chosen) == 1 or columns.counts_for(chosen[0], 0) != columns.counts_for(chosen[1], 1)
     return strength, stress, False if are_apart and not wanted.paired else wanted.paired
 
 
@@ -290,14 +343,6 @@ def _of_two_files(
     sources: list[Source], tables: list[Table], wanted: Wanted, notes: list[str]
 ) -> list[Variable]:
     """The strengths' file comes first, unless the columns' names or the files' say the opposite."""
-
-    def column_of(index: int, side: int) -> tuple[Columns, int]:
-        with blaming(_title(sources[index])):
-            columns = Columns(tables[index], wanted, notes, [side])
-            table = columns.table
-            return columns, table.find(wanted.columns[side]) if wanted.columns else columns.only(
-                "--columns X Y"
-            )
 
     order = [0, 1]
     if not wanted.columns:
@@ -314,13 +359,14 @@ def _of_two_files(
             )
     variables = []
     for side, index in enumerate(order):
-        columns, column = column_of(index, side)
-        with blaming(_title(sources[index])):
-            variable = Variable.read(
-                columns.table, column, columns.flags.get(side), columns.counts_for(column, side), notes
-            )
-        columns.remark_on_the_rest([column])
-        variables.append(replace(variable, name=f"{variable.name} of {Path(_title(sources[index])).name}"))
+        source, own = _title(sources[index]), list[str]()
+        with blaming(source):
+            columns = Columns(tables[index], wanted, own, [side])
+            column = columns.table.find(wanted.columns[side]) if wanted.columns else columns.only(CHOOSE)
+            variable = columns.read(column, side)
+        columns.remark_on_the_rest([column], [variable])
+        notes += _of_file(source, own)
+        variables.append(replace(variable, name=f"{variable.name} of {Path(source).name}"))
     return variables
 
 
@@ -353,6 +399,7 @@ def _together(
         raise ValueError(
             " ".join([f"too few rows: {found}, and at least {FEWEST_PAIRS} are needed.", *notes])
         )
+    doubts = tuple(dict.fromkeys(str(note) for note in notes if isinstance(note, Doubt)))
     return Pairs(
         source,
         (strength.name, stress.name),
@@ -361,10 +408,11 @@ def _together(
         strength.flags(),
         stress.flags(),
         strength.rows,
-        tuple(dict.fromkeys(notes)),
+        tuple(dict.fromkeys([*doubts, *map(str, notes)])),
         stress.rows,
         strength.upper(),
         stress.upper(),
         counts,
         paired,
+        doubts=doubts,
     )

@@ -13,7 +13,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from .names import role_of
-from .numbers import Cell, is_number
+from .numbers import Cell, is_number, split_unit
 
 BLANKS = " "
 SAMPLE = 300  # rows from which the layout of a file is judged
@@ -147,14 +147,14 @@ def _has_delimiting_comma(cell: Cell) -> bool:
 
 def _find_delimiter(text: str) -> str:
     head = list(islice(io.StringIO(text[:1_000_000]), SAMPLE))
-    if _is_one_column([line.strip().strip('"') for line in head]):
+    if _is_one_column([str(split_unit(line.strip().strip('"'))[0]) for line in head]):
         return _DELIMITERS[0]
     counts, splits = {}, {}
     for delimiter in _DELIMITERS:
-        rows = [row.cells for line in head for row in _split(line, delimiter)]
+        rows = [[split_unit(c)[0] for c in row.cells] for line in head for row in _split(line, delimiter)]
         clean = [row for row in rows if not any(map(_has_delimiting_comma, row))]
         if delimiter == BLANKS:
-            rows = clean
+            rows = clean = [row for row in clean if not any(str(cell).endswith(",") for cell in row)]
         labelled = sum(any(map(is_number, row)) and sum(map(bool, row)) > 1 for row in clean)
         counts[delimiter] = max(sum(map(holds_pair, rows)), labelled)
         splits[delimiter] = sum(len(row) > 1 for row in rows)

@@ -1,110 +1,262 @@
-"""Rows of means, totals and the like among or below a table's data."""
+"""Rows of means, totals, limits and the like among a table's data.
+
+A row is a summary if its numbers are a statistic of other rows. Its label only says how closely to look.
+"""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..numeric.backends.table import Array
-from .names import plain_words, standard_unit, words
-from .numbers import Cell, is_text, proven_mark, read_number, read_numbers
+from .doubts import Doubt, list_rows, quoted
+from .names import words
+from .numbers import is_number, is_text, proven_mark, read_numbers
 from .rows import Row
 
-# These are a statistic wherever they stand; the others may also name a load case or a specimen.
-_SURE = frozenset(
-    words("""total totals subtotal sum mean average avg median sd std stdev stddev stdv deviation variance
-    cov fractile percentile quantile skewness kurtosis summe mittelwert mittel durchschnitt
-    standardabweichung standardabw stabw varianz variationskoeffizient
-    somme moyenne ecart mediane suma media promedio desviacion deviazione""")
-)
-_LIKELY = _SURE | {*words("min max minimum maximum count n cv range dev variation error characteristic")}
-_BESIDE = words("grand standard st s p of value sample coefficient coeff batch group overall th type")
-_LONGEST_BLOCK, _MOST_ROWS = 15, 5000
-# How rarely a measurement may equal the statistic by chance, in a row that is set apart and in any other.
-_CHANCE_APART, _CHANCE = 0.05, 1e-4
+_MEAN, _SUM, _DEVIATION = "mean average avg", "sum total subtotal", "sd std stdev deviation"
+# Each gives the usual variants of one statistic, for every column.
+_STATISTICS: dict[str, Callable[["_Moments"], list[Any]]] = {
+    _MEAN: lambda m: [m.mean],
+    _SUM: lambda m: [m.mean * m.count],
+    _DEVIATION: lambda m: [*m.deviations, m.deviations[1] / np.sqrt(m.count)],
+    "variance": lambda m: [*m.deviations**2],
+    "cv cov variation": lambda m: [*m.deviations / m.mean, *100 * m.deviations / m.mean],
+    "median": lambda m: [np.ma.median(np.ma.masked_invalid(m.values), axis=0).filled(np.nan)],
+    "min minimum": lambda m: [m.low],
+    "max maximum": lambda m: [m.high],
+    "range": lambda m: [m.high - m.low],
+    "n count": lambda m: [m.count],
+}
+_NOT_COMPUTED = """limit spec specified nominal target required allowable design characteristic fractile percentile
+    basis"""
+_WORDS = {*words(" ".join([*_STATISTICS, _NOT_COMPUTED]))}
+_ENDS, _MOST_ROWS = 15, 5000
+# How often a measurement may equal a statistic by chance, for that to be possible, likely or sure evidence.
+_POSSIBLE, _LIKELY, _SURE = 0.05, 0.005, 1e-4
 
 
-def without_summaries(rows: list[Row], numeric: Sequence[int]) -> list[Row]:
-    """Without the rows that their labels, or their arithmetic, show to summarise the others."""
-    earlier, rows = rows[:-_MOST_ROWS], rows[-_MOST_ROWS:]
-    labels = [_label(row) for row in rows]
-    kinds, end = Counter(labels), len(rows)
-    # A closing block starts at a statistic, and goes on under labels that are unlike those of the data.
-    for index in reversed(range(max(len(rows) - _LONGEST_BLOCK, 1), len(rows))):
-        is_sure = _names(label := labels[index], _SURE)
-        if label is None or (kinds[label] > 2 and not is_sure):
-            break
-        is_likely = _names(label, _LIKELY) and (len(plain_words(label)[0]) > 1 or _counts(rows[index], index))
-        if is_sure or (is_likely and index + 1 == end):
-            end = index
-    is_named = {label: _names(label, _SURE) and 3 * count < len(rows) for label, count in kinds.items()}
-    data = [row for row, label in zip(rows[:end], labels, strict=False) if not is_named[label]]
-    return earlier + data if earlier else data[: _first_computed(data, numeric)]
+@dataclass
+class _Label:
+    """A row's `text`, and what it shows beside the labels of the other rows."""
+
+    text: str = ""
+    words: frozenset[str] = frozenset()  # those for a statistic or a limit
+    is_unusual: bool = False  # it has such words, and is no ordinary entry of its column
+    is_odd: bool = False  # the other rows have names of one pattern, and this one does not
+    is_free: bool = False  # it begins with a name that follows no pattern
+    is_numbered: bool = False  # to the left of the text, the row is like any other
 
 
-def _counts(row: Row, above: int) -> bool:
-    """Whether a row labelled N holds numbers of rows, and so is no specimen of that name."""
-    values = read_numbers(row.cells, ".")
-    values = values[~np.isnan(values)]
-    return bool(values.size) and all(value.is_integer() and above / 2 <= value <= above for value in values)
+class _Moments:
+    """Of each column of `values`, without its NaNs."""
+
+    def __init__(self, values: Array) -> None:
+        self.values, self.count = values, np.isfinite(values).sum(0)
+        self.low, self.high = np.fmin.reduce(values), np.fmax.reduce(values)
+        self.mean = np.nansum(values, 0) / self.count
+        self.deviations = np.sqrt(np.nansum((values - self.mean) ** 2, 0) / [self.count, self.count - 1])
+
+    def is_beyond(self, row: Array) -> NDArray[np.bool_]:
+        """Where a value is too far out to be one more measurement."""
+        return np.asarray(np.fmax(self.low - row, row - self.high) > 4 * self.deviations[0])
 
 
-def _label(row: Row) -> str | None:
-    """The text that a row begins with, less any digits."""
-    first = next(cell for cell in row.cells if cell != "")
-    if not isinstance(first, str) or first[0] in "+-.<>" or (first[0].isdigit() and " " not in first):
-        return None
-    return re.sub(r"\d+", "", first) if is_text(first) else None
+def without_summaries(
+    rows: list[Row], numeric: Sequence[int], keep: Collection[int]
+) -> tuple[list[Row], list[str]]:
+    """The rows of data, and the doubts about rows that were left out or kept. `keep` has numbers of rows."""
+    half = _MOST_ROWS // 2
+    parts = [rows] if len(rows) <= _MOST_ROWS else [rows[:half], rows[-half:]]
+    dropped, unsure = set(), {}
+    with np.errstate(all="ignore"):
+        for part in parts:
+            for row, label, is_dropped, is_sure in _Search(part, numeric).judge(keep):
+                if is_dropped:
+                    dropped.add(row.number)
+                if not is_sure:
+                    unsure[row.number] = label or ", ".join(str(cell) for cell in row.cells if cell != "")
+    doubts: list[str] = []
+    for is_dropped, sentence in (
+        (True, "Left out as a statistic or a limit: {}. If that is data, give --keep-rows {}."),
+        (False, "Taken as data: {}. If that is a statistic or a limit, delete it or give --skip-rows {}."),
+    ):
+        if numbers := [number for number in unsure if (number in dropped) == is_dropped]:
+            which = f"{list_rows(numbers)} ({quoted(unsure[number] for number in numbers)})"
+            doubts.append(Doubt(sentence.format(which, ",".join(map(str, numbers[:30])))))
+    return [row for row in rows if row.number not in dropped], doubts
 
 
-def _names(label: str | None, statistics: frozenset[str]) -> bool:
-    found = plain_words(re.sub(r"[(\[].*|(?<=\b\w)\.", "", label or ""))
-    return not statistics.isdisjoint(found) and all(
-        word in _LIKELY or word in _BESIDE or standard_unit(word) for word in found
-    )
+def _shape(text: str) -> str:
+    """One for SA1 and SD12, and one for AL and SD."""
+    return re.sub(r"[^\W\d]+" if re.search(r"\d", text) else r"\w", "a", re.sub(r"\d+", "0", text))
 
 
-def _first_computed(rows: list[Row], numeric: Sequence[int]) -> int:
-    """The index of the first of the last rows that is the mean or the sum of all above; else the length."""
-    columns = [[row.cell(column) for row in rows] for column in numeric]
-    marks = [proven_mark(cells) or "." for cells in columns]
-    values = [read_numbers(cells, mark) for cells, mark in zip(columns, marks, strict=True)]
-    gaps = np.diff([row.number for row in rows]) > 1
-    for index in range(max(len(rows) - _LONGEST_BLOCK, 4), len(rows)):
-        chances = [
-            _chance(own[:index], cells[index : index + 2], mark)
-            for own, cells, mark in zip(values, columns, marks, strict=True)
-            if np.isfinite(own[index])
-        ]
-        begins_anew = (rows[index].cells[0] == "") != (rows[0].cells[0] == "") or (
-            _label(rows[index]) not in map(_label, rows[:index])
-        )
-        is_apart = begins_anew or (gaps[index - 1] and not gaps[: index - 1].any())
-        if chances and math.prod(chances) < (_CHANCE_APART if is_apart else _CHANCE):
-            return index
-    return len(rows)
+def _telling_words(text: str) -> frozenset[str]:
+    """The words of a short label that name a statistic or a limit. A letter or two must stand alone."""
+    found = words(re.sub(r"[(\[].*|(?<=\b\w)\.", "", text))
+    return frozenset(w for w in found if w in _WORDS and len(found) <= (4 if len(w) > 2 else 1))
 
 
-def _chance(above: Array, cells: Sequence[Cell], mark: str) -> float:
-    """About how often measurements would be the statistics that these cells are; else infinite."""
-    above = above[np.isfinite(above)]
-    with np.errstate(over="ignore", invalid="ignore"):
-        if len(above) < 4 or not 0 < (spread := float(above.std())) < math.inf:
-            return math.inf
+def _labels(rows: list[Row], numeric: Sequence[int]) -> list[_Label]:
+    labels, size = [_Label() for _ in rows], len(rows)
+    for column in range(max(len(row.cells) for row in rows)):
+        if column in numeric[2:]:
+            continue
+        cells = [str(row.cell(column)) for row in rows]
+        counts = Counter(cells)
+        shapes = {text: "0" if is_number(text) else _shape(text) for text in counts}
+        telling = {text: _telling_words(text) for text in counts}
+        usual, count = Counter(shapes[text] for text in cells).most_common(1)[0]
+        are_distinct, are_alike = 2 * len(counts) > size, 2 * count > size
+        are_names = are_alike and (are_distinct or "0" in usual) and column < min(numeric[-1], 3)
+        for index, (label, text) in enumerate(zip(labels, cells, strict=True)):
+            is_like = are_alike and shapes[text] == usual
+            if found := telling[text]:
+                label.text, label.words = text, label.words | found
+                is_category = not (are_names or are_distinct) and counts[text] >= max(3, size / 5)
+                # A row that is numbered like a specimen needs a label that can mean nothing else.
+                is_blunt = len(text) > 2 and 2 * len(found) > len(words(text)) and counts[text] == 1
+                is_at_end = not 3 <= index < size - _ENDS
+                label.is_unusual |= not (is_like or is_category) and (
+                    not label.is_numbered or (is_blunt and is_at_end)
+                )
+            if are_names and not is_like and not label.is_numbered:
+                is_word = not re.search(r"\d", text) and ("0" in usual or len(text) > len(usual) + 2)
+                if found or (is_word and is_text(text)) or (text == "" and column == 0):
+                    label.text, label.is_odd = label.text or text, True
+            if column == 0 and is_text(text) and not is_like and (are_distinct or counts[text] == 1):
+                label.text, label.is_free = text, True
+            label.is_numbered |= is_like and are_distinct and not label.text
+    return labels
 
-    def share(cell: Cell, *statistics: float) -> float:
-        value = read_number(cell, mark)
-        if not math.isfinite(value):
-            return math.inf
-        step = 10.0 ** min(int(Decimal(f"{value:.12g}").as_tuple().exponent), 0)
-        is_equal = any(abs(value - statistic) <= 0.51 * step for statistic in statistics)
-        return min(step / spread, 1) if is_equal else math.inf
 
-    # In a skewed sample one value may well be as large as all the others together.
-    is_beyond = abs(above.sum()) > np.abs(above).max() + 4 * spread
-    total = share(cells[0], above.sum()) * (_CHANCE / 10 if is_beyond else 1)
-    scatter = min(share(cells[-1], spread, above.std(ddof=1)), 1) if len(cells) > 1 else 1
-    return float(min(total, share(cells[0], above.mean()) * scatter))
+class _Search:
+    def __init__(self, rows: list[Row], numeric: Sequence[int]) -> None:
+        self.rows, self.numeric, self.labels = rows, numeric, _labels(rows, numeric)
+        columns = [[str(row.cell(column)).rstrip(" %") for row in rows] for column in numeric]
+        self.values = np.transpose([read_numbers(c, proven_mark(c[:300]) or ".") for c in columns])
+        self.values[np.isinf(self.values)] = np.nan
+        self.is_plain = np.array([not (label.is_unusual or label.is_odd) for label in self.labels])
+        self.is_data = np.ones(len(rows), bool)
+
+    def judge(self, keep: Collection[int]) -> Iterator[tuple[Row, str, bool, bool]]:
+        """The rows that may be no data, each with its label, whether to drop it, and whether that is sure."""
+        size, gaps = len(self.rows), np.diff([row.number for row in self.rows]) > 1
+        are_few = np.sum(~self.is_plain) <= max(_ENDS, size / 4)
+        for index, (row, label) in enumerate(zip(self.rows, self.labels, strict=True)):
+            follows = index > 0 and not self.is_data[index - 1]
+            is_apart = not self.is_plain[index] or (index > 0 and gaps[index - 1] and gaps.sum() == 1)
+            is_at_end = index == 0 or index >= size - _ENDS
+            is_marked = is_apart or follows or bool(label.words)
+            if row.number in keep or not (
+                is_at_end or size <= 100 or (is_marked and (are_few or size < 500))
+            ):
+                continue
+            chance, is_named, is_complete = self._evidence(index, is_apart, follows)
+            # Any of the rows in the middle might have matched, so there a match means less.
+            tries = 1 if index in (0, size - 1) or follows else size / 4
+            if is_apart:
+                needed = _POSSIBLE
+            elif (is_named or label.is_free) and not label.is_numbered:
+                needed = _LIKELY if is_named else _LIKELY / tries
+            else:
+                needed = _SURE if is_at_end else _SURE / tries
+            if chance < needed or (is_named and label.is_unusual):
+                is_dropped, is_sure = True, is_complete and (is_named or chance < _SURE)
+            elif label.is_unusual and np.isnan(self.values[index]).all():
+                is_dropped, is_sure = True, not any(map(is_number, row.cells))
+            elif label.is_unusual:
+                is_dropped, is_sure = (
+                    label.is_odd or self._is_beyond(index) or (follows and not label.is_numbered),
+                    False,
+                )
+            elif label.is_odd and are_few and (label.text or follows or index == size - 1):
+                is_dropped, is_sure = follows and self._is_beyond(index), False
+            elif chance < (_POSSIBLE if is_named else _LIKELY) / tries or (label.is_free and tries == 1 and self._is_round(index)):
+                is_dropped, is_sure = False, False
+            else:
+                continue
+            self.is_data[index] = not is_dropped
+            yield row, label.text, is_dropped, is_sure
+
+    def _is_beyond(self, index: int) -> bool:
+        others = self.values[self.is_plain & self.is_data]
+        return len(others) > 3 and bool(_Moments(others).is_beyond(self.values[index]).any())
+
+    def _is_round(self, index: int) -> bool:
+        """Whether a row has only whole numbers where measurements have decimals, as limits often do."""
+        is_whole = self.values == np.round(self.values)
+        fine = np.isfinite(self.values[index]) & (is_whole.sum(0) < np.isfinite(self.values).sum(0) / 2)
+        return bool(fine.sum() > 1 and is_whole[index, fine].all())
+
+    def _scopes(self, index: int, is_marked: bool) -> Iterator[NDArray[np.intp]]:
+        """The sets of rows that one may summarise: those above or below, its own block, or its own group."""
+        above = np.flatnonzero(self.is_data[:index])
+        below = index + 1 + np.flatnonzero(self.is_plain[index + 1 :])
+        yield above if index else below
+        if above.size and (breaks := np.flatnonzero(np.diff(above) > 1)).size:
+            yield above[breaks[-1] + 1 :]
+        if not is_marked:
+            return
+        plain = np.r_[above[self.is_plain[above]], below]
+        yield plain
+        yield np.split(below, np.flatnonzero(np.diff(below) > 1) + 1)[0]
+        own = {*words(" ".join(cell for cell in self.rows[index].cells if isinstance(cell, str)))}
+        for column in range(min(self.numeric[-1], 3)):
+            groups = [str(self.rows[other].cell(column)) for other in plain]
+            named = {group for group in set(groups) if group and own.issuperset(words(group))}
+            yield plain[np.array([group in named for group in groups], bool)]
+
+    def _evidence(self, index: int, is_apart: bool, follows: bool) -> tuple[float, bool, bool]:
+        """The chance of the row's best match, whether its label names that, and whether all columns match."""
+        label, found = self.labels[index], [(math.inf, False, False)]
+        for scope in self._scopes(index, is_apart or bool(label.words)):
+            if len(scope) < 2:
+                continue
+            moments = _Moments(self.values[scope])
+            for name in _STATISTICS:
+                is_named = not label.words.isdisjoint(name.split())
+                is_tried = (
+                    name in (_MEAN, _SUM) or is_apart or follows or (label.is_free and name == _DEVIATION)
+                )
+                if not is_named and not (is_tried and len(scope) >= (3 if is_apart or follows else 4)):
+                    continue
+                chance, is_complete = self._chance(index, moments, name, is_named and label.is_unusual)
+                if name == _MEAN and chance < math.inf and index + 1 < len(self.rows):
+                    chance *= min(self._chance(index + 1, moments, _DEVIATION, False)[0], 1)
+                if not is_named and name not in (_MEAN, _SUM):
+                    chance *= len(_STATISTICS)  # so many were tried
+                if chance < math.inf:
+                    found.append((chance, is_named, is_complete))
+        return min(found, key=lambda match: (not match[1], match[0]))
+
+    def _chance(self, index: int, moments: _Moments, name: str, is_lenient: bool) -> tuple[float, bool]:
+        """About how often measurements would be this statistic, or infinity; and whether every column is."""
+        row, spread = self.values[index], moments.deviations[0]
+        is_used = np.isfinite(row) & (spread > 0)
+        step = np.array([_last_place(value) for value in row.tolist()])
+        statistics = np.array(_STATISTICS[name](moments), float)
+        # A spreadsheet computes with more digits than it shows.
+        slack = np.minimum(np.abs(statistics) / 100, spread / 20) if is_lenient else 0
+        is_equal = is_used & (np.abs(row - statistics) <= 0.51 * step + slack).any(0)
+        differ = np.array(self.numeric)[is_used & ~is_equal]
+        # The first column may number the rows; a row that is set apart may mix statistics.
+        if not is_equal.any() or np.count_nonzero(differ) > (0 if self.is_plain[index] else is_equal.sum()):
+            return math.inf, False
+        shares = np.minimum(step / spread, 1) * np.where(moments.is_beyond(row), _SURE, 1)
+        # Values that other rows repeat, as zeros often are, are no coincidence.
+        twins = np.all(self.values[:, is_equal] == row[is_equal], 1) & self.is_plain & self.is_data
+        twins[index] = False
+        return float(max(np.prod(shares[is_equal]), twins.mean())), not differ.size
+
+
+def _last_place(value: float) -> float:
+    """The unit of a number's last decimal, and at most 1."""
+    return 10.0 ** min(int(Decimal(f"{value:.12g}").as_tuple().exponent), 0) if math.isfinite(value) else 1

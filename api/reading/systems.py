@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .columns import Columns
-from .layout import list_rows
+from .doubts import Doubt, list_rows
 from .names import role_of, words
 from .variable import Variable, check_units
 
@@ -35,7 +35,7 @@ def read_side_by_side(columns: Columns, k: int, ignore_units: bool) -> tuple[Var
         check_units(strength, stress)
     names = ", ".join(strength.name for strength in strengths)
     notes.append(f"Each row is one system, with the strengths {names}.")
-    columns.remark_on_the_rest(chosen)
+    columns.remark_on_the_rest(chosen, [*strengths, stress])
     if (is_empty := ~np.any([each.seen for each in (*strengths, stress)], axis=0)).any():
         notes.append(f"Left out what has no value at all: {list_rows(stress.rows[is_empty].tolist())}.")
         *strengths, stress = (each[~is_empty] for each in (*strengths, stress))
@@ -47,15 +47,15 @@ def read_side_by_side(columns: Columns, k: int, ignore_units: bool) -> tuple[Var
 def system_hint(columns: Columns) -> str:
     """An addition to the refusal of a file whose columns look like those of whole systems."""
     count = len(_alike(columns)) - 1
-    return f", or if each row is a system of which S strengths must hold, give --system S/{count}" * (
-        count > 0
-    )
+    if count < 1:
+        return ""
+    return f", or if each row is a system of which S strengths must hold, give --system S/{count}"
 
 
 def _named(columns: Columns) -> list[int]:
     assert columns.wanted.columns
     table, (strengths, stress) = columns.table, columns.wanted.columns
-    is_list = "," in strengths and not table.has(strengths)
+    is_list = "," in strengths and not table.matching(strengths)
     return list(map(table.find, [*strengths.split(","), stress])) if is_list else []
 
 
@@ -82,11 +82,17 @@ def in_runs(stress: Variable, k: int, notes: list[str]) -> bool:
     # Rounded stresses that were sorted repeat as well, but not so evenly.
     is_inside = np.arange(1, len(stress.low)) % k > 0
     if len(stress.low) % k == 0 and repeats[is_inside].all() and repeats[~is_inside].mean() < 0.5:
-        notes.append(f"Each stress comes {k} times in a row, so those rows were taken as one system.")
+        notes.append(
+            f"Each stress comes {k} times in a row, so those rows were taken as one system; "
+            "if they are not, give --no-guess."
+        )
         return True
     notes.append(
-        f"Many stresses repeat, but not each {k} times in a row, so every row was taken as a component on "
-        "its own. If rows share a stress, the intervals are too narrow: give one row for each system."
+        Doubt(
+            f"Many stresses repeat, but not each {k} times in a row, so every row was taken as a component "
+            "on its own. If rows share a stress, the intervals are too narrow: give one row for each system. "
+            "If they do not, give --no-guess."
+        )
     )
     return False
 

@@ -14,6 +14,7 @@ from .layout import Layout
 from .names import names_identifier, role_of, standard_unit, unit_in, words
 from .numbers import (
     MARKS,
+    UNCALCULATED,
     Cell,
     bare,
     is_missing,
@@ -23,7 +24,7 @@ from .numbers import (
     read_number,
     read_numbers,
 )
-from .outcomes import censored_by_words, has_run_outs
+from .outcomes import say_stopped
 from .rows import SAMPLE
 
 _FLAG_WORDS: dict[Cell, Cell] = {
@@ -55,7 +56,8 @@ class Table:
         """Its names in all the rows that may be headers."""
         return " ".join(self._labels(column))
 
-    def _matching(self, wanted: str) -> list[int]:
+    def matching(self, wanted: str) -> list[int]:
+        """The columns with this name or number."""
         columns = range(self.layout.width)
         numbered = [column for column in columns if str(column + 1) == wanted.strip()]
         for spelling in (str.strip, words, lambda name: words(re.sub(r"[(\[].*", "", name))):
@@ -66,17 +68,13 @@ class Table:
 
     def find(self, wanted: str) -> int:
         """The column with this name or number. The case, and a unit in brackets, may differ."""
-        columns, found = range(self.layout.width), self._matching(wanted)
+        columns, found = range(self.layout.width), self.matching(wanted)
         if len(found) > 1:
             raise ValueError(f"{wanted!r} may be any of the columns {self.listing(found)}: give its number")
         if found:
             return found[0]
         lack = "" if self.layout.headers else "no header was found, and "
         raise ValueError(f"there is no column {wanted!r}; {lack}the columns are {self.listing(columns)}")
-
-    def has(self, wanted: str) -> bool:
-        """Whether any column has this name or number."""
-        return bool(self._matching(wanted))
 
     def of_rows(self, chosen: NDArray[np.bool_]) -> Table:
         """With only some of its rows. The decimal mark is still that of them all."""
@@ -97,7 +95,7 @@ class Table:
             if not (limits := read_limits(cell, mark)):
                 clash = is_number(cell) and np.isnan(low[index])
                 problem = f"a number with a decimal {MARKS[mark]}" if clash else "a finite number"
-                hint = "" if index or self.layout.headers else "; if this row has the names, give --header"
+                hint = "" if self.layout.headers else "; if this row has the names, give --header ROW"
                 if _MAY_BE_CENSORED.fullmatch(str(cell)):
                     hint = "; write a run-out as >VALUE, and a value below a detection limit as <LIMIT"
                 raise ValueError(f"{self._place(index, column)} is not {problem}{hint}")
@@ -108,23 +106,37 @@ class Table:
         """A column of whole numbers, with 0 where none is `needed`."""
         low, high = self.limits(column)
         if (wrong := needed & ~((low >= 0) & (np.floor(low) == high))).any():
-            raise ValueError(f"{self._place(int(wrong.argmax()), column)} is not a count")
+            raise ValueError(
+                f"{self._place(int(wrong.argmax()), column)} is not a count; see --counts COLUMN"
+            )
         return np.where(needed, low, 0)
+
+    def median(self, column: int) -> float:
+        """Of the column's values, with a censored one at a limit."""
+        low, high = self.limits(column)
+        values = np.where(np.isinf(low), high, low)[~np.isnan(low)]
+        return float(np.sort(values)[len(values) // 2]) if len(values) else np.nan
 
     def labels(self, column: int, most: int | None = None) -> list[str]:
         """The cells as text, empty where they are missing."""
-        return [
-            ""
-            if is_missing(c)
-            else f"{c:.15g}"
-            if isinstance(c, float)
-            else " ".join(normalize("NFKC", c).split())
-            for c in self._cells(column, most)
-        ]
+        cells = self._cells(column, most)
+        if units := self.layout.cell_units.get(column):
+            cells = [
+                f"{cell} {units.get(row.number, '')}"
+                for cell, row in zip(cells, self.layout.body, strict=False)
+            ]
+        texts = {
+            c: f"{c:.15g}" if isinstance(c, float) else " ".join(normalize("NFKC", c).split())
+            for c in set(cells)
+        }
+        texts |= dict.fromkeys(filter(is_missing, texts), "")
+        return [texts[cell] for cell in cells]
 
     def units(self, column: int) -> tuple[str, ...]:
-        """Those in the column's name, under it, or in a column of units: the next one, or the only one."""
+        """Those in the column's name, under it, in its cells, or in the next or only column of units."""
         found = [*map(unit_in, self._labels(column)), *self.layout.units[column : column + 1]]
+        if in_cells := self.layout.cell_units.get(column):
+            found += [in_cells.get(row.number) for row in self.layout.body]
         beside = [c for c in range(self.layout.width) if words(self.name(c)) in (["unit"], ["units"])]
         for other in beside if len(beside) == 1 else set(beside) & {column + 1}:
             found += self.labels(other)
@@ -132,8 +144,8 @@ class Table:
 
     def censored(self, column: int, mark: int) -> Array:
         """1 where a column's flag is `mark` or its words say censored, else 0, and NaN for no flag."""
-        if (said := censored_by_words(self._cells(column))) is not None:
-            return said
+        if self.has_outcomes(column):
+            return say_stopped(self.labels(column)).astype(float)
         values, wrong = self._flags(self._cells(column))
         if wrong.any():
             raise ValueError(
@@ -143,12 +155,8 @@ class Table:
         return np.where(np.isnan(values), np.nan, values == mark)
 
     def has_outcomes(self, column: int) -> bool:
-        """Whether the column starts with words for censored and observed values."""
-        return censored_by_words(self._cells(column, SAMPLE)) is not None
-
-    def has_run_outs(self, column: int) -> bool:
-        """Whether the column is of text, and calls some rows run-outs."""
-        return column not in self.layout.numeric and has_run_outs(self._cells(column))
+        """Whether the column is of text, and says of some tests that they were stopped."""
+        return column not in self.layout.numeric and bool(say_stopped(self.labels(column)).any())
 
     def holds_flags(self, column: int) -> bool:
         """Whether the column starts with both values of a flag and nothing else, or has words for them."""
@@ -159,10 +167,13 @@ class Table:
 
     def is_whole(self, column: int) -> bool:
         """Whether the column starts with numbers of which none is negative or has a fraction."""
-        cells = [end for cell in self._cells(column, SAMPLE) for end in bare(cell)]
-        values = read_numbers(cells, self.decimal or proven_mark(cells) or ".")
-        values = values[np.isfinite(values)]
+        values = self._first_numbers(column)
         return column in self.layout.numeric and bool(np.all((values >= 0) & (values == np.floor(values))))
+
+    def is_sorted(self, column: int) -> bool:
+        """Whether the column starts with values or classes that never fall, or never rise."""
+        values = self._first_numbers(column)
+        return bool(np.all(values[1:] >= values[:-1]) or np.all(values[1:] <= values[:-1]))
 
     def counts_rows(self, column: int) -> bool:
         """Whether the column counts up, evenly or by 1 with a few gaps, each number once or twice."""
@@ -194,6 +205,11 @@ class Table:
             )
         return role_of(name) is None and words(name) not in (["x"], ["y"]) and self.counts_rows(column)
 
+    def _first_numbers(self, column: int) -> Array:
+        cells = [end for cell in self._cells(column, SAMPLE) for end in bare(cell)]
+        values = read_numbers(cells, self.decimal or proven_mark(cells) or ".")
+        return values[np.isfinite(values)]
+
     def _labels(self, column: int) -> list[str]:
         return [names[column] for names in self.layout.headers if column < len(names) and names[column]]
 
@@ -202,7 +218,13 @@ class Table:
 
     def _place(self, index: int | np.intp, column: int) -> str:
         row = self.layout.body[index]
-        return f"row {row.number}, column {self.listing([column])}: {row.cell(column)!r:.60}"
+        place = f"row {row.number}, column {self.listing([column])}"
+        if row.cell(column) == UNCALCULATED:
+            raise ValueError(
+                f"{place} is a formula with no stored value: open the workbook in a spreadsheet program, "
+                "recalculate it and save it"
+            )
+        return f"{place}: {row.cell(column)!r:.60}"
 
     @staticmethod
     def _flags(cells: list[Cell]) -> tuple[Array, NDArray[np.bool_]]:
@@ -220,6 +242,7 @@ class Table:
         if mark := proven_mark(cells) or proven_mark(others):
             return mark
         numbers = [(index, end) for index, cell in enumerate(cells) if is_number(cell) for end in bare(cell)]
+        numbers = [(index, end) for index, end in numbers if end != UNCALCULATED]
         unclear = [(index, end) for index, end in numbers if read_number(end, ".") != read_number(end, ",")]
         if not unclear:
             return "."

@@ -4,17 +4,22 @@ openpyxl's parsers are used one by one. `load_workbook` reads through every shee
 makes a row for each number that a sheet skips.
 """
 
+import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import time, timedelta
 from itertools import islice
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
+from zipfile import ZipFile
 
 from ..numeric.host.notices import library_muted
-from .numbers import Cell, is_number
+from .numbers import UNCALCULATED, Cell, is_number, split_unit
 from .rows import SAMPLE, Grid, Row, holds_pair
 
 MOST_ROWS, MOST_CELLS = 1_048_576, 30_000_000  # the first is Excel's own limit
 LARGEST_SHEET, LARGEST_TEXTS, LARGEST_OTHER = 500, 100, 10  # MB, unpacked
+_STRICT = rb"http://purl.oclc.org/ooxml/"
 _SEARCHED = 10_000  # rows, empty ones too, in which a sheet must show numbers
 
 
@@ -29,7 +34,7 @@ def read_workbook(file: BinaryIO, wanted: str | None) -> Grid:
         if wanted is not None:
             return Grid(list(book.rows(book.named(wanted))), None, [])
         title = book.with_numbers()
-        notes = [f"The data are from the sheet {title!r}."] * (len(book.parts) > 1)
+        notes = [f"The data are from the sheet {title!r}."] if len(book.parts) > 1 else []
         return Grid(list(book.rows(title)), None, notes)
 
 
@@ -45,6 +50,17 @@ def _as_damage() -> Iterator[None]:
         ) from None
 
 
+class _StrictArchive(ZipFile):
+    """A Strict Open XML workbook, with the ordinary namespaces in place of its own, for openpyxl."""
+
+    def open(self, name: Any, *arguments: Any, **keywords: Any) -> IO[bytes]:
+        with super().open(name, *arguments, **keywords) as part:
+            content = part.read(LARGEST_SHEET * 10**6)
+        return io.BytesIO(
+            re.sub(_STRICT + rb"(\w+)/", rb"http://schemas.openxmlformats.org/\1/2006/", content)
+        )
+
+
 class _Book:
     def __init__(self, file: BinaryIO) -> None:
         from openpyxl.reader.excel import ExcelReader
@@ -52,6 +68,10 @@ class _Book:
         from openpyxl.xml.constants import SHARED_STRINGS
 
         reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+        if "_rels/.rels" in reader.valid_files:
+            with reader.archive.open("_rels/.rels") as links:
+                if _STRICT in links.read(10_000):
+                    reader.archive = _StrictArchive(file)
         self._archive = reader.archive
         for name in reader.valid_files:
             if name.endswith(("[Content_Types].xml", "workbook.xml", "workbook.xml.rels", "styles.xml")):
@@ -60,6 +80,7 @@ class _Book:
         reader.read_workbook()
         apply_stylesheet(self._archive, reader.wb)  # only a style tells a date from a number
         self._formats = {"epoch": reader.wb.epoch, "date_formats": reader.wb._date_formats}
+        self._formats["timedelta_formats"] = reader.wb._timedelta_formats
         sheets = [
             (sheet, link.target)
             for sheet, link in reader.parser.find_sheets()
@@ -99,9 +120,14 @@ class _Book:
 
     def with_numbers(self) -> str:
         shown = self._shown if len(self.parts) > 1 else []
-        heads = {title: list(islice(self.rows(title, _SEARCHED), SAMPLE)) for title in shown}
-        tables = [title for title in shown if sum(holds_pair(row.cells) for row in heads[title]) > 2]
-        tables = tables or [t for t in shown if sum(any(map(is_number, row.cells)) for row in heads[t]) > 2]
+        heads = {
+            title: [
+                [split_unit(c)[0] for c in row.cells] for row in islice(self.rows(title, _SEARCHED), SAMPLE)
+            ]
+            for title in shown
+        }
+        tables = [title for title in shown if sum(holds_pair(row) for row in heads[title]) > 2]
+        tables = tables or [t for t in shown if sum(any(map(is_number, row)) for row in heads[t]) > 2]
         if len(tables) > 1:
             raise _Refusal(
                 f"the sheets {', '.join(map(repr, tables))} all hold numbers: choose one with --sheet"
@@ -112,11 +138,19 @@ class _Book:
         """Those that are not empty, among the first `most`."""
         from openpyxl.worksheet._reader import WorkSheetParser
 
+        class Parser(WorkSheetParser):  # type: ignore[misc]
+            def parse_cell(self, element: Any) -> Any:
+                cell = super().parse_cell(element)
+                # A formula that gave an empty text has the type "str".
+                if cell["value"] is None and element.get("t") != "str" and element.find("{*}f") is not None:
+                    cell["value"] = UNCALCULATED
+                return cell
+
         if most is None:
             self._check_size(self.parts[title], f"the sheet {title!r}", LARGEST_SHEET)
         spanned = 0
         with self._archive.open(self.parts[title]) as source:
-            for number, found in islice(WorkSheetParser(source, self, True, **self._formats).parse(), most):
+            for number, found in islice(Parser(source, self, True, **self._formats).parse(), most):
                 filled = {cell["column"]: value for cell in found if (value := _cell(cell["value"])) != ""}
                 spanned += max(filled, default=0)
                 if most is None and number > MOST_ROWS:
@@ -135,4 +169,8 @@ class _Book:
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
+    if isinstance(value, time):
+        value = timedelta(0, value.second, value.microsecond, minutes=value.minute, hours=value.hour)
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(hours=1)!r} h"
     return "" if value is None else str(value).strip()

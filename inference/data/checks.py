@@ -51,7 +51,7 @@ def checked_sample(
         )
     repeats = _counts(counts, sizes)
     kept = [r.seen & (count > 0) for r, count in zip(both, repeats, strict=True)]
-    is_sorted = paired is None and _are_sorted(*(r.values[0, k] for r, k in zip(both, kept, strict=True)))
+    is_sorted = paired is None and are_sorted(*(r.values[0, k] for r, k in zip(both, kept, strict=True)))
     pairs = int(repeats[0][kept[0] & kept[1]].sum()) if sizes[0] == sizes[1] else 0
     if paired is None:
         has_few = pairs < FEWEST_PAIRS and pairs < max(k.sum() for k in kept)
@@ -86,8 +86,8 @@ def check_informative(name: str, readings: Readings) -> None:
         raise ValueError(f"{name} is constant (every value is {values[0]:g}), so nothing can be fitted")
 
 
-def _are_sorted(x: Array, y: Array) -> bool:
-    """Each on its own. A row that is out of order in both is no misprint: it shows that they are pairs."""
+def are_sorted(x: Array, y: Array) -> bool:
+    """Whether each was sorted on its own. A row that is out of order in both shows that they are pairs."""
     first, second = _misprints(x), _misprints(y)
     return first is not None and second is not None and first.isdisjoint(second)
 
