@@ -339,7 +339,10 @@ class Fit(Printable):
         """One table of the estimates, with the criteria and the notes under it."""
         errors = {name: number(e, 3) for name, e in self.stderr.items()} | dict.fromkeys(self.fixed, "fixed")
         results = self.to_dict(level, side)
-        rows = [(name, number(value), errors[name], "") for name, value in self.params.items()]
+        # The parameters' intervals have two sides, so they do not belong under a one-sided heading.
+        ends = self.parameter_intervals(level) if results["side"] == "both" else {}
+        spans = {name: f"{low:.4g} to {high:.4g}" for name, (low, high) in ends.items() if low < high}
+        rows = [(name, number(v), errors[name], spans.get(name, "")) for name, v in self.params.items()]
         for label, value, interval in (
             (
                 f"R, {self.structure}" if self.structure else "R = P(Y < X)",
