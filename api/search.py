@@ -86,10 +86,13 @@ class Search:
         sample, options = contest.sample, copulas_to_try(named.copulas, named.rotations)
         if contest.tau is None and not sample.is_paired:
             stated = [trial for trial in options if contest.fixed.keys() >= trial.copula.parameters.keys()]
-            if not named.copulas or (sample.is_sorted and not stated):
-                for trial in options * bool(named.copulas):
-                    contest.rejected[trial.copula.name] = "unpaired data say nothing of its parameters"
+            if not named.copulas:
                 return [Trial(families.copula("independence"))]
+            if sample.is_sorted and len(stated) < len(options):
+                raise ValueError(
+                    "both columns are sorted, so they may be two separate samples, from which no copula can "
+                    "be estimated. If the rows are pairs, give paired=True"
+                )
         if named.copulas:
             return options
         if contest.tau is None:
