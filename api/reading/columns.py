@@ -245,7 +245,7 @@ class Columns:
 
     def _run_outs(self, table: Table, strength: int) -> tuple[int, int] | None:
         """The column of run-outs, if it also speaks of failures or of nothing else, or they are greatest."""
-        texts = {c: table.labels(c) for c in self.free if c not in table.layout.numeric}
+        texts = {c: table.texts(c) for c in self.free if c not in table.layout.numeric}
         found = [column for column, cells in texts.items() if any(map(RUN_OUT.fullmatch, set(cells)))]
         if len(found) != 1:
             return None
@@ -304,7 +304,7 @@ class Columns:
         holds = first.low > variables[1].low if are_pairs else np.ones(len(rows), bool)
         is_likely = False
         for column in sorted({*others, *flags}):
-            name, texts = table.name(column), np.array(table.labels(column), object)
+            name, texts = table.name(column), np.array(table.texts(column), object)
             if _parts(texts, holds) and _parts(texts, ~holds):
                 continue  # it is the verdict on each pair
             # Whatever its words, a mark on just the values that tie for greatest looks like a test's end.

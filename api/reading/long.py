@@ -87,8 +87,8 @@ def _by_order(columns: Columns) -> Kinds | None:
         return None
     if not wanted.columns:
         columns.doubt(
-            f"Each {table.name(keys[0])!r} has two rows with no label: the first was taken as the strength and "
-            "the second as the stress. Settle it with --columns first second, or --columns second first."
+            f"Each {table.name(keys[0])!r} has two rows with no label: the first was taken as the strength "
+            "and the second as the stress. Settle it with --columns first second, or --columns second first."
         )
     return Kinds(keys[0], labels, by_order=True)
 
@@ -150,11 +150,11 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
         )
     strength, stress = variables
     columns.remark_on_the_rest([kinds.column, value, *keys], variables)
-    if not wanted.columns and not kinds.by_order and not by_role(dict(enumerate(kinds.labels))):
-        if parts[0].median(value) < parts[1].median(value):
-            columns.doubt(
-                f"{strength.name!r} was taken as the strength, but is the lesser. Settle it with {CHOOSE}."
-            )
+    are_named = wanted.columns or kinds.by_order or by_role(dict(enumerate(kinds.labels)))
+    if not are_named and parts[0].median(value) < parts[1].median(value):
+        columns.doubt(
+            f"{strength.name!r} was taken as the strength, but is the lesser. Settle it with {CHOOSE}."
+        )
     if wanted.paired is not False and not keys:
         unused = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
         keys = _specimen_columns(parts, unused)

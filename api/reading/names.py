@@ -11,13 +11,13 @@ def words(name: str) -> list[str]:
 
 
 # A noun says what a column is. The other words are only hints, unless they qualify a noun.
-_STRENGTHS = """strength capacity resistance festigkeit zugfestigkeit druckfestigkeit widerstand tragfahigkeit
-    traglast bruchlast beanspruchbarkeit capacite resistencia capacidad resistenza""".split()
-_STRESSES = """stress load demand belastung beanspruchung einwirkung spannung charge contrainte sollicitation
-    carga esfuerzo demanda carico""".split()
-_OF_STRENGTH = """capability supply allowable permissible ultimate yield uts proof tolerance toughness
-    endurance withstand breakdown breaking burst rupture fracture failure limit""".split()
-_APPLIED = "applied demand service operating working acting".split()  # these outweigh a hint of strength
+_STRENGTHS = words("""strength capacity resistance festigkeit zugfestigkeit druckfestigkeit widerstand
+    tragfahigkeit traglast bruchlast beanspruchbarkeit capacite resistencia capacidad resistenza""")
+_STRESSES = words("""stress load demand belastung beanspruchung einwirkung spannung charge contrainte
+    sollicitation carga esfuerzo demanda carico""")
+_OF_STRENGTH = words("""capability supply allowable permissible ultimate yield uts proof tolerance toughness
+    endurance withstand breakdown breaking burst rupture fracture failure limit""")
+_APPLIED = words("applied demand service operating working acting")  # these outweigh a hint of strength
 _OF_STRESS = [*_APPLIED, "loading", "action", "effect", "exposure", "pressure"]
 _ASPECTS = ["mean", "max", "range", "amplitude"]
 _PERIODS = ["year", "day", "hour", "cycle"]

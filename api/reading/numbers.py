@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -88,9 +89,12 @@ def _is_plain(cell: Cell) -> bool:
     return any(not math.isnan(read_number(cell, mark)) for mark in MARKS)
 
 
+@lru_cache(maxsize=4096)  # the first rows are looked at many times over
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number, or limits on one, under either decimal mark."""
-    return _is_plain(cell) or any(read_limits(cell, mark) for mark in MARKS) or cell == UNCALCULATED
+    if isinstance(cell, str) and not re.match(r"\W*\d", cell):
+        return cell == UNCALCULATED
+    return _is_plain(cell) or any(read_limits(cell, mark) for mark in MARKS)
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:

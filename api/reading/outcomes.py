@@ -16,7 +16,8 @@ _STOPPED = re.compile(
 )
 # These do not say that a value is censored, only that it may not be what it seems.
 _QUALIFIED = re.compile(
-    r"^[<>≤≥]|\b(limit|bound|max|at least)\b|\b(exceed|terminat|interrupt|discontinu|halt|withdraw|slip|invalid|exclude|outlier)",
+    r"^[<>≤≥]|\b(limit|bound|max|at least)\b"
+    r"|\b(exceed|terminat|interrupt|discontinu|halt|withdraw|slip|invalid|exclude|outlier)",
     re.I,
 )
 

@@ -40,7 +40,7 @@ _CREDIT = "The data are from"
 _KEYWORDS = {
     "(censored|event)-x or -y": r"\1_x= or \1_y=",
     "censored-x none": 'censored_x="none"',
-    "(censored|event)-([xy])(?: (\d+|COLUMN))?": r"\1_\2=\3",
+    r"(censored|event)-([xy])(?: (\d+|COLUMN))?": r"\1_\2=\3",
     r"(keep|skip)-rows(?: ([\d,]*\d))?": r"\1_rows=[\2]",
     "no-guess": "guess=False",
     "columns (first|second) (first|second)": r'columns=("\1", "\2")',
@@ -223,16 +223,15 @@ def read_pairs(
             return replace(
                 _together(name, strength, stress, True, notes), systems=owners(strength, stress, k)
             )
-        if paired is None and are_sorted(strength.values, stress.values):
-            if guess:
-                notes.append(
-                    Doubt(
-                        f"{strength.name!r} and {stress.name!r} are both sorted, so they count as two separate "
-                        "samples unless a named copula needs pairs. Settle it with --paired or --unpaired."
-                    )
-                )
-            else:
-                paired = True
+        is_sorted = paired is None and are_sorted(strength.values, stress.values)
+        if is_sorted and guess:
+            note = (
+                f"{strength.name!r} and {stress.name!r} are both sorted, so they count as two separate "
+                "samples unless a named copula needs pairs. Settle it with --paired or --unpaired."
+            )
+            notes.append(Doubt(note))
+        elif is_sorted:
+            paired = True
         return _together(name, strength, stress, paired, notes)
 
 

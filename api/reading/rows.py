@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -145,6 +145,12 @@ def _has_delimiting_comma(cell: Cell) -> bool:
     return re.search("[0-9],|,[-+]?[0-9]", str(cell)) is not None and not is_number(cell)
 
 
+def _is_parted_by_commas(words: list[Cell]) -> bool:
+    """As `Bar A, strength, 61.7` is: no two numbers have just a blank between them."""
+    has_commas = any(str(word).endswith(",") for word in words)
+    return has_commas and not any(map(holds_pair, pairwise(words)))
+
+
 def _find_delimiter(text: str) -> str:
     head = list(islice(io.StringIO(text[:1_000_000]), SAMPLE))
     if _is_one_column([str(split_unit(line.strip().strip('"'))[0]) for line in head]):
@@ -154,7 +160,7 @@ def _find_delimiter(text: str) -> str:
         rows = [[split_unit(c)[0] for c in row.cells] for line in head for row in _split(line, delimiter)]
         clean = [row for row in rows if not any(map(_has_delimiting_comma, row))]
         if delimiter == BLANKS:
-            rows = clean = [row for row in clean if not any(str(cell).endswith(",") for cell in row)]
+            rows = clean = [row for row in clean if not _is_parted_by_commas(row)]
         labelled = sum(any(map(is_number, row)) and sum(map(bool, row)) > 1 for row in clean)
         counts[delimiter] = max(sum(map(holds_pair, rows)), labelled)
         splits[delimiter] = sum(len(row) > 1 for row in rows)

@@ -20,23 +20,38 @@ from .names import words
 from .numbers import is_number, is_text, proven_mark, read_numbers
 from .rows import Row
 
+
+class _Moments:
+    """Of each column of `values`, without its NaNs."""
+
+    def __init__(self, values: Array) -> None:
+        self.values, self.count = values, np.isfinite(values).sum(0)
+        self.low, self.high = np.fmin.reduce(values), np.fmax.reduce(values)
+        self.mean = np.nansum(values, 0) / self.count
+        self.deviations = np.sqrt(np.nansum((values - self.mean) ** 2, 0) / [self.count, self.count - 1])
+
+    def is_beyond(self, row: Array) -> NDArray[np.bool_]:
+        """Where a value is too far out to be one more measurement."""
+        return np.asarray(np.fmax(self.low - row, row - self.high) > 4 * self.deviations[0])
+
+
 _MEAN, _SUM, _DEVIATION = "mean average avg", "sum total subtotal", "sd std stdev deviation"
 # Each gives the usual variants of one statistic, for every column.
-_STATISTICS: dict[str, Callable[["_Moments"], list[Any]]] = {
+_STATISTICS: dict[str, Callable[[_Moments], list[Any]]] = {
     _MEAN: lambda m: [m.mean],
     _SUM: lambda m: [m.mean * m.count],
     _DEVIATION: lambda m: [*m.deviations, m.deviations[1] / np.sqrt(m.count)],
     "variance": lambda m: [*m.deviations**2],
     "cv cov variation": lambda m: [*m.deviations / m.mean, *100 * m.deviations / m.mean],
-    "median": lambda m: [np.ma.median(np.ma.masked_invalid(m.values), axis=0).filled(np.nan)],
+    "median": lambda m: [np.nanmedian(np.where(m.count > 0, m.values, 0), axis=0)],
     "min minimum": lambda m: [m.low],
     "max maximum": lambda m: [m.high],
     "range": lambda m: [m.high - m.low],
     "n count": lambda m: [m.count],
 }
-_NOT_COMPUTED = """limit spec specified nominal target required allowable design characteristic fractile percentile
-    basis"""
-_WORDS = {*words(" ".join([*_STATISTICS, _NOT_COMPUTED]))}
+_LIMITS = """limit spec specified nominal target required allowable design
+    characteristic fractile percentile basis"""
+_WORDS = {*words(" ".join([*_STATISTICS, _LIMITS]))}
 _ENDS, _MOST_ROWS = 15, 5000
 # How often a measurement may equal a statistic by chance, for that to be possible, likely or sure evidence.
 _POSSIBLE, _LIKELY, _SURE = 0.05, 0.005, 1e-4
@@ -52,20 +67,6 @@ class _Label:
     is_odd: bool = False  # the other rows have names of one pattern, and this one does not
     is_free: bool = False  # it begins with a name that follows no pattern
     is_numbered: bool = False  # to the left of the text, the row is like any other
-
-
-class _Moments:
-    """Of each column of `values`, without its NaNs."""
-
-    def __init__(self, values: Array) -> None:
-        self.values, self.count = values, np.isfinite(values).sum(0)
-        self.low, self.high = np.fmin.reduce(values), np.fmax.reduce(values)
-        self.mean = np.nansum(values, 0) / self.count
-        self.deviations = np.sqrt(np.nansum((values - self.mean) ** 2, 0) / [self.count, self.count - 1])
-
-    def is_beyond(self, row: Array) -> NDArray[np.bool_]:
-        """Where a value is too far out to be one more measurement."""
-        return np.asarray(np.fmax(self.low - row, row - self.high) > 4 * self.deviations[0])
 
 
 def without_summaries(
@@ -179,7 +180,9 @@ class _Search:
                 )
             elif label.is_odd and are_few and (label.text or follows or index == size - 1):
                 is_dropped, is_sure = follows and self._is_beyond(index), False
-            elif chance < (_POSSIBLE if is_named else _LIKELY) / tries or (label.is_free and tries == 1 and self._is_round(index)):
+            elif chance < (_POSSIBLE if is_named else _LIKELY) / tries or (
+                label.is_free and tries == 1 and self._is_round(index)
+            ):
                 is_dropped, is_sure = False, False
             else:
                 continue

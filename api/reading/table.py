@@ -117,6 +117,10 @@ class Table:
         values = np.where(np.isinf(low), high, low)[~np.isnan(low)]
         return float(np.sort(values)[len(values) // 2]) if len(values) else np.nan
 
+    def texts(self, column: int, most: int | None = None) -> list[str]:
+        """As `labels`, but as they were written, which is quicker."""
+        return ["" if is_missing(cell) else str(cell) for cell in self._cells(column, most)]
+
     def labels(self, column: int, most: int | None = None) -> list[str]:
         """The cells as text, empty where they are missing."""
         cells = self._cells(column, most)
@@ -144,8 +148,8 @@ class Table:
 
     def censored(self, column: int, mark: int) -> Array:
         """1 where a column's flag is `mark` or its words say censored, else 0, and NaN for no flag."""
-        if self.has_outcomes(column):
-            return say_stopped(self.labels(column)).astype(float)
+        if column not in self.layout.numeric and (said := say_stopped(self.texts(column))).any():
+            return said.astype(float)
         values, wrong = self._flags(self._cells(column))
         if wrong.any():
             raise ValueError(
@@ -155,8 +159,8 @@ class Table:
         return np.where(np.isnan(values), np.nan, values == mark)
 
     def has_outcomes(self, column: int) -> bool:
-        """Whether the column is of text, and says of some tests that they were stopped."""
-        return column not in self.layout.numeric and bool(say_stopped(self.labels(column)).any())
+        """Whether the column starts with text that says of some tests that they were stopped."""
+        return column not in self.layout.numeric and bool(say_stopped(self.texts(column, SAMPLE)).any())
 
     def holds_flags(self, column: int) -> bool:
         """Whether the column starts with both values of a flag and nothing else, or has words for them."""

@@ -35,6 +35,8 @@ class Variable:
         if not any(map(str.isalpha, name)):
             name = f"column {name}"
         rows = np.array([row.number for row in table.layout.body])
+        if units := table.layout.cell_units.get(column):
+            notes.append(f"The cells of {name} are in {' and '.join(sorted({*units.values()} - {''}))}.")
         marks = table.censored(*flag) if flag else np.zeros(len(rows))
         if flag and (unflagged := np.isnan(marks) & ~np.isnan(low)).any():
             notes.append(

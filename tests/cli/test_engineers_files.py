@@ -71,19 +71,22 @@ def test_each_layout_gives_the_same_pairs(layout, recwarn):
 
 
 @pytest.mark.parametrize("layout", [PAIRED[0], PAIRED[7]])
-def test_the_command_opens_with_the_answer(layout):
+def test_the_command_gives_the_answer_after_what_it_read(layout):
     assert fitted(table(*layout), *FRANK)["answer"]["reliability"] == pytest.approx(
         MODEL.fit(X, Y).reliability
     )
-    assert run("fit", "data.csv", *FRANK, "--lower-bound").startswith("The answer\n  R = P(")
+    assert run("fit", "data.csv", *FRANK, "--lower-bound").split("\n\n")[1].startswith("The answer\n  R = P(")
 
 
 def test_sorted_columns_are_two_samples_unless_paired():
     name = table("strength,stress", "{x},{y}", x=np.sort(X), y=np.sort(Y))
-    for options in (NORMALS, FRANK):
-        answer = fitted(name, *options)["answer"]
-        assert answer["failure_probability"] == pytest.approx(apart(X, Y))
-        assert "give --paired" in answer["notes"][0] and answer["assumes"] == "independence"
+    found = fitted(name, *NORMALS)
+    assert found["answer"]["failure_probability"] == pytest.approx(apart(X, Y))
+    assert "--paired" in found["data"]["doubts"][0] and found["answer"]["assumes"] == "independence"
+    found = fitted(name, *FRANK)
+    assert found["best"]["copula"] == "frank" and "both sorted" in found["data"]["doubts"][0]
+    with pytest.raises(ValueError, match="give paired=True"):
+        sc.compare(np.sort(X), np.sort(Y), copula="frank")
     assert fitted(name, *FRANK, "--paired")["sample"]["kendall_tau"] > 0.95
 
 
@@ -202,9 +205,7 @@ def test_from_a_fit_to_a_design_and_its_plots():
         name, *FRANK, "--fix", "scale_x=4", "--save", "fit.json", "--profile", "--html", "page.html"
     )
     with open("page.html", encoding="utf-8") as page:
-        assert (
-            page.read().partition("</h1>")[2].lstrip().startswith('<section class="scrolls"><h4>The answer')
-        )
+        assert "<h4>The answer" in page.read().partition("<h2>")[0]
     assert found["profile"]["adjusted"]["interval"][0] < found["answer"]["reliability"]
     assert json.loads(run("eval", "fit.json", "--json"))["interval"] == found["best"]["interval"]
     solved = json.loads(run("eval", "fit.json", "theta=0", "--solve", "loc_x", "--target", "1e-6", "--json"))

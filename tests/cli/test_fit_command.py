@@ -35,7 +35,7 @@ def test_patils_fit():
 def test_a_spreadsheets_file_gives_the_same_fit_and_says_what_it_did():
     rows = [f"{y};{x}".replace(".", ",") for x, y in zip(DATA.x, DATA.y, strict=True)]
     text = "\r\n".join(["Series 2", "LOAD;[b]Capacity", "NA;", *rows[::-1]]).encode("utf-16")
-    printed = run("-", "--columns", "2", "load", *PATIL, text=text).stdout
+    printed = run("-", "--columns", "2", "load", *PATIL, "--details", text=text).stdout
     for part in ("strength X  [b]Capacity", "Left out 1 of 16 rows", "0.941241", "0.0587591", "all copulas"):
         assert part in printed
 

@@ -113,7 +113,7 @@ def test_options_settle_what_is_ambiguous(read):
 
 
 def test_missing_values_are_counted_and_rows_keep_their_numbers(read):
-    pairs = read("a,b,c\nNA,n/a,u\n1,2,\n\n3,,v\n5,6,w\n#N/A,1,\n8,7,\n")
+    pairs = read("a,b,c\nNA,n/a,u\n1,2,\n\n3,,v\n7,6,w\n#N/A,1,z\n8,7,\n")
     assert pairs.rows.tolist() == [3, 5, 6, 7, 8]
     assert np.isnan([pairs.y[1], pairs.x[3]]).all()
     assert pairs.notes == ("Left out 1 of 6 rows, which have neither value: row 2.",)
@@ -124,7 +124,7 @@ def test_censoring_and_event_columns_mean_opposite_things(read):
     pairs = read(text, censored_x="lost", event_y="seen")
     assert pairs.censored_x.tolist() == [True, False, False]
     assert pairs.censored_y.tolist() == [False, True, False]
-    assert "If lost or seen marks censoring" in read(text).notes[0]
+    assert "If lost or seen marks censoring" in read(text).notes[-1]
     with pytest.raises(ValueError, match=r"row 3, column 2 \(lost\): '2' is not 0 or 1"):
         read(text.replace("3,0", "3,2"), censored_x="lost")
 

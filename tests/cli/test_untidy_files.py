@@ -59,7 +59,9 @@ def test_summary_rows_are_no_specimens(read, names, footer):
 
 def test_the_mean_of_a_batch_is_skipped_but_a_load_case_is_not(read):
     lines = rows(["min", "max"] * 7, X, Y)
-    found = read(["Case,Strength,Stress", *lines[:6], "Batch mean,511,402", *lines[6:]])
+    found = read(
+        ["Case,Strength,Stress", *lines[:6], f"Batch mean,{X[:6].mean():.0f},{Y[:6].mean():.0f}", *lines[6:]]
+    )
     assert found.x.tolist() == X.tolist() and "row 8" in found.notes[0]
 
 
@@ -94,7 +96,7 @@ def test_run_outs_are_censored_strengths_and_not_stresses(read, stopped, broke):
 @pytest.mark.parametrize(("stopped", "broke"), [("S", "F"), ("survived", "failed"), ("censored", "observed")])
 def test_other_words_for_censoring_wait_to_be_named(read, stopped, broke):
     lines = ["strength,status,stress", *rows(X, np.where(X > 530, stopped, broke), Y)]
-    assert read(lines).censored_x is None and "If status marks censoring" in read(lines).notes[0]
+    assert read(lines).censored_x is None and f"'status' says '{stopped}'" in read(lines).doubts[0]
     for option in ("censored_x", "event_x"):
         assert read(lines, **{option: "status"}).censored_x.tolist() == (X > 530).tolist()
 
