@@ -271,7 +271,7 @@ class Columns:
         """Notes the counts that were found, and the unused columns that may hold flags, remarks or counts."""
         table, rest = self.table, [column for column in self.free if column not in used]
         if self._looks_for_flags:
-            self._doubt_flags(rest, variables)
+            self._doubt_flags(used, variables)
         if self.wanted.counts or not self.wanted.guess:
             return
         if counts := [column for column in self.counts if column not in used]:
@@ -283,15 +283,18 @@ class Columns:
             self.notes.append(note if is_sure else Doubt(note))
             return
         unused = [c for c in rest if words(table.name(c)) in _MAY_COUNT and table.is_whole(c)]
-        for column in (*self._uncounted, *(c for c in unused if not table.counts_rows(c))):
+        for column in (*self._uncounted, *(c for c in unused if c in self.measured)):
             note = f"Each row was counted once. If {table.name(column)!r} holds counts, give --counts COLUMN."
             is_alone = set(self.measured) <= {*used, column}
             is_likely = is_alone and self._look_like_counts(column)
             self.notes.append(Doubt(note) if is_likely or column in self._uncounted else note)
 
-    def _doubt_flags(self, rest: Sequence[int], variables: Sequence[Variable]) -> None:
+    def _doubt_flags(self, used: Sequence[int], variables: Sequence[Variable]) -> None:
         """The unused flags and remarks beside values that were taken as exact."""
         table, first = self.table, variables[0]
+        rest = [column for column in self.free if column not in used]
+        # In a table of many other measurements, a flag that stands elsewhere may be about any of those.
+        is_about_these = set(self.measured) <= set(used) or any(clarity(table.name(c)) for c in used)
         others = [c for c in rest if c not in (*table.layout.numeric, *table.layout.cell_units)]
         flags = [column for column in rest if table.holds_flags(column) and not table.has_outcomes(column)]
         if not (others or flags):
@@ -309,8 +312,9 @@ class Columns:
                 continue  # it is the verdict on each pair
             # Whatever its words, a mark on just the values that tie for greatest looks like a test's end.
             is_capped = is_greatest.sum() > 1 and _parts(texts, is_greatest)
+            is_near = is_about_these or column - 1 in used
             if column in flags:
-                is_likely |= is_capped or bool(_MAY_FLAG.search(name))
+                is_likely |= is_near and (is_capped or bool(_MAY_FLAG.search(name)))
                 continue
             is_marked = say_stopped(texts.tolist())
             is_remark = np.mean(texts == "") > 0.5 or bool(re.search("remark|note|comment", name, re.I))
@@ -318,7 +322,7 @@ class Columns:
                 is_marked |= qualify(texts.tolist())
             if is_capped and (is_remark or len(set(texts)) == 2):
                 is_marked |= is_greatest
-            if (is_marked := is_marked & is_exact).any():
+            if (is_marked := is_marked & is_exact).any() and (is_near or is_remark or len(set(texts)) == 2):
                 self.notes.append(
                     Doubt(
                         f"{name!r} says {quoted(texts[is_marked])} in {list_rows(rows[is_marked].tolist())}, "

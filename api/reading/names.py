@@ -25,7 +25,7 @@ _VALUES = ["value", "measurement", "result", "reading"]
 MECHANICAL = "a load or a strength"
 _KINDS = {
     MECHANICAL: "strength stress load force pressure moment torque",
-    "a time": "time life lifetime age duration year month day hour cycle cycles h min",
+    "a time or a life": "time life lifetime age duration year month day hour cycle cycles h min",
     "a temperature": "temperature temp °c °f",
     "a length": "length width depth height thickness diameter span deflection displacement mm cm",
     "a ratio": "ratio factor strain elongation",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 RUN_OUT = re.compile(r"run[- _]?outs?|suspen(ded|sion)|durchl(ä|ae?)ufer", re.I)
 FAILED = re.compile(r"fail|fractur|br(oke|eak|uch)|ruptur|observed|^f$", re.I)
 _STOPPED = re.compile(
-    rf"(?<![a-z])({RUN_OUT.pattern}|censored|surviv|unbroken|intact|stopped|aborted|dnf\b|r/?o$)"
+    rf"(?<![^\W_])({RUN_OUT.pattern}|censored|surviv|unbroken|intact|stopped|aborted|dnf\b|r/?o$)"
     rf"|(\bno|\bnot|n't|without|before|kein)[ _-](\w+ )?({FAILED.pattern})",
     re.I,
 )

@@ -335,7 +335,13 @@ def _of_one_file(columns: Columns) -> tuple[Variable, Variable, bool | None]:
             replace(v, name=f"{role} {v.name}") for role, v in zip(ROLES, (strength, stress), strict=True)
         )
     are_apart = len(chosen) == 1 or columns.counts_for(chosen[0], 0) != columns.counts_for(chosen[1], 1)
-    return strength, stress, False if are_apart and not wanted.paired else wanted.paired
+    if wanted.paired is not None:
+        return strength, stress, wanted.paired
+    # A further measurement in no order shows that each row is one record, even if these two are sorted.
+    has_records = any(not table.is_sorted(c) for c in columns.measured if c not in chosen.values())
+    if not are_apart and has_records and are_sorted(strength.values, stress.values):
+        return strength, stress, True
+    return strength, stress, False if are_apart else None
 
 
 def _of_two_files(

@@ -52,7 +52,8 @@ _STATISTICS: dict[str, Callable[[_Moments], list[Any]]] = {
 _LIMITS = """limit spec specified nominal target required allowable design
     characteristic fractile percentile basis"""
 _WORDS = {*words(" ".join([*_STATISTICS, _LIMITS]))}
-_ENDS, _MOST_ROWS = 15, 5000
+_ENDS, _MOST_ROWS, _MOST_COMPARED = 15, 5000, 100_000
+_NO_MATCH = math.inf, False, False
 # How often a measurement may equal a statistic by chance, for that to be possible, likely or sure evidence.
 _POSSIBLE, _LIKELY, _SURE = 0.05, 0.005, 1e-4
 
@@ -151,16 +152,20 @@ class _Search:
         """The rows that may be no data, each with its label, whether to drop it, and whether that is sure."""
         size, gaps = len(self.rows), np.diff([row.number for row in self.rows]) > 1
         are_few = np.sum(~self.is_plain) <= max(_ENDS, size / 4)
+        marked = np.array([bool(label.words) or label.is_odd for label in self.labels])
+        is_affordable = marked.sum() * size <= _MOST_COMPARED
         for index, (row, label) in enumerate(zip(self.rows, self.labels, strict=True)):
             follows = index > 0 and not self.is_data[index - 1]
             is_apart = not self.is_plain[index] or (index > 0 and gaps[index - 1] and gaps.sum() == 1)
             is_at_end = index == 0 or index >= size - _ENDS
-            is_marked = is_apart or follows or bool(label.words)
-            if row.number in keep or not (
-                is_at_end or size <= 100 or (is_marked and (are_few or size < 500))
-            ):
+            is_examined = (
+                is_at_end or size <= 100 or (is_affordable and (marked[index] or is_apart or follows))
+            )
+            if row.number in keep or not (is_examined or is_apart):
                 continue
-            chance, is_named, is_complete = self._evidence(index, is_apart, follows)
+            chance, is_named, is_complete = (
+                self._evidence(index, is_apart, follows) if is_examined else _NO_MATCH
+            )
             # Any of the rows in the middle might have matched, so there a match means less.
             tries = 1 if index in (0, size - 1) or follows else size / 4
             if is_apart:
@@ -219,7 +224,7 @@ class _Search:
 
     def _evidence(self, index: int, is_apart: bool, follows: bool) -> tuple[float, bool, bool]:
         """The chance of the row's best match, whether its label names that, and whether all columns match."""
-        label, found = self.labels[index], [(math.inf, False, False)]
+        label, found = self.labels[index], [_NO_MATCH]
         for scope in self._scopes(index, is_apart or bool(label.words)):
             if len(scope) < 2:
                 continue

@@ -163,10 +163,12 @@ class Table:
         return column not in self.layout.numeric and bool(say_stopped(self.texts(column, SAMPLE)).any())
 
     def holds_flags(self, column: int) -> bool:
-        """Whether the column starts with both values of a flag and nothing else, or has words for them."""
+        """Whether the column has both values of a flag and nothing else, or has words for them."""
         if self.has_outcomes(column):
             return True
         values, wrong = self._flags(self._cells(column, SAMPLE))
+        if not wrong.any() and not (0 in values and 1 in values):
+            values, wrong = self._flags(self._cells(column))
         return not wrong.any() and 0 in values and 1 in values
 
     def is_whole(self, column: int) -> bool:
