@@ -4,13 +4,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from ..numeric.backends.table import Array
+from .names import standard_unit
 
 Cell = str | float  # only a workbook's cells come as floats
 MARKS = {".": "point", ",": "comma"}
+UNCALCULATED = "=…"  # stands for a formula whose value the workbook does not hold
 
 _MISSING = re.compile(
     r"|[-–—.?]|--+|n\.?[/ ]?a\.?|[-+]?nan|<na>|null|none|missing"
@@ -27,6 +30,7 @@ _NUMBER = {
 }
 _ONE_SIDED = re.compile(r"(>=?|[≥⩾＞])\s*(?P<above>.+)|(<=?|[≤⩽＜])\s*(?P<below>.+)|(?P<plus>.+?)\s*\+")
 _RANGE, _LONGEST = r"\.\.+|[-–—…]|\bto\b", 80
+_WITH_UNIT = re.compile(r"([^a-zA-Z]*[0-9](?:[eE][-+]?[0-9]+)?)\s*((?:[^\W\d]|[%°]).*)")
 _AS_PYTHON = {mark: str.maketrans(f"{mark}dD", ".ee", grouping) for mark, grouping in _GROUPING.items()}
 
 
@@ -85,9 +89,20 @@ def _is_plain(cell: Cell) -> bool:
     return any(not math.isnan(read_number(cell, mark)) for mark in MARKS)
 
 
+@lru_cache(maxsize=4096)  # the first rows are looked at many times over
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number, or limits on one, under either decimal mark."""
+    if isinstance(cell, str) and not re.match(r"\W*\d", cell):
+        return cell == UNCALCULATED
     return _is_plain(cell) or any(read_limits(cell, mark) for mark in MARKS)
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit of a cell such as `61.7 kN`; any other cell as it is, with no unit."""
+    found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else None
+    if found and standard_unit(found[2]) and is_number(found[1]):
+        return found[1], found[2]
+    return cell, ""
 
 
 def is_text(cell: Cell) -> bool:
