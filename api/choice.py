@@ -14,7 +14,7 @@ from .numeric.terms.domain import suggest
 
 if TYPE_CHECKING:
     from .inference.results.comparison import Comparison
-    from .search import Named
+    from .inference.selection.search import Named
 
 
 def compare(
@@ -61,11 +61,11 @@ def compare(
     from .inference.estimators.intervals import checked_side
     from .inference.estimators.stated import as_fixed, check_tau
     from .inference.results.comparison import Comparison
-    from .inference.results.contest import Contest
     from .inference.results.progress import reporter
+    from .inference.selection.ranking import Ranking
+    from .inference.selection.search import ModelSearch, Named
     from .inference.study.design import whole_number
     from .observations import sample_of
-    from .search import Named, Search
 
     of_r, known, given = checked_side(side), as_fixed(fixed), _listed(models)
     check_level(level)
@@ -83,7 +83,7 @@ def compare(
     sample = sample_of(x, y, k, **limits, paired=paired, resolution=resolution, counts=counts)
     with reporter(progress, "Comparing models", "Comparing models: step {} of {}") as report:
         done = count(1)
-        contest = Contest(
+        ranking = Ranking(
             sample,
             method,
             criterion,
@@ -92,18 +92,20 @@ def compare(
             lambda: report(min(next(done), total), total),
             structure if k != 1 else None,
         )
-        search = Search(contest, named, level, of_r, whole_number("top", top, 1)) if is_searched else None
+        search = None
+        if is_searched:
+            search = ModelSearch(ranking, named, families, Model, (level, of_r), whole_number("top", top, 1))
         total = len(given) + (search.steps if search else 0)
         for model in given:
-            contest.enter(model)
+            ranking.add(model)
         if search:
             search.run()
-        competing, singular, rejected = contest.standing()
-        if not competing:
-            raise ValueError(f"no model could be fitted. {contest.reasons()}")
-        surveyed, tried = (search.candidates(competing), search.tried) if search else (None, 0)
+        fits, singular, rejected = ranking.ranked_fits()
+        if not fits:
+            raise ValueError(f"no model could be fitted. {ranking.reasons()}")
+        surveyed, tried = (search.candidates(fits), search.tried) if search else (None, 0)
         report(total, total)
-    ranked = tuple(competing), tuple(singular), contest.margins, rejected
+    ranked = tuple(fits), tuple(singular), ranking.margins, rejected
     return Comparison(*ranked, criterion, level, of_r, surveyed, tried, tau)
 
 

@@ -205,7 +205,7 @@ class ShockModel(Model):
             raise ValueError(
                 f"unknown margin {margin!r} for the shock model; {suggest(margin, SHOCK_MARGINS)}"
             )
-        shared = ["shape"] * (margin == "weibull")
+        shared = ["shape"] if margin == "weibull" else []
         # The built-in families, even if the user has taken their names.
         shocks, life = (
             Copula(generated_recipes("copula", "marshall_olkin")),

@@ -27,7 +27,8 @@ _MODULES = {
     **{f"{room.split('.')[0]}.{name}": f"{room}.{name}" for room in _ROOMS for name in _ROOMS[room].split()},
     "numeric.margin": "generated.composed.margin",
     "numeric.lifetime": "generated.composed.joint",
-    "inference.compare": "inference.results.contest",
+    "inference.compare": "inference.results.comparison",
+    "inference.results.contest": "inference.results.comparison",
     "derived": "family_cache.recipes",
 }
 _NAMES = {"numeric.margin.Margin": "ComposedMargin", "numeric.lifetime.Lifetimes": "ComposedJoint"}

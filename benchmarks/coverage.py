@@ -9,13 +9,14 @@ import numpy as np
 from scipy.special import logit
 
 import symcopula as sc
-from symcopula.candidates import copulas_to_try, usual_margins, why_too_few
+from symcopula import families
 from symcopula.inference.data.sample import Readings, Sample
 from symcopula.inference.estimators.intervals import logit_interval
 from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.estimators.methods import estimate
 from symcopula.inference.results.answer import interval_of_models
 from symcopula.inference.results.summary import Counted
+from symcopula.inference.selection.defaults import copulas_to_try, usual_margins, why_too_few
 from symcopula.inference.survey.candidates import survey
 from symcopula.inference.survey.envelope import median_candidate
 from symcopula.numeric.backends.compiler import resolve_backend
@@ -146,12 +147,12 @@ class Task(NamedTuple):
 def default_answers(sample: Sample, backend: str = "auto") -> np.ndarray:
     """What `compare` gives for each sample: the interval's ends and the lower bound, in logits."""
     backend = resolve_backend(backend)  # left open, a small batch would stay on NumPy
-    usual = [sc.margin(name, backend=backend) for name in usual_margins()]
+    usual = [sc.margin(name, backend=backend) for name in usual_margins(families)]
     margins = [
         [fit_margin(margin, readings) for margin in usual if not why_too_few(margin, size)]
         for readings, size in zip(sample.readings, sample.sizes, strict=True)
     ]
-    copulas = copulas_to_try(() if sample.is_paired else ["independence"])
+    copulas = copulas_to_try(families, () if sample.is_paired else ["independence"])
     found = survey(sample, *margins, [trial.dependence(backend) for trial in copulas])
     answers = []
     for row in range(len(sample.x)):

@@ -10,8 +10,8 @@ import numpy as np
 from .. import families
 from ..choice import compare
 from ..inference.data.checks import are_sorted
-from ..inference.estimators.methods import METHODS
-from ..inference.results.contest import CRITERIA
+from ..inference.estimators.table import METHODS
+from ..inference.selection.ranking import CRITERIA
 from ..model import SHOCK_MARGINS, ShockModel
 from ..reading import Pairs
 from .data_options import data_options

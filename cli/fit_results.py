@@ -10,9 +10,9 @@ from typing import Any
 from ..inference import FitWarning
 from ..inference.estimators.intervals import checked_side
 from ..inference.results.comparison import Comparison
-from ..inference.results.contest import by_reason, parts_of
 from ..inference.results.formats import for_json, interval_text, interval_title, number
 from ..inference.results.goodness import Goodness
+from ..inference.results.labels import by_reason, parts_of
 from ..inference.results.sections import Section
 from ..numeric.host.notices import collected
 from ..reading import Pairs

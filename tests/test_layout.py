@@ -27,7 +27,7 @@ ROOMS = {
     "symbolic": ["precise", "parser", "calculus", "families", "derivations", "models", "printing"],
     "numeric": ["host", "formulas", "backends", "solvers", "special", "terms", "laws"],
     "codegen": ["export"],
-    "inference": ["data", "search", "estimators", "survey", "results", "study"],
+    "inference": ["data", "search", "estimators", "survey", "results", "selection", "study"],
     "api": ["family_cache", "reading", "formats", "plots"],
     "audit": ["claims", "manuscript", "papers", "reports", "checking"],
     "audit/manuscript": ["source", "meaning", "readings"],
@@ -42,8 +42,7 @@ BEFORE_THE_ROOMS = {
 AFTER_THE_ROOMS = {"audit": "__init__", "audit/manuscript": "__init__", "audit/checking": "checker"}
 # What users call is built on some of api's rooms and serves others, so only circles are forbidden there.
 AMONG_THE_ROOMS = {
-    "api": "__init__ candidates choice datasets exponents families model moved observations page saved "
-    "search simulation system"
+    "api": "__init__ choice datasets exponents families model moved observations page saved simulation system"
 }
 FILES = [f.relative_to(ROOT) for folder in MAY_IMPORT for f in sorted((ROOT / folder).rglob("*.py"))]
 

@@ -243,10 +243,10 @@ class Sample:
         pairs = int(self.partnered.sum())
         counts = [pairs, *(size - pairs for size in self.sizes)]
         nouns = [("pair", "pairs"), ("strength", "strengths"), ("stress", "stresses")]
-        further = "further " * bool(pairs)
+        further = "further " if pairs else ""
         parts = [
-            f"{count} {further * bool(index)}{noun[count > 1]}"
-            for index, (count, noun) in enumerate(zip(counts, nouns, strict=True))
+            f"{count} {further if index else ''}{plural if count > 1 else singular}"
+            for index, (count, (singular, plural)) in enumerate(zip(counts, nouns, strict=True))
             if count
         ]
         return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

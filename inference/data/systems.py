@@ -15,14 +15,14 @@ def as_systems(pairs: Sample, owners: NDArray[np.intp]) -> Sample:
         raise ValueError("whole systems are paired by their nature, and take no counts")
     if (lost := ~stress.exact[0]).any():
         row = int(lost.argmax())
-        fault, way_on = (
+        fault, advice = (
             ("is censored or rounded", "give a resolution for the strengths alone, with 0 for the stress")
             if stress.seen[row]
             else ("is missing", "leave that system out")
         )
         raise ValueError(
             f"{pairs.place(1, row)} {fault}, and a system's strengths are independent only given "
-            f"its exact stress: {way_on}"
+            f"its exact stress: {advice}"
         )
     systems = owners[origins]
     # A system with no strength at all keeps one row, for its stress.

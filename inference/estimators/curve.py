@@ -139,11 +139,11 @@ class Curve:
     ) -> tuple[Array, Array]:
         """d(free, pivots)/d(free), and a function's Hessian along the conditions, from that in both."""
         size, names = len(free), [*free, *self.pivots]
-        _, slopes, bends = self._gaps(params, rows, names, 2)
+        _, slopes, curvatures = self._gaps(params, rows, names, 2)
         moves = -solve(slopes[..., size:], slopes[..., :size])
         tangent = np.concatenate([np.broadcast_to(np.eye(size), (len(moves), size, size)), moves], axis=1)
-        pull = np.einsum("bp,bpm->bm", gradient[:, size:], solve(slopes[..., size:], np.eye(_ANCHORS)))
-        lagrangian = hessian - np.einsum("bm,bmij->bij", pull, symmetric(bends, len(names)))
+        multipliers = np.einsum("bp,bpm->bm", gradient[:, size:], solve(slopes[..., size:], np.eye(_ANCHORS)))
+        lagrangian = hessian - np.einsum("bm,bmij->bij", multipliers, symmetric(curvatures, len(names)))
         return tangent, tangent.swapaxes(1, 2) @ lagrangian @ tangent
 
 

@@ -73,8 +73,8 @@ def _influence(weights: Array, in_u: Array, in_v: Array, across: Rows, up: Rows)
     by_cell = from_above(from_above(weights, 2), 3)
     by_cell -= from_above((weights * in_u[:, None]).sum(3, keepdims=True), 2)
     by_cell -= from_above((weights * in_v[:, None]).sum(2, keepdims=True), 3)
-    pushes: Array = by_cell[np.arange(len(weights))[:, None], :, across, up].swapaxes(1, 2)
-    centred: Array = (pushes - pushes.mean(2, keepdims=True)) / pushes.shape[2]
+    uncentred: Array = by_cell[np.arange(len(weights))[:, None], :, across, up].swapaxes(1, 2)
+    centred: Array = (uncentred - uncentred.mean(2, keepdims=True)) / uncentred.shape[2]
     return centred
 
 

@@ -26,9 +26,10 @@ from ..search.likelihood import Likelihood
 from .constants import with_constants
 from .curve import has_one_curve, has_singular_part, pairs_on_curve
 from .solution import Solution
+from .table import METHODS, Method
 
 REJECTING_EXCESS = 3.0
-_IDLE = 1e3
+_IRRELEVANT_BEYOND = 1e3
 _PERFECT_BETA = 0.99
 
 
@@ -67,12 +68,14 @@ def check_level(level: float) -> None:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
 
 
-def degrees_of_freedom(sample: Sample, count: Any, of_margins: Sequence[Any]) -> Any:
+def residual_degrees(sample: Sample, count: Any, of_margins: Sequence[Any]) -> Any:
     """The rows less the `count` of estimates, and no more than a margin's own values leave it."""
-    freedom = sample.count - count
+    degrees_of_freedom = sample.count - count
     for size, own in zip(sample.sizes, of_margins, strict=True):
-        freedom = np.where(np.greater(own, 0) & (size > 0), np.minimum(freedom, size - own), freedom)
-    return np.maximum(freedom, 1)[()]
+        degrees_of_freedom = np.where(
+            np.greater(own, 0) & (size > 0), np.minimum(degrees_of_freedom, size - own), degrees_of_freedom
+        )
+    return np.maximum(degrees_of_freedom, 1)[()]
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,11 @@ class Estimates:
     solution: Solution
     fixed: tuple[str, ...] = ()
     of: Target | None = None
+
+    @property
+    def traits(self) -> Method:
+        """Those of the estimator."""
+        return METHODS[self.method]
 
     @property
     def target(self) -> Target:
@@ -158,7 +166,7 @@ class Estimates:
             Obstacle.PERFECT_DEPENDENCE: np.abs(self._boundary_beta) > _PERFECT_BETA,
             Obstacle.OUT_OF_REACH: self._excess() > REJECTING_EXCESS,
             Obstacle.UNDETERMINED: self._is_undetermined(),
-            Obstacle.BIASED: self.method == "moments" and self.sample.is_censored,
+            Obstacle.BIASED: self.traits.censoring == "biased" and self.sample.is_censored,
             Obstacle.TIES: self._misses_ties(),
             Obstacle.NO_VARIANCE: ~np.isfinite(self.solution.cov).all((1, 2)),
         }
@@ -263,8 +271,12 @@ class Estimates:
             params[name] = np.where(moves, params[name] + inward, params[name])
             if name in self.model.copula.parameters:
                 # Far out, where a parameter no longer matters, its slope is all rounding.
-                idle = self.solution.flat[rows, column]
-                params[name] = np.where(idle, np.clip(params[name], -_IDLE, _IDLE), params[name])
+                is_irrelevant = self.solution.flat[rows, column]
+                params[name] = np.where(
+                    is_irrelevant,
+                    np.clip(params[name], -_IRRELEVANT_BEYOND, _IRRELEVANT_BEYOND),
+                    params[name],
+                )
         return params
 
     @property
@@ -298,15 +310,15 @@ class Estimates:
         return stderr
 
     @property
-    def freedom(self) -> int:
+    def degrees_of_freedom(self) -> int:
         """The degrees of freedom of that error."""
         names = self.model.names or {role: {} for role in ROLES}
         counts = [sum(name not in self.fixed for name in names[role].values()) for role in ROLES]
-        return int(degrees_of_freedom(self.sample, len(self.free), counts))
+        return int(residual_degrees(self.sample, len(self.free), counts))
 
     def critical_value(self, tail: Any) -> Any:
         """Student's quantile: the variance is itself estimated, which small samples feel."""
-        return -stdtrit(self.freedom, tail)
+        return -stdtrit(self.degrees_of_freedom, tail)
 
     def parameter_intervals(self, level: float = 0.95) -> dict[str, tuple[Array, Array]]:
         """Wald intervals, cut to each parameter's range."""

@@ -7,6 +7,7 @@ from scipy.special import expit, ndtri
 
 from ...numeric.backends.table import Array
 from ...numeric.terms.domain import suggest
+from ..data.sample import Flags
 from ..search.thresholds import thresholds_of
 from .estimates import Estimates, check_level
 from .problem import Problem
@@ -16,6 +17,7 @@ Side: TypeAlias = Literal["both", "lower", "upper"]
 SIDES: dict[str, Side] = {"both": "both", "two-sided": "both", "lower": "lower", "upper": "upper"}
 LIKELIHOOD_METHODS = ("profile", "adjusted")
 BATCHED_METHODS = ("delta", *LIKELIHOOD_METHODS)  # these need no resampling
+_CENTRAL = 0.75  # of an interval
 _LARGE = 50_000  # uncensored values of each variable, with which the delta interval does as well
 _BESIDE_A_THRESHOLD = 0.7  # of the risk, by simulation: at the full risk a 95% bound covered 93% to 96%
 
@@ -37,11 +39,21 @@ def tails(level: float, side: Side) -> tuple[float, float]:
 
 def _follows_likelihood(estimates: Estimates) -> bool:
     """Whether the default interval is the adjusted one."""
-    uncensored = [(~(r.above | r.below) & r.seen).sum(1).min() for r in estimates.sample.of_margins]
-    is_large = (
-        min(count for count, size in zip(uncensored, estimates.sample.sizes, strict=True) if size) >= _LARGE
+    measured = [readings.present for readings in estimates.sample.of_margins if readings.seen.any()]
+    is_large = all((~(each.above | each.below)).sum(1).min() >= _LARGE for each in measured)
+    return estimates.traits.interval == "adjusted" and not is_large and has_profile(estimates)
+
+
+def _is_off_centre(estimates: Estimates, ends: Array) -> Flags:
+    """Where a two-stage estimate is near an end of the likelihood's interval, or outside it.
+
+    That speaks against the model, which the delta method's variance allows for and the likelihood does not.
+    """
+    with np.errstate(all="ignore"):
+        share = (estimates.logit - ends[0]) / (ends[-1] - ends[0])
+    return np.asarray(
+        (np.abs(share - 0.5) > _CENTRAL / 2) & np.isfinite(ends[-1]) & (not estimates.traits.is_joint)
     )
-    return estimates.method in ("ifm", "mle") and not is_large and has_profile(estimates)
 
 
 def _has_threshold(estimates: Estimates) -> bool:
@@ -68,11 +80,10 @@ def logit_interval(
         return ends * np.nan
     found = profile_limits(estimates, (-outward * ndtri(chances)).tolist(), method != "profile")
     if not method:
+        # A bound is signed on, and r* has no theory on a boundary: it takes the more cautious of the two.
+        is_cautious = (side != "both") | np.isnan(found) | _is_off_centre(estimates, found)
         signs = outward[:, None]
-        # A bound is signed on, and r* has no theory on a boundary. And a two-stage estimate that the
-        # likelihood rules out speaks against the model, which the delta method's variance allows for.
-        is_wary = (side != "both") | np.isnan(found) | (signs * (found - estimates.logit) < 0).any(0)
-        found = np.where(is_wary, signs * np.fmax(signs * found, signs * delta), found)
+        found = np.where(is_cautious, signs * np.fmax(signs * found, signs * delta), found)
     ends[wanted] = found
     return ends
 

@@ -1,14 +1,15 @@
 """Estimators that choose the copula's parameter to match a measure of dependence."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
 from ...numeric.backends.table import Array
+from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta, kendall_shares, median_sides
-from ..data.sample import Rows, in_any
+from ..data.sample import Rows, Sample, in_any
 from ..search.folding import Params
 from ..search.kernels import formula_of, search_kernel, values_and_slopes
 from ..search.newton import least_squares, solve
@@ -22,6 +23,14 @@ _NEARLY_PERFECT = 0.999
 _LEAST_SLOPE = 1e-5
 _CENTRE = np.array(0.5)
 _BOTH_SIDES = np.array([0.5 - 1e-7, 0.5 + 1e-7])
+
+
+def check_inversion(method: str, model: Joint, _: Sample, fixed: Collection[str]) -> None:
+    """Raises ValueError if the copula has more free parameters than one statistic can tell."""
+    if (count := sum(name not in fixed for name in model.copula.parameters)) > 1:
+        raise ValueError(
+            f"method {method!r} fixes one parameter, and {model.copula.name} has {count}: use 'mle'"
+        )
 
 
 def by_kendall(problem: Problem) -> Solution:
@@ -50,8 +59,8 @@ def by_blomqvist(problem: Problem) -> Solution:
         in_v = slopes("conditional_cdf_given_v", _BOTH_SIDES, _CENTRE, params).sum(1, keepdims=True)
         counted = np.abs(a * b)
         # The last two terms are the price of estimating the medians.
-        pushes = a * b - beta[:, None] * counted + (in_u - 1) * a + (in_v - 1) * b
-        return np.asarray(pushes / counted.sum(1, keepdims=True))
+        on_statistic = a * b - beta[:, None] * counted + (in_u - 1) * a + (in_v - 1) * b
+        return np.asarray(on_statistic / counted.sum(1, keepdims=True))
 
     second = _invert_concordance(problem, "blomqvist", beta, influence)
     # A kink lowers beta by twice its jump times the gap between the two medians' levels.
@@ -90,8 +99,12 @@ def invert(
 
     copula = problem.fit_copula(least_squares(misses), {}, near_beta)
     miss, jacobian = misses(copula.params, slice(None), copula.names)
-    pushes = influence(copula.params)
-    excess = np.where(copula.at_bound.any(1), np.abs(miss[:, 0]) / np.sqrt((pushes**2).sum(1)), 0)
+    on_statistic = influence(copula.params)
+    excess = np.where(copula.at_bound.any(1), np.abs(miss[:, 0]) / np.sqrt((on_statistic**2).sum(1)), 0)
     flat = ~in_any(np.abs(jacobian * copula.units[:, None]) > _LEAST_SLOPE)
-    moves = np.where(flat[..., None], 0, solve(jacobian, np.eye(jacobian.shape[1], 1)) * pushes[:, None])
-    return Stage(copula.free, moves, copula.converged, copula.at_bound, flat, excess=excess, statistic=target)
+    on_estimates = np.where(
+        flat[..., None], 0, solve(jacobian, np.eye(jacobian.shape[1], 1)) * on_statistic[:, None]
+    )
+    return Stage(
+        copula.free, on_estimates, copula.converged, copula.at_bound, flat, excess=excess, statistic=target
+    )

@@ -16,9 +16,9 @@ from ..search.spikes import is_degenerate
 from ..search.starts import copula_start
 from ..search.thresholds import margin_axes
 from .curve import AlongCurve, Curve, has_singular_part
-from .parts import axes_around, loose_parts, nearest_parameters
+from .parts import axes_around, nearest_parameters, separate_parts
 from .problem import Problem
-from .solution import Solution, outward_pull
+from .solution import Solution, score_statistic_on_bounds
 from .two_stage import information_of
 
 
@@ -57,19 +57,21 @@ def joint_axes(problem: Problem, start: Params) -> dict[str, Axis]:
     return problem.copula_axes | margin_axes(problem.columns, model.parameters, margins)
 
 
-def _solution(problem: Problem, optimum: Optimum, observed: Expansion, informing: Expansion) -> Solution:
+def _solution(
+    problem: Problem, optimum: Optimum, observed: Expansion, for_information: Expansion
+) -> Solution:
     """The covariance is the inverse of the information."""
-    pinned, end_variance = problem.support_ends(optimum)
-    at_bound = optimum.at_bound & ~pinned
-    information = information_of(informing, in_any(at_bound) & (not problem.expected))
-    inverse, flat = invert_information(information, optimum.units, pinned)
+    is_support_end, end_variance = problem.support_ends(optimum)
+    at_bound = optimum.at_bound & ~is_support_end
+    information = information_of(for_information, in_any(at_bound) & (not problem.expected))
+    inverse, flat = invert_information(information, optimum.units, is_support_end)
     return Solution(
         optimum.free,
         inverse + end_variance[:, None] * np.eye(len(optimum.names)),
         optimum.converged,
         at_bound,
         flat,
-        outward_pull(observed.scores, at_bound),
+        score_statistic_on_bounds(observed.scores, at_bound),
         np.full(len(inverse), np.nan),
         rivals=optimum.rivals,
     )
@@ -101,7 +103,7 @@ def _starts(problem: Problem) -> list[Params]:
         of_margins = problem.fit_margins()
         whole = problem.fit_copula(objective, of_margins.params)
         return [whole.params, *whole.rivals, *(whole.params | rival for rival in of_margins.rivals)]
-    margins = (problem if model.names else Problem(loose_parts(model), sample)).fit_margins().params
+    margins = (problem if model.names else Problem(separate_parts(model), sample)).fit_margins().params
     beta = np.nan_to_num(blomqvist_beta(sample.pairs.x, sample.pairs.y))
     params = copula_start(model.copula.terms, beta) | margins
     return [params if model.names else nearest_parameters(model, params, as_start=True).params]

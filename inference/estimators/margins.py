@@ -70,13 +70,13 @@ def margin_stage(
     columns: Sequence[Column],
     domains: Mapping[str, Domain],
     optimum: Optimum,
-    informing: Likelihood | None = None,
+    for_information: Likelihood | None = None,
 ) -> tuple[Stage, Array]:
-    """The estimates and their influences, at the observations of any `informing`; the inverse information."""
-    pinned, variance = support_ends(columns, domains, optimum)
-    expansion = (informing or likelihood_of(columns)).expand(optimum.params, optimum.names)
-    inverse, flat = invert_information(-expansion.hessian, optimum.units, pinned)
-    influence = inverse @ np.where(pinned[..., None], 0, expansion.scores)
-    at_bound = optimum.at_bound & ~pinned
+    """The estimates with their influences, and the inverse information. Those may be of another sample."""
+    is_support_end, variance = support_ends(columns, domains, optimum)
+    expansion = (for_information or likelihood_of(columns)).expand(optimum.params, optimum.names)
+    inverse, flat = invert_information(-expansion.hessian, optimum.units, is_support_end)
+    influence = inverse @ np.where(is_support_end[..., None], 0, expansion.scores)
+    at_bound = optimum.at_bound & ~is_support_end
     stage = Stage(optimum.free, influence, optimum.converged, at_bound, flat, variance, rivals=optimum.rivals)
     return stage, inverse

@@ -4,7 +4,7 @@ With z = -log P(X > x), the first step makes the mean of z equal 1 and, for a ma
 matches the ratio of the squared mean to the second moment. The second matches the mean of z_x z_y.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...numeric.backends.table import Array
 from ...numeric.formulas.elementary import log
 from ...numeric.formulas.graph import constant
 from ...numeric.laws.copula import Copula
+from ...numeric.laws.joint import Joint
 from ..data.ranks import blomqvist_beta
 from ..data.sample import Rows, Sample
 from ..search.columns import Column
@@ -22,27 +23,55 @@ from ..search.likelihood import Term
 from ..search.margins import fit_columns
 from ..search.newton import least_squares, maximize, solve
 from ..search.thresholds import margin_axes
+from .curve import has_singular_part
 from .inversion import invert
-from .parts import in_own_parameters, loose_parts
+from .parts import in_own_parameters, separate_parts
 from .problem import Problem
 from .solution import Solution, Stage, combine
+
+
+def check_moments(model: Joint, sample: Sample, fixed: Collection[str]) -> None:
+    """Raises ValueError unless the model is a shock model, and the censoring of type II."""
+    if fixed or not sample.partnered.all():
+        raise ValueError(
+            "method 'moments' takes no fixed parameter and no value without a partner: use 'mle'"
+        )
+    # For other copulas the mixed moment can say too little about the parameter for an honest interval.
+    if not has_singular_part(model) or len(set(model.copula.parameters.values())) != 1:
+        raise ValueError(
+            "method 'moments' is for shock models: ShockModel, or a singular copula such as cuadras_auge "
+            f"or marshall_olkin at rotation 180, not {model.copula.name}: use 'ifm' or 'mle'"
+        )
+    for margin in (model.strength, model.stress):
+        low, high = margin.terms.support()
+        if len(margin.parameters) not in (1, 2) or not (low.equals(0) and high.equals(np.inf)):
+            raise ValueError(
+                f"method 'moments' needs margins on (0, inf) with one or two parameters, "
+                f"and {margin.name} is not one: use 'ifm' or 'mle'"
+            )
+    end = np.maximum(sample.x, sample.y).max(1, keepdims=True)
+    if any((flags & (v != end)).any() for v, flags in zip((sample.x, sample.y), sample.flags, strict=True)):
+        raise ValueError(
+            "method 'moments' allows only type II censoring, in which every censored value is the time "
+            "at which the experiment ended: use 'ifm' or 'mle'"
+        )
 
 
 def by_moments(problem: Problem) -> Solution:
     """As published, a censored value counts as a failure at the end of the experiment."""
     sample = Sample(problem.sample.x, problem.sample.y)
-    loose = Problem(loose_parts(problem.model), sample)
-    stages = [margin_step(loose, column) for column in loose.columns]
+    separate = Problem(separate_parts(problem.model), sample)
+    stages = [margin_step(separate, column) for column in separate.columns]
     hazards = [
-        _cumulative_hazard(c, s.params, slice(None)) for c, s in zip(loose.columns, stages, strict=True)
+        _cumulative_hazard(c, s.params, slice(None)) for c, s in zip(separate.columns, stages, strict=True)
     ]
     products = hazards[0][0] * hazards[1][0]
     mixed = products.mean(1)
     influence = (products - mixed[:, None]) / products.shape[1]
     for stage, own, other in zip(stages, hazards, hazards[::-1], strict=True):
         influence += np.einsum("kb,bkn->bn", (own[1:] * other[0]).mean(-1), stage.influence)
-    copula, beta = loose.model.copula, blomqvist_beta(sample.x, sample.y)
-    second = invert(loose, lambda params: _mixed_moment(copula, params), mixed, lambda _: influence, beta)
+    copula, beta = separate.model.copula, blomqvist_beta(sample.x, sample.y)
+    second = invert(separate, lambda params: _mixed_moment(copula, params), mixed, lambda _: influence, beta)
     return in_own_parameters(problem.model, combine([*stages, second]))
 
 
@@ -70,9 +99,9 @@ def margin_step(problem: Problem, column: Column) -> Stage:
     optimum = maximize(least_squares(misses), margin_axes([column], problem.model.parameters, start), start)
     miss, jacobian = misses(optimum.params, slice(None), optimum.names)
     hazard = _cumulative_hazard(column, optimum.params, slice(None))[0]
-    pushes = np.stack([hazard - 1, values**2 / squares - 2 * values / means + 1][:size], axis=1)
+    residuals = np.stack([hazard - 1, values**2 / squares - 2 * values / means + 1][:size], axis=1)
     solved = optimum.converged & (np.abs(miss).max(1) < 1e-6)
-    influence = -solve(jacobian, pushes) / values.shape[1]
+    influence = -solve(jacobian, residuals) / values.shape[1]
     return Stage(optimum.params, influence, solved, optimum.at_bound, np.zeros_like(optimum.at_bound))
 
 

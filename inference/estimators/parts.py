@@ -17,29 +17,31 @@ from ..search.newton import Optimum, least_squares, maximize, solve
 from .solution import Solution
 
 
-def loose_parts(model: Joint) -> Joint:
+def separate_parts(model: Joint) -> Joint:
     """The same copula and margins, each with parameters of its own."""
     return Joint(model.copula, model.strength, model.stress, backend=model.backend)
 
 
-def _marks(model: Joint, by_tau: bool) -> list[Node]:
-    """What the model and its loose parts should agree in: the margins' parameters, and the dependence."""
+def _matched(model: Joint, by_tau: bool) -> list[Node]:
+    """What the model and its separate parts should agree in: the margins' parameters, and the dependence."""
     terms = model.terms
     margins = (*terms.strength.values, *terms.stress.values)
     domains = (*model.strength.parameters.values(), *model.stress.parameters.values())
-    marks = [log(value) if domain.low == 0 else value for value, domain in zip(margins, domains, strict=True)]
-    return [*marks, *([terms.copula.kendall()] if by_tau else terms.copula.values)]
+    matched = [
+        log(value) if domain.low == 0 else value for value, domain in zip(margins, domains, strict=True)
+    ]
+    return [*matched, *([terms.copula.kendall()] if by_tau else terms.copula.values)]
 
 
 def _evaluate(model: Joint, by_tau: bool, params: Params) -> tuple[Array, Array]:
     names = list(model.parameters)
-    return values_and_slopes(model.terms, _marks(model, by_tau), [params[name] for name in names], names)
+    return values_and_slopes(model.terms, _matched(model, by_tau), [params[name] for name in names], names)
 
 
-def nearest_parameters(model: Joint, loose: Params, as_start: bool = False) -> Optimum:
-    """The model's parameters whose parts come nearest to `loose`; with `as_start`, off every bound."""
+def nearest_parameters(model: Joint, separate: Params, as_start: bool = False) -> Optimum:
+    """The model's parameters whose parts come nearest to `separate`; with `as_start`, off every bound."""
     by_tau = not model.names
-    targets = _evaluate(loose_parts(model), by_tau, loose)[0]
+    targets = _evaluate(separate_parts(model), by_tau, separate)[0]
 
     def towards(targets: Array, axes: dict[str, Axis], start: Params) -> Optimum:
         def misses(params: Params, rows: Rows, _: Sequence[str]) -> tuple[Array, Array]:
@@ -71,21 +73,21 @@ def axes_around(model: Joint, params: Params) -> dict[str, Axis]:
     }
 
 
-def in_own_parameters(model: Joint, loose: Solution) -> Solution:
-    """A solution for the loose parts, carried over to the model by the delta method."""
-    parts, by_tau = loose_parts(model), not model.names
-    loose = loose.ordered(list(parts.parameters))
+def in_own_parameters(model: Joint, separate: Solution) -> Solution:
+    """A solution for the separate parts, carried over to the model by the delta method."""
+    parts, by_tau = separate_parts(model), not model.names
+    separate = separate.ordered(list(parts.parameters))
     if parts.parameters == model.parameters:
-        return loose
-    own = nearest_parameters(model, loose.params)
-    moves = solve(_evaluate(model, by_tau, own.params)[1], _evaluate(parts, by_tau, loose.params)[1])
+        return separate
+    own = nearest_parameters(model, separate.params)
+    jacobian = solve(_evaluate(model, by_tau, own.params)[1], _evaluate(parts, by_tau, separate.params)[1])
     can_touch = np.array([not (d.low_open and d.high_open) for d in model.parameters.values()])
     return replace(
-        loose,
+        separate,
         params=own.params,
         rivals=(),
-        cov=moves @ loose.cov @ moves.swapaxes(1, 2),
-        converged=loose.converged & own.converged,
-        at_bound=own.at_bound | (loose.at_bound.any(1, keepdims=True) & can_touch),
-        flat=loose.flat.any(1, keepdims=True) | np.zeros_like(own.at_bound),
+        cov=jacobian @ separate.cov @ jacobian.swapaxes(1, 2),
+        converged=separate.converged & own.converged,
+        at_bound=own.at_bound | (separate.at_bound.any(1, keepdims=True) & can_touch),
+        flat=separate.flat.any(1, keepdims=True) | np.zeros_like(own.at_bound),
     )

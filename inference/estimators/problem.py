@@ -110,8 +110,8 @@ class Problem:
 
     def margin_stage(self, margins: Optimum, data: Problem | None = None) -> Stage:
         """The margins' estimates, with their influences at the observations of `data`."""
-        informing = likelihood_of(data.columns, data.weights) if data else None
-        return margin_stage(self.columns, self.model.parameters, margins, informing)[0]
+        for_information = likelihood_of(data.columns, data.weights) if data else None
+        return margin_stage(self.columns, self.model.parameters, margins, for_information)[0]
 
     def with_margins(self, of_pairs: Stage) -> Solution:
         """The copula's stage, which saw the pairs alone, together with the margins' own estimates."""

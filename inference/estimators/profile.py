@@ -15,7 +15,7 @@ import numpy as np
 
 from ...numeric.backends.table import Array
 from ..data.sample import Indices, Rows
-from ..search.folding import Objective, Params, of_rows
+from ..search.folding import Objective, Params, is_complete, of_rows
 from ..search.kernels import quietly
 from ..search.likelihood import Expansion
 from ..search.newton import Kinked, Optimum, maximize
@@ -39,7 +39,7 @@ _GROUP = 1 << 17  # observations
 
 def has_profile(estimates: Estimates) -> bool:
     """Whether the likelihood is a guide, and no singular curve takes up any of the parameters."""
-    if estimates.method == "distance" or not (rows := np.flatnonzero(~estimates.failed)[:1]).size:
+    if estimates.traits.interval == "delta only" or not (rows := np.flatnonzero(~estimates.failed)[:1]).size:
         return False
     problem = Problem(estimates.model, estimates.sample[rows], fixed=estimates.known)
     with quietly():
@@ -64,7 +64,7 @@ def profile_limits(estimates: Estimates, roots: Sequence[float], adjusted: bool)
 def _around_all_peaks(estimates: Estimates, rows: Indices, roots: Array, adjusted: bool) -> Array:
     peaks = [estimates.params, *estimates.solution.rivals]
     table = {name: np.array([peak[name][rows] for peak in peaks]) for name in estimates.params}
-    exists = np.isfinite(list(table.values())).all(0)
+    exists = is_complete(table)
     owners = exists.nonzero()[1]
     profile, highest = _Profile(estimates, rows[owners], of_rows(table, exists)), np.full(len(rows), -np.inf)
     # The estimates come first. A rival counts only if it leads to a peak.
@@ -217,18 +217,18 @@ class _Profile:
         """r* − r. Parameters on a bound at either point, and those that do not matter, count as known."""
         top = self._top
         free = ~(top.optimum.at_bound[rows] | point.optimum.at_bound | self._flat[rows])
-        scale, idle = self._units[rows] * free, np.eye(free.shape[1]) * ~free[:, None]
+        scale, of_known = self._units[rows] * free, np.eye(free.shape[1]) * ~free[:, None]
         at_top, here = (
             top.expansion.scores[rows] * scale[..., None],
             point.expansion.scores * scale[..., None],
         )
         gradient, outer = point.gradient * scale, scale[:, :, None] * scale[:, None]
         shift = np.einsum("bkn,bn->bk", at_top, point.expansion.values - top.expansion.values[rows])
-        constrained = (slope[:, None, None] * point.hessian - point.expansion.hessian) * outer + idle
+        constrained = (slope[:, None, None] * point.hessian - point.expansion.hessian) * outer + of_known
         u = (
-            _bordered(at_top @ here.swapaxes(1, 2) + idle, shift, gradient)
-            / np.linalg.det(at_top @ at_top.swapaxes(1, 2) + idle)
-            * np.sqrt(np.linalg.det(idle - top.expansion.hessian[rows] * outer))
+            _bordered(at_top @ here.swapaxes(1, 2) + of_known, shift, gradient)
+            / np.linalg.det(at_top @ at_top.swapaxes(1, 2) + of_known)
+            * np.sqrt(np.linalg.det(of_known - top.expansion.hessian[rows] * outer))
             / np.sqrt(_bordered(constrained, gradient, gradient))
         )
         adjustment = np.clip(np.log(u / root) / root, -_MOST_ADJUSTMENT, _MOST_ADJUSTMENT)

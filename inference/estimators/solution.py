@@ -120,9 +120,9 @@ def combine(stages: Sequence[Stage], weights: Array | None = None) -> Solution:
     )
 
 
-def outward_pull(scores: Array, at_bound: Flags) -> Array:
+def score_statistic_on_bounds(scores: Array, at_bound: Flags) -> Array:
     """The largest score statistic among the parameters on a bound."""
     # Taken about 0, their mean at the truth, the scores' spread cannot be small by chance.
     statistics = np.abs(scores.sum(-1)) / np.sqrt((scores**2).sum(-1))
-    pull: Array = np.where(at_bound, statistics, 0).max(1, initial=0)
-    return pull
+    largest: Array = np.where(at_bound, statistics, 0).max(1, initial=0)
+    return largest

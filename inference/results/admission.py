@@ -15,8 +15,8 @@ def check_sample(model: Joint, sample: Sample, fixed: Mapping[str, float]) -> No
     """Raises ValueError, naming the cause, if the free parameters cannot be estimated."""
     check_fixed(model, fixed)
     if (count := len(model.parameters) - len(fixed)) >= sample.x.shape[1]:
-        way_on = ". If the two are independent, paired=False needs fewer" * sample.is_paired
-        raise ValueError(f"too few rows: {sample} for the {count} parameters of {model!r}{way_on}")
+        advice = ". If the two are independent, paired=False needs fewer" if sample.is_paired else ""
+        raise ValueError(f"too few rows: {sample} for the {count} parameters of {model!r}{advice}")
     for side, role in enumerate(ROLES):
         names = model.names[role].values() if model.names else model.parameters
         free = [name for name in names if name not in fixed]
@@ -58,7 +58,7 @@ def check_support(
         row = int(bad.argmax())
         problem = "has no finite likelihood, being on the end of" if on_end[row] else "is outside"
         found = f"{sample.place(side, row)} = {readings.values[0, row]:g}"
-        way_on = ". If it is a rounded value, give resolution=STEP" * bool(on_end[row])
+        advice = ". If it is a rounded value, give resolution=STEP" if on_end[row] else ""
         raise ValueError(
-            f"{found} {problem} the support ({low:g}, {high:g}) of the {margin.name} margin{way_on}"
+            f"{found} {problem} the support ({low:g}, {high:g}) of the {margin.name} margin{advice}"
         )

@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 
 from ...numeric.backends.table import Array
 from ...numeric.host.lazy import cached_property
-from ..data.sample import ROLES, Flags
+from ..data.sample import ROLES
 from ..estimators.estimates import Estimates
 from ..estimators.intervals import Side, as_probabilities, checked_side, tails
 from ..estimators.stated import states_independence
@@ -20,13 +20,14 @@ from ..search.kernels import quietly
 from ..survey.candidates import Candidates
 from ..survey.envelope import envelope, excesses, median_candidate, reach_in_aic
 from ..survey.overlap import LEAST
-from .contest import as_candidates, label
 from .fit import Fit
-from .formats import interval_text, interval_title, number, percent, probability
+from .formats import interval_text, interval_title, percent, probability
+from .labels import label
 from .notes import on_mistakes, on_sample
+from .reach import Reach
 from .sections import Section
 from .summary import Counted
-from .systems import Implied, by_counting, on_components
+from .systems import by_counting, on_components
 
 _STEP = 1e-3  # in standard errors
 _STRICTER = 10
@@ -91,14 +92,14 @@ class Answer:
         if self.basis == "model":
             logits = self.fits[0]._logits(level, of_r)
         else:
-            logits = interval_of_models(self._candidates, self._witness, level, of_r)
+            logits = interval_of_models(self._candidates, self._check_by_counting, level, of_r)
         with np.errstate(divide="ignore"):
             middle = np.log(self.estimate[0]) - np.log(self.estimate[1])
         ends = as_probabilities(logits, middle, of_r, of_failure)
         return float(ends[0]), float(ends[1])
 
     @property
-    def _witness(self) -> Counted | None:
+    def _check_by_counting(self) -> Counted | None:
         """Without pairs counting assumes independence, and so cannot speak against a stated dependence."""
         return self.counted if self.fits[0].sample.is_paired or self._is_independent else None
 
@@ -118,36 +119,10 @@ class Answer:
             limits = list(structure.range_given(*limits))
         return float(limits[0] if limits[0] > 1e-290 else 0), float(limits[1] if limits[1] < 1 - 1e-15 else 1)
 
-    @property
-    def extrapolation(self) -> float:
-        """How many times as many trials it would take to expect to see one of the rarer outcome.
-
-        Where censoring hides most of an outcome, it is at least that outcome's share over the share seen.
-        """
-        shares, visible = np.array(self.estimate), self._visible
-        with np.errstate(all="ignore"):
-            return float(max(1 / (visible.min() * self._trials), *(shares / visible)[self._is_hidden], 0))
-
-    @property
-    def _visible(self) -> Array:
-        """How much of R, and of the failure probability, lies in comparisons whose order the data show."""
-        counted, shares = self.counted, np.array(self.estimate)
-        if isinstance(counted, Implied):  # what hides a component hides its system
-            return shares * (1 - counted.undecided)
-        seen = np.array([counted.least, 1 - counted.most])
-        return np.asarray(np.clip(seen, shares - counted.undecided, shares))
-
-    @property
-    def _is_hidden(self) -> Flags:
-        """For each of the two outcomes, whether censoring hides most of it."""
-        return self._visible < np.array(self.estimate) / 2
-
-    @property
-    def _trials(self) -> int:
-        sample = self.fits[0].sample
-        if sample.systems is not None:
-            return sample.count
-        return int(sample.partnered.sum()) or min(size for size in sample.sizes if size)
+    @cached_property
+    def reach(self) -> Reach:
+        """How far beyond the data the answer goes."""
+        return Reach(self.estimate, self.fits[0].sample, self.counted)
 
     def _in_words(self, level: float, side: Side) -> list[str]:
         """R and the two ends of its interval."""
@@ -206,49 +181,12 @@ class Answer:
         counting = int(np.sum(excesses(self._candidates) < reach_in_aic(level)))
         return (
             f"This allows for the choice among {max(self.tried, len(self.fits))} models, "
-            f"of which {counting} fit{'s' * (counting == 1)} well enough to count."
-        )
-
-    def reach(self, level: float, side: str) -> str:
-        """How far beyond the data the answer goes, in words."""
-        is_paired, factor = self.fits[0].sample.is_paired, self.extrapolation
-        outcome, noun = (
-            ("failure" if self.estimate[1] < 0.5 else "survival"),
-            "systems" if self.fits[0].sample.systems is not None else "pairs" if is_paired else "values",
-        )
-        trials = f"{self._trials} {noun}" + " of the scarcer variable" * (
-            not is_paired and all(self.fits[0].sample.sizes)
-        )
-        if self.basis == "counting":
-            return "It rests on counting alone, and does not reach beyond the data."
-        if self._is_hidden.any():
-            allowed = interval_text(self.counted.interval(level, "both"))
-            return (
-                "The answer is an extrapolation: censoring or rounding hides the order of stress and "
-                f"strength in {number(100 * self.counted.undecided, 3)}% of the comparisons. Counting shows "
-                f"only that R is {allowed}; the rest assumes that the fitted laws hold beyond the data."
-            )
-        if not factor > 1:
-            if self.fits[0].structure and self.fits[0].sample.systems is None:
-                trials = f"as many systems as the {trials}"
-            expected = f"{trials} should show about {_rounded(1 / factor)} {outcome}(s)"
-            return f"The answer is within the reach of the data: {expected}."
-        low, high = self.counted.interval(level, side)
-        shown = (
-            f"R is at least {probability(low, 3)}"
-            if outcome == "failure"
-            else f"R is at most {probability(high, 3)}"
-        )
-        return (
-            f"The answer reaches {_rounded(factor)} times beyond the data: it means one {outcome} in "
-            f"{_rounded(factor * self._trials)}, and there are {trials}. Counting shows only that "
-            f"{shown}; the rest assumes that the fitted tails hold where nothing was measured."
+            f"of which {counting} {'fits' if counting == 1 else 'fit'} well enough to count."
         )
 
     def notes(self, level: float, side: Side) -> list[str]:
         """What to know before signing it."""
         sample = self.fits[0].sample
-        unpaired = "Unpaired data cannot confirm the dependence; the last row holds whatever it is."
         notes = [
             *on_mistakes(sample),
             *on_sample(sample),
@@ -261,14 +199,18 @@ class Answer:
                 if self.basis == "model"
                 else envelope(self._candidates, level, side)[0]
             )
-            way_on = (
+            advice = (
                 "Do not rely on the model."
                 if self.basis == "model"
                 else "The interval was widened to hold both."
             )
-            conflict = f"The share of failures in the data contradicts the {self.basis}. {way_on}"
-            notes += [conflict] * _is_contradicted(ends, self._witness, level)
-        return [*notes, *[unpaired] * (not sample.is_paired), self.reach(level, side)]
+            if _is_contradicted(ends, self._check_by_counting, level):
+                notes.append(f"The share of failures in the data contradicts the {self.basis}. {advice}")
+        if not sample.is_paired:
+            notes.append("Unpaired data cannot confirm the dependence; the last row holds whatever it is.")
+        if self.basis == "counting":
+            return [*notes, "It rests on counting alone, and does not reach beyond the data."]
+        return [*notes, self.reach.sentence(level, side, self.fits[0].structure is not None)]
 
     def to_dict(self, level: float, side: Side, names: Sequence[str] = ROLES) -> dict[str, Any]:
         """As plain values."""
@@ -292,7 +234,7 @@ class Answer:
                 "interval": counted.interval(level, side),
                 "method": counted.method,
             },
-            "extrapolation": self.extrapolation,
+            "extrapolation": self.reach.factor,
             "notes": self.notes(level, side),
         }
 
@@ -320,6 +262,20 @@ class Answer:
             )
         header = "", "R", interval_title(level, side)
         return Section("The answer", rows, header, found["notes"], found["sentence"])
+
+
+def as_candidates(fits: Sequence[Fit]) -> Candidates:
+    """Whole fits of one sample, as entries beside those of a survey."""
+    found = [fit._estimates for fit in fits]
+    return Candidates(
+        np.zeros(len(fits), np.intp),
+        np.full((len(fits), 3), -1),
+        np.array([len(each.free) for each in found], np.intp),
+        np.array([fit.aic for fit in fits]),
+        np.array([each.logit[0] for each in found]),
+        np.array([each.logit_stderr[0] for each in found]).repeat(2).reshape(-1, 2),
+        np.array([each.degrees_of_freedom for each in found]),
+    )
 
 
 def interval_of_models(candidates: Candidates, counted: Counted | None, level: float, side: Side) -> Array:
@@ -362,8 +318,3 @@ def _bounds(estimates: Estimates) -> Array:
 def _near_one(holds: float, fails: float) -> str:
     """R, by its distance from 1 where the nines could not be counted."""
     return f"1 - {fails:.2g}" if 1e-300 < fails < 1e-8 else probability(1 if fails <= 1e-300 else holds, 4)
-
-
-def _rounded(count: float) -> str:
-    """To two digits, and written out below ten million."""
-    return f"{float(f'{count:.2g}'):,.7g}" if count < 1e7 else number(count, 2)

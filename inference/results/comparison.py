@@ -8,19 +8,31 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...numeric.host.lazy import cached_property
+from ...numeric.laws.margin import Margin
 from ..data.sample import ROLES
 from ..estimators.curve import has_singular_part
 from ..estimators.intervals import Side, checked_side
 from ..survey.candidates import Candidates
 from .answer import Answer
-from .contest import MarginScore, by_reason, parts_of
 from .fit import Fit
 from .formats import for_json, interval_text, interval_title, number, probability
+from .labels import by_reason, parts_of
 from .sections import Printable, Section
 from .summary import Counted, Summary
 
 SHOWN = 5
 _CLOSE = 2.0  # a difference in AIC or BIC that hardly speaks for either model
+
+
+@dataclass(frozen=True)
+class MarginScore:
+    """A margin fitted to one variable on its own."""
+
+    margin: Margin
+    params: dict[str, float]
+    loglik: float
+    aic: float
+    bic: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,8 +88,8 @@ class Comparison(Printable):
 
     @property
     def extrapolation(self) -> float:
-        """How many times as much data it would take to expect one failure, or one survival if rarer."""
-        return self._answer.extrapolation
+        """How many times as much data it would take to expect to see one failure, or one survival."""
+        return self._answer.reach.factor
 
     def bounds_interval(self, level: float | None = None, *, side: str | None = None) -> tuple[float, float]:
         """Confidence limits on `bounds`, and so on R whatever the dependence, over the margins of `fits`."""

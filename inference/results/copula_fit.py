@@ -20,7 +20,7 @@ from ..search.peaks import best_of, highest_peak
 from ..search.starts import copula_starts
 
 _FEWEST = 3
-_SCOUTS = 1500  # points of a large sample on which the starts are compared
+_SUBSAMPLE = 1500  # points of a large sample on which the starts are compared
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,11 @@ def fit_copula(copula: Copula, u: Any, v: Any) -> CopulaFit:
     def objective(some: tuple[Array, ...]) -> Objective:
         return Likelihood([Term(law, "logpdf", some)]).to_climb(list(axes))
 
-    stride = size // _SCOUTS if size >= 4 * _SCOUTS else 1
-    scouts = tuple(np.ascontiguousarray(p[:, ::stride]) for p in points)
+    stride = size // _SUBSAMPLE if size >= 4 * _SUBSAMPLE else 1
+    subsample = tuple(np.ascontiguousarray(p[:, ::stride]) for p in points)
     with quietly():
-        starts = copula_starts(law.terms, np.nan_to_num(blomqvist_beta(*scouts)), {})
-        optimum = highest_peak(objective(scouts), axes, starts, 1)
+        starts = copula_starts(law.terms, np.nan_to_num(blomqvist_beta(*subsample)), {})
+        optimum = highest_peak(objective(subsample), axes, starts, 1)
         if stride > 1 and optimum.converged[0] and not optimum.at_bound.any():
             optimum = best_of(objective(points), axes, [optimum.params, *optimum.rivals])
         elif stride > 1:  # on a bound some parameter may have ceased to matter, and a climb would stay there

@@ -70,8 +70,10 @@ def fit(
 
 def warn_about(result: Fit) -> Fit:
     """The fit, after a warning of what its caller must not overlook."""
-    for message in (*on_order(result.sample), *[NO_INTERVAL[Obstacle.FAILED]] * (not result.converged)):
+    for message in on_order(result.sample):
         warn(FitWarning(message))
+    if not result.converged:
+        warn(FitWarning(NO_INTERVAL[Obstacle.FAILED]))
     return result
 
 
@@ -81,13 +83,13 @@ def _unless_far_below(staged: Estimates, information: str) -> tuple[Estimates, f
     Any model that is not quite true loses something in proportion to the number of pairs.
     """
     far = max(_FAR_BELOW, _FAR_BELOW_PER_PAIR * staged.sample.x.size)
-    if staged.method != "ifm" or staged.failed[0] or np.all(staged.solution.room <= far):
+    if staged.failed[0] or np.all(staged.solution.room <= far):
         return staged, 0.0
     joint = estimate(
         staged.model, staged.sample, "mle", information=information, start=staged.params, fixed=staged.known
     )
     gain = float(joint.loglik[0] - staged.loglik[0])
-    return (joint, gain) if joint.method == "mle" and gain > far else (staged, 0.0)
+    return (joint, gain) if joint.traits.is_joint and gain > far else (staged, 0.0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

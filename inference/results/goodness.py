@@ -135,9 +135,9 @@ def _at_midpoints(fit: Estimates) -> Sample:
 
 
 def _method(fit: Estimates) -> str:
-    if fit.sample.is_censored and fit.method == "moments":
+    if fit.sample.is_censored and fit.traits.censoring == "biased":
         raise ValueError("goodness of fit is not available for type II censored samples")
-    if has_singular_part(fit.model) or fit.method == "distance":
+    if has_singular_part(fit.model) or fit.traits.interval == "delta only":
         return fit.method
     return "ifm" if fit.sample.is_censored else "semiparametric"
 
@@ -191,7 +191,7 @@ def _notes(fit: Estimates, method: str, lost: int) -> tuple[str, ...]:
         )
     if not sample.is_paired:
         notes.append("The copula is not tested, since the data are not paired.")
-    elif fit.method == "mle" != method:
+    elif fit.traits.is_joint and fit.method != method:
         notes.append("Each margin is tested at its own estimate, not at the joint one.")
     observed = (readings.values[readings.exact] for readings in sample.readings)
     if any(len(np.unique(values)) < len(values) for values in observed):

@@ -17,7 +17,6 @@ from ..search.thresholds import thresholds_of
 from .peaks import on_peaks
 
 _NEARLY_PERFECT = 0.99
-_STATISTICS = {"kendall": "Kendall's tau", "blomqvist": "Blomqvist's beta", "moments": "mixed moment"}
 NO_INTERVAL = {
     Obstacle.FAILED: "The fit did not converge, so there is no estimate and no interval.",
     Obstacle.PERFECT_DEPENDENCE: "The fitted dependence is perfect, where no interval is valid.",
@@ -72,7 +71,7 @@ def on_mistakes(sample: Sample) -> Iterator[str]:
     x, y = (readings.present.values[0] for readings in sample.of_margins)
     for side, readings in enumerate(sample.of_margins):
         if len(rows := _strays(readings.values[0], readings.exact[0])):
-            more = f" (and {len(rows) - 1} more)" * (len(rows) > 1)
+            more = f" (and {len(rows) - 1} more)" if len(rows) > 1 else ""
             yield (
                 f"{sample.place(side, rows[0])} = {readings.values[0, rows[0]]:g}{more} lies far from the "
                 "other values, and was fitted like them. If it is a misprint, mend it; if it is a code for "
@@ -124,15 +123,15 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
             f"The two-stage fit lay {gain:.4g} below the joint maximum of the log-likelihood, "
             "so the method is 'mle'."
         )
-    elif estimates.method == "distance" != requested_method:
+    elif estimates.method != requested_method and estimates.traits.interval == "delta only":
         yield (
             "This copula has mass on a curve that the data do not show, or an edge to its support, where a "
             "likelihood misleads. So the method is 'distance', and the log-likelihood is no guide to the fit."
         )
-    elif estimates.method == "mle" != requested_method and sample.is_paired:
+    elif estimates.method != requested_method and estimates.traits.is_joint and sample.is_paired:
         yield "This model's margins cannot be fitted apart from its copula, so the method is 'mle'."
     if (
-        estimates.method in ("ifm", "mle")
+        estimates.traits.basis == "likelihood"
         and sample.is_paired
         and has_one_curve(model)
         and not pairs_on_curve(model, sample).any()
@@ -147,7 +146,7 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
     if obstacle != Obstacle.NONE:
         yield NO_INTERVAL[obstacle]
     elif estimates.solution.at_bound[0].any():
-        yield "On a boundary the interval keeps its full width, so it is conservative if the model holds."
+        yield "On a boundary an interval is only approximate; if the model holds, it tends to be cautious."
     if obstacle != Obstacle.FAILED and sample.is_paired and not sample.is_censored:
         sample = sample.pairs
         if (
@@ -165,9 +164,9 @@ def notes_on(estimates: Estimates, requested_method: str, gain: float) -> Iterat
 
 def _on_boundary(estimates: Estimates) -> Iterator[str]:
     solution, model = estimates.solution, estimates.model
-    if solution.at_bound[0].any() and estimates.method in _STATISTICS:
+    if solution.at_bound[0].any() and estimates.traits.statistic:
         value = float(estimates.statistic[0])
-        yield f"The sample's {_STATISTICS[estimates.method]} is {value:.4g}, {_reach(value, estimates)}."
+        yield f"The sample's {estimates.traits.statistic} is {value:.4g}, {_reach(value, estimates)}."
     for (name, domain), at_bound in zip(model.parameters.items(), solution.at_bound[0], strict=True):
         value = float(estimates.params[name][0])
         low, high = domain.ends({key: values[0] for key, values in estimates.params.items()})
@@ -191,6 +190,6 @@ def _on_boundary(estimates: Estimates) -> Iterator[str]:
 
 
 def _reach(statistic: float, estimates: Estimates) -> str:
-    if estimates.method != "moments" and abs(statistic) > 1 - 1e-12:
+    if estimates.traits.basis == "ranks" and abs(statistic) > 1 - 1e-12:
         return "which only perfect dependence gives"
     return f"at or outside the end of the range that the {estimates.model.copula.name} copula can reach"

@@ -9,7 +9,7 @@ from ..data.sample import ROLES
 from ..estimators.estimates import Estimates
 from ..estimators.methods import estimate
 from ..estimators.problem import Problem
-from ..search.folding import Params
+from ..search.folding import Params, is_complete
 from ..search.kernels import quietly
 from ..search.spikes import is_unbounded
 from .formats import number, probability
@@ -26,7 +26,7 @@ def on_peaks(estimates: Estimates) -> Iterator[str]:
             f"The likelihood of the {role}'s margin is unbounded: it rises without bound as part of "
             "the law closes in on a single value. The estimate is the best interior maximum."
         )
-    starts = [start for start in estimates.solution.rivals if np.isfinite(list(start.values())).all()]
+    starts = [start for start in estimates.solution.rivals if is_complete(start)[0]]
     refits = [_refit(estimates, start) for start in starts]
     if not unbounded and any(refit.failed[0] for refit in refits):
         yield (

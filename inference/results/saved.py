@@ -11,9 +11,10 @@ from ...numeric.laws.system import Structure
 from ..data.sample import ROLES, Readings, Sample
 from ..data.systems import as_systems
 from ..estimators.estimates import Estimates
-from ..estimators.methods import METHODS
 from ..estimators.solution import Solution
 from ..estimators.stated import as_fixed, check_fixed
+from ..estimators.table import METHODS
+from ..search.folding import is_complete
 from .formats import for_json
 
 KIND, FORMAT = "symcopula fit", 1
@@ -32,7 +33,7 @@ def stored(estimates: Estimates) -> dict[str, Any]:
     search["rivals"] = [
         {name: float(values[0]) for name, values in rival.items()}
         for rival in estimates.solution.rivals
-        if np.isfinite(list(rival.values())).all()
+        if is_complete(rival)[0]
     ]
     state: dict[str, Any] = for_json(
         {"search": search, "data": data | {"steps": sample.steps, "is_sorted": sample.is_sorted}}

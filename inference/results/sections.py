@@ -28,7 +28,7 @@ class Section:
             for note in self.notes
         ]
         lead = fill(self.lead, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
-        return "\n".join([self.title, *[lead, ""] * bool(lead), *lines, *notes])
+        return "\n".join([self.title, *([lead, ""] if lead else []), *lines, *notes])
 
     def html(self) -> str:
         """As a fragment of HTML."""

@@ -77,20 +77,25 @@ class Summary:
 
     def section(self, title: str) -> Section:
         """As a table."""
-        known = f"{self.below} of {self.n - self.undecided}" + " whose order is known" * bool(self.undecided)
-        equal = f"; {self.equal} with Y = X" * bool(self.equal)
+        known = f"{self.below} of {self.n - self.undecided}"
+        if self.undecided:
+            known += " whose order is known"
+        if self.equal:
+            known += f"; {self.equal} with Y = X"
         rows = [
             ("Kendall's tau", number(self.kendall_tau, 4)),
             ("Spearman's rho", number(self.spearman_rho, 4)),
             ("Blomqvist's beta", number(self.blomqvist_beta, 4)),
-            ("share of Y < X", f"{number(self.share, 4)} ({known}{equal})"),
+            ("share of Y < X", f"{number(self.share, 4)} ({known})"),
         ]
-        note = (
-            f"{self.censored_x} strength(s) and {self.censored_y} stress(es) are censored or rounded. "
-            "The fits allow for that"
-            f"{'; these figures do not, and are only a rough guide' * bool(self.n)}."
-        )
-        return Section(title, rows * bool(self.n), (), [note] * bool(self.censored_x or self.censored_y))
+        notes = []
+        if self.censored_x or self.censored_y:
+            caveat = "; these figures do not, and are only a rough guide" if self.n else ""
+            notes.append(
+                f"{self.censored_x} strength(s) and {self.censored_y} stress(es) are censored or rounded. "
+                f"The fits allow for that{caveat}."
+            )
+        return Section(title, rows if self.n else [], (), notes)
 
 
 @dataclass(frozen=True)

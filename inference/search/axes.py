@@ -93,12 +93,12 @@ class Axis:
     def value(self, z: Array) -> tuple[Array, Array, Array]:
         """The parameter at z, and its first two derivatives."""
         if self.curve == "line":
-            curve, slope, bend = z, np.ones_like(z), np.zeros_like(z)
+            curve, slope, curvature = z, np.ones_like(z), np.zeros_like(z)
         elif self.curve == "exp":
-            curve = slope = bend = np.exp(z)
+            curve = slope = curvature = np.exp(z)
         elif self.curve == "sinh":
-            curve, slope, bend = np.sinh(z), np.cosh(z), np.sinh(z)
+            curve, slope, curvature = np.sinh(z), np.cosh(z), np.sinh(z)
         else:
             curve, slope = np.tanh(z), np.cosh(z) ** -2
-            bend = -2 * curve * slope
-        return self.origin + self.scale * curve, self.scale * slope, self.scale * bend
+            curvature = -2 * curve * slope
+        return self.origin + self.scale * curve, self.scale * slope, self.scale * curvature

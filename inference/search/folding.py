@@ -26,6 +26,11 @@ def of_rows(params: Params, rows: Rows | Flags) -> Params:
     return {name: values[rows] for name, values in params.items()}
 
 
+def is_complete(params: Params) -> Flags:
+    """Where every parameter has a value."""
+    return np.asarray(np.isfinite(list(params.values())).all(0))
+
+
 def folded_domain(domain: Domain) -> Domain:
     """Where the share lies; on a half-line it is the distance from the one end."""
     has_low, has_high = (
@@ -91,8 +96,10 @@ def in_shares(objective: Objective, domains: Mapping[str, Domain]) -> Objective:
 
     def pulled_back(shares: Params, rows: Rows, wrt: Sequence[str]) -> tuple[Array, Array, Array]:
         value, gradient, hessian = objective(unfold(domains, shares), rows, wrt)
-        jacobian, bends = derivatives(domains, shares, wrt)
-        hessian = jacobian.swapaxes(1, 2) @ hessian @ jacobian + np.einsum("bi,bijk->bjk", gradient, bends)
+        jacobian, curvatures = derivatives(domains, shares, wrt)
+        hessian = jacobian.swapaxes(1, 2) @ hessian @ jacobian + np.einsum(
+            "bi,bijk->bjk", gradient, curvatures
+        )
         return value, np.einsum("bi,bij->bj", gradient, jacobian), hessian
 
     return pulled_back

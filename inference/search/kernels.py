@@ -26,7 +26,7 @@ AnyLaw = TypeVar("AnyLaw", bound=Law)
 _WORTH_COMPILING = 10_000  # observations
 _TOLERANCE = 1e-10
 _ROUGH_TOLERANCE = 1e-7  # still good enough to compare two trial points by
-_HAIR = 1e-13
+_OFF_THE_END = 1e-13
 
 
 class _Unguarded(Output):
@@ -48,7 +48,9 @@ class _SearchKernel(Kernel):
         if not self.points:
             # A measure of dependence may reach its value at an end of the range only as a limit.
             pairs = zip(self.inputs, inputs, strict=True)
-            inputs = tuple(v + _HAIR * (v == node.low) - _HAIR * (v == node.high) for node, v in pairs)
+            inputs = tuple(
+                v + _OFF_THE_END * (v == node.low) - _OFF_THE_END * (v == node.high) for node, v in pairs
+            )
         results, settled = in_long_doubles(self.judged, self.points, inputs)
         if not settled.all():
             # Rough derivatives only slow a search down, but a wrong value would mislead it.
@@ -65,11 +67,11 @@ def search_kernel(
     wrt: tuple[str, ...],
     order: int,
     use_c: bool,
-    bent: int | None = None,
+    hessian_rows: int | None = None,
 ) -> Kernel:
     """Gives `formula`, its derivatives in `wrt`, and with order 2 the upper triangle of its Hessian.
 
-    With `bent`, only that many of the triangle's rows are computed and the others are 0.
+    With `hessian_rows`, only that many of the triangle's rows are computed and the others are 0.
     """
     inputs = {node.label: node for node in (*points, *terms.values)}
     sources = [inputs[name] for name in wrt[: len(wrt) * order]]
@@ -78,7 +80,7 @@ def search_kernel(
     for source, slope in zip(sources, slopes, strict=True):
         outputs.append(Output(slope, ONE if source in points else 1 / terms.unit(source), _TOLERANCE))
     for index, slope in enumerate(slopes if order > 1 else []):
-        wanted = slope if bent is None or index < bent else ZERO
+        wanted = slope if hessian_rows is None or index < hessian_rows else ZERO
         outputs += [_Unguarded(differentiate([wanted], source)[0]) for source in sources[index:]]
     return _SearchKernel(points, terms.values, outputs, use_c=use_c)
 

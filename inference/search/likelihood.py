@@ -50,14 +50,16 @@ class Term:
         columns: Rows,
         wrt: Sequence[str],
         order: int,
-        bent: int | None = None,
+        hessian_rows: int | None = None,
     ) -> tuple[list[int], Array]:
         """Which of `wrt` the term depends on, and at each observation what `search_kernel` gives."""
         names = self.names or {name: name for name in self.law.parameters}
         own = {name: own_name for own_name, name in names.items()}
         places = {own[name]: index for index, name in enumerate(wrt) if name in own}
         terms, use_c = self.law.terms, self.law.backend == "c"
-        kernel = search_kernel(terms, *formula_of(terms, self.quantity), tuple(places), order, use_c, bent)
+        kernel = search_kernel(
+            terms, *formula_of(terms, self.quantity), tuple(places), order, use_c, hessian_rows
+        )
         points, values = (
             [_part(p, rows, columns) for p in self.points],
             [params[name] for name in names.values()],
@@ -112,11 +114,13 @@ class LogOfSum:
         columns: Rows,
         wrt: Sequence[str],
         order: int,
-        bent: int | None = None,
+        hessian_rows: int | None = None,
     ) -> tuple[list[int], Array]:
         """As those of a `Term`."""
         distinct, repeats = np.unique(self._first_alike[columns], return_inverse=True)
-        parts = [corner.derivatives(params, rows, distinct, wrt, order, bent) for corner in self.corners]
+        parts = [
+            corner.derivatives(params, rows, distinct, wrt, order, hessian_rows) for corner in self.corners
+        ]
         places, mask = parts[0][0], self.corners[0].mask
         total = np.tensordot(self.signs, [results for _, results in parts], 1)
         size = total[0] if mask is None else np.where(_part(mask, rows, distinct), total[0], 1)
@@ -171,7 +175,7 @@ class Likelihood:
         # That holds for a true likelihood, which each margin's is and their sum is not.
         is_joint = not all(isinstance(term.law, Margin) for term in self.terms)
         parts = [self] if is_joint else [Likelihood([term], self.weights) for term in self.terms]
-        sums = [part._sum(params, rows, wrt, 2, keep_scores=True, bent=0) for part in parts]
+        sums = [part._sum(params, rows, wrt, 2, keep_scores=True, hessian_rows=0) for part in parts]
         scores = np.array([part.scores for part in sums])
         weighted = scores if self.weights is None else scores * self.weights
         value, values = np.sum([p.value for p in sums], axis=0), np.sum([p.values for p in sums], axis=0)
@@ -182,12 +186,12 @@ class Likelihood:
         return self._sum(params, slice(None), [], 0, keep_scores=False).value
 
     def expand(
-        self, params: Params, wrt: Sequence[str], bent: int | None = None, rows: Rows = _ALL
+        self, params: Params, wrt: Sequence[str], hessian_rows: int | None = None, rows: Rows = _ALL
     ) -> Expansion:
-        """All that a covariance needs; with `bent`, of the Hessian only that many rows and columns."""
-        if self.has_kinks(wrt[:bent]):
+        """All that a covariance needs, and of the Hessian only the first `hessian_rows` and columns."""
+        if self.has_kinks(wrt[:hessian_rows]):
             return self._scored(params, rows, wrt)
-        return self._sum(params, rows, wrt, 2, keep_scores=True, bent=bent)
+        return self._sum(params, rows, wrt, 2, keep_scores=True, hessian_rows=hessian_rows)
 
     def _sum(
         self,
@@ -196,7 +200,7 @@ class Likelihood:
         wrt: Sequence[str],
         order: int,
         keep_scores: bool,
-        bent: int | None = None,
+        hessian_rows: int | None = None,
     ) -> Expansion:
         count, size = self.terms[0].points[0].shape
         chosen = np.arange(count)[rows]
@@ -207,7 +211,7 @@ class Likelihood:
             some = {name: given[down] for name, given in params.items()}
             source = down if isinstance(rows, slice) and len(chosen) == count else chosen[down]
             for term in self.terms:
-                places, results = term.derivatives(some, source, across, wrt, order, bent)
+                places, results = term.derivatives(some, source, across, wrt, order, hessian_rows)
                 totals = results.sum(-1) if self.weights is None else results @ self.weights[across]
                 first = slice(1, 1 + len(places))
                 value[down] += totals[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from .folding import Objective, Params, derivatives, fold, in_shares, of_rows, u
 _MOST_STEPS, _REVIEW_STEPS = 300, 12
 _LONGEST_STEP = 2.0
 _SHORTEST_SHARE = 1e-9
-_WALL_SHARE = 0.1
+_OVERFLOW_SHARE = 0.1
 # Once a full step would gain this little it is taken unseen, which leaves an error of about its square.
 _NEGLIGIBLE_GAIN, _ROUGH_GAIN = 1e-8, 1e-5
 # At a kink the slope never vanishes: what is left to gain there is small beside any sampling error.
@@ -62,7 +62,8 @@ class Optimum:
         if len(parts) == 1:
             return parts[0]
         params = {name: np.concatenate([part.params[name] for part in parts]) for name in parts[0].params}
-        return cls(params, parts[0].names, *(np.concatenate([getattr(p, f) for p in parts]) for f in _BY_ROW))
+        arrays: dict[str, Any] = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _BY_ROW}
+        return cls(params, parts[0].names, **arrays)
 
     @classmethod
     def side_by_side(cls, parts: Sequence[Optimum]) -> Optimum:
@@ -152,7 +153,7 @@ def _climb(
     names, count, box = list(axes), len(next(iter(start.values()))), _Box(axes, start)
     z = box.places(start)
     value, gradient, hessian = box.pull_back(objective, z, slice(None))
-    converged, walled, share = np.zeros(count, bool), np.zeros(z.shape, bool), np.ones(count)
+    converged, overflowed, share = np.zeros(count, bool), np.zeros(z.shape, bool), np.ones(count)
     rows = np.flatnonzero(np.isfinite(value))
     earlier, reviewed = value.copy(), value.copy()
     for taken in range(1, _MOST_STEPS + 1):
@@ -176,18 +177,18 @@ def _climb(
         box.retreat(trial, rows, np.isinf(found[0]))
         better = found[0] > value[rows] - noise / 10
         # Far out in a copula's range the formulas may overflow while the objective still rises.
-        lost = np.isinf(found[0]) & (share[rows] < _WALL_SHARE)
-        walled[rows[lost]] = box.is_far_out(z[rows[lost]])
+        lost = np.isinf(found[0]) & (share[rows] < _OVERFLOW_SHARE)
+        overflowed[rows[lost]] = box.is_far_out(z[rows[lost]])
         for old, new in zip((z, value, gradient, hessian), (trial, *found), strict=True):
             old[rows[better]] = new[better]
         share[rows] = np.where(better, np.minimum(1, 4 * share[rows]), share[rows] / 4)
-        rows = rows[~walled[rows].any(1)]
+        rows = rows[~overflowed[rows].any(1)]
         if review and taken % _REVIEW_STEPS == 0:
             rows = rows[~review(box.at(z, slice(None))[0], value, value - reviewed)[rows]]
             reviewed = value.copy()
     params, slopes, _ = box.at(z, slice(None))
-    at_bound = (z <= box.low) | (z >= box.high) | walled
-    return Optimum(params, names, value, converged | walled.any(1), at_bound, slopes * box.has_unit)
+    at_bound = (z <= box.low) | (z >= box.high) | overflowed
+    return Optimum(params, names, value, converged | overflowed.any(1), at_bound, slopes * box.has_unit)
 
 
 def least_squares(misses: Callable[[Params, Rows, Sequence[str]], tuple[Array, Array]]) -> Objective:
@@ -253,11 +254,11 @@ class _Box:
         parts = [
             axis.of_rows(rows).value(column) for axis, column in zip(self._axes.values(), z.T, strict=True)
         ]
-        values, slopes, bends = np.array(parts).transpose(1, 2, 0)
+        values, slopes, curvatures = np.array(parts).transpose(1, 2, 0)
         values = np.where(z == self._z_least[rows], self._least[rows], values)
         values = np.where(z == self._z_most[rows], self._most[rows], values)
         free = dict(zip(self._axes, np.clip(values, self._least[rows], self._most[rows]).T, strict=True))
-        return {name: free.get(name, fixed[rows]) for name, fixed in self._fixed.items()}, slopes, bends
+        return {name: free.get(name, fixed[rows]) for name, fixed in self._fixed.items()}, slopes, curvatures
 
     def is_far_out(self, z: Array) -> Flags:
         """Which coordinates are well on their way to the end of an infinite range of a copula."""
@@ -265,10 +266,10 @@ class _Box:
 
     def pull_back(self, objective: Objective, z: Array, rows: Rows) -> tuple[Array, Array, Array]:
         """The objective and its derivatives in z; -inf where any of them is not finite."""
-        params, slopes, bends = self.at(z, rows)
+        params, slopes, curvatures = self.at(z, rows)
         value, gradient, hessian = objective(params, rows, list(self._axes))
         hessian = hessian * slopes[:, :, None] * slopes[:, None]
-        hessian += np.eye(z.shape[1]) * (gradient * bends)[:, None]
+        hessian += np.eye(z.shape[1]) * (gradient * curvatures)[:, None]
         sound = np.isfinite(value + gradient.sum(1) + hessian.sum((1, 2)))
         return np.where(sound, value, -np.inf), gradient * slopes, hessian
 
@@ -297,8 +298,10 @@ def invert_information(information: Array, units: Array, held: Flags) -> tuple[A
 
     It is NaN where the matrix is not that of a maximum.
     """
-    idle = (units != 0) & (np.abs(np.einsum("bii->bi", information)) * (units * _FLAT) ** 2 < 1) & ~held
-    held = held | idle
+    is_irrelevant = (
+        (units != 0) & (np.abs(np.einsum("bii->bi", information)) * (units * _FLAT) ** 2 < 1) & ~held
+    )
+    held = held | is_irrelevant
     free = ~held[:, :, None] & ~held[:, None]
     information = np.where(free, information, 0)
     sound = ~in_any(~np.isfinite(information), (1, 2))
@@ -309,4 +312,4 @@ def invert_information(information: Array, units: Array, held: Flags) -> tuple[A
     inverse = np.einsum("bij,bj,bkj->bik", directions, np.where(flat, 0, 1 / curvatures), directions)
     inverse[~sound | ((curvatures < 0) & ~flat).any(1)] = np.nan
     involved = (in_z >= 0.1 * in_z.max(1, keepdims=True, initial=0)) & (directions != 0)
-    return inverse, (idle | (involved & flat[:, None]).any(2)) & sound[:, None]
+    return inverse, (is_irrelevant | (involved & flat[:, None]).any(2)) & sound[:, None]

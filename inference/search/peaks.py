@@ -13,7 +13,7 @@ import numpy as np
 from ...numeric.backends.table import Array
 from ..data.sample import Flags, Indices, Rows
 from .axes import Axis
-from .folding import Objective, Params, of_rows
+from .folding import Objective, Params, is_complete, of_rows
 from .newton import Kinked, Optimum, maximize
 
 # For some samples and a count, up to that many starts for each: arrays (count, b), the likeliest first.
@@ -81,7 +81,7 @@ class _Climbs:
 
     def add(self, starts: Params, rows: Indices) -> None:
         """Climbs from all the `starts` (count, b) of the samples `rows` in one batch."""
-        is_wanted = np.isfinite(list(starts.values())).all(0)
+        is_wanted = is_complete(starts)
         is_wanted[:1] |= ~np.isin(rows, self._owners)  # a sample without a start still needs its failure
         if not is_wanted.any():
             return
@@ -107,7 +107,7 @@ class _Climbs:
         best, is_sound = np.full(self._samples, -np.inf), self._are_sound(params, value, owners)
         np.maximum.at(best, owners[is_sound], value[is_sound])
         is_slow = value + _PATIENCE * gain < best[owners] - _RIVAL_DEPTH
-        return is_slow | (~is_sound & (best[owners] > -np.inf))
+        return np.asarray(is_slow | (~is_sound & (best[owners] > -np.inf)))
 
     def agree(self) -> Flags:
         """For each sample, whether all its climbs ended on sound maxima of one height."""
@@ -115,7 +115,7 @@ class _Climbs:
         lowest, highest = np.full(self._samples, np.inf), np.full(self._samples, -np.inf)
         np.minimum.at(lowest, self._owners, np.where(found.converged & self._is_sound, found.value, -np.inf))
         np.maximum.at(highest, self._owners, found.value)
-        return highest - lowest < _SAME_HEIGHT
+        return np.asarray(highest - lowest < _SAME_HEIGHT)
 
     def highest(self) -> Optimum:
         """Each sample's highest peak. Its rivals are the next peaks, and any higher point that is no peak."""

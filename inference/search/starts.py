@@ -79,13 +79,14 @@ def _proposals(domain: Domain, probes: Array, kind: Array, share: Array) -> Arra
         distances = [*lengths, np.abs(among), np.abs(probes[:, -1]) * widened, *shapes]
         distances += [*(1 / length for length in lengths), factor * ones, factor**2 * ones]
         options = [domain.low + d if np.isfinite(domain.low) else domain.high - d for d in distances]
-    return np.array(options)[(kind * len(options)).astype(int), np.arange(len(kind))]
+    proposals: Array = np.array(options)[(kind * len(options)).astype(int), np.arange(len(kind))]
+    return proposals
 
 
 def _far_apart(table: Array, merit: Array, count: int) -> Array:
     """Of points (k, N, b), the best and then each next that is farthest from those before: (k, count, b).
 
-    Distances are in ranks among the best, so that they have no unit. A start that is impossible is NaN.
+    Distances are in ranks among the best, so that they have no unit.
     """
     pool = np.argsort(-merit, axis=0, kind="stable")[: 1 if count == 1 else _POOL * count]
     table, is_possible = (

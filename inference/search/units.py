@@ -67,7 +67,8 @@ def _find_rule(columns: Sequence[Column]) -> UnitRule | None:
     trials = dict(zip(domains, values, strict=True))
 
     def of_logarithm(params: Params, factor: Array | float = 1.0) -> Array:
-        return np.concatenate([c.plain_log(params, factor * _POINTS) for c in columns], -1) + np.log(factor)
+        densities = [column.plain_log(params, factor * _POINTS) for column in columns]
+        return np.asarray(np.concatenate(densities, -1) + np.log(factor))
 
     def moved(step: float) -> Array:
         return np.array([of_logarithm(trials | {name: trials[name] + step}) for name in domains])
@@ -85,7 +86,8 @@ def _find_rule(columns: Sequence[Column]) -> UnitRule | None:
             break
         solution = np.linalg.lstsq(matrix, drift[is_usable], 1e-8)[0]
         coefficients = np.zeros(regressors.shape[1:])
-        coefficients[..., :width].flat = [float(Fraction(c).limit_denominator(100)) for c in solution]
+        simple = [float(Fraction(each).limit_denominator(100)) for each in solution]
+        coefficients[..., :width] = np.reshape(simple, (2, len(ends), width))
         rule = UnitRule(tuple(domains), coefficients)
         there = of_logarithm(rule.convert(trials, _TRIAL_FACTOR)[0], _TRIAL_FACTOR)
         if np.allclose(there[is_usable], here[is_usable], 1e-8, 1e-8):

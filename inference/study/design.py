@@ -16,7 +16,8 @@ from ...numeric.terms.domain import suggest
 from ..data.sample import FEWEST_PAIRS
 from ..estimators.estimates import check_level
 from ..estimators.intervals import BATCHED_METHODS
-from ..estimators.methods import METHODS, applicable_method
+from ..estimators.methods import applicable_method
+from ..estimators.table import METHODS, Method
 from .censoring import Censoring
 from .grid import Point, grid_points, listed
 from .shocks import AS_PUBLISHED
@@ -178,7 +179,7 @@ def checked_cells(
     for method in chosen:
         if method not in known:
             raise ValueError(f"unknown method {method!r}; {suggest(method, known)}")
-        if not paired and (is_shock or method not in ("ifm", "mle")):
+        if not paired and (is_shock or not _is_for_separate_samples(METHODS[method])):
             raise ValueError("an unpaired design takes a copula with two margins, and the method 'mle'")
         if paired:
             example = replace(
@@ -206,6 +207,11 @@ def checked_cells(
         interval_method,
     )
     return [Cell(design, point, *n) for point in grid_points(model, parameters) for n in dict.fromkeys(sizes)]
+
+
+def _is_for_separate_samples(method: Method) -> bool:
+    """With no copula to fit, every way to maximise the likelihood is the same."""
+    return method.takes_separate_samples or method.basis == "likelihood"
 
 
 def _sizes(given: Any, paired: bool) -> tuple[int, int | None]:

@@ -10,7 +10,7 @@ from scipy.special import expit
 from ...numeric.laws.joint import Joint
 from ..data.sample import Flags, Sample
 from ..estimators.moments import margin_step
-from ..estimators.parts import loose_parts
+from ..estimators.parts import separate_parts
 from ..estimators.problem import Problem
 from ..search.kernels import quietly
 
@@ -34,7 +34,7 @@ def published_estimates(model: Joint, sample: Sample) -> tuple[dict[str, Any], F
     Unlike `moments`, this takes the rate and the shape from the strength alone, and lets theta, their
     (23), leave [0, 1]. The estimates may then be no model at all, so there is none of R.
     """
-    problem = Problem(loose_parts(model), Sample(sample.x, sample.y))
+    problem = Problem(separate_parts(model), Sample(sample.x, sample.y))
     with quietly():
         stages = [margin_step(problem, column) for column in problem.columns]
     failed = ~(stages[0].converged & stages[1].converged)

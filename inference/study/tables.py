@@ -28,30 +28,31 @@ class Table:
 
 def tabulate(design: Design, rows: Sequence[Row]) -> Table:
     """A table of one design's rows; what they all share goes in its caption."""
-    settings = [
-        *map(parameter_column, design.model.parameters),
-        "n",
-        *["n_y"] * (not design.paired),
-        "method",
-    ]
+    sizes = ["n"] if design.paired else ["n", "n_y"]
+    settings = [*map(parameter_column, design.model.parameters), *sizes, "method"]
     varying = [name for name in settings if len({row[name] for row in rows}) > 1]
     facts = [f"{name} = {_label(rows[0][name])}" for name in settings if name not in varying]
+    figures, of_cell = list(_ALWAYS), ["failed", "boundary"]
     if design.system:
         facts.append(f"R of {design.system} from {'whole systems' if design.width > 1 else 'components'}")
-    facts += [*["unpaired"] * (not design.paired), f"{design.replicates} replicates"]
-    is_censored = design.censoring.scheme != "none"
-    facts += [f"censoring {design.censoring}"] * is_censored
-    figures = list(_ALWAYS)
-    figures += ["estimates"] * any(row["estimates"] < design.replicates - row["failed"] for row in rows)
+    if not design.paired:
+        facts.append("unpaired")
+    facts.append(f"{design.replicates} replicates")
+    if design.censoring.scheme != "none":
+        facts.append(f"censoring {design.censoring}")
+        of_cell.append("censored")
+    if any(row["estimates"] < design.replicates - row["failed"] for row in rows):
+        figures.append("estimates")
     if any(row["intervals"] for row in rows):
-        facts.append(f"{100 * design.level:g}% intervals")
-        if design.interval_method:
-            facts[-1] += f" ({design.interval_method} for R)"
+        method = f" ({design.interval_method} for R)" if design.interval_method else ""
+        facts.append(f"{100 * design.level:g}% intervals{method}")
         figures += ["length", "coverage"]
-        figures += ["intervals"] * any(row["intervals"] not in (0, design.replicates) for row in rows)
-    figures += ["efficiency"] * (design.is_shock and design.width == 1)
-    of_cell = ["failed", "boundary", *["censored"] * is_censored]
-    of_cell += ["duration"] * (design.is_shock or design.censoring.scheme == "type2")
+        if any(row["intervals"] not in (0, design.replicates) for row in rows):
+            figures.append("intervals")
+    if design.is_shock and design.width == 1:
+        figures.append("efficiency")
+    if design.is_shock or design.censoring.scheme == "type2":
+        of_cell.append("duration")
     body, previous = [], None
     for row in rows:
         where = [_label(row[name]) for name in varying]

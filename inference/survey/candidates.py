@@ -15,7 +15,7 @@ from ...numeric.laws.system import Structure
 from ..data.ranks import leans_negative, pearson
 from ..data.sample import Indices, Readings, Sample, in_any
 from ..estimators.curve import comes_in_pieces
-from ..estimators.estimates import REJECTING_EXCESS, degrees_of_freedom
+from ..estimators.estimates import REJECTING_EXCESS, residual_degrees
 from ..estimators.margins import MarginFit
 from ..estimators.problem import Problem
 from ..estimators.solution import Stage
@@ -29,8 +29,8 @@ from .levels import Margins
 from .overlap import BEYOND, Overlap
 from .system_overlap import SystemOverlap
 
-GAP = 11.0  # in AIC: a candidate further behind the best has no say
-_NUDGE = 1e-5  # in logits
+GAP = 11.0  # in AIC: a candidate further behind the best is left out
+_STEP = 1e-5  # in logits
 _SECANT = 2.0  # standard errors
 
 
@@ -57,7 +57,11 @@ class Candidates:
     aic: Array
     logit: Array
     stderr: Array
-    freedom: Array
+    degrees_of_freedom: Array
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        # Released pickles have the shorter name.
+        vars(self).update({"degrees_of_freedom" if key == "freedom" else key: v for key, v in state.items()})
 
     @classmethod
     def joined(cls, parts: Sequence[Candidates]) -> Candidates:
@@ -174,7 +178,7 @@ class _MarginPairs:
         parts = np.transpose([np.full(len(rows), index), *(m.which[rows] for m in self._margins)])
         counts = [count[rows] for count in self._counts]
         count = counts[0] + counts[1] + len(optimum.names)
-        freedom = degrees_of_freedom(self._sample, count, counts)
+        degrees_of_freedom = residual_degrees(self._sample, count, counts)
         logit, stderr = (
             self._logit(dependence, rows, optimum) if len(rows) else (np.empty(0), np.empty((0, 2)))
         )
@@ -183,60 +187,69 @@ class _MarginPairs:
         for side, is_beyond in enumerate([logit > BEYOND, logit < -BEYOND]):
             is_beyond &= np.isfinite(stderr[:, 0])
             stderr[is_beyond, side], stderr[is_beyond, 1 - side] = (
-                2 * BEYOND / np.sqrt(freedom[is_beyond]),
+                2 * BEYOND / np.sqrt(degrees_of_freedom[is_beyond]),
                 1e6,
             )
-        return Candidates(self.owner[rows], parts, count, aic, logit, stderr, freedom)
+        return Candidates(self.owner[rows], parts, count, aic, logit, stderr, degrees_of_freedom)
 
     def _logit(self, dependence: Dependence, rows: Indices, optimum: Optimum) -> tuple[Array, Array]:
         copula = dependence.model.copula
         logit, of_copula, of_margins = self._overlap.logit(copula, optimum.params, rows, dependence.fixed)
-        pushes, further = np.zeros((len(rows), self._sample.x.shape[1])), np.zeros(len(rows))
+        through_margins, own_variance = np.zeros((len(rows), self._sample.x.shape[1])), np.zeros(len(rows))
         by_margin = np.hsplit(of_margins, [self._margins[0].width])
         for slopes, (influence, own, inverse) in zip(by_margin, self._errors, strict=True):
-            further += (slopes**2 * own[rows]).sum(1)
+            own_variance += (slopes**2 * own[rows]).sum(1)
             if self._sample.is_paired:
-                pushes += np.einsum("bk,bkn->bn", slopes, influence[rows])
+                through_margins += np.einsum("bk,bkn->bn", slopes, influence[rows])
             else:
-                further += np.einsum("bi,bij,bj->b", slopes, inverse[rows], slopes)
+                own_variance += np.einsum("bi,bij,bj->b", slopes, inverse[rows], slopes)
         extra = np.zeros((2, 1, 1))
         if optimum.names:
             stage = self._copula_stage(dependence, rows, optimum)
             slopes = of_copula[:, [list(copula.parameters).index(name) for name in optimum.names]]
-            push = np.einsum("bk,bkn->bn", slopes, stage.influence)
-            extra = self._secants(copula, rows, optimum, logit, stage.influence, push)[..., None] * push
+            through_copula = np.einsum("bk,bkn->bn", slopes, stage.influence)
+            extra = (
+                self._secants(copula, rows, optimum, logit, stage.influence, through_copula)[..., None]
+                * through_copula
+            )
             axes = self._problem(dependence, rows).copula_axes
             ran_off = [
                 (a.curve == "tanh") | a.is_far_out(a.place(optimum.params[n])) for n, a in axes.items()
             ]
             is_open = in_any(optimum.at_bound & np.transpose(ran_off)) | (stage.excess > REJECTING_EXCESS)
-            further = np.where(is_open | stage.flat.all(1), np.nan, further)
-        return logit, np.sqrt((self._sample.by_system(pushes + extra) ** 2).sum(-1) + further).T
+            own_variance = np.where(is_open | stage.flat.all(1), np.nan, own_variance)
+        return logit, np.sqrt((self._sample.by_system(through_margins + extra) ** 2).sum(-1) + own_variance).T
 
     def _copula_stage(self, dependence: Dependence, rows: Indices, optimum: Optimum) -> Stage:
         """An observation moves the copula by its own score, and through the margins by those of all."""
         expansion = self._problem(dependence, rows).likelihood.expand(optimum.params, optimum.names)
-        pushes = np.zeros((*expansion.scores.shape[:2], self._sample.x.shape[1]))
-        pushes[..., self._sample.partnered] = expansion.scores
+        corrected_scores = np.zeros((*expansion.scores.shape[:2], self._sample.x.shape[1]))
+        corrected_scores[..., self._sample.partnered] = expansion.scores
         for side, (levels, *slopes) in enumerate(self._levels):
-            for moved, of_end in zip(_nudged(levels[rows]), slopes, strict=False):
+            for moved, of_end in zip(_stepped(levels[rows]), slopes, strict=False):
                 again = self._problem(dependence, rows, {side: moved}).likelihood.expand(
                     optimum.params, optimum.names
                 )
-                bends = (again.scores - expansion.scores) / _NUDGE @ of_end[rows].swapaxes(1, 2)
-                pushes += bends @ self._errors[side][0][rows]
+                cross_derivatives = (again.scores - expansion.scores) / _STEP @ of_end[rows].swapaxes(1, 2)
+                corrected_scores += cross_derivatives @ self._errors[side][0][rows]
         information = information_of(expansion, in_any(optimum.at_bound))
-        return copula_stage(optimum, information, pushes, expansion.scores)
+        return copula_stage(optimum, information, corrected_scores, expansion.scores)
 
     def _secants(
-        self, copula: Copula, rows: Indices, optimum: Optimum, logit: Array, influence: Array, push: Array
+        self,
+        copula: Copula,
+        rows: Indices,
+        optimum: Optimum,
+        logit: Array,
+        influence: Array,
+        through_copula: Array,
     ) -> Array:
         """By what factors (2, b) logit R falls and rises over the copula's error, beside what its slope says.
 
         Next to independence a tail-dependent copula has an all but infinite slope, and a bound on one side.
         """
-        spread = np.sqrt((push**2).sum(1))
-        steps, changes = _SECANT * np.einsum("bkn,bn->kb", influence, push) / spread, []
+        spread = np.sqrt((through_copula**2).sum(1))
+        steps, changes = _SECANT * np.einsum("bkn,bn->kb", influence, through_copula) / spread, []
         for way in (-1, 1):
             moved: Params = dict(optimum.params)
             for name, step in zip(optimum.names, np.nan_to_num(steps), strict=True):
@@ -248,9 +261,9 @@ class _MarginPairs:
         return np.asarray(np.where(spread > 0, reach / (_SECANT * spread), 0))
 
 
-def _nudged(levels: Readings) -> Iterator[Readings]:
+def _stepped(levels: Readings) -> Iterator[Readings]:
     """With the exact values and the lower limits moved a little, and then the upper limits."""
-    low = levels.low + _NUDGE
+    low = levels.low + _STEP
     if levels.are_exact:
         yield Readings.of(low)
         return
@@ -260,4 +273,4 @@ def _nudged(levels: Readings) -> Iterator[Readings]:
         np.where(levels.exact, low, levels.high),
     )
     if (has_upper := levels.below | levels.between).any():
-        yield replace(levels, high=levels.high + _NUDGE * has_upper)
+        yield replace(levels, high=levels.high + _STEP * has_upper)

@@ -23,11 +23,15 @@ def reach_in_aic(level: float) -> float:
 
 
 def excesses(candidates: Candidates) -> Array:
-    """Each one's AIC less the best of those that have an interval; infinite if it has no say."""
+    """Each one's AIC less the best of those that have an interval; infinite if it does not count."""
     aic = candidates.aic
     has_interval = np.isfinite(candidates.stderr.sum(1) + candidates.logit + aic)
-    has_say = has_interval & (aic < np.fmin.reduce(aic, initial=np.inf) + GAP)
-    return np.where(has_say, aic - aic[has_say].min(), np.inf) if has_say.any() else np.full(len(aic), np.inf)
+    is_counted = has_interval & (aic < np.fmin.reduce(aic, initial=np.inf) + GAP)
+    return (
+        np.where(is_counted, aic - aic[is_counted].min(), np.inf)
+        if is_counted.any()
+        else np.full(len(aic), np.inf)
+    )
 
 
 def envelope(candidates: Candidates, level: float, side: Side) -> tuple[Array, list[int]]:
@@ -39,7 +43,9 @@ def envelope(candidates: Candidates, level: float, side: Side) -> tuple[Array, l
     for end, (sign, tail) in enumerate(zip((-1, 1), tails(level, side), strict=True)):
         if tail:
             reach = (
-                -stdtrit(candidates.freedom[rows], tail) * np.sqrt(left[rows]) * candidates.stderr[rows, end]
+                -stdtrit(candidates.degrees_of_freedom[rows], tail)
+                * np.sqrt(left[rows])
+                * candidates.stderr[rows, end]
             )
             ends = _raised(sign * candidates.logit[rows], _WIDENING * reach)
             limits[end] = sign * ends.max()
@@ -54,7 +60,7 @@ def _raised(logit: Array, reach: Array) -> Array:
 
 
 def median_candidate(candidates: Candidates) -> int:
-    """Of one sample's, the one whose R is the median under Akaike's weights; -1 if none has a say."""
+    """Of one sample's, the one whose R is the median under Akaike's weights; -1 if none counts."""
     order = np.argsort(candidates.logit, kind="stable")
     weights = np.cumsum(np.exp(-excesses(candidates)[order] / 2))
     return int(order[np.searchsorted(weights, weights[-1] / 2)]) if weights.any() else -1

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import symcopula as sc
-from symcopula.candidates import Trial
 from symcopula.inference.data.checks import checked_sample
 from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.estimators.methods import estimate
 from symcopula.inference.results.summary import Counted
+from symcopula.inference.selection.defaults import Trial
 from symcopula.inference.survey.candidates import Candidates, survey
 from symcopula.inference.survey.envelope import envelope
 
@@ -198,3 +198,17 @@ def test_the_default_answer_covers_where_the_best_model_did_not(truth, n):
     low, high, _ = STUDY["default_answers"](sample).T
     exact = -special.logit(STUDY["TRUTHS"][truth].failure_probability)
     assert np.mean((low <= exact) & (exact <= high)) >= 0.93
+
+
+def test_counting_gives_only_bounds_where_censoring_hides_the_order():
+    x = np.r_[62, 81, 95, np.full(97, 100.0)]
+    law = {"strength": "weibull", "stress": "normal", "fixed": {"loc_y": 150, "scale_y": 10}}
+    found = sc.compare(x, censored_x=x == 100, **law, progress=False)
+    assert np.isnan(found.distribution_free.reliability)
+    assert found.distribution_free.range == pytest.approx((0, 0.97), abs=1e-6)
+    assert found.extrapolation > 1 and "is an extrapolation" in found.to_dict()["answer"]["notes"][-1]
+    # Below the limit the same data show the order in full.
+    law["fixed"] = {"loc_y": 90, "scale_y": 1}
+    found = sc.compare(x, censored_x=x == 100, **law, progress=False)
+    assert found.distribution_free.reliability == pytest.approx(0.98)
+    assert "within the reach" in found.to_dict()["answer"]["notes"][-1]

@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 import symcopula as sc
-from symcopula.candidates import why_too_few
 from symcopula.inference.data.checks import checked_sample
 from symcopula.inference.estimators.constants import with_constants
 from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.results.notes import on_mistakes
+from symcopula.inference.selection.defaults import why_too_few
 
 NORMALS = {"strength": "normal", "stress": "normal"}
 X, Y = np.random.default_rng(5).normal([[520], [400]], [[25], [35]], (2, 14)).round(1)

@@ -12,14 +12,14 @@ REAL, UNIT, SIGNED = "(-inf, inf)", "(0, 1)", "[-1, 1]"
 
 
 class Family(NamedTuple):
-    """`powers` are those of the unit that the parameters take at the truth; a domain is (0, inf) unless given."""
+    """A domain is (0, inf) unless given. A family whose shape changes with the unit has `powers` of it."""
 
     kind: str
     formula: str
     truth: dict
-    powers: dict
     domains: dict | None = None
     support: str = "(0, inf)"
+    powers: dict | None = None
 
     @property
     def parameters(self):
@@ -37,19 +37,21 @@ WEIBULL, RAYLEIGH = "(1 - exp(-(x/s)^k))", "(1 - exp(-x^2/(2*s^2)))"
 FAMILIES = {
     # A maximum on a boundary, with a rival inside.
     "transmuted_rayleigh": Family(
-        "cdf", f"{RAYLEIGH}*(1 + lam - lam*{RAYLEIGH})", {"s": 1, "lam": -0.9}, {"s": 1}, {"lam": SIGNED}
+        "cdf", f"{RAYLEIGH}*(1 + lam - lam*{RAYLEIGH})", {"s": 1, "lam": -0.9}, {"lam": SIGNED}
     ),
     "transmuted_weibull": Family(
-        "cdf", f"{WEIBULL}*(1 + lam - lam*{WEIBULL})", {"k": 2.5, "s": 1, "lam": 0.8}, {"s": 1}, {"lam": SIGNED}
+        "cdf",
+        f"{WEIBULL}*(1 + lam - lam*{WEIBULL})",
+        {"k": 2.5, "s": 1, "lam": 0.8},
+        {"lam": SIGNED},
     ),
     "transmuted_exponential": Family(
-        "cdf", "(1 - exp(-r*x))*(1 + lam*exp(-r*x))", {"r": 2, "lam": -0.6}, {"r": -1}, {"lam": SIGNED}
+        "cdf", "(1 - exp(-r*x))*(1 + lam*exp(-r*x))", {"r": 2, "lam": -0.6}, {"lam": SIGNED}
     ),
     "transmuted_frechet": Family(
         "cdf",
         "exp(-a*x^-k)*(1 + lam - lam*exp(-a*x^-k))",
         {"a": 2, "k": 3, "lam": -0.7},
-        {"a": 3},
         {"lam": SIGNED},
     ),
     # Several peaks.
@@ -57,14 +59,12 @@ FAMILIES = {
         "sf",
         "p*exp(-(x/s)^k) + (1 - p)*exp(-(x/r)^m)",
         {"p": 0.3, "k": 6, "s": 1, "m": 9, "r": 2.2},
-        {"s": 1, "r": 1},
         {"p": UNIT},
     ),
     "two_normals": Family(
         "cdf",
         "p*Phi((x - a)/s) + (1 - p)*Phi((x - b)/r)",
         {"p": 0.2, "a": 50, "s": 1, "b": 56, "r": 2},
-        {"a": 1, "s": 1, "b": 1, "r": 1},
         {"p": UNIT, "a": REAL, "b": REAL},
         REAL,
     ),
@@ -72,63 +72,115 @@ FAMILIES = {
         "sf",
         "p*exp(-a*x) + (1 - p)*exp(-b*x)",
         {"p": 0.7, "a": 8, "b": 0.4},
-        {"a": -1, "b": -1},
         {"p": UNIT},
     ),
     "additive_weibull": Family(
-        "sf", "exp(-a*x^k - b*x^m)", {"a": 0.5, "k": 0.6, "b": 0.05, "m": 5}, {"a": -0.6, "b": -5}
+        "sf",
+        "exp(-a*x^k - b*x^m)",
+        {"a": 0.5, "k": 0.6, "b": 0.05, "m": 5},
     ),
     "skew_logistic": Family(
         "cdf",
         "(1 + exp(-(x - m)/s))^-a",
         {"m": 20, "s": 1.5, "a": 0.4},
-        {"m": 1, "s": 1},
         {"m": REAL},
         REAL,
     ),
     # Parameters whose unit is a power of the data's.
     "rice": Family(
-        "pdf", "x/s^2*exp(-(x^2 + nu^2)/(2*s^2))*besseli(0, x*nu/s^2)", {"nu": 4, "s": 0.25}, {"nu": 1, "s": 1}
+        "pdf",
+        "x/s^2*exp(-(x^2 + nu^2)/(2*s^2))*besseli(0, x*nu/s^2)",
+        {"nu": 4, "s": 0.25},
     ),
     "nakagami": Family(
-        "pdf", "2*m^m/(gamma(m)*omega^m)*x^(2*m - 1)*exp(-m*x^2/omega)", {"m": 12, "omega": 3}, {"omega": 2}
+        "pdf",
+        "2*m^m/(gamma(m)*omega^m)*x^(2*m - 1)*exp(-m*x^2/omega)",
+        {"m": 12, "omega": 3},
     ),
-    "folded_normal": Family("cdf", "Phi((x - m)/s) + Phi((x + m)/s) - 1", {"m": 3, "s": 1}, {"m": 1, "s": 1}),
-    "rate_weibull": Family("sf", "exp(-a*x^k)", {"a": 0.02, "k": 9}, {"a": -9}),
+    "folded_normal": Family(
+        "cdf",
+        "Phi((x - m)/s) + Phi((x + m)/s) - 1",
+        {"m": 3, "s": 1},
+    ),
+    "rate_weibull": Family(
+        "sf",
+        "exp(-a*x^k)",
+        {"a": 0.02, "k": 9},
+    ),
     "modified_weibull": Family(
-        "sf", "exp(-a*x^k*exp(lam*x))", {"a": 0.1, "k": 0.7, "lam": 0.8}, {"a": -0.7, "lam": -1}
+        "sf",
+        "exp(-a*x^k*exp(lam*x))",
+        {"a": 0.1, "k": 0.7, "lam": 0.8},
     ),
-    "flexible_weibull": Family("sf", "exp(-exp(a*x - b/x))", {"a": 0.3, "b": 2}, {"a": -1, "b": 1}),
-    "linear_hazard": Family("sf", "exp(-a*x - b*x^2/2)", {"a": 0.2, "b": 1.5}, {"a": -1, "b": -2}),
+    "flexible_weibull": Family(
+        "sf",
+        "exp(-exp(a*x - b/x))",
+        {"a": 0.3, "b": 2},
+    ),
+    "linear_hazard": Family(
+        "sf",
+        "exp(-a*x - b*x^2/2)",
+        {"a": 0.2, "b": 1.5},
+    ),
     "makeham": Family(
-        "sf", "exp(-a*x - b/c*(exp(c*x) - 1))", {"a": 0.1, "b": 0.002, "c": 2}, {"a": -1, "b": -1, "c": -1}
+        "sf",
+        "exp(-a*x - b/c*(exp(c*x) - 1))",
+        {"a": 0.1, "b": 0.002, "c": 2},
     ),
-    "burr10": Family("cdf", "(1 - exp(-a*x^2))^b", {"a": 0.5, "b": 20}, {"a": -2}),
+    "burr10": Family(
+        "cdf",
+        "(1 - exp(-a*x^2))^b",
+        {"a": 0.5, "b": 20},
+    ),
     # Ridges.
-    "exponentiated_weibull": Family("cdf", f"{WEIBULL}^a", {"k": 3, "s": 2, "a": 0.4}, {"s": 1}),
+    "exponentiated_weibull": Family(
+        "cdf",
+        f"{WEIBULL}^a",
+        {"k": 3, "s": 2, "a": 0.4},
+    ),
     "kumaraswamy_weibull": Family(
-        "sf", f"(1 - {WEIBULL}^a)^b", {"k": 1.5, "s": 1, "a": 3, "b": 0.4}, {"s": 1}
+        "sf",
+        f"(1 - {WEIBULL}^a)^b",
+        {"k": 1.5, "s": 1, "a": 3, "b": 0.4},
     ),
     "marshall_olkin_weibull": Family(
-        "sf", "a*exp(-(x/s)^k)/(1 - (1 - a)*exp(-(x/s)^k))", {"a": 12, "k": 1.3, "s": 1}, {"s": 1}
+        "sf",
+        "a*exp(-(x/s)^k)/(1 - (1 - a)*exp(-(x/s)^k))",
+        {"a": 12, "k": 1.3, "s": 1},
     ),
     "alpha_power_exponential": Family(
-        "cdf", "(a^(1 - exp(-r*x)) - 1)/(a - 1)", {"a": 15, "r": 1.5}, {"r": -1}
+        "cdf",
+        "(a^(1 - exp(-r*x)) - 1)/(a - 1)",
+        {"a": 15, "r": 1.5},
     ),
-    "odd_weibull": Family("sf", "1/(1 + (exp((x/s)^k) - 1)^a)", {"k": 4, "s": 1, "a": 0.3}, {"s": 1}),
-    "generalized_gamma": Family("cdf", "gamma_p(a, (x/s)^k)", {"a": 2.5, "k": 1.8, "s": 1}, {"s": 1}),
-    "nadarajah_haghighi": Family("sf", "exp(1 - (1 + r*x)^a)", {"a": 2, "r": 0.5}, {"r": -1}),
+    "odd_weibull": Family(
+        "sf",
+        "1/(1 + (exp((x/s)^k) - 1)^a)",
+        {"k": 4, "s": 1, "a": 0.3},
+    ),
+    "generalized_gamma": Family(
+        "cdf",
+        "gamma_p(a, (x/s)^k)",
+        {"a": 2.5, "k": 1.8, "s": 1},
+    ),
+    "nadarajah_haghighi": Family(
+        "sf",
+        "exp(1 - (1 + r*x)^a)",
+        {"a": 2, "r": 0.5},
+    ),
     "weibull_lomax": Family(
-        "sf", "exp(-a*((1 + x/s)^c - 1)^b)", {"a": 0.5, "b": 2, "c": 0.6, "s": 1}, {"s": 1}
+        "sf",
+        "exp(-a*((1 + x/s)^c - 1)^b)",
+        {"a": 0.5, "b": 2, "c": 0.6, "s": 1},
     ),
     "exponential_geometric": Family(
-        "cdf", "(1 - exp(-r*x))/(1 - p*exp(-r*x))", {"r": 1, "p": 0.8}, {"r": -1}, {"p": UNIT}
+        "cdf", "(1 - exp(-r*x))/(1 - p*exp(-r*x))", {"r": 1, "p": 0.8}, {"p": UNIT}
     ),
-    # These change their shape with the unit, so in another one the truth is only some member of the family.
-    "power_lindley": Family("sf", "(1 + b*x^a/(b + 1))*exp(-b*x^a)", {"a": 3, "b": 0.4}, {"b": -3}),
-    "chen": Family("sf", "exp(a*(1 - exp(x^b)))", {"a": 0.05, "b": 0.6}, {}),
+    # These change their shape with the unit, so each unit has a truth of its own.
+    "power_lindley": Family("sf", "(1 + b*x^a/(b + 1))*exp(-b*x^a)", {"a": 3, "b": 0.4}, powers={"b": -3}),
+    "chen": Family("sf", "exp(a*(1 - exp(x^b)))", {"a": 0.05, "b": 0.6}, powers={}),
     "exponentiated_lindley": Family(
-        "cdf", "(1 - (1 + r*x/(1 + r))*exp(-r*x))^a", {"r": 1.2, "a": 6}, {"r": -1}
+        "cdf", "(1 - (1 + r*x/(1 + r))*exp(-r*x))^a", {"r": 1.2, "a": 6}, powers={"r": -1}
     ),
 }
 
@@ -148,12 +200,12 @@ def density_of(family):
     return sp.lambdify(list(names.values()), density, [{"besseli": special.iv}, "scipy", "numpy"])
 
 
-def by_differential_evolution(family, density, x, seed):
+def by_differential_evolution(family, density, truth, x, seed):
     """The best parameters within a factor of 100 of the truth; one with no sign, within the data's range."""
     is_log, bounds = [], []
     for name, domain in family.parameters.items():
         is_log.append(domain == "(0, inf)")
-        around = np.log(abs(family.truth[name])) + np.array([-_REACH, _REACH])
+        around = np.log(abs(truth[name])) + np.array([-_REACH, _REACH])
         bounds.append({UNIT: (1e-4, 1 - 1e-4), SIGNED: (-1, 1), REAL: (x.min(), x.max())}.get(domain, around))
 
     def values(z):

@@ -8,6 +8,7 @@ import symcopula as sc
 from symcopula.inference.data.sample import Readings, Sample
 from symcopula.inference.estimators.intervals import logit_interval
 from symcopula.inference.estimators.methods import estimate
+from symcopula.numeric.backends import kernel
 
 EXPONENTIALS = sc.Model("independence", "exponential", "exponential", backend="numpy")
 NORMALS = sc.Model("gaussian", "normal", "normal", backend="numpy")
@@ -116,3 +117,43 @@ def test_lower_bounds_cover_at_ten_values(paired):
     sample = Sample(x, y) if paired else Sample.unpaired(Readings.of(x), Readings.of(y))
     bounds = logit_interval(estimate(model, sample), 0.95, "lower")[0]
     assert 0.935 <= np.mean(bounds <= special.logit(model.reliability(**params))) <= 0.99
+
+
+@pytest.mark.parametrize("n", [10, 50])
+def test_the_default_interval_is_the_exact_one_of_the_noncentral_t(n):
+    x, y = NORMALS.sample(n, rng=n, **NORMAL_TRUTH)
+    statistic = np.sqrt(n) * (x - y).mean() / (x - y).std(ddof=1)
+    shifts = np.sqrt(n) * stats.norm.ppf(NORMALS.fit(x, y).interval())
+    assert stats.nct.sf(statistic, n - 1, shifts) == pytest.approx([0.025, 0.975], abs=0.004)
+
+
+def test_a_two_stage_estimate_far_from_the_joint_one_keeps_its_delta_interval_too():
+    rng = np.random.default_rng(1)
+    y = rng.lognormal(0, 0.3, 1500)
+    x = y * rng.lognormal(0.3, 0.2, 1500)
+    fit = sc.Model("frank", "weibull", "normal", backend="numpy").fit(x, y)
+    delta, adjusted = fit.interval(method="delta"), fit.interval(method="adjusted")
+    assert delta[0] < adjusted[0] and fit.interval() == (delta[0], adjusted[1])
+
+
+def test_a_few_failures_among_many_units_need_no_mpmath(monkeypatch):
+    x = np.r_[62, 70, 81, 95, 99, np.full(1583, 100)]
+    fit = sc.Model("independence", "weibull", stats.norm(150, 10), backend="numpy").fit(
+        x, censored_x=x == 100
+    )
+    stress = stats.norm(150, 10).ppf((np.arange(2000) + 0.5) / 2000)
+
+    def profile(reliability):
+        def loss(shape):
+            def miss(log_scale):
+                return np.mean(np.exp(-((stress / np.exp(log_scale)) ** shape))) - reliability
+
+            law = stats.weibull_min(shape, scale=np.exp(optimize.brentq(miss, 4, 30)))
+            return -law.logpdf(x[:5]).sum() - 1583 * law.logsf(100)
+
+        return -optimize.minimize_scalar(loss, bounds=(0.5, 15)).fun
+
+    assert fit.has_interval
+    monkeypatch.setattr(kernel, "in_mpmath", None)
+    falls = [2 * (fit.loglik - profile(end)) for end in fit.interval(0.95, "profile")]
+    assert falls == pytest.approx([stats.chi2.ppf(0.95, 1)] * 2, abs=0.01)

@@ -1,4 +1,4 @@
-"""Programs and files of release 0.1.0 keep working. That release itself wrote or read the files here."""
+"""Programs and files of the releases 5fb125b and 398aeb1 keep working. They wrote or read the files here."""
 
 import importlib
 import inspect
@@ -41,9 +41,9 @@ def offered(name, instances):
 
 def test_every_released_name_and_argument_is_still_offered():
     data, model = sc.dataset("patil"), sc.Model("fgm", "exponential", "exponential")
-    instances = {
-        type(o).__name__: o for o in (model, model.copula, model.strength, model.fit(data.x, data.y))
-    }
+    comparison = sc.compare(data.x, data.y, models=[model], progress=False)
+    things = model, model.copula, model.strength, comparison.best, comparison, sc.System(model, 1, 2)
+    instances = {type(thing).__name__: thing for thing in things}
     lost = {name: set(words) - set(offered(name, instances)) for name, words in INTERFACE.items()}
     assert not {name: words for name, words in lost.items() if words}
 
@@ -66,6 +66,43 @@ def test_a_pickled_audit_opens_whole(release):
     assert (right.verdict, wrong.verdict) == ("proved", "refuted")
     assert wrong.as_dict()["mend"]["formula"] == wrong.as_dict()["derived"] == "2*theta/9"
     assert audit.of(audit.papers[0]) == [right, wrong]
+
+
+def test_the_later_pickles_open_whole():
+    kept = pickle.loads((HERE / "398aeb1/objects.pickle").read_bytes())
+    assert kept["fit"].reliability == pytest.approx(0.8483033749940991)
+    assert kept["fit"].interval(0.9)[0] < kept["fit"].reliability
+    assert kept["comparison"].reliability == pytest.approx(0.8440831915695268)
+    assert "0.844" in str(kept["comparison"]) and kept["comparison"].interval(0.9)[0] < 0.844
+    assert kept["system"].reliability(theta=2, rate_x=1, rate_y=2) == pytest.approx(0.9634532432959104)
+    assert kept["mixture"].cdf(0.3, 0.6, weight=0.4, theta_1=0.5, theta_2=2) == pytest.approx(
+        0.24920580435934667
+    )
+
+
+def test_a_saved_fit():
+    fit = sc.load_fit(HERE / "398aeb1/fit.json")
+    assert fit.reliability == pytest.approx(0.8483033749940991)
+    assert fit.interval(0.95, "profile")[0] == pytest.approx(0.72139, rel=1e-3)
+
+
+@pytest.mark.sweep
+def test_a_draft():
+    rows = json.loads(run("verify 398aeb1/draft.toml --json --processes 1").stdout)
+    unsound = [row["label"] for row in rows if row["verdict"] not in ("proved", "confirmed")]
+    assert unsound == ["eq:variance", "eq:mgf", "eq:R"]
+
+
+def test_a_half_finished_checkpoint_goes_on_with_the_intervals_that_it_began_with(tmp_path):
+    header, first, _ = (HERE / "398aeb1/checkpoint.jsonl").read_text("utf-8").splitlines(keepends=True)
+    (saved := tmp_path / "half.jsonl").write_text(header + first, "utf-8")
+    with pytest.warns(UserWarning, match="begun with delta intervals"):
+        resumed = sc.simulate(HERE / "study.toml", checkpoint=saved, processes=1, progress=False)
+    stored = json.loads((HERE / "study.json").read_text("utf-8"))["rows"]
+    for figure in ("mean", "length", "coverage"):
+        assert [row[figure] for row in resumed.rows] == pytest.approx(
+            [row[figure] for row in stored], rel=1e-6
+        )
 
 
 def test_a_pickled_family_from_the_cache_opens_whole():

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.margin import Margin
@@ -15,27 +13,17 @@ from ...numeric.terms.domain import suggest
 from ..data.sample import ROLES, Sample
 from ..estimators.curve import has_singular_part
 from ..estimators.margins import MarginFit, fit_margin
-from ..estimators.methods import METHODS
 from ..estimators.stated import check_fixed, with_tau
-from ..survey.candidates import Candidates
-from .admission import check_support, check_variable
-from .fit import Fit, fit
+from ..estimators.table import method_named
+from ..results.admission import check_support, check_variable
+from ..results.comparison import MarginScore
+from ..results.fit import Fit, fit
+from ..results.labels import by_reason, label, listing
 
 CRITERIA = ("aic", "bic")
 
 
-@dataclass(frozen=True)
-class MarginScore:
-    """A margin fitted to one variable on its own."""
-
-    margin: Margin
-    params: dict[str, float]
-    loglik: float
-    aic: float
-    bic: float
-
-
-class Contest:
+class Ranking:
     """The candidates tried so far on one sample, and the reason for each that could not be fitted."""
 
     def __init__(
@@ -49,9 +37,9 @@ class Contest:
         system: Structure | None = None,
     ) -> None:
         """Each candidate takes those of the `fixed` values that it has. `step` is called after each fit."""
-        for kind, name, known in (("method", method, METHODS), ("criterion", criterion, CRITERIA)):
-            if name not in known:
-                raise ValueError(f"unknown {kind} {name!r}; {suggest(name, known)}")
+        method_named(method)
+        if criterion not in CRITERIA:
+            raise ValueError(f"unknown criterion {criterion!r}; {suggest(criterion, CRITERIA)}")
         self.sample, self.method, self._criterion = sample, method, criterion
         self.fixed, self.tau, self.step, self.system = fixed, tau, step, system
         self.margins: dict[str, tuple[MarginScore, ...]] = {}
@@ -64,7 +52,7 @@ class Contest:
         """What a parameter adds to the criterion."""
         return 2 if self._criterion == "aic" else math.log(self.sample.count)
 
-    def merit(self, entry: Fit | MarginScore) -> float:
+    def criterion_of(self, entry: Fit | MarginScore) -> float:
         """The criterion, rounded so that of two equal models the first stays first on every machine."""
         value: float = getattr(entry, self._criterion)
         return round(value, 6) if math.isfinite(value) else math.inf
@@ -84,11 +72,11 @@ class Contest:
             self.step()
         if not scored:
             raise ValueError(f"no margin fits the {role}. {self.reasons()}")
-        scored.sort(key=lambda entry: self.merit(entry[0]))
+        scored.sort(key=lambda entry: self.criterion_of(entry[0]))
         self.margins[role] = tuple(score for score, _ in scored)
         return [found for _, found in scored]
 
-    def enter(
+    def add(
         self, model: Joint, backend: str | None = None, held: Mapping[str, float] | None = None
     ) -> Fit | None:
         """Fits a model, unless it has been tried. `backend` serves this fit, and no later work with it.
@@ -108,8 +96,8 @@ class Contest:
             self.step()
         return self._fits.get(name)
 
-    def standing(self) -> tuple[list[Fit], list[Fit], dict[str, str]]:
-        """The fits that compete, best first; those with a singular part; and why the others are out.
+    def ranked_fits(self) -> tuple[list[Fit], list[Fit], dict[str, str]]:
+        """The comparable fits, best first; those with a singular part; and why the others were rejected.
 
         A likelihood that counts pairs by a mass on a curve has other units than a density in the plane, so
         the two kinds are ranked apart. A flawed fit stays in, with its notes, only for want of a better one.
@@ -124,7 +112,7 @@ class Contest:
         if len(flaws) == len(self._fits):
             flaws = {}
         kept = (fit for name, fit in self._fits.items() if name not in flaws)
-        ranked = sorted(kept, key=lambda fit: (not fit.converged, self.merit(fit)))
+        ranked = sorted(kept, key=lambda fit: (not fit.converged, self.criterion_of(fit)))
         continuous, singular = (
             [f for f in ranked if has_singular_part(f.model) == kind] for kind in (False, True)
         )
@@ -132,7 +120,7 @@ class Contest:
 
     def reasons(self) -> str:
         """Why candidates could not be fitted, for an error message."""
-        return _few(by_reason(self.rejected), "; ", 2)
+        return listing(by_reason(self.rejected), "; ", 2)
 
 
 def _score(
@@ -149,43 +137,3 @@ def _score(
     params = {key: float(value[0]) for key, value in found.params.items()}
     aic, bic = (count * penalty - 2 * loglik for penalty in (2, math.log(max(sample.sizes[side], 1))))
     return MarginScore(margin, params, loglik, aic, bic), found
-
-
-def as_candidates(fits: Sequence[Fit]) -> Candidates:
-    """Whole fits of one sample, as entries beside those of a survey."""
-    found = [fit._estimates for fit in fits]
-    return Candidates(
-        np.zeros(len(fits), np.intp),
-        np.full((len(fits), 3), -1),
-        np.array([len(each.free) for each in found], np.intp),
-        np.array([fit.aic for fit in fits]),
-        np.array([each.logit[0] for each in found]),
-        np.array([each.logit_stderr[0] for each in found]).repeat(2).reshape(-1, 2),
-        np.array([each.freedom for each in found]),
-    )
-
-
-def parts_of(model: Joint, fixed: Mapping[str, float] | None = None) -> tuple[str, str, str]:
-    """The copula with its rotation and its `fixed` values, the strength's margin and the stress's."""
-    copula = model.copula
-    words = [copula.name, *[f"{copula.rotation}°"] * bool(copula.rotation)]
-    words += [f"{name}={fixed[name]:.4g}" for name in copula.parameters if fixed and name in fixed]
-    return " ".join(words) if model.names else model.name, model.strength.name, model.stress.name
-
-
-def label(model: Joint, fixed: Mapping[str, float] | None = None) -> str:
-    """Such as `clayton 180° (weibull, gamma)`."""
-    shared = f"; shared {', '.join(model.shared)}" if model.shared else ""
-    return "{} ({}, {}{})".format(*parts_of(model, fixed), shared)
-
-
-def by_reason(reasons: Mapping[str, str]) -> list[str]:
-    """One sentence for each reason, naming the candidates that it rules out."""
-    grouped: dict[str, list[str]] = {}
-    for candidate, reason in reasons.items():
-        grouped.setdefault(reason, []).append(candidate)
-    return [f"{_few(candidates, ', ', 8)}: {reason}" for reason, candidates in grouped.items()]
-
-
-def _few(items: list[str], separator: str, most: int) -> str:
-    return separator.join(items[:most] + [f"and {len(items) - most} more"] * (len(items) > most))

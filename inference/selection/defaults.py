@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
-from . import families
-from .families import Copula, Margin
-from .inference.estimators.stated import check_fixed, with_tau
-from .inference.survey.candidates import Dependence
-from .inference.survey.levels import LOGIT
-from .model import Model
-from .numeric.formulas.graph import walk
+from ...numeric.formulas.graph import walk
+from ...numeric.laws.copula import Copula
+from ...numeric.laws.joint import Joint
+from ...numeric.laws.margin import Margin
+from ..estimators.stated import check_fixed, with_tau
+from ..survey.candidates import Dependence
+from ..survey.levels import LOGIT
 
 # Each of these keeps its shape when the unit changes.
 MARGINS = (
@@ -32,6 +32,16 @@ COPULAS: dict[str, Mapping[int, tuple[int, ...]]] = {
 _HELD: dict[str, Sequence[Mapping[str, float]]] = {"student": ({"df": 3.0}, {"df": 6.0})}
 
 
+class Families(Protocol):
+    """The families that are known by name, the user's own among them."""
+
+    def copula(self, name: Any, /, *, rotation: int | None = None) -> Copula: ...
+
+    def margin(self, name: Any, /, *, backend: str = "auto") -> Margin: ...
+
+    def defined_names(self, kind: Literal["copula", "margin"], /) -> Sequence[str]: ...
+
+
 class Trial(NamedTuple):
     """A copula, the `signs` of the dependence for which it is tried, and values at which it is `held`."""
 
@@ -46,11 +56,11 @@ class Trial(NamedTuple):
         given = {**self.held, **(fixed or {})}
         known = {name: value for name, value in given.items() if name in self.copula.parameters}
         check_fixed(self.copula, known)
-        model = Model(self.copula, Margin(LOGIT), Margin(LOGIT), backend=backend)
+        model = Joint(self.copula, Margin(LOGIT), Margin(LOGIT), backend=backend)
         return Dependence(model, with_tau(self.copula, known, tau), self.signs)
 
 
-def usual_margins(shared: Sequence[str] = ()) -> list[str]:
+def usual_margins(families: Families, shared: Sequence[str] = ()) -> list[str]:
     """The usual margins and the user's own that have the `shared` names."""
     names = list(dict.fromkeys([*MARGINS, *families.defined_names("margin")]))
     able = [name for name in names if families.margin(name).parameters.keys() >= set(shared)]
@@ -70,7 +80,9 @@ def why_too_few(margin: Margin, size: int) -> str | None:
     return f"a margin with {what} is tried from {_FEWEST_FOR_MORE} values on, or if it is named"
 
 
-def copulas_to_try(named: Sequence[Any] = (), rotations: Sequence[int] = ()) -> list[Trial]:
+def copulas_to_try(
+    families: Families, named: Sequence[Any] = (), rotations: Sequence[int] = ()
+) -> list[Trial]:
     """The `named` ones as they are, or else the usual copulas and the user's own."""
     if named:
         angles: Sequence[int | None] = list(rotations) or [None]

@@ -1,0 +1,1 @@
+"""Which models are tried on a sample, and how they are fitted and ranked."""
