@@ -14,6 +14,7 @@ from .numeric.terms.domain import suggest
 
 if TYPE_CHECKING:
     from .inference.results.comparison import Comparison
+    from .inference.selection.defaults import Families
     from .inference.selection.search import Named
 
 
@@ -94,7 +95,7 @@ def compare(
         )
         search = None
         if is_searched:
-            search = ModelSearch(ranking, named, families, Model, (level, of_r), whole_number("top", top, 1))
+            search = ModelSearch(ranking, named, known_families(), (level, of_r), whole_number("top", top, 1))
         total = len(given) + (search.steps if search else 0)
         for model in given:
             ranking.add(model)
@@ -107,6 +108,13 @@ def compare(
         report(total, total)
     ranked = tuple(fits), tuple(singular), ranking.margins, rejected
     return Comparison(*ranked, criterion, level, of_r, surveyed, tried, tau)
+
+
+def known_families() -> Families:
+    """What a search for a model chooses from."""
+    from .inference.selection.defaults import Families
+
+    return Families(families.copula, families.margin, families.defined_names, Margin, Model)
 
 
 def _listed(given: Any) -> list[Any]:

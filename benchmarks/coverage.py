@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import logit
 
 import symcopula as sc
-from symcopula import families
+from symcopula.choice import known_families
 from symcopula.inference.data.sample import Readings, Sample
 from symcopula.inference.estimators.intervals import logit_interval
 from symcopula.inference.estimators.margins import fit_margin
@@ -147,13 +147,14 @@ class Task(NamedTuple):
 def default_answers(sample: Sample, backend: str = "auto") -> np.ndarray:
     """What `compare` gives for each sample: the interval's ends and the lower bound, in logits."""
     backend = resolve_backend(backend)  # left open, a small batch would stay on NumPy
+    families = known_families()
     usual = [sc.margin(name, backend=backend) for name in usual_margins(families)]
     margins = [
         [fit_margin(margin, readings) for margin in usual if not why_too_few(margin, size)]
         for readings, size in zip(sample.readings, sample.sizes, strict=True)
     ]
     copulas = copulas_to_try(families, () if sample.is_paired else ["independence"])
-    found = survey(sample, *margins, [trial.dependence(backend) for trial in copulas])
+    found = survey(sample, *margins, [trial.dependence(families, backend) for trial in copulas])
     answers = []
     for row in range(len(sample.x)):
         own, counted = found.of_sample(row), Counted.of(sample[row : row + 1], np.asarray)

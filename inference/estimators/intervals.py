@@ -30,6 +30,12 @@ def checked_side(side: str, of_failure: bool = False) -> Side:
     return turned.get(SIDES[side], SIDES[side])
 
 
+def check_batched_method(method: Any) -> None:
+    """Raises ValueError unless it is None, for the default, or one of those that need no resampling."""
+    if method is not None and method not in BATCHED_METHODS:
+        raise ValueError(f"unknown interval method {method!r:.80}; {suggest(method, BATCHED_METHODS)}")
+
+
 def tails(level: float, side: Side) -> tuple[float, float]:
     """The chances that are left below and above an interval."""
     check_level(level)

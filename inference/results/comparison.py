@@ -137,6 +137,10 @@ class Comparison(Printable):
             )
         return tuple(notes)
 
+    def _interval_method(self, fit: Fit) -> str | None:
+        """The runners-up of a survey are listed with delta intervals, which cost it no more time."""
+        return "delta" if self._tried > len(self.fits) and fit in self.fits[1:] else None
+
     def _excess(self, fit: Fit) -> float:
         return float(getattr(fit, self.criterion) - getattr(self.best, self.criterion))
 
@@ -151,7 +155,7 @@ class Comparison(Printable):
                 "answer": self._answer.to_dict(self.level, self.side, names),
                 "sample": asdict(self.summary) | {"share": self.summary.share},
                 "criterion": self.criterion,
-                "fits": [fit.to_dict(self.level, self.side) for fit in self.fits],
+                "fits": [fit.to_dict(self.level, self.side, self._interval_method(fit)) for fit in self.fits],
                 "singular": [fit.to_dict(self.level, self.side) for fit in self.singular],
                 "margins": margins,
                 "rejected": dict(self.rejected),
@@ -172,7 +176,10 @@ class Comparison(Printable):
         shown_fits, total = min(shown, len(self.fits)), max(len(self.fits), self._tried)
         count = f"The best {shown_fits} of {total} models" if total > shown_fits else "Models"
         title = f"{count} by {self.criterion.upper()}, fitted by {self.best.method}"
-        sections.append(self._models(title, self.fits[:shown], self.notes))
+        notes = self.notes
+        if any(map(self._interval_method, self.fits[:shown])):
+            notes += ("After the first, these are delta intervals.",)
+        sections.append(self._models(title, self.fits[:shown], notes))
         if self.singular:
             why = "Their likelihoods count pairs on a curve by mass, so they do not compare with those above."
             sections.append(self._models("Models with a singular part", self.singular[:shown], (why,)))
@@ -214,7 +221,11 @@ class Comparison(Printable):
                 f"{fit.aic:.3f}",
                 f"{fit.bic:.3f}",
                 probability(fit.reliability, 4),
-                interval_text(fit.interval(self.level, side=self.side) if fit.has_interval else None),
+                interval_text(
+                    fit.interval(self.level, self._interval_method(fit), side=self.side)
+                    if fit.has_interval
+                    else None
+                ),
                 number(fit.failure_probability, 4),
             )
             for fit in fits

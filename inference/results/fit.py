@@ -28,6 +28,7 @@ from ..estimators.intervals import (
     LIKELIHOOD_METHODS,
     Side,
     as_probabilities,
+    check_batched_method,
     checked_side,
     logit_interval,
     tails,
@@ -317,12 +318,15 @@ class Fit(Printable):
         )
         return replace(found, notes=("The tests take the first strength of each system.", *found.notes))
 
-    def to_dict(self, level: float = 0.95, side: str = "both") -> dict[str, Any]:
+    def to_dict(
+        self, level: float = 0.95, side: str = "both", interval_method: str | None = None
+    ) -> dict[str, Any]:
         """The results as JSON holds them, with None for what is missing."""
+        check_batched_method(interval_method)
         model, of_r = self.model, checked_side(side)
         plain = ("method", "n", "params", "fixed", "stderr", "cov", "loglik", "aic", "bic", "reliability")
         rest = ("failure_probability", "reliability_stderr", "converged", "on_boundary", "notes")
-        logits, middle = self._logits(level, of_r), self._estimates.logit[0]
+        logits, middle = self._logits(level, of_r, interval_method), self._estimates.logit[0]
         results = {
             "copula": model.copula.name,
             "rotation": model.copula.rotation,
@@ -333,6 +337,7 @@ class Fit(Printable):
             **{name: getattr(self, name) for name in (*plain, *rest)},
             "level": level,
             "side": of_r,
+            "interval_method": interval_method,
             "interval": as_probabilities(logits, middle, of_r) if self.has_interval else None,
             "failure_interval": as_probabilities(logits, middle, of_r, True) if self.has_interval else None,
         }

@@ -33,7 +33,7 @@ def percent(level: float) -> str:
 
 def interval_title(level: float, side: str) -> str:
     """The heading of a column of intervals."""
-    return f"{'one-sided ' * (side != 'both')}{percent(level)} interval"
+    return f"{percent(level)} interval" if side == "both" else f"one-sided {percent(level)} interval"
 
 
 def for_json(value: Any) -> Any:

@@ -15,6 +15,7 @@ from ..estimators.solution import Solution
 from ..estimators.stated import as_fixed, check_fixed
 from ..estimators.table import METHODS
 from ..search.folding import is_complete
+from ..search.kernels import suited_to
 from .formats import for_json
 
 KIND, FORMAT = "symcopula fit", 1
@@ -68,6 +69,7 @@ def restored(model: Joint, saved: Mapping[str, Any]) -> Estimates:
     )
     solution = Solution(best, rivals=tuple(rivals), **arrays)
     structure = Structure.checked(**saved["system"]) if saved.get("system") else None
+    model = suited_to(model, sample.x.size)
     return Estimates(model, sample, saved["method"], solution, tuple(saved["fixed"])).of_system(structure)
 
 

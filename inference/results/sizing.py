@@ -45,6 +45,7 @@ def solve_for(
     domain = type(domain)(low, high, domain.low_open, domain.high_open)
     axis = Axis.of_copula(domain) if name in model.copula.parameters else Axis.of_margin(domain, values[name])
     seen: list[float] = []
+    misses: dict[float, float] = {}
 
     def at(z: float) -> float:
         return float(np.clip(axis.value(np.array(z))[0], axis.least, axis.most))
@@ -55,7 +56,8 @@ def solve_for(
             return math.nan
         seen.append(fails := float(law.failure_probability(**point)))
         holds = 1 - fails if fails < 0.5 else float(law.reliability(**point))
-        return math.log(max(fails, 1e-300) / max(holds, 1e-300) * (1 - wanted)) - math.log(wanted)
+        misses[z] = math.log(max(fails, 1e-300) / max(holds, 1e-300) * (1 - wanted)) - math.log(wanted)
+        return misses[z]
 
     with quietly():
         start = float(axis.place(np.clip(values[name], axis.least, axis.most)))
@@ -63,7 +65,7 @@ def solve_for(
         ends = sorted(float(axis.place(np.array(end))) for end in (axis.least, axis.most))
         if axis.has_unit:
             ends = [max(ends[0], start - _FARTHEST), min(ends[1], start + _FARTHEST)]
-        if bracket := _bracket(miss, start, unit, ends):
+        if bracket := _bracket(miss, start, unit, ends) or _in_a_dip(miss, misses):
             return at(brentq(miss, *bracket, xtol=1e-14 * unit))
     reach = f"from {probability(min(seen), 3)} to {probability(max(seen), 3)}"
     raise ValueError(
@@ -92,6 +94,19 @@ def _bracket(
         if further != z and not math.isnan(now) and not is_settled and setbacks < 3 * _PATIENCE:
             ways[way] = further, now, step * _GROWTH, setbacks
     return None
+
+
+def _in_a_dip(miss: Callable[[float], float], tried: Mapping[float, float]) -> tuple[float, float] | None:
+    """Where the miss shrinks and grows again, a step may have passed over two roots."""
+    from scipy.optimize import minimize_scalar
+
+    places = sorted(tried)
+    nearest = int(np.argmin([abs(tried[z]) for z in places])) if places else 0
+    if not 0 < nearest < len(places) - 1:
+        return None
+    sign, before, after = math.copysign(1, tried[places[nearest]]), places[nearest - 1], places[nearest + 1]
+    deepest = minimize_scalar(lambda z: sign * miss(z), bounds=(before, after))
+    return (places[nearest], float(deepest.x)) if deepest.fun <= 0 else None
 
 
 def _starting_point(model: Joint, name: str, params: Mapping[str, Any]) -> dict[str, float]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 from ...numeric.formulas.graph import walk
 from ...numeric.laws.copula import Copula
 from ...numeric.laws.joint import Joint
 from ...numeric.laws.margin import Margin
+from ...numeric.terms.recipes import Recipes
 from ..estimators.stated import check_fixed, with_tau
 from ..survey.candidates import Dependence
 from ..survey.levels import LOGIT
@@ -32,14 +33,14 @@ COPULAS: dict[str, Mapping[int, tuple[int, ...]]] = {
 _HELD: dict[str, Sequence[Mapping[str, float]]] = {"student": ({"df": 3.0}, {"df": 6.0})}
 
 
-class Families(Protocol):
-    """The families that are known by name, the user's own among them."""
+class Families(NamedTuple):
+    """The functions that find families by name, the user's own among them, and that build laws."""
 
-    def copula(self, name: Any, /, *, rotation: int | None = None) -> Copula: ...
-
-    def margin(self, name: Any, /, *, backend: str = "auto") -> Margin: ...
-
-    def defined_names(self, kind: Literal["copula", "margin"], /) -> Sequence[str]: ...
+    copula: Callable[..., Copula]
+    margin: Callable[..., Margin]
+    defined_names: Callable[[Literal["copula", "margin"]], Sequence[str]]
+    margin_from: Callable[[Recipes], Margin]
+    model: Callable[..., Joint]
 
 
 class Trial(NamedTuple):
@@ -50,13 +51,18 @@ class Trial(NamedTuple):
     held: Mapping[str, float] = {}
 
     def dependence(
-        self, backend: str, fixed: Mapping[str, float] | None = None, tau: float | None = None
+        self,
+        families: Families,
+        backend: str,
+        fixed: Mapping[str, float] | None = None,
+        tau: float | None = None,
     ) -> Dependence:
         """As a survey takes it, with those of the `fixed` values that are its own."""
         given = {**self.held, **(fixed or {})}
         known = {name: value for name, value in given.items() if name in self.copula.parameters}
         check_fixed(self.copula, known)
-        model = Joint(self.copula, Margin(LOGIT), Margin(LOGIT), backend=backend)
+        logit = families.margin_from(LOGIT)
+        model = families.model(self.copula, logit, logit, backend=backend)
         return Dependence(model, with_tau(self.copula, known, tau), self.signs)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ...numeric.laws.joint import Joint
 from ...numeric.laws.margin import Margin
 from ..data.ranks import leans_negative
 from ..data.sample import ROLES
@@ -42,18 +41,17 @@ class Named:
 
 
 class ModelSearch:
-    """Adds candidates to a ranking; `tried` counts them. `join` makes a model of a copula and two margins."""
+    """Adds candidates to a ranking; `tried` counts them."""
 
     def __init__(
         self,
         ranking: Ranking,
         named: Named,
         families: Families,
-        join: Callable[..., Joint],
         interval: tuple[float, Side],
         top: int,
     ) -> None:
-        self._families, self._join, self._interval, self._top = families, join, interval, top
+        self._families, self._interval, self._top = families, interval, top
         self._ranking, self._named, sample = ranking, named, ranking.sample
         self._backend = "numpy" if sample.x.size < _WORTH_COMPILING else "auto"
         self._copulas = self._suitable_copulas()
@@ -111,12 +109,12 @@ class ModelSearch:
         for trial in options if ranking.tau else options[:1]:
             with suppress(ValueError):
                 if np.sign(ranking.tau or 1) in trial.signs:
-                    trial.dependence("numpy", tau=ranking.tau)
+                    trial.dependence(self._families, "numpy", tau=ranking.tau)
                     able.append(trial)
         return able or [Trial(self._families.copula("comonotone" if ranking.tau > 0 else "countermonotone"))]
 
     def _add(self, trial: Trial, strength: Any, stress: Any) -> Fit | None:
-        model = self._join(trial.copula, strength, stress, shared=self._named.shared)
+        model = self._families.model(trial.copula, strength, stress, shared=self._named.shared)
         return self._ranking.add(model, self._backend, trial.held)
 
     def run(self) -> None:
@@ -137,7 +135,9 @@ class ModelSearch:
             copula = trial.copula
             try:
                 # The sign has been seen to, and may be that of a stated tau.
-                stated = trial._replace(signs=(1, -1)).dependence(self._backend, ranking.fixed, ranking.tau)
+                stated = trial._replace(signs=(1, -1)).dependence(
+                    self._families, self._backend, ranking.fixed, ranking.tau
+                )
             except ValueError as error:
                 ranking.rejected[copula.name] = str(error)
                 continue

@@ -15,7 +15,7 @@ from ...numeric.laws.system import OutOf, Structure
 from ...numeric.terms.domain import suggest
 from ..data.sample import FEWEST_PAIRS
 from ..estimators.estimates import check_level
-from ..estimators.intervals import BATCHED_METHODS
+from ..estimators.intervals import check_batched_method
 from ..estimators.methods import applicable_method
 from ..estimators.table import METHODS, Method
 from .censoring import Censoring
@@ -189,9 +189,7 @@ def checked_cells(
     if not sizes or not chosen:
         raise ValueError("a study needs at least one sample size and one method")
     check_level(level)
-    if interval_method is not None and interval_method not in BATCHED_METHODS:
-        nearest = suggest(interval_method, BATCHED_METHODS)
-        raise ValueError(f"unknown interval method {interval_method!r:.80}; {nearest}")
+    check_batched_method(interval_method)
     design = Design(
         name,
         model,

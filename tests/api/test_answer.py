@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import symcopula as sc
+from symcopula.choice import known_families
 from symcopula.inference.data.checks import checked_sample
 from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.estimators.methods import estimate
@@ -78,7 +79,9 @@ def test_the_survey_agrees_with_whole_fits(kind):
         [fit_margin(sc.margin(m), r) for m in own] for own, r in zip(names, sample.readings, strict=True)
     ]
     copulas = [sc.copula("frank"), sc.copula("independence")]
-    entries = survey(sample, *margins, [Trial(copula).dependence("numpy") for copula in copulas])
+    entries = survey(
+        sample, *margins, [Trial(copula).dependence(known_families(), "numpy") for copula in copulas]
+    )
     assert len(entries.aic) > 1
     for parts, aic, logit, stderr in zip(
         entries.parts, entries.aic, entries.logit, entries.stderr, strict=True

@@ -52,7 +52,7 @@ def test_small_samples_leave_out_margins_by_their_properties(name, cause):
 )
 def test_independence_is_known_by_its_values(copula, fixed, words):
     found = sc.compare(X, Y, copula=copula, **NORMALS, fixed=fixed, paired=False, progress=False)
-    assert found._answer._assumption == words and (found._answer._witness is None) == (
+    assert found._answer._assumption == words and (found._answer._check_by_counting is None) == (
         words != "independence"
     )
     assert f"so {words} is assumed" in " ".join(found.best.notes)

@@ -170,7 +170,7 @@ def test_ties_count_in_the_marshall_olkin_likelihood():
     model = sc.Model("marshall_olkin", "exponential", "exponential", rotation=180)
     tied = model.fit(x, y, "mle")
     assert list(tied.params.values()) == pytest.approx([c / (a + c), c / (b + c), a + c, b + c], rel=1e-5)
-    assert tied.interval() == pytest.approx(fit.interval(), rel=1e-5)
+    assert tied.interval() == pytest.approx(fit.interval(method="delta"), rel=1e-5)
     assert list(model.fit(x, 3 * y, "mle").params.values())[:3] == pytest.approx(
         list(tied.params.values())[:3], rel=1e-5
     )

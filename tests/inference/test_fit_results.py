@@ -54,7 +54,8 @@ def test_a_margin_that_tends_to_a_simpler_one_keeps_the_interval_for_r():
     fit = sc.Model("gumbel", "lomax", "exponential").fit(x, Y)
     assert np.isnan(fit.stderr["shape_x"])
     assert any("shape_x and scale_x" in note for note in fit.notes)
-    assert fit.interval() == pytest.approx(GUMBEL.fit(x, Y).interval(), abs=1e-3)
+    assert fit.interval(method="delta") == pytest.approx(GUMBEL.fit(x, Y).interval(method="delta"), abs=1e-3)
+    assert fit.interval()[0] < fit.reliability < fit.interval()[1]
 
 
 def test_students_copula_running_to_the_normal_one_keeps_the_error_of_rho():
