@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .doubts import Doubt, list_rows, quoted
+from .doubts import Doubt, quoted
+from .flags import NONE, find_run_outs, on_unused_flags
 from .names import (
     MECHANICAL,
     by_role,
@@ -21,16 +18,13 @@ from .names import (
     standard_unit,
     words,
 )
-from .outcomes import FAILED, RUN_OUT, qualify, say_stopped
 from .rows import SAMPLE
 from .table import Table
 from .variable import Variable
 
-NONE = "none"  # in place of a column of counts or flags
 CHOOSE = "--columns STRENGTH STRESS"
 _FAR = 10
 _MAY_COUNT = (["n"], ["number"], ["weight"], ["quantity"], ["qty"], ["removed"], ["withdrawn"])
-_MAY_FLAG = re.compile(rf"(?<![a-z])(cens|event)|status|surviv|{RUN_OUT.pattern}|{FAILED.pattern}", re.I)
 
 
 @dataclass(frozen=True)
@@ -95,7 +89,9 @@ class Columns:
         table, values = self.table, [column for column in self.measured if column != counts]
         cells = [table.labels(column, SAMPLE) for column in values]
         is_grid = len(cells) > 1 and all(2 * len(set(c)) <= len(c) for c in cells)
-        return (is_grid or any(map(table.is_sorted, values))) and len(set(table.labels(counts))) > 1
+        lists = 2 if len(values) == 1 else 1  # one column may hold both variables
+        is_listed = is_grid or any(table.is_sorted(column, lists) for column in values)
+        return is_listed and len(set(table.labels(counts))) > 1
 
     def _look_like_counts(self, column: int) -> bool:
         """Whether the table is laid out as a tally, or else many of its rows occurred just once."""
@@ -192,6 +188,8 @@ class Columns:
         ]
         if len(units) == 1 and len(chosen) == 2 and all(map(table.units, chosen)):
             rivals = [c for c in rivals if table.units(c) or clarity(table.name(c)) > 1]
+        kinds = {None, MECHANICAL, *map(kind_of, names)}
+        rivals = [c for c in rivals if clarity(table.name(c)) or kind_of(table.name(c)) in kinds]
         heads = [*map(head_word, names)]
         least = min(map(clarity, names))
         if least > 1 or (least and heads[1:] == heads[:1]):
@@ -240,38 +238,17 @@ class Columns:
         table = part or self.table
         flag = self.flags.get(side)
         if side == 0 and self._looks_for_flags:
-            flag = self._run_outs(table, column)
+            flag = find_run_outs(table, self.free, column, self.notes)
         return Variable.read(table, column, flag, self.counts_for(column, side), self.notes)
-
-    def _run_outs(self, table: Table, strength: int) -> tuple[int, int] | None:
-        """The column of run-outs, if it also speaks of failures or of nothing else, or they are greatest."""
-        texts = {c: table.texts(c) for c in self.free if c not in table.layout.numeric}
-        found = [column for column, cells in texts.items() if any(map(RUN_OUT.fullmatch, set(cells)))]
-        if len(found) != 1:
-            return None
-        name, cells, values = (
-            table.name(found[0]),
-            np.array(texts[found[0]], object),
-            table.limits(strength)[0],
-        )
-        is_stopped = say_stopped(cells.tolist())
-        others = set(cells[~is_stopped].tolist()) - {""}
-        are_greatest = not np.any(values[~is_stopped] > np.fmin.reduce(values[is_stopped]))
-        has_failures = any(map(FAILED.search, [name, *others]))
-        if others and not (has_failures or are_greatest):
-            return None
-        note = (
-            f"The run-outs in {name} ({quoted(cells[is_stopped].tolist())}) were taken as censored "
-            f"strengths; if they are exact, give --censored-x {NONE}."
-        )
-        self.notes.append(note if has_failures or (are_greatest and not others) else Doubt(note))
-        return found[0], 1
 
     def remark_on_the_rest(self, used: Sequence[int], variables: Sequence[Variable]) -> None:
         """Notes the counts that were found, and the unused columns that may hold flags, remarks or counts."""
         table, rest = self.table, [column for column in self.free if column not in used]
         if self._looks_for_flags:
-            self._doubt_flags(used, variables)
+            # In a table of many other measurements, a flag that stands elsewhere may be about any of those.
+            is_about_these = set(self.measured) <= set(used) or any(clarity(table.name(c)) for c in used)
+            near = [column for column in rest if is_about_these or column - 1 in used]
+            self.notes += on_unused_flags(table, rest, near, variables)
         if self.wanted.counts or not self.wanted.guess:
             return
         if counts := [column for column in self.counts if column not in used]:
@@ -288,59 +265,3 @@ class Columns:
             is_alone = set(self.measured) <= {*used, column}
             is_likely = is_alone and self._look_like_counts(column)
             self.notes.append(Doubt(note) if is_likely or column in self._uncounted else note)
-
-    def _doubt_flags(self, used: Sequence[int], variables: Sequence[Variable]) -> None:
-        """The unused flags and remarks beside values that were taken as exact."""
-        table, first = self.table, variables[0]
-        rest = [column for column in self.free if column not in used]
-        # In a table of many other measurements, a flag that stands elsewhere may be about any of those.
-        is_about_these = set(self.measured) <= set(used) or any(clarity(table.name(c)) for c in used)
-        others = [c for c in rest if c not in (*table.layout.numeric, *table.layout.cell_units)]
-        flags = [column for column in rest if table.holds_flags(column) and not table.has_outcomes(column)]
-        if not (others or flags):
-            return
-        rows = np.array([row.number for row in table.layout.body])
-        is_exact = np.isin(rows, np.concatenate([v.rows[v.seen] for v in variables]))
-        is_exact &= ~np.isin(rows, np.concatenate([v.rows[v.seen & ~v.exact] for v in variables]))
-        is_greatest = np.isin(rows, first.rows[first.low == np.fmax.reduce(first.low, initial=-np.inf)])
-        are_pairs = [len(variable.rows) for variable in variables] == [len(rows)] * 2
-        holds = first.low > variables[1].low if are_pairs else np.ones(len(rows), bool)
-        is_likely = False
-        for column in sorted({*others, *flags}):
-            name, texts = table.name(column), np.array(table.texts(column), object)
-            if _parts(texts, holds) and _parts(texts, ~holds):
-                continue  # it is the verdict on each pair
-            # Whatever its words, a mark on just the values that tie for greatest looks like a test's end.
-            is_capped = is_greatest.sum() > 1 and _parts(texts, is_greatest)
-            is_near = is_about_these or column - 1 in used
-            if column in flags:
-                is_likely |= is_near and (is_capped or bool(_MAY_FLAG.search(name)))
-                continue
-            is_marked = say_stopped(texts.tolist())
-            is_remark = np.mean(texts == "") > 0.5 or bool(re.search("remark|note|comment", name, re.I))
-            if is_remark:
-                is_marked |= qualify(texts.tolist())
-            if is_capped and (is_remark or len(set(texts)) == 2):
-                is_marked |= is_greatest
-            if (is_marked := is_marked & is_exact).any() and (is_near or is_remark or len(set(texts)) == 2):
-                self.notes.append(
-                    Doubt(
-                        f"{name!r} says {quoted(texts[is_marked])} in {list_rows(rows[is_marked].tolist())}, "
-                        "where the values were taken as exact. If a test was stopped, write >VALUE or give "
-                        f"--censored-x {column + 1}; if not, give --censored-x {NONE}."
-                    )
-                )
-            elif is_remark and 0 < np.mean(texts != "") <= 0.5:
-                self.notes.append(f"No use was made of {name!r}, which says {quoted(texts[texts != ''])}.")
-        if flags:
-            note = (
-                f"No flag was taken as censoring. If {' or '.join(map(table.name, flags))} marks censoring, "
-                "give it as --censored-x or -y (1 is censored) or as --event-x or -y (1 is observed); "
-                f"if not, give --censored-x {NONE}."
-            )
-            self.notes.append(Doubt(note) if is_likely else note)
-
-
-def _parts(texts: NDArray[np.object_], chosen: NDArray[np.bool_]) -> bool:
-    """Whether the chosen rows, and no others, have one and the same text."""
-    return bool(chosen.any()) and np.array_equal(texts == texts[chosen][0], chosen)

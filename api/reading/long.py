@@ -77,7 +77,8 @@ def _by_order(columns: Columns) -> Kinds | None:
     values = [table.find(wanted.value)] if wanted.value else [c for c in columns.measured if c not in keys]
     if wanted.by or sorted(labels) != list(_ORDER) or len(keys) != 1 or len(values) != 1:
         return None
-    if not wanted.specimen and (columns.counts or role_of(table.name(values[0])) is not None):
+    may_be_replicates = columns.counts or role_of(table.name(values[0])) is not None or not wanted.guess
+    if may_be_replicates and not (wanted.specimen or wanted.columns):
         return None
     others = [c for c in columns.free if c not in (*keys, *columns.measured)]
     if not wanted.columns and any(2 <= len(_distinct(table.labels(c))) <= 3 for c in others):
@@ -158,7 +159,8 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
     if wanted.paired is not False and not keys:
         unused = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
         keys = _specimen_columns(parts, unused)
-        if keys and not any(names_identifier(table.name(key)) for key in keys):
+        is_named = any(names_identifier(table.name(key)) for key in keys)
+        if keys and not is_named and {*_keys(parts[0], keys)} != {*_keys(parts[1], keys)}:
             columns.doubt(
                 f"Rows with the same {quoted(map(table.name, keys))} were taken as one specimen. "
                 "Settle it with --specimen COLUMN or --unpaired."

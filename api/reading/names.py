@@ -84,7 +84,9 @@ def role_of(name: str) -> int | None:
 def _noun_phrase(name: str) -> list[str]:
     """A name's words, without the unit, the symbol or the condition that follows them."""
     text = re.sub(
-        r"(?i)[(\[,].*|\b(at|of|in|on|to|per|for|after|de)\b.*|\d+[ -]*[a-z]+", " ", name.replace("_", " ")
+        r"(?i)[(\[,].*|\b(at|of|in|on|to|per|for|after|de)\b.*|\d+[ -]*[a-z]+|(day|year) ?\d+",
+        " ",
+        name.replace("_", " "),
     )
     found = list(map(_singular, plain_words(text)))
     # `Service years` is a time, but `Load min` and `Load h` need not be.
@@ -120,7 +122,13 @@ def kinds_in(name: str) -> set[str | None]:
 def kind_of(name: str, units: Sequence[str] = ()) -> str | None:
     """The kind of quantity that a name stands for, or else its unit, if it is one of the commonest."""
     of_units = (_kind(standard_unit(unit) or "") for unit in units if role_of(name) is None)
-    return _kind(head_word(name)) or next(of_units, None)
+    found = [word for word in _noun_phrase(name) if word not in _ASPECTS]
+    kinds = list(map(_kind, found))
+    # `Load cycles` are no load, but `Stress mid-span` is one; and alone, h and min need not be units.
+    is_plain = (
+        found and found[-1] not in ("h", "min") and (MECHANICAL not in kinds[:-2] or MECHANICAL in kinds[-2:])
+    )
+    return (kinds[-1] if is_plain else None) or next(of_units, None)
 
 
 def by_role(names: dict[int, str]) -> tuple[int, int] | None:

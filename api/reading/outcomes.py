@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 RUN_OUT = re.compile(r"run[- _]?outs?|suspen(ded|sion)|durchl(ä|ae?)ufer", re.I)
 FAILED = re.compile(r"fail|fractur|br(oke|eak|uch)|ruptur|observed|^f$", re.I)
 _STOPPED = re.compile(
-    rf"(?<![^\W_])({RUN_OUT.pattern}|censored|surviv|unbroken|intact|stopped|aborted|dnf\b|r/?o$)"
+    rf"(?<![^\W_])({RUN_OUT.pattern}|censored|surviv|unbroken|^intact$|stopped|aborted|dnf\b|r/?o$)"
     rf"|(\bno|\bnot|n't|without|before|kein)[ _-](\w+ )?({FAILED.pattern})",
     re.I,
 )
 # These do not say that a value is censored, only that it may not be what it seems.
 _QUALIFIED = re.compile(
-    r"^[<>≤≥]|\b(limit|bound|max|at least)\b"
+    r"^[<>≤≥]|\b(limit|bound|intact|max|at least)\b"
     r"|\b(exceed|terminat|interrupt|discontinu|halt|withdraw|slip|invalid|exclude|outlier)",
     re.I,
 )

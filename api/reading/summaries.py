@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,9 +53,19 @@ _LIMITS = """limit spec specified nominal target required allowable design
     characteristic fractile percentile basis"""
 _WORDS = {*words(" ".join([*_STATISTICS, _LIMITS]))}
 _ENDS, _MOST_ROWS, _MOST_COMPARED = 15, 5000, 100_000
-_NO_MATCH = math.inf, False, False
 # How often a measurement may equal a statistic by chance, for that to be possible, likely or sure evidence.
 _POSSIBLE, _LIKELY, _SURE = 0.05, 0.005, 1e-4
+
+
+class _Match(NamedTuple):
+    """A statistic that a row equals: the `chance` of that, whether its label says so, and in every column."""
+
+    chance: float
+    is_named: bool
+    is_complete: bool
+
+
+_NO_MATCH = _Match(math.inf, False, False)
 
 
 @dataclass
@@ -65,7 +75,8 @@ class _Label:
     text: str = ""
     words: frozenset[str] = frozenset()  # those for a statistic or a limit
     is_unusual: bool = False  # it has such words, and is no ordinary entry of its column
-    is_odd: bool = False  # the other rows have names of one pattern, and this one does not
+    is_unlike: bool = False  # the other rows have names of one pattern, and this one does not
+    is_odd: bool = False  # and it is a word, or empty
     is_free: bool = False  # it begins with a name that follows no pattern
     is_numbered: bool = False  # to the left of the text, the row is like any other
 
@@ -130,9 +141,10 @@ def _labels(rows: list[Row], numeric: Sequence[int]) -> list[_Label]:
                     not label.is_numbered or (is_blunt and is_at_end)
                 )
             if are_names and not is_like and not label.is_numbered:
+                label.is_unlike = True
                 is_word = not re.search(r"\d", text) and ("0" in usual or len(text) > len(usual) + 2)
-                if found or (is_word and is_text(text)) or (text == "" and column == 0):
-                    label.text, label.is_odd = label.text or text, True
+                label.is_odd |= bool(found) or (is_word and is_text(text)) or (text == "" and column == 0)
+                label.text = label.text or text
             if column == 0 and is_text(text) and not is_like and (are_distinct or counts[text] == 1):
                 label.text, label.is_free = text, True
             label.is_numbered |= is_like and are_distinct and not label.text
@@ -154,44 +166,45 @@ class _Search:
         are_few = np.sum(~self.is_plain) <= max(_ENDS, size / 4)
         marked = np.array([bool(label.words) or label.is_odd for label in self.labels])
         is_affordable = marked.sum() * size <= _MOST_COMPARED
+        block = 0  # how many rows just above were dropped or doubted
         for index, (row, label) in enumerate(zip(self.rows, self.labels, strict=True)):
+            above, block = block, 0
             follows = index > 0 and not self.is_data[index - 1]
             is_apart = not self.is_plain[index] or (index > 0 and gaps[index - 1] and gaps.sum() == 1)
+            is_apart |= follows and bool(np.isnan(self.values[index - 1]).all())  # under a heading
             is_at_end = index == 0 or index >= size - _ENDS
             is_examined = (
                 is_at_end or size <= 100 or (is_affordable and (marked[index] or is_apart or follows))
             )
             if row.number in keep or not (is_examined or is_apart):
                 continue
-            chance, is_named, is_complete = (
-                self._evidence(index, is_apart, follows) if is_examined else _NO_MATCH
-            )
+            match = self._evidence(index, is_apart, follows) if is_examined else _NO_MATCH
             # Any of the rows in the middle might have matched, so there a match means less.
             tries = 1 if index in (0, size - 1) or follows else size / 4
             if is_apart:
                 needed = _POSSIBLE
-            elif (is_named or label.is_free) and not label.is_numbered:
-                needed = _LIKELY if is_named else _LIKELY / tries
+            elif (match.is_named or label.is_free) and not label.is_numbered:
+                needed = _LIKELY if match.is_named else _LIKELY / tries
             else:
                 needed = _SURE if is_at_end else _SURE / tries
-            if chance < needed or (is_named and label.is_unusual):
-                is_dropped, is_sure = True, is_complete and (is_named or chance < _SURE)
+            is_near_miss = match.chance < (_POSSIBLE if match.is_named else _LIKELY) / tries
+            is_dropped = is_sure = False
+            if match.chance < needed or (match.is_named and label.is_unusual):
+                is_dropped, is_sure = True, match.is_complete and (match.is_named or match.chance < _SURE)
             elif label.is_unusual and np.isnan(self.values[index]).all():
                 is_dropped, is_sure = True, not any(map(is_number, row.cells))
             elif label.is_unusual:
-                is_dropped, is_sure = (
-                    label.is_odd or self._is_beyond(index) or (follows and not label.is_numbered),
-                    False,
-                )
-            elif label.is_odd and are_few and (label.text or follows or index == size - 1):
-                is_dropped, is_sure = follows and self._is_beyond(index), False
-            elif chance < (_POSSIBLE if is_named else _LIKELY) / tries or (
-                label.is_free and tries == 1 and self._is_round(index)
-            ):
-                is_dropped, is_sure = False, False
+                is_dropped = label.is_odd or self._is_beyond(index) or (follows and not label.is_numbered)
+            elif label.is_unlike and not self.is_data[index - above : index].all():
+                # Within a block of statistics, a label that does not end in a number names no specimen.
+                is_dropped = self._is_beyond(index) or (above > 1 and not label.text[-1:].isdigit())
             else:
-                continue
-            self.is_data[index] = not is_dropped
+                is_odd = label.is_odd and are_few and (bool(label.text) or index == size - 1)
+                is_round = label.is_free and tries == 1 and self._is_round(index)
+                is_in_footer = label.is_free and follows and above > 1 and index >= size - 3
+                if not (is_odd or is_round or is_near_miss or is_in_footer):
+                    continue
+            self.is_data[index], block = not is_dropped, above + 1
             yield row, label.text, is_dropped, is_sure
 
     def _is_beyond(self, index: int) -> bool:
@@ -222,8 +235,8 @@ class _Search:
             named = {group for group in set(groups) if group and own.issuperset(words(group))}
             yield plain[np.array([group in named for group in groups], bool)]
 
-    def _evidence(self, index: int, is_apart: bool, follows: bool) -> tuple[float, bool, bool]:
-        """The chance of the row's best match, whether its label names that, and whether all columns match."""
+    def _evidence(self, index: int, is_apart: bool, follows: bool) -> _Match:
+        """The row's best match with a statistic of other rows."""
         label, found = self.labels[index], [_NO_MATCH]
         for scope in self._scopes(index, is_apart or bool(label.words)):
             if len(scope) < 2:
@@ -242,8 +255,8 @@ class _Search:
                 if not is_named and name not in (_MEAN, _SUM):
                     chance *= len(_STATISTICS)  # so many were tried
                 if chance < math.inf:
-                    found.append((chance, is_named, is_complete))
-        return min(found, key=lambda match: (not match[1], match[0]))
+                    found.append(_Match(chance, is_named, is_complete))
+        return min(found, key=lambda match: (not match.is_named, match.chance))
 
     def _chance(self, index: int, moments: _Moments, name: str, is_lenient: bool) -> tuple[float, bool]:
         """About how often measurements would be this statistic, or infinity; and whether every column is."""

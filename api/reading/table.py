@@ -176,10 +176,10 @@ class Table:
         values = self._first_numbers(column)
         return column in self.layout.numeric and bool(np.all((values >= 0) & (values == np.floor(values))))
 
-    def is_sorted(self, column: int) -> bool:
-        """Whether the column starts with values or classes that never fall, or never rise."""
+    def is_sorted(self, column: int, lists: int = 1) -> bool:
+        """Whether the column starts with at most so many lists of values or classes, each in order."""
         values = self._first_numbers(column)
-        return bool(np.all(values[1:] >= values[:-1]) or np.all(values[1:] <= values[:-1]))
+        return bool(min(np.sum(values[1:] < values[:-1]), np.sum(values[1:] > values[:-1])) < lists)
 
     def counts_rows(self, column: int) -> bool:
         """Whether the column counts up, evenly or by 1 with a few gaps, each number once or twice."""

@@ -135,6 +135,13 @@ def test_a_row_that_is_no_statistic_is_a_doubt_and_options_settle_it(labels, lab
         assert len(found.x) == size and not found.doubts
 
 
+def test_a_closing_block_of_statistics_keeps_the_specimens_that_follow_it():
+    block = [statistic("Mean", np.mean), statistic("SD", stats.tstd), "Lower 95%,50.6,39.6"]
+    found = read([HEADER, *rows(NUMBERS, X, Y), *block, "Retest 1,51.5,40.5"])
+    assert found.x.tolist() == [*X, 51.5]
+    assert "'Lower 95%'" in found.doubts[0] and "'Retest 1'" in found.doubts[1]
+
+
 @pytest.mark.parametrize(
     ("header", "passed_over"),
     [
@@ -145,6 +152,7 @@ def test_a_row_that_is_no_statistic_is_a_doubt_and_options_settle_it(labels, lab
         ("capacity,moment,service years", "service years"),
         ("yield strength,stress,capacity", "capacity"),
         ("x,y,z", "z"),
+        ("Strength day 28,Stress mid-span,thickness", None),
     ],
 )
 def test_columns_passed_over_on_a_weak_guess_are_a_doubt(header, passed_over):
