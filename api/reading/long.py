@@ -61,7 +61,10 @@ def find_kinds(columns: Columns) -> Kinds | None:
             f"say which is which with {CHOOSE} and --by {column + 1}"
         )
     if is_asked:
-        raise ValueError("no column says which rows are strengths and which stresses: give it with --by")
+        raise ValueError(
+            "no column says which rows are strengths and which stresses. Add one and name it with --by, "
+            "or give every specimen exactly two rows, the strength's first"
+        )
     return None
 
 

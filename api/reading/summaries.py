@@ -204,6 +204,8 @@ class _Search:
                 is_in_footer = label.is_free and follows and above > 1 and index >= size - 3
                 if not (is_odd or is_round or is_near_miss or is_in_footer):
                     continue
+            if not is_dropped and not any(is_number(row.cell(column)) for column in self.numeric):
+                continue  # it adds nothing to a fit
             self.is_data[index], block = not is_dropped, above + 1
             yield row, label.text, is_dropped, is_sure
 

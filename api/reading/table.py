@@ -73,7 +73,7 @@ class Table:
             raise ValueError(f"{wanted!r} may be any of the columns {self.listing(found)}: give its number")
         if found:
             return found[0]
-        lack = "" if self.layout.headers else "no header was found, and "
+        lack = "" if self.layout.headers else "no header was found (--header ROW names one), and "
         raise ValueError(f"there is no column {wanted!r}; {lack}the columns are {self.listing(columns)}")
 
     def of_rows(self, chosen: NDArray[np.bool_]) -> Table:

@@ -135,6 +135,10 @@ def test_a_row_that_is_no_statistic_is_a_doubt_and_options_settle_it(labels, lab
         assert len(found.x) == size and not found.doubts
 
 
+def test_a_row_of_dashes_is_no_doubt():
+    assert not read([HEADER, ",-,-", *rows(NUMBERS, X, Y)]).doubts
+
+
 def test_a_closing_block_of_statistics_keeps_the_specimens_that_follow_it():
     block = [statistic("Mean", np.mean), statistic("SD", stats.tstd), "Lower 95%,50.6,39.6"]
     found = read([HEADER, *rows(NUMBERS, X, Y), *block, "Retest 1,51.5,40.5"])
@@ -226,6 +230,8 @@ def test_two_rows_to_a_specimen():
     )
     lines = ["bar,value", *rows(bars, values)]
     assert is_right(found := read(lines, specimen="bar")) and "first was taken" in found.doubts[0]
+    with pytest.raises(ValueError, match="exactly two rows"):
+        read(lines[:-1], specimen="bar")
     found = read(lines, ("second", "first"))
     assert found.x.tolist() == Y.tolist() and not found.doubts
 
