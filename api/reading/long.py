@@ -61,7 +61,10 @@ def find_kinds(columns: Columns) -> Kinds | None:
             f"say which is which with {CHOOSE} and --by {column + 1}"
         )
     if is_asked:
-        raise ValueError("no column says which rows are strengths and which stresses: give it with --by")
+        raise ValueError(
+            "no column says which rows are strengths and which stresses. Add one and name it with --by, "
+            "or give every specimen exactly two rows, the strength's first"
+        )
     return None
 
 
@@ -77,7 +80,8 @@ def _by_order(columns: Columns) -> Kinds | None:
     values = [table.find(wanted.value)] if wanted.value else [c for c in columns.measured if c not in keys]
     if wanted.by or sorted(labels) != list(_ORDER) or len(keys) != 1 or len(values) != 1:
         return None
-    if not wanted.specimen and (columns.counts or role_of(table.name(values[0])) is not None):
+    may_be_replicates = columns.counts or role_of(table.name(values[0])) is not None or not wanted.guess
+    if may_be_replicates and not (wanted.specimen or wanted.columns):
         return None
     others = [c for c in columns.free if c not in (*keys, *columns.measured)]
     if not wanted.columns and any(2 <= len(_distinct(table.labels(c))) <= 3 for c in others):
@@ -158,7 +162,8 @@ def read_long(columns: Columns, kinds: Kinds) -> tuple[Variable, Variable, bool 
     if wanted.paired is not False and not keys:
         unused = [column for column in columns.free if column not in (kinds.column, value, *columns.measured)]
         keys = _specimen_columns(parts, unused)
-        if keys and not any(names_identifier(table.name(key)) for key in keys):
+        is_named = any(names_identifier(table.name(key)) for key in keys)
+        if keys and not is_named and {*_keys(parts[0], keys)} != {*_keys(parts[1], keys)}:
             columns.doubt(
                 f"Rows with the same {quoted(map(table.name, keys))} were taken as one specimen. "
                 "Settle it with --specimen COLUMN or --unpaired."
