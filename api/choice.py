@@ -52,9 +52,10 @@ def compare(
     that you have defined. `models` are fitted as well, or alone if no family is named. Where a margin is
     left open, the `top` best candidates are fitted in full and listed.
 
-    The data, `fixed` and `tau` are as for `Model.fit`. Unpaired data, and two columns that are both sorted,
-    are taken as independent unless you state the dependence. `level` and `side` are those of the printed
-    intervals. `progress` is shown on standard error, or is a function of the steps done and their total.
+    The data, `fixed` and `tau` are as for `Model.fit`. Unpaired data are taken as independent unless you
+    state the dependence; so are two sorted columns, unless you name a copula to estimate. `level` and `side`
+    are those of the printed intervals. `progress` is shown on standard error, or is a function of the steps
+    done and their total.
 
     With `system=(s, k)`, R is that of s components out of k, and the data may be as for `System.fit`.
     """
@@ -81,7 +82,11 @@ def compare(
     limits = {"censored_x": censored_x, "censored_y": censored_y, "upper_x": upper_x, "upper_y": upper_y}
     structure = None if system is None else Structure.of(system)
     k = structure.k if structure else None
-    sample = sample_of(x, y, k, **limits, paired=paired, resolution=resolution, counts=counts)
+    copulas = [*map(families.copula, named.copulas), *(model.copula for model in given)]
+    needs_pairs = tau is None and any(not known.keys() >= each.parameters.keys() for each in copulas)
+    sample = sample_of(
+        x, y, k, **limits, paired=paired, resolution=resolution, counts=counts, sorted_may_pair=needs_pairs
+    )
     with reporter(progress, "Comparing models", "Comparing models: step {} of {}") as report:
         done = count(1)
         ranking = Ranking(

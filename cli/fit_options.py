@@ -5,11 +5,8 @@ from functools import wraps
 from typing import Any
 
 import click
-import numpy as np
 
-from .. import families
 from ..choice import compare
-from ..inference.data.checks import are_sorted
 from ..inference.estimators.table import METHODS
 from ..inference.selection.ranking import CRITERIA
 from ..model import SHOCK_MARGINS, ShockModel
@@ -47,18 +44,6 @@ def in_the_commands_words(message: str, pairs: Pairs) -> str:
     for keyword, option in _OPTIONS.items():
         message = re.sub(keyword, option, message)
     return pairs.locate(re.sub(r"fixed=\{(.*?)\}", fixes, message))
-
-
-def _keeps_pairs(pairs: Pairs, choices: dict[str, Any], shock: tuple[str, ...]) -> bool:
-    """Whether sorted columns must stay pairs, because a model that the user named cannot do without."""
-    if pairs.paired is not None or "tau" in choices or not are_sorted(*map(_finite, (pairs.x, pairs.y))):
-        return False
-    parameters = {name for copula in choices["copula"] for name in families.copula(copula).parameters}
-    return bool(shock or parameters - choices["fixed"].keys())
-
-
-def _finite(values: Any) -> Any:
-    return values[np.isfinite(values)]
 
 
 def comparison_options(command: Command) -> Command:
@@ -107,7 +92,6 @@ def comparison_options(command: Command) -> Command:
         assignments = [part.strip() for text in fix for part in re.split(r",(?=[^,]*=)", text)]
         choices |= {"fixed": read_assignments(assignments), "resolution": resolution or None}
         try:
-            choices["paired"] = _keeps_pairs(pairs, choices, shock) or None
             comparison = compare(pairs, models=map(ShockModel, shock), **choices)
         except ValueError as error:
             # How the file was read may be why a variable is missing.

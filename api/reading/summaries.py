@@ -1,13 +1,11 @@
 """Rows of means, totals, limits and the like among a table's data.
 
 A row is a summary if its numbers are a statistic of other rows. Its label only says how closely to look.
+Any other row that stands out is a doubt.
 """
 
 import math
-import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -16,8 +14,9 @@ from numpy.typing import NDArray
 
 from ..numeric.backends.table import Array
 from .doubts import Doubt, list_rows, quoted
+from .labels import labels_of
 from .names import words
-from .numbers import is_number, is_text, proven_mark, read_numbers
+from .numbers import is_number, proven_mark, read_numbers
 from .rows import Row
 
 
@@ -50,9 +49,10 @@ _STATISTICS: dict[str, Callable[[_Moments], list[Any]]] = {
     "n count": lambda m: [m.count],
 }
 _LIMITS = """limit spec specified nominal target required allowable design
-    characteristic fractile percentile basis"""
+    characteristic fractile percent percentile basis"""
 _WORDS = {*words(" ".join([*_STATISTICS, _LIMITS]))}
-_ENDS, _MOST_ROWS, _MOST_COMPARED = 15, 5000, 100_000
+_SHORT, _ENDS = 100, 15  # rows; in a longer table, ordinary rows are examined only this near to its end
+_MOST_ROWS, _MOST_COMPARED = 5000, 100_000
 # How often a measurement may equal a statistic by chance, for that to be possible, likely or sure evidence.
 _POSSIBLE, _LIKELY, _SURE = 0.05, 0.005, 1e-4
 
@@ -68,149 +68,85 @@ class _Match(NamedTuple):
 _NO_MATCH = _Match(math.inf, False, False)
 
 
-@dataclass
-class _Label:
-    """A row's `text`, and what it shows beside the labels of the other rows."""
-
-    text: str = ""
-    words: frozenset[str] = frozenset()  # those for a statistic or a limit
-    is_unusual: bool = False  # it has such words, and is no ordinary entry of its column
-    is_unlike: bool = False  # the other rows have names of one pattern, and this one does not
-    is_odd: bool = False  # and it is a word, or empty
-    is_free: bool = False  # it begins with a name that follows no pattern
-    is_numbered: bool = False  # to the left of the text, the row is like any other
-
-
 def without_summaries(
     rows: list[Row], numeric: Sequence[int], keep: Collection[int]
 ) -> tuple[list[Row], list[str]]:
     """The rows of data, and the doubts about rows that were left out or kept. `keep` has numbers of rows."""
     half = _MOST_ROWS // 2
     parts = [rows] if len(rows) <= _MOST_ROWS else [rows[:half], rows[-half:]]
-    dropped, unsure = set(), {}
     with np.errstate(all="ignore"):
-        for part in parts:
-            for row, label, is_dropped, is_sure in _Search(part, numeric).judge(keep):
-                if is_dropped:
-                    dropped.add(row.number)
-                if not is_sure:
-                    unsure[row.number] = label or ", ".join(str(cell) for cell in row.cells if cell != "")
+        verdicts = [verdict for part in parts for verdict in _Rows(part, numeric).verdicts(keep)]
     doubts: list[str] = []
     for is_dropped, sentence in (
         (True, "Left out as a statistic or a limit: {}. If that is data, give --keep-rows {}."),
         (False, "Taken as data: {}. If that is a statistic or a limit, delete it or give --skip-rows {}."),
     ):
-        if numbers := [number for number in unsure if (number in dropped) == is_dropped]:
-            which = f"{list_rows(numbers)} ({quoted(unsure[number] for number in numbers)})"
-            doubts.append(Doubt(sentence.format(which, ",".join(map(str, numbers[:30])))))
+        if unsure := {v.number: v.label for v in verdicts if v.is_dropped == is_dropped and not v.is_sure}:
+            which = f"{list_rows(list(unsure))} ({quoted(unsure.values())})"
+            doubts.append(Doubt(sentence.format(which, ",".join(map(str, list(unsure)[:30])))))
+    dropped = {verdict.number for verdict in verdicts if verdict.is_dropped}
     return [row for row in rows if row.number not in dropped], doubts
 
 
-def _shape(text: str) -> str:
-    """One for SA1 and SD12, and one for AL and SD."""
-    return re.sub(r"[^\W\d]+" if re.search(r"\d", text) else r"\w", "a", re.sub(r"\d+", "0", text))
+class _Verdict(NamedTuple):
+    number: int
+    label: str
+    is_dropped: bool
+    is_sure: bool
 
 
-def _telling_words(text: str) -> frozenset[str]:
-    """The words of a short label that name a statistic or a limit. A letter or two must stand alone."""
-    found = words(re.sub(r"[(\[].*|(?<=\b\w)\.", "", text))
-    return frozenset(w for w in found if w in _WORDS and len(found) <= (4 if len(w) > 2 else 1))
+class _Rows:
+    """`is_plain` marks the rows whose labels raise no question, and `is_data` those not yet dropped."""
 
-
-def _labels(rows: list[Row], numeric: Sequence[int]) -> list[_Label]:
-    labels, size = [_Label() for _ in rows], len(rows)
-    for column in range(max(len(row.cells) for row in rows)):
-        if column in numeric[2:]:
-            continue
-        cells = [str(row.cell(column)) for row in rows]
-        counts = Counter(cells)
-        shapes = {text: "0" if is_number(text) else _shape(text) for text in counts}
-        telling = {text: _telling_words(text) for text in counts}
-        usual, count = Counter(shapes[text] for text in cells).most_common(1)[0]
-        are_distinct, are_alike = 2 * len(counts) > size, 2 * count > size
-        are_names = are_alike and (are_distinct or "0" in usual) and column < min(numeric[-1], 3)
-        for index, (label, text) in enumerate(zip(labels, cells, strict=True)):
-            is_like = are_alike and shapes[text] == usual
-            if found := telling[text]:
-                label.text, label.words = text, label.words | found
-                is_category = not (are_names or are_distinct) and counts[text] >= max(3, size / 5)
-                # A row that is numbered like a specimen needs a label that can mean nothing else.
-                is_blunt = len(text) > 2 and 2 * len(found) > len(words(text)) and counts[text] == 1
-                is_at_end = not 3 <= index < size - _ENDS
-                label.is_unusual |= not (is_like or is_category) and (
-                    not label.is_numbered or (is_blunt and is_at_end)
-                )
-            if are_names and not is_like and not label.is_numbered:
-                label.is_unlike = True
-                is_word = not re.search(r"\d", text) and ("0" in usual or len(text) > len(usual) + 2)
-                label.is_odd |= bool(found) or (is_word and is_text(text)) or (text == "" and column == 0)
-                label.text = label.text or text
-            if column == 0 and is_text(text) and not is_like and (are_distinct or counts[text] == 1):
-                label.text, label.is_free = text, True
-            label.is_numbered |= is_like and are_distinct and not label.text
-    return labels
-
-
-class _Search:
     def __init__(self, rows: list[Row], numeric: Sequence[int]) -> None:
-        self.rows, self.numeric, self.labels = rows, numeric, _labels(rows, numeric)
+        self.rows, self.numeric, self.labels = rows, numeric, labels_of(rows, numeric, _WORDS)
         columns = [[str(row.cell(column)).rstrip(" %") for row in rows] for column in numeric]
         self.values = np.transpose([read_numbers(c, proven_mark(c[:300]) or ".") for c in columns])
         self.values[np.isinf(self.values)] = np.nan
-        self.is_plain = np.array([not (label.is_unusual or label.is_odd) for label in self.labels])
+        self.is_plain = np.array([not (label.words or label.is_apart) for label in self.labels])
         self.is_data = np.ones(len(rows), bool)
+        gaps = np.flatnonzero(np.diff([row.number for row in rows]) > 1)
+        self._after_the_gap = gaps[0] + 1 if len(gaps) == 1 else None
+        # Where many labels are unusual, none is.
+        if np.sum(~self.is_plain) > max(_ENDS, min(len(rows) / 3, _MOST_COMPARED / len(rows))):
+            self.is_plain[:] = True
 
-    def judge(self, keep: Collection[int]) -> Iterator[tuple[Row, str, bool, bool]]:
-        """The rows that may be no data, each with its label, whether to drop it, and whether that is sure."""
-        size, gaps = len(self.rows), np.diff([row.number for row in self.rows]) > 1
-        are_few = np.sum(~self.is_plain) <= max(_ENDS, size / 4)
-        marked = np.array([bool(label.words) or label.is_odd for label in self.labels])
-        is_affordable = marked.sum() * size <= _MOST_COMPARED
-        block = 0  # how many rows just above were dropped or doubted
+    def verdicts(self, keep: Collection[int]) -> Iterator[_Verdict]:
+        """For the rows that may be no data, from the top down."""
         for index, (row, label) in enumerate(zip(self.rows, self.labels, strict=True)):
-            above, block = block, 0
-            follows = index > 0 and not self.is_data[index - 1]
-            is_apart = not self.is_plain[index] or (index > 0 and gaps[index - 1] and gaps.sum() == 1)
-            is_apart |= follows and bool(np.isnan(self.values[index - 1]).all())  # under a heading
-            is_at_end = index == 0 or index >= size - _ENDS
-            is_examined = (
-                is_at_end or size <= 100 or (is_affordable and (marked[index] or is_apart or follows))
-            )
-            if row.number in keep or not (is_examined or is_apart):
-                continue
-            match = self._evidence(index, is_apart, follows) if is_examined else _NO_MATCH
-            # Any of the rows in the middle might have matched, so there a match means less.
-            tries = 1 if index in (0, size - 1) or follows else size / 4
-            if is_apart:
-                needed = _POSSIBLE
-            elif (match.is_named or label.is_free) and not label.is_numbered:
-                needed = _LIKELY if match.is_named else _LIKELY / tries
-            else:
-                needed = _SURE if is_at_end else _SURE / tries
-            is_near_miss = match.chance < (_POSSIBLE if match.is_named else _LIKELY) / tries
-            is_dropped = is_sure = False
-            if match.chance < needed or (match.is_named and label.is_unusual):
-                is_dropped, is_sure = True, match.is_complete and (match.is_named or match.chance < _SURE)
-            elif label.is_unusual and np.isnan(self.values[index]).all():
-                is_dropped, is_sure = True, not any(map(is_number, row.cells))
-            elif label.is_unusual:
-                is_dropped = label.is_odd or self._is_beyond(index) or (follows and not label.is_numbered)
-            elif label.is_unlike and not self.is_data[index - above : index].all():
-                # Within a block of statistics, a label that does not end in a number names no specimen.
-                is_dropped = self._is_beyond(index) or (above > 1 and not label.text[-1:].isdigit())
-            else:
-                is_odd = label.is_odd and are_few and (bool(label.text) or index == size - 1)
-                is_round = label.is_free and tries == 1 and self._is_round(index)
-                is_in_footer = label.is_free and follows and above > 1 and index >= size - 3
-                if not (is_odd or is_round or is_near_miss or is_in_footer):
-                    continue
-            if not is_dropped and not any(is_number(row.cell(column)) for column in self.numeric):
-                continue  # it adds nothing to a fit
-            self.is_data[index], block = not is_dropped, above + 1
-            yield row, label.text, is_dropped, is_sure
+            if row.number not in keep and (found := self._judge(index)):
+                self.is_data[index] = not found[0]
+                yield _Verdict(
+                    row.number, label.text or ", ".join(str(c) for c in row.cells if c != ""), *found
+                )
+
+    def _judge(self, index: int) -> tuple[bool, bool] | None:
+        """Whether to drop a row, and whether that is sure; None if it is data beyond doubt."""
+        label, size = self.labels[index], len(self.rows)
+        follows = index > 0 and not self.is_data[index - 1]
+        is_under_a_heading = follows and bool(np.isnan(self.values[index - 1]).all())
+        is_marked = not self.is_plain[index] or index == self._after_the_gap or is_under_a_heading
+        if not (is_marked or follows or size <= _SHORT or not 0 < index < size - _ENDS):
+            return None
+        is_outermost = index in (0, size - 1) or follows
+        may_be_footer = is_outermost and bool(label.text) and not label.is_listed
+        is_beyond = self._is_beyond(index)
+        match = self._evidence(index, is_marked, is_marked or follows or may_be_footer or is_beyond)
+        # Any of the rows in the middle might have matched, so there a match means less.
+        chance = match.chance * (1 if is_outermost or is_marked else size / 4)
+        if match.is_named or chance < (_POSSIBLE if is_marked else _SURE):
+            return True, match.is_complete and (match.is_named or chance < _SURE)
+        has_numbers = any(is_number(self.rows[index].cell(column)) for column in self.numeric)
+        if self.is_plain[index]:
+            return (False, False) if chance < _LIKELY or (may_be_footer and self._is_round(index)) else None
+        if not has_numbers:
+            return (True, not any(map(is_number, self.rows[index].cells))) if label.words else None
+        # It is no statistic of these rows, so only two other signs together will drop it.
+        signs = bool(label.words), label.is_apart or (follows and bool(label.words)), is_beyond
+        return sum(signs) > 1, False
 
     def _is_beyond(self, index: int) -> bool:
-        others = self.values[self.is_plain & self.is_data]
+        others = self.values[self.is_plain & self.is_data & (np.arange(len(self.rows)) != index)]
         return len(others) > 3 and bool(_Moments(others).is_beyond(self.values[index]).any())
 
     def _is_round(self, index: int) -> bool:
@@ -237,24 +173,20 @@ class _Search:
             named = {group for group in set(groups) if group and own.issuperset(words(group))}
             yield plain[np.array([group in named for group in groups], bool)]
 
-    def _evidence(self, index: int, is_apart: bool, follows: bool) -> _Match:
-        """The row's best match with a statistic of other rows."""
+    def _evidence(self, index: int, is_marked: bool, tries_all: bool) -> _Match:
+        """The row's best match with a statistic of other rows. The mean and the sum are always tried."""
         label, found = self.labels[index], [_NO_MATCH]
-        for scope in self._scopes(index, is_apart or bool(label.words)):
-            if len(scope) < 2:
-                continue
+        for scope in (scope for scope in self._scopes(index, is_marked) if len(scope) > 1):
             moments = _Moments(self.values[scope])
             for name in _STATISTICS:
-                is_named = not label.words.isdisjoint(name.split())
-                is_tried = (
-                    name in (_MEAN, _SUM) or is_apart or follows or (label.is_free and name == _DEVIATION)
-                )
-                if not is_named and not (is_tried and len(scope) >= (3 if is_apart or follows else 4)):
+                is_named = is_marked and not label.words.isdisjoint(name.split())
+                is_tried = len(scope) > 2 if tries_all else len(scope) > 3 and name in (_MEAN, _SUM)
+                if not (is_named or is_tried):
                     continue
-                chance, is_complete = self._chance(index, moments, name, is_named and label.is_unusual)
+                chance, is_complete = self._chance(index, moments, name, is_named)
                 if name == _MEAN and chance < math.inf and index + 1 < len(self.rows):
                     chance *= min(self._chance(index + 1, moments, _DEVIATION, False)[0], 1)
-                if not is_named and name not in (_MEAN, _SUM):
+                if name not in (_MEAN, _SUM):
                     chance *= len(_STATISTICS)  # so many were tried
                 if chance < math.inf:
                     found.append(_Match(chance, is_named, is_complete))

@@ -91,15 +91,8 @@ class ModelSearch:
     def _suitable_copulas(self) -> list[Trial]:
         ranking, named = self._ranking, self._named
         sample, options = ranking.sample, copulas_to_try(self._families, named.copulas, named.rotations)
-        if ranking.tau is None and not sample.is_paired:
-            stated = [trial for trial in options if ranking.fixed.keys() >= trial.copula.parameters.keys()]
-            if not named.copulas:
-                return [Trial(self._families.copula("independence"))]
-            if sample.is_sorted and len(stated) < len(options):
-                raise ValueError(
-                    "both columns are sorted, so they may be two separate samples, from which no copula can "
-                    "be estimated. If the rows are pairs, give paired=True"
-                )
+        if ranking.tau is None and not sample.is_paired and not named.copulas:
+            return [Trial(self._families.copula("independence"))]
         if named.copulas:
             return options
         if ranking.tau is None:

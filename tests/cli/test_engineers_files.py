@@ -85,8 +85,8 @@ def test_sorted_columns_are_two_samples_unless_paired():
     assert "--paired" in found["data"]["doubts"][0] and found["answer"]["assumes"] == "independence"
     found = fitted(name, *FRANK)
     assert found["best"]["copula"] == "frank" and "both sorted" in found["data"]["doubts"][0]
-    with pytest.raises(ValueError, match="give paired=True"):
-        sc.compare(np.sort(X), np.sort(Y), copula="frank")
+    kept = sc.compare(np.sort(X), np.sort(Y), copula="frank", strength="normal", stress="normal").best
+    assert kept.model.copula.name == "frank" and "Both columns are sorted" in kept.notes[0]
     assert fitted(name, *FRANK, "--paired")["sample"]["kendall_tau"] > 0.95
 
 
