@@ -1,4 +1,4 @@
-"""How often the default answer and the lower bounds hold the truth. Prints the tables of docs/coverage.md."""
+"""How often intervals and lower bounds for R hold the truth. Prints the tables of docs/coverage.md."""
 
 import argparse
 from collections.abc import Iterator
@@ -169,11 +169,11 @@ def default_answers(sample: Sample, backend: str = "auto") -> np.ndarray:
 
 
 def answer_task(task: Task) -> np.ndarray:
-    """The default answers, and beside them the width of the true model's interval for some of the samples."""
+    """The default answers, and beside them the width of the true model's delta interval for some of the samples."""
     sample, widths = task.sample(), np.full(task.count, np.nan)
     if task.n == 200 and task.first < WIDTH_SAMPLES:
         true = estimate(model_of(task.truth, task.paired)[0], sample)
-        widths = np.ptp(logit_interval(true, LEVEL), axis=0)
+        widths = np.ptp(logit_interval(true, LEVEL, "both", "delta"), axis=0)
     return np.column_stack([default_answers(sample), widths])
 
 

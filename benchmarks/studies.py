@@ -17,9 +17,15 @@ _CONTROLS = pv.FitControlsBicop(family_set=[pv.BicopFamily.gumbel])
 
 
 def study(replicates: int) -> dict[str, float]:
-    """The row for R of our study, intervals included."""
+    """The row for R of our study, delta intervals included."""
     result = sc.simulate(
-        sc.Model(*GUMBEL.families), TRUTH, n=PAIRS, replicates=replicates, processes=1, progress=False
+        sc.Model(*GUMBEL.families),
+        TRUTH,
+        n=PAIRS,
+        replicates=replicates,
+        interval_method="delta",
+        processes=1,
+        progress=False,
     )
     return result.select(quantity="reliability")[0]
 

@@ -46,7 +46,14 @@ def _coverages() -> Iterator[list[str]]:
         model = sc.Model(*families)
         params = dict(zip(model.parameters, np.mean(ranges, axis=1), strict=True))
         for n, components in () if model.copula.is_singular else ((200, True), (100, False)):
-            study = partial(sc.simulate, n=n, components=components, replicates=REPLICATES, progress=False)
+            study = partial(
+                sc.simulate,
+                n=n,
+                components=components,
+                replicates=REPLICATES,
+                interval_method="delta",
+                progress=False,
+            )
             rows = [
                 study(sc.System(model, s, k), params).select(quantity="reliability")[0]
                 for s, k in SYSTEMS[: 5 if components else 3]
@@ -65,4 +72,8 @@ def run() -> None:
     names = [f"{s}/{k}" for s, k in SYSTEMS]
     for is_batch, size in ((True, f"{SETS:,} parameter sets"), (False, "one parameter set")):
         table(f"A system's R for {size}, in times its model's", ["", "The model", *names], _costs(is_batch))
-    table(f"Coverage of 95% intervals for R, in {REPLICATES:,} samples", ["", "Data", *names], _coverages())
+    table(
+        f"Coverage of 95% delta intervals for R, in {REPLICATES:,} samples",
+        ["", "Data", *names],
+        _coverages(),
+    )

@@ -99,8 +99,9 @@ class Columns:
         return self._is_tallied(column) or 3 * cells.count("1") >= len(cells)
 
     def _may_weight(self, column: int) -> bool:
-        """A frequency may be one of loading, so its name is not enough."""
-        return self.wanted.guess and (not self._is_frequency(column) or self._look_like_counts(column))
+        """A frequency may be one of loading, and among many measurements a count may be one more."""
+        is_plain = not self._is_frequency(column) and len(self.measured) <= 2
+        return self.wanted.guess and (is_plain or self._look_like_counts(column))
 
     def doubt(self, sentence: str) -> None:
         """Notes a guess about the columns; with guessing turned off, refuses it."""

@@ -44,7 +44,7 @@ def test_intervals_cover_and_standard_errors_match_the_spread(case, design):
     x, y = model.sample((SAMPLES, PAIRS), rng=rng, **params)
     method, _, censoring = design.partition(" ")
     estimates = estimate(model, censored(model, params, x, y, rng) if censoring else Sample(x, y), method)
-    (low, high), truth = interval_of(estimates), model.reliability(**params)
+    (low, high), truth = interval_of(estimates, method="delta"), model.reliability(**params)
     coverage = np.mean((low < truth) & (truth < high))  # a missing interval counts as a miss
     pairs = {"R": (estimates.reliability_stderr, estimates.reliability)}
     pairs |= {name: (estimates.stderr[name], estimates.params[name]) for name in params}
@@ -61,7 +61,7 @@ def test_intervals_cover_and_standard_errors_match_the_spread(case, design):
 def test_intervals_stay_valid_on_a_boundary(copula, theta, method):
     model, params = sc.Model(copula, "exponential", "exponential"), {"theta": theta, "rate_x": 1, "rate_y": 6}
     estimates = estimate(model, Sample(*model.sample((1000, PAIRS), rng=7, **params)), method)
-    (low, high), truth = interval_of(estimates), model.reliability(**params)
+    (low, high), truth = interval_of(estimates, method="delta"), model.reliability(**params)
     coverage = np.mean((low < truth) & (truth < high))
     print(f"\n| {copula} {theta} | {method} | {coverage:.1%} | {estimates.on_boundary.sum()} |")
     assert coverage >= 0.93
