@@ -169,7 +169,7 @@ def default_answers(sample: Sample, backend: str = "auto") -> np.ndarray:
 
 
 def answer_task(task: Task) -> np.ndarray:
-    """The default answers, and beside them the width of the true model's delta interval for some of the samples."""
+    """The default answers, and for some of the samples the width of the true model's delta interval."""
     sample, widths = task.sample(), np.full(task.count, np.nan)
     if task.n == 200 and task.first < WIDTH_SAMPLES:
         true = estimate(model_of(task.truth, task.paired)[0], sample)

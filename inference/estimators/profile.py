@@ -29,6 +29,9 @@ _CLOSE = 0.02  # in r; the last step is taken unseen, which leaves about the squ
 _NEAR = 1.0  # in r; from further off, the adjustment says little about that at the limit
 _PENALTY = 4.0  # for missing a value of R, as a multiple of the profile's own curvature
 _QUICK_STEPS = 4  # of a climb, which make do with the Hessian that logit R had at its start
+_PROBE_RADIUS = 3.0  # standard errors
+_PROBE_MARGIN = 1.25  # a likelihood may fall more slowly than a parabola
+_TURNED = 0.7  # a cosine
 _INSIDE = 1e-5  # R's slope may be infinite on the end of a copula's range
 _STEP = 2e-4  # in standard errors, given the other parameters
 _HOPELESS = 20.0  # a further fall in the log-likelihood at which R is not worth computing
@@ -101,9 +104,11 @@ class _Profile:
             self._axes[name] = replace(axis, least=axis.least + _INSIDE, most=axis.most - _INSIDE)
         self._names = list(self._axes)
         columns = [list(start).index(name) for name in self._names]
-        errors = np.sqrt(np.einsum("bii->bi", estimates.solution.cov))[samples][:, columns]
+        cov = estimates.solution.cov[np.ix_(samples, columns, columns)]
+        errors = np.sqrt(np.einsum("bii->bi", cov))
         self._flat = estimates.solution.flat[samples][:, columns] | ~(errors > 0)
         self._units = np.where(self._flat, 1, errors)
+        self._cov = np.where(self._flat[:, :, None] | self._flat[:, None], 0, cov)
         self._stderr = estimates.logit_stderr[samples]
         self._loglik = self._problem.likelihood.to_climb(self._names)
         top = maximize(self._loglik, self._axes, start)
@@ -116,12 +121,55 @@ class _Profile:
             )
 
     def limits(self, peaks: Indices, roots: Array, adjusted: bool) -> Array:
+        """The logit R at which r, or r*, equals each of `roots`, around the peak with that index."""
+        top = self._top
+        start = of_rows(top.optimum.params, peaks)
+        wanted = top.logit[peaks] + roots * self._stderr[peaks]
+        limits = self._follow(peaks, roots, adjusted, start, wanted, top.hessian[peaks])
+        which, start = self._other_branches(peaks, roots, limits)
+        if len(which):
+            hessian, outward = 0 * top.hessian[peaks[which]], np.sign(roots[which])
+            others = self._follow(peaks[which], roots[which], adjusted, start, limits[which], hessian)
+            limits[which] = outward * np.fmax(outward * limits[which], outward * others)
+        return limits
+
+    def _other_branches(self, peaks: Indices, roots: Array, limits: Array) -> tuple[Indices, Params]:
+        """Which limits another way to the same R may pass, and a point on that way.
+
+        A model can fail at either end of the stress, and the profile that leaves the peak sees only the end
+        that matters there. So logit R is linearised at points around the peak. Where its gradient has
+        turned, and it reaches beyond the limit within the same fall of the likelihood, there is a branch.
+        """
+        top, size, domains = self._top, len(self._names), self._problem.model.parameters
+        steps = _PROBE_RADIUS * self._cov / self._units[:, :, None]
+        steps = np.hstack([steps, -steps]).swapaxes(0, 1)  # (2k, b, k)
+        probes = {name: np.tile(values, (2 * size, 1)) for name, values in top.optimum.params.items()}
+        for name in (name for name in domains if name in self._axes):
+            (low, high), value = domains[name].ends(probes), probes[name]
+            inside = np.clip(
+                value + steps[..., self._names.index(name)], (value + 3 * low) / 4, (value + 3 * high) / 4
+            )
+            probes[name] = np.clip(inside, low, high)
+        logit, gradient = self._logit({name: values.ravel() for name, values in probes.items()})
+        gradient = gradient.reshape(steps.shape)
+        moved = np.stack([probes[name] - top.optimum.params[name] for name in self._names], -1)
+        at_peak = logit.reshape(2 * size, -1) - (gradient * moved).sum(-1)
+        spread = np.sqrt(np.einsum("pbi,bij,pbj->pb", gradient, self._cov, gradient))
+        own_spread = np.sqrt(np.einsum("bi,bij,bj->b", top.gradient, self._cov, top.gradient))
+        cosine = np.einsum("pbi,bij,bj->pb", gradient, self._cov, top.gradient) / (spread * own_spread)
+        beyond = np.sign(roots) * (at_peak[:, peaks] + _PROBE_MARGIN * roots * spread[:, peaks] - limits)
+        beyond = np.where((cosine[:, peaks] < _TURNED) & np.isfinite(beyond), beyond, -np.inf)
+        which = np.flatnonzero(beyond.max(0) > 0)
+        return which, {name: v[beyond.argmax(0)[which], peaks[which]] for name, v in probes.items()}
+
+    def _follow(
+        self, peaks: Indices, roots: Array, adjusted: bool, params: Params, wanted: Array, hessian: Array
+    ) -> Array:
         """Newton's method on r, which is nearly linear in logit R, kept inside a bracket of the limit."""
         top, open_ = self._top, np.arange(len(roots))
         limits, goal, adjustments = np.full(len(roots), np.nan), roots, np.zeros(len(roots), int)
-        params, hessian = of_rows(top.optimum.params, peaks), top.hessian[peaks]
         rate, unlimited = 1 / self._stderr[peaks], np.array([[-np.inf], [np.inf]])
-        wanted, bracket = top.logit[peaks] + goal / rate, unlimited.repeat(len(roots), 1)
+        bracket = unlimited.repeat(len(roots), 1)
         for _ in range(_ROUNDS if len(roots) else 0):
             rows = peaks[open_]
             point, slope = self._towards(
