@@ -13,7 +13,7 @@ from .numeric.terms.recipes import Recipes, run_generated
 from .symbolic.families.blueprint import Blueprint
 
 if TYPE_CHECKING:
-    from .codegen.family_recipes import RecipeWriter
+    from .codegen.recipes.family import RecipeWriter
     from .symbolic.derivations.transformations import Definition
 
 _known: dict[str, DerivedRecipes] = {}
@@ -39,12 +39,12 @@ class DerivedRecipes(Recipes):
 
     @property
     def writer(self) -> RecipeWriter:
-        from .codegen.modules import writer_for
+        from .codegen.modules.python_module import writer_for
 
         return writer_for(self.definition)
 
     def _domains(self) -> str:
-        from .codegen.stable import domain_text
+        from .codegen.stable.stabiliser import domain_text
 
         return json.dumps({p.name: domain_text(p) for p in self.definition.parameters})
 
@@ -70,7 +70,7 @@ class DerivedRecipes(Recipes):
 
     def __contains__(self, quantity: str) -> bool:
         def derive() -> str:
-            from .codegen.modules import recipe_source
+            from .codegen.modules.python_module import recipe_source
 
             return recipe_source(self.writer, quantity)
 

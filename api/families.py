@@ -251,7 +251,7 @@ def _part(kind: Kind, family: Any) -> tuple[Blueprint, int]:
 
 
 def _examined(recipes: DerivedRecipes) -> str:
-    from .codegen.examination import examine
+    from .codegen.accuracy.new_family import examine
     from .symbolic.families.definitions import CopulaDefinition
     from .symbolic.families.validity import check_copula, check_margin
 

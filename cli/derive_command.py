@@ -9,7 +9,7 @@ import mpmath as mp
 import sympy as sp
 from rich.console import Console
 
-from ..codegen.latex_document import latex_document
+from ..codegen.documents.latex_document import latex_document
 from ..families import Copula, Margin, family_named
 from ..model import Model
 from ..numeric.laws.system import MOST_COMPONENTS, Structure

@@ -12,9 +12,10 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from ..codegen import accuracy, tree
-from ..codegen.python_printer import NOTICE
-from ..codegen.tree import folder
+from ..codegen.accuracy import evaluators as accuracy
+from ..codegen.modules import tree
+from ..codegen.modules.python_printer import NOTICE
+from ..codegen.modules.tree import folder
 from ..families import Copula, Margin, family_named
 from ..model import Model
 from ..numeric.host.files import write_atomically

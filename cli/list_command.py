@@ -22,7 +22,7 @@ def command(closed_forms: bool) -> None:
       symcopula list
     """
     if closed_forms:
-        from ..codegen.closed_form_table import closed_form_page
+        from ..codegen.documents.closed_form_table import closed_form_page
 
         with progress("Deriving R for each copula"):
             page = closed_form_page()

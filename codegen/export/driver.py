@@ -9,18 +9,18 @@ from ...numeric.host.lazy import cached_property
 from ...numeric.laws.law import Law
 from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest
-from ..functions import Unsupported
+from ..stable.functions import Unsupported
 from . import header
-from .form import Contents
-from .in_c import CPrinter
-from .in_python import PythonPrinter
-from .in_r import RPrinter
-from .interface import ON_REQUEST, Interface
+from .formulas.form import Contents
+from .languages.in_c import CPrinter
+from .languages.in_python import PythonPrinter
+from .languages.in_r import RPrinter
+from .languages.printer import Printer
+from .languages.r_conventions import r_functions
+from .languages.running import CannotRun, Results, run_c, run_python, run_r
 from .measurement import Examination, Measurement, Run
-from .printer import Printer
-from .r_conventions import r_functions
+from .parts.interface import ON_REQUEST, Interface
 from .references import Case, References
-from .running import CannotRun, Results, run_c, run_python, run_r
 
 Runner = Callable[[str, str, Mapping[str, str], Sequence[Case]], Results]
 LANGUAGES: dict[str, tuple[type[Printer], Runner]] = {

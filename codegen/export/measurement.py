@@ -12,8 +12,8 @@ import numpy as np
 
 from ...symbolic.budget import OutOfTime, within
 from ...symbolic.precise.evaluation import Undefined
+from .languages.running import Results
 from .references import Case, References
-from .running import Results
 
 Run = Callable[[Sequence[Case]], Results]
 Judge = Callable[[list[float]], float]  # from a call's results to their error

@@ -6,7 +6,7 @@ import sympy as sp
 from scipy import stats
 
 import symcopula as sc
-from symcopula.codegen import composed
+from symcopula.codegen.modules import composed
 from symcopula.symbolic.derivations.composed import OF_A_MARGIN, Composed, Part
 from symcopula.symbolic.precise.evaluation import evaluate
 

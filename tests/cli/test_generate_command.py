@@ -13,7 +13,8 @@ from click.testing import CliRunner
 
 import symcopula as sc
 from symcopula.cli.main import main
-from symcopula.codegen import accuracy, tree
+from symcopula.codegen.accuracy import evaluators as accuracy
+from symcopula.codegen.modules import tree
 
 FILES = {
     "iterated": """[copula.iterated]

@@ -10,8 +10,9 @@ from exported import needs_r, text_of
 
 import symcopula as sc
 from symcopula.cli.main import main
-from symcopula.codegen.export import running, vocabulary
-from symcopula.codegen.export.in_python import PythonPrinter
+from symcopula.codegen.export.formulas import vocabulary
+from symcopula.codegen.export.languages import running
+from symcopula.codegen.export.languages.in_python import PythonPrinter
 from symcopula.numeric.backends import kernel, retry
 
 
@@ -90,7 +91,9 @@ def test_a_file_that_could_not_be_run_says_so(tmp_path, monkeypatch):
 
 
 def test_what_a_language_lacks_is_left_out_aloud(tmp_path, monkeypatch):
-    monkeypatch.setattr("symcopula.codegen.export.printer.PRIMITIVE", {*vocabulary.PRIMITIVE, "wright_omega"})
+    monkeypatch.setattr(
+        "symcopula.codegen.export.languages.printer.PRIMITIVE", {*vocabulary.PRIMITIVE, "wright_omega"}
+    )
     result = export("gumbel", "--no-accuracy", "-o", tmp_path / "a.c")
     assert "Left out: conditional_quantile, sample, since C lacks the function wright_omega." in result.stdout
     assert "gumbel_cdf(" in (text := (tmp_path / "a.c").read_text())

@@ -6,7 +6,7 @@ import pytest
 from exported import SUFFIXES, export
 
 import symcopula as sc
-from symcopula.codegen import tree
+from symcopula.codegen.modules import tree
 from symcopula.symbolic.families.catalogue import COMMON
 
 pytestmark = pytest.mark.sweep

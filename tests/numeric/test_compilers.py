@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import symcopula as sc
-from symcopula.codegen.c_export import c_export
+from symcopula.codegen.modules.plain_c import c_export
 from symcopula.numeric.backends import compiler as compiling
 from symcopula.numeric.backends.machine import Program
 from symcopula.numeric.backends.table import TableRunner

@@ -4,7 +4,7 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
-from symcopula.codegen.closed_form_table import closed_form_page
+from symcopula.codegen.documents.closed_form_table import closed_form_page
 from symcopula.symbolic.budget import BudgetWarning
 from symcopula.symbolic.calculus.parameter_points import generic_points
 from symcopula.symbolic.calculus.rules import integration

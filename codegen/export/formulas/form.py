@@ -1,0 +1,180 @@
+"""The language-neutral form of an exported file: functions of formula graphs, which call one another."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....numeric.backends.machine import DOUBLE, Machine, Program
+from ....numeric.formulas.graph import INFINITY, NAN, ZERO, Node, Operand, Operation, variable, walk
+from ....numeric.host.lazy import cached_property
+
+HELPERS = "Numerical helpers"
+
+
+def argument(name: str) -> Node:
+    """An argument of the file's own. Its unknown bounds keep it apart from a parameter of the same name."""
+    return variable(name, (math.nan, math.nan))
+
+
+class Bridge(NamedTuple):
+    """Where `near` holds, a function is interpolated from its values at these `nodes` of a parameter."""
+
+    parameter: Node
+    near: Node
+    nodes: tuple[float, ...]
+
+
+class Slope(NamedTuple):
+    """What a node is the derivative of, and in what."""
+
+    of: Node
+    by: Node
+
+
+class Meaning(NamedTuple):
+    """A name for a value, and perhaps the formula that explains the name."""
+
+    name: str
+    note: str = ""
+
+
+@dataclass(eq=False)
+class Function:
+    """A function of the file. It is public if it has a `quantity`, the name of our evaluator for it.
+
+    A sampler's points are uniform numbers that it draws itself. `nudges` replace parameters on entry.
+    """
+
+    name: str
+    points: tuple[Node, ...]
+    parameters: tuple[Node, ...]
+    results: dict[str, Node]
+    comment: str
+    section: str = HELPERS
+    meanings: dict[Node, Meaning | Slope] = field(default_factory=dict)
+    quantity: str = ""
+    is_sampler: bool = False
+    is_by_parameter: bool = False
+    options: dict[Node, bool] = field(default_factory=dict)  # switches, with their defaults
+    nudges: dict[Node, Node] = field(default_factory=dict)
+    bridges: list[Bridge] = field(default_factory=list)
+    slopes: Sequence[Callable[..., Operand] | None] = ()
+
+    @property
+    def arguments(self) -> tuple[Node, ...]:
+        return (*self.points, *self.parameters)
+
+    @property
+    def is_scalar(self) -> bool:
+        return len(self.results) == 1 and not self.is_by_parameter
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.arguments, list(self.results.values()))
+
+    @cached_property
+    def _calls(self) -> Callable[[str], Call]:
+        return cache(lambda solver: Call(self, solver))
+
+    def __call__(self, *arguments: Operand, solver: str = "") -> Node:
+        return self._calls(solver)(*arguments)
+
+    def all(self, *arguments: Operand, solver: str = "") -> list[Node]:
+        """Each result of a call."""
+        whole = self(*arguments, solver=solver)
+        return [whole] if self.is_scalar else [item(index)(whole) for index in range(len(self.results))]
+
+    def nodes(self) -> list[Node]:
+        return walk([*self.nudges.values(), *(b.near for b in self.bridges), *self.results.values()])
+
+    def calls(self) -> list[Call]:
+        return [node.operation for node in self.nodes() if isinstance(node.operation, Call)]
+
+
+class Call(Operation):
+    """A call of `function`, or of the `solver` that takes it as its first argument.
+
+    "find_root" supplies its first argument, and "mean_over_level" its first two. "slope" takes the index of
+    an argument, and then them all. A solver exists only in the file, so here its value is NaN.
+    """
+
+    def __init__(self, function: Function, solver: str) -> None:
+        self.function, self.solver = function, solver
+        super().__init__(solver or function.name, float, slopes=function.slopes, bind=self._on)
+
+    @property
+    def is_scalar(self) -> bool:
+        return self.function.is_scalar or self.solver == "slope"
+
+    def _on(self, machine: Machine) -> Callable[..., Any]:
+        count = len(self.function.results)
+        unknown = [machine.number(NAN.label)] * count
+        run: Callable[..., list[Any]] = (
+            (lambda *_: unknown) if self.solver else self.function.program.on(machine)
+        )
+        return (lambda *arguments: run(*arguments)[0]) if self.is_scalar else run
+
+
+class Item(Operation):
+    """One result of a call that has several."""
+
+    def __init__(self, index: int) -> None:
+        self.index = index
+        super().__init__("item", operator.itemgetter(index), slopes=[None])
+
+
+item = cache(Item)
+
+
+def _test(name: str, array: Callable[..., Any], count: int) -> Operation:
+    return Operation(name, array, slopes=[lambda *_: ZERO] * count)
+
+
+BOTH, EITHER_ONE = _test("&", operator.and_, 2), _test("|", operator.or_, 2)
+EQUAL = _test("==", operator.eq, 2)
+IS_INFINITE = _test("is_infinite", lambda value: abs(value) == float("inf"), 1)
+
+
+class Rule(NamedTuple):
+    """A file's quadrature: the edges of its first panels, the parts of a panel that is cut, and the errors
+    allowed to its coarser rule on one panel and on all.
+    """
+
+    edges: int = 65
+    parts: int = 8
+    tolerance: float = 1e-14
+    doubt: float = 1e-9
+
+
+FOR_JUMPS = Rule(edges=257)  # between two jumps a narrow piece could hide from a coarse start
+FOR_NESTING = Rule(edges=33, parts=2, tolerance=1e-11, doubt=1e-8)  # each node costs an integral of its own
+
+
+@dataclass
+class Contents:
+    """What a file offers, each parameter's domain in words and as a condition, and its sections in order."""
+
+    name: str
+    functions: list[Function]
+    domains: dict[Node, tuple[str, Node]]
+    sections: list[str]
+    rule: Rule
+
+    def holds(self, parameters: Sequence[Node]) -> Node:
+        """The condition that these lie in their domains, where no infinity does."""
+        tests = [self.domains[node][1] for node in parameters]
+        unbounded = [node for node in parameters if math.isinf(node.high - node.low)]
+        return reduce(BOTH, tests + [abs(sum(unbounded, ZERO)) < INFINITY] * bool(unbounded))
+
+
+def values_at(nodes: Iterable[Node], inputs: Mapping[Node, Any], machine: Machine = DOUBLE) -> list[Any]:
+    """The values of `nodes`, for arrays of doubles or for single numbers of another machine."""
+    with np.errstate(all="ignore"):
+        return Program(list(inputs), list(nodes)).on(machine)(*inputs.values())

@@ -1,0 +1,1 @@
+"""Builds the functions of a copula, a margin or a model for an exported file."""

@@ -1,0 +1,116 @@
+"""What the copula and the margins of a file share: trial values, names for what they compute, comments."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ....numeric.backends.table import Array
+from ....numeric.formulas.graph import Node, walk
+from ....numeric.host.lazy import cached_property
+from ....numeric.laws.law import Law
+from ....symbolic.calculus.parameter_points import generic_points
+from ....symbolic.calculus.special_values import special_values
+from ....symbolic.parser.writing import write_expression
+from ....symbolic.printing.abbreviations import Abbreviations
+from ....symbolic.printing.notation import Notation
+from ..formulas.form import Function, Meaning, Slope, values_at
+from ..formulas.special_values import mend
+from ..formulas.translation import Translator
+
+PROBES = 6
+_ONE_LINE, _LONGEST_COMMENT = 130, 600  # characters
+
+
+def stated(left: str, formula: Any, parameters: Sequence[str]) -> str:
+    """An equation for a comment, with letters for what it repeats; just `left` if nobody would read it."""
+    text = write_expression(formula)
+    if _ONE_LINE < len(text) < 20 * _LONGEST_COMMENT and not formula.has(sp.Integral):
+        short, named = Abbreviations(Notation(parameters)).shortened(formula)
+        equations = (f"{write_expression(e.left)} = {write_expression(e.right)}" for e in named)
+        text = write_expression(short) + "".join(
+            f", {'and' if index else 'where'} {equation}" for index, equation in enumerate(equations)
+        )
+    return f"{left} = {text}" if len(text) <= _LONGEST_COMMENT else f"{left}, as derived from the definition."
+
+
+def listing(nodes: Sequence[Node]) -> str:
+    """Their names, as in "a, b and c"."""
+    *first, last = (node.label for node in nodes)
+    return f"{', '.join(first)} and {last}" if first else str(last)
+
+
+def trial_parameters(definition: Any, nodes: Sequence[Node]) -> dict[Node, Array]:
+    """Ordinary values of the parameters."""
+    points = generic_points(definition.parameters, PROBES)
+    return {node: np.array([float(point[node.label]) for point in points]) for node in nodes}
+
+
+class Part:
+    """The functions of one family, each built when it is first needed."""
+
+    def __init__(self, law: Law, definition: Any, stem: str, section: str) -> None:
+        self.law, self.definition, self.stem, self.section = law, definition, stem, section
+        self.recipes = law.recipes
+        self.parameters: tuple[Node, ...] = law.terms.values
+        self.translate = Translator(stem, section)
+        self.probes = trial_parameters(definition, self.parameters)
+        self.meanings: dict[Node, Meaning | Slope] = {}
+
+    def glossary(self) -> Mapping[Meaning, Array]:
+        """Quantities that have a name in the literature, with their values at the probes."""
+        raise NotImplementedError
+
+    def stated(self, left: str, formula: Any) -> str:
+        return stated(left, formula, list(self.law.parameters))
+
+    def function(self, name: str, points: Sequence[Node], results: dict[str, Node], comment: str) -> Function:
+        function = Function(
+            f"{self.stem}_{name}", tuple(points), self.parameters, results, comment, self.section
+        )
+        function.meanings = self.meanings | self._recognised(list(results.values()))
+        return mend(function, self.probes, self._special_values)
+
+    def slopes(self, outputs: Sequence[Node], sources: Sequence[Node]) -> list[list[Node]]:
+        found, meanings = self.translate.slopes(outputs, sources)
+        self.meanings = {**meanings, **self.meanings}
+        return found
+
+    def at_probes(self, node: Node, moved: Mapping[Node, Any] | None = None) -> Array:
+        return np.broadcast_to(values_at([node], {**self.probes, **(moved or {})})[0], PROBES)
+
+    @cached_property
+    def _special_values(self) -> list[tuple[Node, Fraction, int]]:
+        nodes, found = {node.label: node for node in self.parameters}, []
+        for parameter, value, inward in special_values(self.definition.formula, self.definition.parameters):
+            if value.is_Rational:
+                is_an_end = value in (parameter.low, parameter.high)
+                found.append((nodes[parameter.name], Fraction(value.p, value.q), inward * is_an_end))
+        return found
+
+    @cached_property
+    def _known(self) -> dict[Meaning, Array]:
+        with np.errstate(all="ignore"):
+            known = dict(self.glossary())
+            logarithms = {
+                Meaning(f"log_{name}", f"log({note})" * (" " in note)): np.log(values)
+                for (name, note), values in known.items()
+            }
+        return logarithms | known
+
+    def _recognised(self, roots: list[Node]) -> dict[Node, Meaning]:
+        """The nodes that equal a quantity of the glossary, or its logarithm, perhaps but for the sign."""
+        nodes = [n for n in walk(roots) if n.arguments and getattr(n.operation, "is_scalar", True)]
+        nodes = [n for n in nodes if not isinstance(self.meanings.get(n), Meaning)]
+        found: dict[Node, Meaning] = {}
+        for node, values in zip(nodes, values_at(nodes, self.probes), strict=True):
+            for meaning, known in self._known.items():
+                for sign in (1, -1):
+                    if (
+                        np.allclose(sign * np.asarray(values, float), known, 1e-8, 0)
+                        and np.isfinite(known).all()
+                    ):
+                        found.setdefault(sign * node, meaning)
+        return found

@@ -1,0 +1,1 @@
+"""Writes the modules of `generated/`, and the packages of `symcopula generate --out`."""
