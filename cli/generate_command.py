@@ -12,7 +12,8 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from ..codegen.accuracy import evaluators as accuracy
+from ..codegen.accuracy.measurement import Measurement, measure_library
+from ..codegen.accuracy.report import report
 from ..codegen.modules import tree
 from ..codegen.modules.python_printer import NOTICE
 from ..codegen.modules.tree import folder
@@ -24,19 +25,19 @@ from ..numeric.terms.domain import suggest
 from .options import DEFINED, define_option, progress, rotation_option, shared_option
 
 Exportable = Model | Copula | Margin
-Measured = dict[str, list[accuracy.Accuracy]]  # by module
+Measured = dict[str, Measurement]  # by module
 
 
 def _measure_export(law: Exportable, files: dict[str, str]) -> Measured:
     if not isinstance(law, Model):
-        return {tree.module_path(law): accuracy.measure(law, law.definition)}
+        return {tree.module_path(law): measure_library(law, law.definition)}
     parts: dict[str, Copula | Margin] = {"strength": law.strength, "stress": law.stress}
     parts = {"copula": law.copula.rotated(0), **parts}
     distinct = {tree.module_path(part): part for part in parts.values()}
     path = tree.module_path(law)
     written = tree.run_module(path, files[f"{law.name}/generated/{path}.py"], parts)
-    measured = {module: accuracy.measure(part, part.definition) for module, part in distinct.items()}
-    return measured | {path: accuracy.measure(written, law.definition)}
+    measured = {module: measure_library(part, part.definition) for module, part in distinct.items()}
+    return measured | {path: measure_library(written, law.definition)}
 
 
 def _check_place(name: str, out: Path) -> None:
@@ -89,7 +90,7 @@ def _export(law: Exportable, out: Path, measures: bool) -> None:
 
 
 def _report(measured: Measured) -> str:
-    return "".join(accuracy.table(module, entries) + "\n\n" for module, entries in measured.items())
+    return "".join(report(measurement, module) + "\n\n" for module, measurement in measured.items())
 
 
 def _build(measures: bool, path: str) -> tuple[dict[str, str], Measured]:
@@ -97,7 +98,7 @@ def _build(measures: bool, path: str) -> tuple[dict[str, str], Measured]:
     if not measures or path.startswith("composed/"):
         return files, {}
     law = tree.run_module(path, files[f"{path}.py"])
-    return files, {path: accuracy.measure(law, tree.module_definition(path))}
+    return files, {path: measure_library(law, tree.module_definition(path))}
 
 
 def _regenerate(paths: Sequence[str], check: bool, measures: bool) -> tuple[list[str], Measured]:

@@ -1,8 +1,6 @@
-"""Tries a new family's evaluators against mpmath, above all where its formula changes its nature."""
+"""Checks a new family's evaluators against mpmath, above all at parameter values where its formula is 0/0."""
 
-import math
 from collections.abc import Iterator
-from typing import Any
 
 import mpmath as mp
 import sympy as sp
@@ -12,15 +10,16 @@ from ...numeric.laws.law import Law
 from ...symbolic.calculus.parameter_points import Point, along, at, generic_points
 from ...symbolic.calculus.special_values import SpecialValue, special_values
 from ...symbolic.derivations.constructions import construction
-from ...symbolic.derivations.copula import copula_formulas
-from ...symbolic.derivations.margin import margin_formulas
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
 from ...symbolic.families.validity import where_in_words
 from ...symbolic.precise.evaluation import compile_precise
+from .measurement import TOLERANCE, relative_error
+from .references import References
 
 _BESIDE = sp.Rational(1, 10**30)
 _BITS = 400
-_TOLERANCE = 1e-8
+# A family is refused for being wrong. One that is merely less accurate is flagged in a report.
+_WRONG, _FLOOR = 100 * TOLERANCE, 1e-4
 _SQUARE = [(0.37, 0.71), (0.83, 0.29), (0.06, 0.11)]
 _SHARES = [sp.Rational(k, 101) for k in (27, 58, 77)]
 _HALVINGS, _LEAST_ATOM = 36, 1e-3
@@ -28,35 +27,30 @@ _HALVINGS, _LEAST_ATOM = 36, 1e-3
 
 def examine(law: Law, definition: CopulaDefinition | MarginDefinition) -> None:
     """Raises ValueError unless the evaluators give the formula's values, or at a special value its limit."""
-    parameters, is_copula = definition.parameters, isinstance(definition, CopulaDefinition)
-    formulas: Any = (
-        copula_formulas(definition)
-        if isinstance(definition, CopulaDefinition)
-        else margin_formulas(definition)
-    )
+    parameters, references = definition.parameters, References(definition)
+    ((role, formulas),) = references.formulas.items()
     generic = generic_points(parameters, 1)[0]
     trials = [(generic, generic)]
     for special in special_values(sp.Tuple(definition.formula, formulas.pdf), parameters):
         trials.append((special.point(parameters), special.point(parameters, _BESIDE)))
         if isinstance(definition, CopulaDefinition):
             _refuse_hidden_curve(definition, special)
+    quantities = ("pdf", "conditional_cdf", "cdf") if role == "copula" else ("pdf", "cdf")
     for point, beside in trials:
-        params = {name: float(value) for name, value in point.items()}
-        for quantity in ("pdf", "conditional_cdf", "cdf") if is_copula else ("pdf", "cdf"):
-            if (formula := getattr(formulas, quantity)).has(sp.Integral):
+        params, places = {name: float(x) for name, x in point.items()}, list(_places(definition, beside))
+        for quantity in quantities:
+            if getattr(formulas, quantity).has(sp.Integral):
                 continue
-            places = list(_places(definition, beside))
             with muted():  # a miss is reported below
                 found = getattr(law, quantity)(*zip(*(p.values() for p in places), strict=True), **params)
             for place, value in zip(places, found, strict=True):
-                truths = [compile_precise(formula).once(p | place, _BITS) for p in (beside, point)]
-                if not any(math.isclose(value, t, rel_tol=_TOLERANCE, abs_tol=1e-12) for t in truths):
+                truths = [references.unchecked(quantity, p | place) for p in (beside, point)]
+                if not any(relative_error([truth], _FLOOR, [value]) <= _WRONG for truth in truths):
                     arguments = ", ".join(f"{x:.6g}" for x in place.values())
+                    advice = "" if point is generic else ". Leave that value out of the domain"
                     raise ValueError(
                         f"{definition.name} cannot be evaluated reliably{where_in_words(point)}: its "
-                        f"{quantity}({arguments}) comes out as {value:.9g}, but is {float(truths[0]):.9g}"
-                        + ". Leave that value out of the domain"
-                        * (point is not generic)
+                        f"{quantity}({arguments}) comes out as {value:.9g}, but is {truths[0]:.9g}{advice}"
                     )
 
 

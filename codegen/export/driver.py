@@ -9,6 +9,9 @@ from ...numeric.host.lazy import cached_property
 from ...numeric.laws.law import Law
 from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest
+from ..accuracy.measurement import FOR_A_FILE, GRADIENT, PROBABILITIES, Comparison, Measurement, Results, Run
+from ..accuracy.points import Case
+from ..accuracy.report import report as accuracy_report
 from ..stable.functions import Unsupported
 from . import header
 from .formulas.form import Contents
@@ -17,10 +20,8 @@ from .languages.in_python import PythonPrinter
 from .languages.in_r import RPrinter
 from .languages.printer import Printer
 from .languages.r_conventions import r_functions
-from .languages.running import CannotRun, Results, run_c, run_python, run_r
-from .measurement import Examination, Measurement, Run
-from .parts.interface import ON_REQUEST, Interface
-from .references import Case, References
+from .languages.running import CannotRun, run_c, run_python, run_r
+from .parts.interface import Interface
 
 Runner = Callable[[str, str, Mapping[str, str], Sequence[Case]], Results]
 LANGUAGES: dict[str, tuple[type[Printer], Runner]] = {
@@ -53,16 +54,15 @@ class Export:
     ) -> None:
         self.law, self.definition, self.system = law, definition, system
         rotation = getattr(law, "rotation", 0)
-        self.interface = Interface(
-            law, definition, name or law.name + f"_{rotation}" * bool(rotation), system
-        )
+        own_name = f"{law.name}_{rotation}" if rotation else law.name
+        self.interface = Interface(law, definition, name or own_name, system)
         known = self.interface.quantities
         for quantity in quantities:
             if quantity not in known:
                 raise ValueError(
                     f"{law.name} has no quantity {quantity!r} to export; {suggest(quantity, known)}"
                 )
-        self.quantities = [q for q in known if (q in quantities if quantities else q not in ON_REQUEST)]
+        self.quantities = [q for q in known if q in quantities or not quantities]
 
     def printer(self, suffix: str, quantities: Sequence[str]) -> Printer:
         interface = self.interface
@@ -89,11 +89,13 @@ class Export:
         )
 
     @cached_property
-    def _examination(self) -> Examination:
+    def _comparison(self) -> Comparison:
         possible = [quantity for quantity in self.quantities if not self._obstacle(".py", quantity)]
-        has_r = any(quantity.startswith(("reliability", "failure")) for quantity in possible)
-        search = self.runner(".py", ["failure_probability"] * has_r)
-        return Examination(References(self.law, self.definition, self.system), possible, search)
+        has_r = not {*PROBABILITIES, GRADIENT}.isdisjoint(possible)
+        timed = self.runner(".py", ["failure_probability"] if has_r else [])
+        return Comparison(
+            self.law, self.definition, possible, FOR_A_FILE, timed, self.system, may_trust_library=True
+        )
 
     def file(self, suffix: str, command: str, measures: bool = True) -> Exported:
         """The file in the language of `suffix`. `command` is what its header says has written it."""
@@ -106,12 +108,12 @@ class Export:
         printer, measurement, report = self.printer(suffix, kept), None, "Its error has not been measured."
         if measures:
             try:
-                measurement, subject = self._examination.of(self.runner(suffix, kept), kept), "this file"
-                report = header.accuracy(measurement, subject)
+                measurement, subject = self._comparison.measure(self.runner(suffix, kept), kept), "this file"
+                report = accuracy_report(measurement, subject)
             except CannotRun as reason:
-                measurement = self._examination.of(self.runner(".py", kept), kept)
+                measurement = self._comparison.measure(self.runner(".py", kept), kept)
                 report = f"This file has not been run: {reason}.\n"
-                report += header.accuracy(measurement, "the same formulas in Python")
+                report += accuracy_report(measurement, "the same formulas in Python")
         report += "".join(f"\nLeft out: {names}, since {why}." for why, names in reasons.items())
         top = header.description(
             self.law, self.definition, printer.language, printer.parameter_names(), self.system

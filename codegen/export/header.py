@@ -10,10 +10,7 @@ from ...numeric.laws.law import Law
 from ...numeric.laws.system import Structure
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
 from ...symbolic.parser.writing import write_expression
-from .measurement import Measurement
-from .references import TAIL
 
-TOLERANCE, TOLERANCE_IN_TAILS = 1e-10, 1e-8
 _UNSEALED = "0" * 8
 _SEAL = re.compile(r"(?<=Checksum )[0-9a-f]{8}(?=\.)")
 _FORMS = {
@@ -80,45 +77,10 @@ def description(
         kind = "copula" if isinstance(definition, CopulaDefinition) else "distribution"
         title = f"The {law.name} {kind}{turn}."
         parts = {definition: None}
+    if not isinstance(definition, CopulaDefinition):
+        notes += ["Logarithms reach below the smallest double, and are NaN where they cannot."]
     notes += [f"The parameter {old} is called {new} here." for old, new in renamed.items() if old != new]
     return "\n".join([title, *map(_defined, parts), " ".join([*notes, _USE[language]])])
-
-
-def misses(measurement: Measurement) -> list[str]:
-    """The functions that miss their tolerance at ordinary points, or for R and 1 - R anywhere."""
-    return [
-        name
-        for name, entry in measurement.errors.items()
-        if (entry.worst[0] or 0) > TOLERANCE
-        or (name in ("reliability", "failure_probability") and (entry.worst[1] or 0) > TOLERANCE_IN_TAILS)
-    ]
-
-
-def accuracy(measurement: Measurement, subject: str) -> str:
-    """A table of the errors."""
-
-    def shown(error: float | None) -> str:
-        return "-" if error is None else "fails" if error == float("inf") else f"{max(error, 1e-16):.0e}"
-
-    cells = [
-        (name + "*" * (not e.is_by_mpmath), f"{shown(e.worst[0]):>5} {shown(e.worst[1]):>5}")
-        for name, e in measurement.errors.items()
-    ]
-    rows = -(-len(cells) // 3)
-    widths = [max(len(name) for name, _ in cells[k - k % rows :][:rows]) for k in range(len(cells))]
-    table = [f"{name:<{width}} {errors}" for (name, errors), width in zip(cells, widths, strict=True)]
-    count = sum(entry.points for entry in measurement.errors.values())
-    tails = f"{TAIL:.0e}".replace("e-0", "e-")
-    if measurement.least_failure is not None:
-        tails += f", and 1 - R = {measurement.least_failure:.0e}"
-    intro = f"Worst relative error of {subject} against mpmath in {count} calls; "
-    intro += f"ordinary points, then tails ({tails}):"
-    lines = [intro, *("  " + "     ".join(table[row::rows]) for row in range(rows))]
-    if not all(entry.is_by_mpmath for entry in measurement.errors.values()):
-        lines.append("* Against symcopula's own guarded quadrature, since mpmath takes too long.")
-    if missed := misses(measurement):
-        lines.append(f"TAKE CARE: {', '.join(missed)} lost more digits than expected.")
-    return "\n".join(lines)
 
 
 def signature(command: str) -> str:

@@ -1,6 +1,6 @@
 """A model or a family as plain C with a header, for programs that have no Python."""
 
-from pathlib import Path
+from string import Template
 
 from ...numeric.backends.c_source import INCLUDE_BLOCKS, Statements, c_names, has_c, with_headers
 from ...numeric.backends.machine import Program
@@ -10,12 +10,40 @@ from ...numeric.laws.law import Law
 from ...numeric.laws.reliability import Reliability
 from ...numeric.terms.quantity import kernel_for
 from .python_printer import NOTICE
+from .quadrature import FOR_JUMPS
 
 _POINTWISE = ("cdf", "sf", "pdf", "logpdf", "conditional_cdf", "conditional_quantile", "quantile")
 _PROMISE = (
     "A function returns NaN for arguments outside their domains, and where doubles cannot give it to\n"
     "   about 1e-10: the Python module redoes such cases at a higher precision."
 )
+_RULE = FOR_JUMPS._replace(total_error=1e-10)
+_PROBABILITIES = """\
+typedef void Packed(const double *arguments, double *out);
+enum { MOST = 2 };
+
+$QUADRATURE
+
+/* Given the level whose logit is a[0]: the chances of holding and of failing, then bounds on their errors. */
+static void chances(const double *a, double *out)
+{
+    double in[$INPUTS] = {a[0]};
+    for (int k = 1; k < $INPUTS; k++)
+        in[k] = a[k + 1];
+    integrand(in, out);
+    for (int k = 0; k < 4; k++)
+        out[k] *= 2 + 2 * cosh(a[0]);  /* the integrand includes the density of the logit */
+    for (int k = 0; k < 2; k++)
+        out[k] = out[k] >= 0 && out[2 + k] < 1 ? out[k] : NAN;
+}
+
+static double probability(double *a, int side)
+{
+    double both[2];
+    mean_over_level(chances, a, 2, both);
+    return both[side] > 1 ? 1 : both[side];
+}
+"""
 
 
 def _evaluator(name: str, program: Program, helpers: dict[str, str]) -> None:
@@ -71,14 +99,16 @@ def c_export(model: Law) -> tuple[str, str]:
     integrand = isinstance(model, Joint) and Reliability(model.terms, False).integrand.kernel.estimated
     if integrand and has_c(integrand.outputs):
         _evaluator("integrand", integrand, helpers)
-        helpers["quadrature"] = Path(__file__).with_name("quadrature.h").read_text(encoding="utf-8")
+        helpers["quadrature"] = Template(_PROBABILITIES).substitute(
+            QUADRATURE=_RULE.in_c(), INPUTS=len(integrand.inputs)
+        )
         for side, quantity in enumerate(("reliability", "failure_probability")):
-            offer(quantity, [], ["0"], f"    return integrate(in, {side});\n")
+            offer(quantity, [], ["0", "0"], f"    return probability(in, {side});\n")
     elif integrand:
         lacking += ["reliability", "failure_probability"]
-    absent = f"\n   Left out, since they need special functions that C lacks: {', '.join(lacking)}." * bool(
-        lacking
-    )
+    absent = ""
+    if lacking:
+        absent = f"\n   Left out, since they need special functions that C lacks: {', '.join(lacking)}."
     guard = f"{model.name.upper()}_H"
     header = [f"/* {model.name}. {NOTICE}\n   {_PROMISE}{absent} */", f"#ifndef {guard}\n#define {guard}"]
     header += [

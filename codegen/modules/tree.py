@@ -13,7 +13,7 @@ from ...numeric.terms.recipes import run_generated
 from ...symbolic.families.catalogue import COMMON, COPULAS, MARGINS
 from ...symbolic.families.compose import compose, shock_model
 from ...symbolic.families.definitions import ModelDefinition
-from ..accuracy.evaluators import Definition
+from ..accuracy.references import Definition
 from .c_module import c_module
 from .composed import KINDS, composed_module
 from .plain_c import c_export

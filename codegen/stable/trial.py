@@ -91,6 +91,10 @@ class Trial:
         self._points.add(node)
         return node
 
+    def assign(self, node: Node, values: Array) -> None:
+        """Gives an input values of the caller's choosing."""
+        self._values[node] = values
+
     def probability(self, name: str) -> Probability:
         """An input whose fields are named `name.log` and so on."""
         if name not in self._probabilities:

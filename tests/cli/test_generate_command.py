@@ -13,7 +13,8 @@ from click.testing import CliRunner
 
 import symcopula as sc
 from symcopula.cli.main import main
-from symcopula.codegen.accuracy import evaluators as accuracy
+from symcopula.codegen.accuracy.measurement import measure_library
+from symcopula.codegen.accuracy.report import misses, report
 from symcopula.codegen.modules import tree
 
 FILES = {
@@ -47,7 +48,7 @@ def test_one_command_from_formula_to_module(name, points, params, expected, tmp_
     result = generate("--define", tmp_path / "family.toml", "--out", tmp_path)
     assert result.exit_code == 0, result.output
     assert "logpdf" in result.stdout
-    assert "MISSES" not in result.stdout
+    assert "TAKE CARE" not in result.stdout
     assert (tmp_path / name / "accuracy.txt").read_text() in result.stdout
     alone = f"import sys; sys.modules.update(sympy=None, symcopula=None); import {name} as m\n"
     alone += f"m.sample(10, rng=1, **{params}); print(m.cdf(*{points}, **{params}))"
@@ -66,8 +67,8 @@ def test_a_model_of_a_defined_family_is_measured_as_it_is_written(tmp_path):
     (tmp_path / "family.toml").write_text(FILES["iterated"])
     model = "iterated", "exponential", "exponential"
     result = generate(*model, "--rotation", 90, "--define", tmp_path / "family.toml", "--out", tmp_path)
-    assert re.search(r"failure_probability +\de[-+]\d\d in", result.stdout), result.output
-    assert "MISSES" not in result.stdout
+    assert re.search(r"failure_probability +\de-\d\d ", result.stdout), result.output
+    assert "TAKE CARE" not in result.stdout
 
 
 def test_what_is_no_copula_is_refused_and_nothing_is_written(tmp_path):
@@ -98,9 +99,9 @@ def test_the_report_finds_a_loss_that_only_a_tail_shows():
     path = "margins/exponential"
     source = (tree.folder("generated") / f"{path}.py").read_text("utf-8")
     spoiled = source.replace("return -expm1(", "return 1e-30 - expm1(", 1)
-    measured = accuracy.measure(tree.run_module(path, spoiled), sc.margin("exponential").definition)
-    assert [entry.function for entry in measured if not entry.holds] == ["cdf"]
-    assert "MISSES 1e-09 at x=" in accuracy.table(path, measured)
+    measured = measure_library(tree.run_module(path, spoiled), sc.margin("exponential").definition)
+    assert misses(measured) == ["cdf"]
+    assert "TAKE CARE: cdf misses 1e-10 at x=" in report(measured, path)
 
 
 def members(group):

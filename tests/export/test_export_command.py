@@ -78,8 +78,8 @@ def test_the_header_measures_the_file_itself(tmp_path, monkeypatch):
         PythonPrinter, "natives", {**PythonPrinter.natives, "expm1": "(np.expm1({0}) - 1e-7)"}
     )
     result = export("exponential", "-o", tmp_path / "spoiled.py")
-    assert "TAKE CARE: cdf lost" in result.stdout
-    assert "TAKE CARE: cdf lost" in (tmp_path / "spoiled.py").read_text()
+    assert "TAKE CARE: cdf misses 1e-10 at x=" in result.stdout
+    assert "TAKE CARE: cdf misses 1e-10 at x=" in (tmp_path / "spoiled.py").read_text()
 
 
 def test_a_file_that_could_not_be_run_says_so(tmp_path, monkeypatch):

@@ -7,8 +7,8 @@ from exported import SUFFIXES, export, in_python, needs_r, run_r, text_of
 from scipy import stats
 
 import symcopula as sc
+from symcopula.codegen.accuracy.points import Case
 from symcopula.codegen.export.driver import Export
-from symcopula.codegen.export.references import Case
 from symcopula.numeric.laws.system import Structure
 
 pytestmark = pytest.mark.usefixtures("many_digits")

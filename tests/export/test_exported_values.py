@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import symcopula as sc
+from symcopula.codegen.accuracy.points import Case
 from symcopula.codegen.export.formulas.form import values_at
 from symcopula.codegen.export.formulas.tidying import tidied, with_signs_inside
-from symcopula.codegen.export.references import Case
 from symcopula.numeric.backends.machine import Precise
 from symcopula.numeric.formulas.elementary import exp, log
 from symcopula.numeric.formulas.graph import constant, variable

@@ -11,8 +11,8 @@ import symcopula as sc
 from symcopula.audit import verify
 from symcopula.cli.encoding import spelled
 from symcopula.cli.main import main
+from symcopula.codegen.accuracy.report import misses
 from symcopula.codegen.export.driver import Export
-from symcopula.codegen.export.header import misses
 from symcopula.numeric.laws.system import Structure
 from symcopula.symbolic.calculus.parameter_points import generic_points
 from symcopula.symbolic.precise.evaluation import evaluate

@@ -14,6 +14,7 @@ import numpy as np
 from ....numeric.backends.machine import DOUBLE, Machine, Program
 from ....numeric.formulas.graph import INFINITY, NAN, ZERO, Node, Operand, Operation, variable, walk
 from ....numeric.host.lazy import cached_property
+from ...modules.quadrature import Rule
 
 HELPERS = "Numerical helpers"
 
@@ -62,6 +63,7 @@ class Function:
     quantity: str = ""
     is_sampler: bool = False
     is_by_parameter: bool = False
+    is_optional: bool = False  # its first argument says where it is needed, and it is skipped if nowhere
     options: dict[Node, bool] = field(default_factory=dict)  # switches, with their defaults
     nudges: dict[Node, Node] = field(default_factory=dict)
     bridges: list[Bridge] = field(default_factory=list)
@@ -119,6 +121,8 @@ class Call(Operation):
         run: Callable[..., list[Any]] = (
             (lambda *_: unknown) if self.solver else self.function.program.on(machine)
         )
+        if self.function.is_optional:
+            return lambda *arguments: run(*arguments)[0] if np.any(arguments[0]) else unknown[0]
         return (lambda *arguments: run(*arguments)[0]) if self.is_scalar else run
 
 
@@ -140,21 +144,6 @@ def _test(name: str, array: Callable[..., Any], count: int) -> Operation:
 BOTH, EITHER_ONE = _test("&", operator.and_, 2), _test("|", operator.or_, 2)
 EQUAL = _test("==", operator.eq, 2)
 IS_INFINITE = _test("is_infinite", lambda value: abs(value) == float("inf"), 1)
-
-
-class Rule(NamedTuple):
-    """A file's quadrature: the edges of its first panels, the parts of a panel that is cut, and the errors
-    allowed to its coarser rule on one panel and on all.
-    """
-
-    edges: int = 65
-    parts: int = 8
-    tolerance: float = 1e-14
-    doubt: float = 1e-9
-
-
-FOR_JUMPS = Rule(edges=257)  # between two jumps a narrow piece could hide from a coarse start
-FOR_NESTING = Rule(edges=33, parts=2, tolerance=1e-11, doubt=1e-8)  # each node costs an integral of its own
 
 
 @dataclass

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from ....numeric.backends.table import Array
 from ....numeric.formulas.elementary import EXP, LOG, LOG1P, expm1, log, log1p
 from ....numeric.formulas.graph import INFINITY, WHERE, Node, substitute, variable, where
 from ....numeric.formulas.probability import FIELDS, Probability
 from ....numeric.host.lazy import cached_property
-from ...stable.trial import Trial
+from ...stable.trial import SIZE, Trial
 from .form import EITHER_ONE, EQUAL, IS_INFINITE, Meaning
 from .vocabulary import expit, log1mexp, log_expit, logit, loglog, ndtr, t_cdf
 
@@ -60,6 +63,15 @@ class Level:
         if self.is_logit:
             return -_logit(p) if flipped else _logit(p)
         return _complement(p) if flipped else p
+
+    def far_values(self, rng: np.random.Generator) -> Array:
+        """Values for a trial: logits out to 20,000, or levels as near 0 and 1 as doubles come."""
+        depth = np.exp(rng.uniform(-1, 10, SIZE))
+        depth = np.where(rng.random(SIZE) < 0.4, rng.uniform(600, 6000, SIZE), depth)
+        is_lower = rng.random(SIZE) < 0.5
+        if self.is_logit:
+            return np.where(is_lower, -depth, depth)
+        return np.where(is_lower, np.exp(-(depth % 740)), -np.expm1(-(depth % 36)))
 
     def meanings(self) -> dict[Node, Meaning]:
         p, u = self.probability, self.letter

@@ -26,10 +26,13 @@ from ....numeric.formulas.graph import (
 from ....numeric.special import erfc, loggamma
 from ....numeric.special.operation import by_differences
 from ....numeric.terms.copula import ON_CURVE
-from .form import BOTH, Function, Meaning
+from .form import BOTH, EQUAL, Function, Meaning
 
 VOCABULARY: dict[str, Function] = {}
 PRIMITIVE = {"gamma_p", "gamma_q", "beta_i", "t_cdf", "t_lower_quantile", "ndtri_exp"}  # bodies not to print
+
+# Outside these a value is taken to have underflowed or overflowed; they leave room for a parameter's factor.
+SMALLEST, LARGEST = constant(1e-280), constant(1e280)
 
 pi = Operation("pi", lambda: math.pi, lambda mp: +mp.pi)()
 asin = Operation(
@@ -67,7 +70,8 @@ def _later(name: str) -> Function:
 def helper(*slopes: Callable[..., Operand] | None) -> Callable[[Callable[..., Node]], Function]:
     """Enters a function under its own name, with its slope in each argument, of (result, *arguments).
 
-    To name intermediate values, the body takes a keyword `names` and adds them to it.
+    To name intermediate values, the body takes a keyword `names` and adds them to it. If its first
+    argument is called `needed`, the function returns at once where that is false throughout.
     """
 
     def enter(body: Callable[..., Node]) -> Function:
@@ -76,6 +80,7 @@ def helper(*slopes: Callable[..., Operand] | None) -> Callable[[Callable[..., No
         result = body(*arguments, names=names) if "names" in words else body(*arguments)
         function = Function(body.__name__, arguments, (), {"value": result}, inspect.getdoc(body) or "")
         function.meanings = {node: Meaning(name) for name, node in names.items()}
+        function.is_optional = words[0] == "needed"
         function.slopes = slopes or [None] * len(arguments)
         return VOCABULARY.setdefault(function.name, function)
 
@@ -92,6 +97,12 @@ def maximum(a: Node, b: Node) -> Node:
 def minimum(a: Node, b: Node) -> Node:
     """The smaller of the two; NaN if a is."""
     return where(b < a, b, a)
+
+
+@helper()
+def in_range(value: Node) -> Node:
+    """Whether a value has neither underflowed nor overflowed."""
+    return BOTH(abs(value) > SMALLEST, abs(value) < LARGEST)
 
 
 @helper(lambda result, z: result * _later("expit")(-z))
@@ -127,7 +138,7 @@ def loglog(z: Node) -> Node:
 @helper(lambda _, a, b: expit(a - b), lambda _, a, b: expit(b - a))
 def logaddexp(a: Node, b: Node) -> Node:
     """log(exp(a) + exp(b))"""
-    return maximum(a, b) + log1p(exp(-abs(a - b)))
+    return maximum(a, b) + log1p(exp(where(EQUAL(a, b), 0, -abs(a - b))))
 
 
 @helper(lambda _, z: -1 / expm1(-z))

@@ -1,14 +1,20 @@
 # Helpers for exported R. A file gets only those that it calls.
 
 == checked
-# `value` by R's rules: the caller's arguments are recycled, NA gives NA, and what is not `valid` NaN with a warning.
+# `value` by R's rules: the caller's arguments are recycled as doubles, the first of the longest lends its names and
+# dim, NA gives NA, and what is not `valid` gives NaN with a warning.
 .checked <- function(value, valid, size = max(lengths(given), 1) * all(lengths(given) > 0), caller = parent.frame()) {
-  given <- mget(setdiff(ls(caller), c("log", "lower.tail", "log.p")), caller)
-  list2env(given <- lapply(given, function(x) if (length(x) %in% c(1, size)) x else rep_len(x, size)), caller)
+  arguments <- setdiff(names(formals(sys.function(sys.parent()))), c("log", "lower.tail", "log.p"))
+  given <- sapply(arguments, get, caller, simplify = FALSE)
+  for (name in arguments) if (!is.numeric(given[[name]]) && !is.logical(given[[name]])) stop(name, " is not numeric")
+  shape <- if (missing(size)) attributes(Find(function(x) length(x) == size, given))
+  list2env(given <- lapply(given, function(x) rep_len(as.double(x), if (length(x) == 1) 1 else size)), caller)
   value <- if (size == 0) numeric(0) else suppressWarnings(value) * ifelse(valid, 1, NaN)
-  absent <- Reduce(`+`, lapply(given, function(x) if (anyNA(x)) c(ifelse(is.na(x), x, 0)) else 0), numeric(size))
+  absent <- Reduce(`+`, lapply(given, function(x) if (anyNA(x)) ifelse(is.na(x), x, 0) else 0), numeric(size))
   if (any(is.na(value) & !is.na(absent))) warning("NaNs produced", call. = FALSE)
-  absent + replace(value, is.na(value), NaN)
+  value <- absent + replace(value, is.na(value), NaN)
+  if (is.matrix(value)) rownames(value) <- shape$names else if (is.null(names(value))) attributes(value) <- shape
+  value
 }
 
 == where
@@ -40,7 +46,7 @@
     }
     if (min(done[1:2, 2]) > 1e12 * exp(-reach)) break
   }
-  as.list(ifelse(done[, 3] <= $DOUBT * done[, 2], done[, 1], NaN))
+  as.list(ifelse(done[, 3] <= $TOTAL_ERROR * done[, 2], done[, 1], NaN))
 }
 
 == wright_omega
@@ -52,9 +58,10 @@
 }
 
 == find_root
-# The z at which f(z, ...) rises through 0, by Chandrupatla's method in asinh(z); NaN if there is none.
+# The z at which f(z, ...) rises through 0, by Chandrupatla's method in asinh(z).
+# It is infinite if f leaps there from an infinity, as at the end of a support, and NaN if f has no value there.
 .find_root <- function(f, ...) {
-  a <- -7.2; fa <- -Inf; b <- 7.3; fb <- Inf; t <- 0.5; lost <- 1e300
+  a <- -7.4; fa <- -Inf; b <- 7.5; fb <- Inf; t <- 0.5; lost <- 1e300
   for (step in 1:120) {
     new <- a + t * (b - a)
     miss <- f(sinh(new), ...)
@@ -70,7 +77,8 @@
     is_safe <- (phi^2 < xi & (1 - phi)^2 < 1 - xi) %in% TRUE
     t <- ifelse(done, 0, ifelse(is_safe, pmin(pmax(t, least), 1 - least), 0.5))
   }
-  ifelse(done & (fa == 0 | (abs(fa) != lost & abs(fb) != lost)), sinh(ifelse(abs(fa) < abs(fb), a, b)), NaN)
+  z <- ifelse(is.finite(fa + fb) | fa == 0, sinh(ifelse(abs(fa) < abs(fb), a, b)), fa + fb)
+  ifelse(done & (fa == 0 | (abs(fa) != lost & abs(fb) != lost)), z, NaN)
 }
 
 == slope
@@ -119,6 +127,19 @@
   }
   found <- c(list(at(ifelse(near, nodes[1], given))), lapply(nodes, at))
   if (is.list(found[[1]])) do.call(Map, c(blend, found)) else do.call(blend, found)
+}
+
+== in_range
+# Neither underflowed nor overflowed
+.in_range <- function(value) !is.na(value) & abs(value) > 1e-280 & abs(value) < 1e280
+
+== ndtri_exp
+# The normal quantile of a log-probability. Before R 4.3, qnorm needs Newton's steps far out.
+.ndtri_exp <- function(log_p) {
+  z <- qnorm(log_p, log.p = TRUE)
+  far <- which(z < -20 & z > -1e150)
+  for (step in 1:3) z[far] <- z[far] + (pnorm(z[far], log.p = TRUE) - log_p[far]) / (z[far] + 1 / z[far])
+  z
 }
 
 == erfc

@@ -1,73 +1,12 @@
 /* Helpers for exported C. A file gets only those that it calls. */
 
-== mean_over_level
-/* The integrals over 0 < t < 1 of the `count` results of f, or NaN. f takes logit(t) and the reach
-   in a[0] and a[1]. Panels are halved until Lobatto's rule agrees with its Kronrod extension, as
-   in Gander and Gautschi. */
-static void mean_over_level(Packed *f, double *a, int count, double *total)
-{
-    enum { PANELS = $EDGES / 2, ROOM = 4096 };
-    const double nodes[] = {-1, -sqrt(2.0 / 3), -sqrt(0.2), 0, sqrt(0.2), sqrt(2.0 / 3), 1};
-    const double fine[] = {77, 432, 625, 672, 625, 432, 77};
-    const double coarse[] = {245, 0, 1225, 0, 1225, 0, 245};
-    const double reaches[] = {45, 70, 150, 700};  /* of |logit(t)|, until the rest is negligible */
-    struct { double low, width; } queue[ROOM];
-    for (int stage = 0; stage < 4; stage++) {
-        double size[MOST] = {0}, doubt[MOST] = {0}, value[MOST];
-        long first = 0, last = 0;
-        a[1] = reaches[stage];
-        for (int k = 0; k < count; k++)
-            total[k] = 0;
-        for (; last < PANELS; last++) {
-            queue[last].low = sinh(asinh(a[1]) * (2.0 * last / PANELS - 1));
-            queue[last].width = sinh(asinh(a[1]) * (2.0 * (last + 1) / PANELS - 1)) - queue[last].low;
-        }
-        for (double scale[MOST] = {0}; first < last; first++) {
-            const double low = queue[first % ROOM].low, width = queue[first % ROOM].width;
-            double sum[MOST] = {0}, bulk[MOST] = {0}, error[MOST] = {0}, lost[MOST] = {0};
-            int is_rough = first < PANELS;  /* the first round only finds the scale */
-            for (int j = 0; j < 7; j++) {
-                a[0] = low + width * (1 + nodes[j]) / 2;
-                const double mass = width / (2 + 2 * cosh(a[0])) / 2940;
-                f(a, value);
-                for (int k = 0; k < count; k++) {
-                    const double part = isfinite(value[k]) ? mass * value[k] : 0;
-                    lost[k] += isfinite(value[k]) ? 0 : mass * fine[j];
-                    sum[k] += part * fine[j];
-                    bulk[k] += fabs(part) * fine[j];
-                    error[k] += part * (fine[j] - coarse[j]);
-                }
-            }
-            for (int k = 0; k < count; k++) {
-                scale[k] += first < PANELS ? bulk[k] : 0;
-                is_rough |= fabs(error[k]) > $TOLERANCE * fmax(scale[k], size[k] + bulk[k]);
-            }
-            if (is_rough && width > 1e-14 && last - first < ROOM - 2 && last < 16 * ROOM) {
-                for (int half = 0; half < 2; half++, last++) {
-                    queue[last % ROOM].low = low + half * width / 2;
-                    queue[last % ROOM].width = width / 2;
-                }
-                continue;
-            }
-            for (int k = 0; k < count; k++) {
-                total[k] += sum[k];
-                size[k] += bulk[k];
-                doubt[k] += fabs(error[k]) + lost[k];
-            }
-        }
-        for (int k = 0; k < count; k++)
-            total[k] = doubt[k] <= $DOUBT * size[k] ? total[k] : NAN;
-        if (fmin(size[0], size[1]) > 1e12 * exp(-a[1]))
-            return;
-    }
-}
-
 == find_root
-/* The in[0] at which f rises through 0, by Chandrupatla's method in its asinh; NaN if there is none. */
+/* The in[0] at which f rises through 0, by Chandrupatla's method in its asinh. It is infinite if f leaps
+   there from an infinity, as at the end of a support, and NaN if f has no value there. */
 static double find_root(Packed *f, double *in)
 {
     const double lost = 1e300;
-    double a = -7.2, fa = -INFINITY, b = 7.3, fb = INFINITY, t = 0.5, miss[MOST];
+    double a = -7.4, fa = -INFINITY, b = 7.5, fb = INFINITY, t = 0.5, miss[MOST];
     for (int k = 0; k < 120; k++) {
         const double next = a + t * (b - a);
         in[0] = sinh(next);
@@ -82,8 +21,10 @@ static double find_root(Packed *f, double *in)
         const double least = 4e-16 * (1 + fabs(a)) / fabs(b - a);
         if (fa == 0)
             return in[0];
+        if (least > 0.5 && (fabs(fa) == lost || fabs(fb) == lost))
+            return NAN;
         if (least > 0.5)
-            return fabs(fa) == lost || fabs(fb) == lost ? NAN : sinh(fabs(fa) < fabs(fb) ? a : b);
+            return isinf(fa) || isinf(fb) ? fa + fb : sinh(fabs(fa) < fabs(fb) ? a : b);
         const double xi = (a - b) / (c - b), phi = (fa - fb) / (fc - fb);
         t = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb);
         t = phi * phi < xi && (1 - phi) * (1 - phi) < 1 - xi ? fmin(fmax(t, least), 1 - least) : 0.5;
@@ -180,17 +121,6 @@ static double digamma(double z)
     return shift + log(z) - 0.5 / z - q * series;
 }
 
-== gamma_height
-/* z^a exp(-z) / gamma(a). At a large a the three would cancel, and Stirling's series takes them together. */
-static double gamma_height(double a, double z)
-{
-    if (a < 50 || z < a / 2)
-        return exp(a * log(z) - z - lgamma(a));
-    const double excess = (z - a) / a, q = 1 / (a * a);
-    const double series = (1 / 12.0 - q * (1 / 360.0 - q / 1260)) / a;
-    return sqrt(a / (2 * acos(-1))) * exp(a * (log1p(excess) - excess) - series);
-}
-
 == incomplete_gamma
 /* The regularised lower or upper incomplete gamma function: by its series up to the mean, and by
    Legendre's continued fraction beyond. */
@@ -210,7 +140,7 @@ static double incomplete_gamma(double a, double z, int upper)
             fraction *= c * d;
         }
         if (is_low ? term < 1e-17 * sum : fabs(c * d - 1) < 3e-16) {
-            const double tail = gamma_height(a, z) * (is_low ? sum : fraction);
+            const double tail = exp(log_gamma_kernel(a, z, log(z))) * (is_low ? sum : fraction);
             return is_low == upper ? 1 - tail : tail;
         }
     }
@@ -243,9 +173,8 @@ static double incomplete_beta(double a, double b, double z, double z_bar)
         d = 1 / (1 + term * d);
         fraction *= c * d;
         if (n % 2 && fabs(c * d - 1) < 3e-16) {
-            const double log_beta = lgamma(fmin(a, b)) - log_gamma_ratio(fmax(a, b), fmin(a, b));
             const double log_powers = a * log_near_one(z, -z_bar) + b * log_near_one(z_bar, -z);
-            const double tail = exp(log_powers - log_beta) * fraction / p;
+            const double tail = exp(log_powers - log_beta(a, b)) * fraction / p;
             return is_high ? 1 - tail : tail;
         }
     }

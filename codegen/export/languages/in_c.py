@@ -1,4 +1,4 @@
-"""Prints a file of C99, with a twin of each public function for R's `.C`."""
+"""Prints a file of C99 that is valid C++ too, with a twin of each public function for R's `.C`."""
 
 from fractions import Fraction
 
@@ -23,7 +23,18 @@ _NATIVES = {
 }
 _RESERVED = """auto break case char const continue default do double else enum extern float for goto if
 inline int long register restrict return short signed sizeof static struct switch typedef union unsigned void
-volatile while asm typeof bool true false linux unix INFINITY NAN PI MOST isnan out nodes in_domain Packed"""
+volatile while asm typeof bool true false linux unix INFINITY NAN PI MOST isnan out nodes in_domain Packed
+ARRAY alignas alignof and and_eq bitand bitor catch class compl concept consteval constexpr constinit decltype
+delete explicit export friend mutable namespace new noexcept not not_eq nullptr operator or or_eq private
+protected public requires std template this throw try typeid typename using virtual xor xor_eq"""
+_PI = "#ifndef PI\n#define PI 3.14159265358979323846\n#endif"
+_ARRAY = """\
+#ifdef __cplusplus  /* an array that lasts for one call */
+#include <vector>
+#define ARRAY(...) std::vector<double>{__VA_ARGS__}.data()
+#else
+#define ARRAY(...) (double[]){__VA_ARGS__}
+#endif"""
 _SLOTS = {"find_root": 1, "mean_over_level": 2, "slope": 0}  # arguments that the solver fills in
 
 
@@ -40,6 +51,9 @@ class CPrinter(Printer):
         self._packed = {call.function for f in self.functions for call in f.calls() if call.solver}
         self._packed |= {function for function in self.functions if function.bridges}
 
+    def shared_helpers(self) -> dict[str, str]:
+        return {"mean_over_level": self.contents.rule.in_c()}
+
     def public_name(self, function: Function) -> str:
         if (name := f"{self.contents.name}_{function.name}") in self.helpers:
             raise ValueError(
@@ -54,11 +68,14 @@ class CPrinter(Printer):
         sections |= {title: list(map(self.function, found)) for title, found in self.sections().items()}
         sections["For R's .C: n points, and one value of each parameter"] = list(map(self._for_r, publics))
         code = [block for title, blocks in sections.items() if blocks for block in (_banner(title), *blocks)]
-        constants = ["static const double PI = 3.14159265358979323846;"] * ("PI" in self.native_words)
+        declared += [line for f in publics for line in self.wrapped(f"{self._signature_for_r(f)};", 0)]
+        declared = [_in_cpp('extern "C" {'), *declared, _in_cpp("}")]
+        constants = [_PI] if "PI" in self.native_words else []
         if self._packed:
             most = max(len(function.results) for function in self._packed)
             constants += [
-                "typedef void Packed(const double *arguments, double *out);  /* what a solver takes */"
+                _ARRAY,
+                "typedef void Packed(const double *arguments, double *out);  /* what a solver takes */",
             ]
             constants += [f"enum {{ MOST = {most} }};  /* results of such a function */"]
         comment = "\n".join(["/*", *(f" * {line}".rstrip() for line in prose(header, WIDTH - 3)), " */"])
@@ -92,7 +109,7 @@ class CPrinter(Printer):
             arguments, ending = arguments[1:], arguments[:1]
         elif out:
             ending = [str(len(call.function.results)), out]
-        array = f"(double[]){{{', '.join(['0'] * _SLOTS[call.solver] + arguments)}}}"
+        array = f"ARRAY({', '.join(['0'] * _SLOTS[call.solver] + arguments)})"
         return f"{call.solver}({', '.join([f'{name}_packed', array, *ending])})"
 
     def _signature(self, function: Function, body: Body) -> str:
@@ -112,11 +129,13 @@ class CPrinter(Printer):
             if function.quantity
             else [f"    (void){node.label};" for node in idle]
         )
+        if function.is_optional:
+            lines = [f"    if (!{arguments[0].label})", "        return NAN;"]
         for parameter, near, nodes in function.bridges:
             lines.append(f"    if ({self.text(body.renamed(near))}) {{  /* {NEAR_A_LIMIT} */")
             lines += self.wrapped(f"const double nodes[] = {{{', '.join(map(repr, nodes))}}};", 2)
             index = function.arguments.index(parameter)
-            callee = f"{name}_packed, (double[]){{{self.listed(arguments)}}}, {index}"
+            callee = f"{name}_packed, ARRAY({self.listed(arguments)}), {index}"
             lines += ["        double out[1];"] * function.is_scalar
             lines += self.wrapped(f"interpolated({callee}, nodes, {len(nodes)}, {count}, out);", 2)
             lines += ["        return out[0];" if function.is_scalar else "        return;", "    }"]
@@ -192,12 +211,17 @@ class CPrinter(Printer):
             *self.wrapped(f"const double {taken};"),
         ]
 
+    def _signature_for_r(self, function: Function) -> str:
+        body = self.body(function)
+        pointers = [f"const double *{node.label}" for node in (*body.points, *body.parameters)]
+        if body.points:
+            pointers.insert(0, f"const int *{body.fresh('n', '_').label}")
+        return f"void {self.names[function]}_R({', '.join([*pointers, 'double *out'])})"
+
     def _for_r(self, function: Function) -> str:
         body, name, count = self.body(function), self.names[function], len(function.results)
         n, i = (body.fresh(letter, "_").label for letter in "ni")
-        pointers = [f"const double *{node.label}" for node in (*body.points, *body.parameters)]
-        pointers = [f"const int *{n}"] * bool(body.points) + pointers
-        head = f"void {name}_R({', '.join([*pointers, 'double *out'])})"
+        head = self._signature_for_r(function)
         inputs = [f"{point.label}[{i}]" for point in body.points] + [
             f"*{node.label}" for node in body.parameters
         ]
@@ -207,6 +231,10 @@ class CPrinter(Printer):
             call = f"{name}({', '.join([*inputs, f'out + {count} * {i}' if body.points else 'out'])});"
         loop = [f"    for (int {i} = 0; {i} < *{n}; {i}++)"] * bool(body.points)
         return "\n".join([*self.wrapped(head, 0), "{", *loop, *self.wrapped(call, 1 + len(loop)), "}"])
+
+
+def _in_cpp(line: str) -> str:
+    return f"#ifdef __cplusplus\n{line}\n#endif"
 
 
 def _declared(nodes: list[Node]) -> str:

@@ -96,6 +96,8 @@ class PythonPrinter(Printer):
         body = self.body(function)
         arguments = self.listed([*body.points, *body.parameters])
         lines = self._docstring(function.comment)
+        if function.is_optional:
+            lines += [f"    if not np.any({body.points[0].label}):", "        return np.float64(np.nan)"]
         if function.is_sampler:
             arguments = ", ".join(["size", *(node.label for node in body.parameters), "rng=None"])
             shape = f"({len(body.points)}, *np.atleast_1d(size))" if body.points[1:] else "size"

@@ -40,7 +40,6 @@ _NATIVES = {
     "ndtr": "pnorm({0})",
     "log_ndtr": "pnorm({0}, log.p = TRUE)",
     "ndtri": "qnorm({0})",
-    "ndtri_exp": "qnorm({0}, log.p = TRUE)",
     "loggamma": "lgamma({0})",
     "gamma_p": "stats::pgamma({1}, {0})",
     "gamma_q": "stats::pgamma({1}, {0}, lower.tail = FALSE)",
@@ -107,6 +106,8 @@ class RPrinter(Printer):
         body = self.body(function)
         arguments = [node.label for node in (*body.points, *body.parameters)]
         lines, rules = [], self._valid(function, body) if function.quantity else ""
+        if function.is_optional:
+            lines.append(f"  if (!any({arguments[0]}, na.rm = TRUE)) return(NaN)")
         if function.is_sampler:
             count = body.fresh("n", "n").label
             arguments = [count, *arguments[len(body.points) :]]

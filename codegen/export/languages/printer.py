@@ -64,11 +64,14 @@ class Printer:
 
     @cached_property
     def _helper_texts(self) -> dict[str, str]:
-        text = Path(__file__).with_name(self.helper_file).read_text("utf-8")
-        for name, value in self.contents.rule._asdict().items():
-            text = text.replace(f"${name.upper()}", self.constant(Fraction(value))[0])
+        text = self.contents.rule.filled_in(Path(__file__).with_name(self.helper_file).read_text("utf-8"))
         pieces = re.split(r"^== (\w+)\n", text, flags=re.MULTILINE)[1:]
-        return {name: body.strip("\n") for name, body in zip(pieces[::2], pieces[1::2], strict=True)}
+        texts = {name: body.strip("\n") for name, body in zip(pieces[::2], pieces[1::2], strict=True)}
+        return texts | self.shared_helpers()
+
+    def shared_helpers(self) -> dict[str, str]:
+        """Helpers that come from elsewhere than the language's own file."""
+        return {}
 
     def _add(self, function: Function) -> None:
         """Enters a function after all that it needs."""

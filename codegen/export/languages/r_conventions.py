@@ -22,6 +22,8 @@ LETTERS = {
     "logcdf": ("p", "log.p = TRUE"),
     "logsf": ("p", "lower.tail = FALSE, log.p = TRUE"),
     "quantile": ("q", ""),
+    "logcdf_inverse": ("q", "log.p = TRUE"),
+    "logsf_inverse": ("q", "lower.tail = FALSE, log.p = TRUE"),
     "sample": ("r", ""),
 }
 
@@ -53,6 +55,10 @@ def _lettered(interface: Interface, letter: str) -> Function:
         whole = _optional(
             interface.name, sides, LOG_P, "log_p", interface.function("cdf").comment, _TAIL_OPTIONS
         )
+        if margin.is_integrated:  # a probability that underflows is 0, even if its logarithm is NaN
+            plain = [margin.side(side).results[side] for side in ("cdf", "sf")]
+            logarithm = whole.results["value"].arguments[1]
+            whole.results = {"value": _SWITCH(LOG_P, logarithm, _SWITCH(LOWER_TAIL, *plain))}
         return replace(whole, quantity="cdf", meanings=whole.meanings | {X: Meaning("q")})
     if letter == "q":
         quantile, p = margin.quantile, argument("p")

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from ....numeric.backends.compiler import CompilerError, load, resolve_backend
-from ..references import Case
+from ...accuracy.measurement import Results
+from ...accuracy.points import Case
 from .r_conventions import LETTERS
-
-Results = list[list[float]]
 
 
 class CannotRun(Exception):

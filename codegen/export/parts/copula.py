@@ -7,7 +7,7 @@ import numpy as np
 
 from ....numeric.backends.table import Array
 from ....numeric.formulas.elementary import LOG
-from ....numeric.formulas.graph import NAN, Node, constant, substitute, variable, walk, where
+from ....numeric.formulas.graph import INFINITY, NAN, Node, constant, substitute, variable, walk, where
 from ....numeric.formulas.probability import Probability
 from ....numeric.host.lazy import cached_property
 from ....numeric.laws.copula import Copula
@@ -20,7 +20,8 @@ from ....symbolic.symbols import U, V
 from ...recipes.family import is_closed
 from ...stable.functions import Unsupported
 from ...stable.stabiliser import Stabiliser
-from ..formulas.form import EITHER_ONE, Function, Meaning, argument
+from ...stable.trial import Trial
+from ..formulas.form import BOTH, EITHER_ONE, EQUAL, IS_INFINITE, Function, Meaning, argument
 from ..formulas.levels import Level, at_levels
 from ..formulas.special_values import is_accurate
 from ..formulas.translation import REACH
@@ -75,6 +76,9 @@ class CopulaPart(Part):
             known[Meaning("C", note if any(flips) else "")] = values = self.at_probes(cdf)
             known[Meaning("loglog_C", f"log(-log({note}))")] = np.log(-np.log(values))
         return known
+
+    def far_points(self, trial: Trial, rng: np.random.Generator) -> Mapping[Node, Array]:
+        return {level.node: level.far_values(rng) for level in (self.u, self.v, self.w)}
 
     def _defining(self, t: Array) -> Array:
         formula = compile_precise(self.definition.formula)
@@ -140,9 +144,16 @@ class CopulaPart(Part):
 
     @cached_property
     def logpdf(self) -> Function:
-        part = "the continuous part's density " * self.law.is_singular
+        part = "the continuous part's density " if self.law.is_singular else ""
         comment = self.stated(f"The log of {part}c(u, v)", self.formulas.pdf)
-        return self.function("logpdf", self._uv, {"logpdf": self._log_density}, comment)
+        value = self.without_underflow(self._log_density, floor=1)
+        is_positive = not (self.law.is_singular or self.recipes.trait("edged"))
+        if self.u.is_logit and is_positive and np.any(self.far_trial.evaluate(value) == -np.inf):
+            # Inside the square such a density is 0 only because its formula has cancelled.
+            is_inside = abs(self.u.node) + abs(self.v.node) < INFINITY
+            self.meanings[value] = Meaning("log_c")
+            value = where(BOTH(EQUAL(value, -INFINITY), is_inside), NAN, value)
+        return self.function("logpdf", self._uv, {"logpdf": value}, comment)
 
     @cached_property
     def score(self) -> Function:
@@ -252,7 +263,7 @@ class CopulaPart(Part):
             comment = self.stated("P(V <= v | U = u) = w at v", self.formulas.conditional_quantile)
         else:
             z = self._quantile_equation(u.node, w.node, *self.parameters, solver="find_root")
-            inside = z if u.is_logit else expit(z)
+            inside = where(IS_INFINITE(z), NAN, z) if u.is_logit else expit(z)
             comment = "The least v with P(V <= v | U = u) >= w, by root finding."
         value = where(w.is_at_an_end, w.node, inside)
         return self.function("quantile", (u.node, w.node), {"v": value}, comment)

@@ -14,10 +14,11 @@ from ....numeric.laws.law import Law
 from ....numeric.laws.margin import Margin
 from ....numeric.laws.system import Structure
 from ....numeric.terms.recipes import parameter_nodes
-from ..formulas.form import BOTH, EITHER_ONE, EQUAL, FOR_JUMPS, FOR_NESTING, Function, Meaning, Rule
+from ...modules.quadrature import FOR_JUMPS, FOR_NESTING, Rule
+from ..formulas.form import BOTH, EITHER_ONE, EQUAL, Function, Meaning, argument
 from ..formulas.levels import Level
 from ..formulas.translation import Translator
-from ..formulas.vocabulary import logit
+from ..formulas.vocabulary import log1mexp, logit
 from .copula import CopulaPart
 from .margin import MarginPart, X
 from .model import SECTION, ModelParts
@@ -25,7 +26,7 @@ from .reliability import Reliability
 
 Builders = dict[str, Callable[[], Function]]
 Y, U, W = variable("y"), Level("u", False), Level("w", False)
-ON_REQUEST = ("logcdf", "logsf")
+_LOG_P = argument("log_p")
 
 
 class Interface:
@@ -162,11 +163,19 @@ def _of_margin(part: MarginPart, public: Callable[[str], Function]) -> Builders:
         quantile = public("quantile")
         return _sampler(quantile, (W,), {"x": quantile(*quantile.arguments)}, "Random values, by inversion.")
 
+    def inverse(sign: int, of: str) -> Function:
+        results = {"x": part.quantile(sign * (_LOG_P - log1mexp(_LOG_P)), *part.parameters)}
+        return Function(
+            "", (_LOG_P,), part.parameters, results, f"The x with log({of}) = log_p.", part.section
+        )
+
     return {
-        **{name: partial(part.side, name) for name in ("cdf", "sf", *ON_REQUEST)},
+        **{name: partial(part.side, name) for name in ("cdf", "sf", "logcdf", "logsf")},
         "logpdf": part.logpdf_with_ends,
         "pdf": lambda: _density(public("logpdf"), "The density f(x)."),
         "quantile": lambda: _changed(part.quantile_of(W), partial(where, W.is_outside, NAN)),
+        "logcdf_inverse": partial(inverse, 1, "F(x)"),
+        "logsf_inverse": partial(inverse, -1, "1 - F(x)"),
         "sample": sample,
         "score": lambda: _by_parameter(part.score),
     }
@@ -216,9 +225,9 @@ class _OfModel:
         return self._pointwise(self.copula.cdf(*self._at_levels()), "P(X <= x, Y <= y) = C(F(x), G(y))")
 
     def logpdf(self) -> Function:
-        margins, log_c = (
-            self.strength.logpdf(X) + self.stress.logpdf(Y),
-            self.copula.logpdf(*self._at_levels()),
+        margins = self.strength.logpdf(X) + self.stress.logpdf(Y)
+        log_c = self.copula.logpdf(
+            self.strength.far_logit(X), self.stress.far_logit(Y), *self.copula.parameters
         )
         self.parts.meanings |= {margins: Meaning("log_margins"), log_c: Meaning("log_c")}
         value = where(EQUAL(margins, -INFINITY), margins, log_c + margins)

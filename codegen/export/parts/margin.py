@@ -31,17 +31,20 @@ from ....numeric.terms.margin import is_awkward
 from ....symbolic.derivations.margin import margin_formulas
 from ....symbolic.families.definitions import MarginDefinition
 from ...recipes.margin import MarginWriter
-from ..formulas.form import EITHER_ONE, EQUAL, Function, Meaning, Slope
+from ...stable.trial import SIZE, Trial
+from ..formulas.form import BOTH, EITHER_ONE, EQUAL, Function, Meaning, Slope
 from ..formulas.levels import Level, at_levels
 from ..formulas.near_an_end import END, OFFSET, at_offset, beyond
 from ..formulas.special_values import is_accurate
 from ..formulas.tidying import tidied
 from ..formulas.translation import REACH
 from ..formulas.vocabulary import expit, log_expit, log_near_one
+from .far_tail import far_tail
 from .part import PROBES, Part, listing
 
 X, _Z = variable("x"), variable("z")
-_HAIR = 1e-30
+_DEEPEST_QUADRATURE = 600  # in logits
+_TINY_OFFSET = 1e-30
 _LEVELS = np.array([0.37, 0.83, 0.12, 0.64, 0.02, 0.97])
 # What each function is, which formula states it, and its values below and above the support.
 _SIDES = {
@@ -81,6 +84,19 @@ class MarginPart(Part):
     def _inside(self, name: str) -> Node:
         return self.translate([self.recipes(name, X, *self.parameters)])[0]
 
+    def far_points(self, trial: Trial, rng: np.random.Generator) -> Mapping[Node, Array]:
+        low, high = (np.broadcast_to(trial.evaluate(end), SIZE) for end in self.support)
+        # Distances of every size, with many at the limits of the doubles and many where exp(-x) underflows.
+        exponents = [rng.uniform(*ends, SIZE) for ends in ((-320, 308), (-3, 8), (300, 308), (-323, -300))]
+        distance = 10 ** np.choose(rng.integers(4, size=SIZE), exponents)
+        upward = np.where(np.isfinite(low), low + distance, distance)
+        downward = np.where(np.isfinite(high), high - distance, -distance)
+        is_upward = np.where(np.isfinite(low) == np.isfinite(high), rng.random(SIZE) < 0.5, np.isfinite(low))
+        x = np.where(is_upward, upward, downward)
+        ordinary = trial.evaluate(trial.point("inside", *self.support))
+        levels = {level.node: level.far_values(rng) for level in (Level("w", False), Level("w", True))}
+        return {X: np.where((low < x) & (x < high), x, ordinary), **levels}
+
     def glossary(self) -> Mapping[Meaning, Array]:
         known = {Meaning("density"): np.exp(self.at_probes(self._inside("logpdf")))}
         if self.has_cdf:
@@ -115,12 +131,43 @@ class MarginPart(Part):
     def side(self, name: str) -> Function:
         """The distribution function or the survival function, or the logarithm of one."""
         meaning, formula, below, above = _SIDES[name]
+        sign, is_logarithm = 1 if formula == "cdf" else -1, name.startswith("log")
+        comment = self.stated(meaning, getattr(self.formulas, formula))
         if not self.has_cdf:
-            z = self.logit(X, *self.parameters)
-            value = (log_expit if "log" in name else expit)(z if formula == "cdf" else -z)
-            return self.function(name, (X,), {name: value}, f"{meaning}, by quadrature of the density.")
-        value = self._on_support(self._inside(name), below, above)
-        return self.function(name, (X,), {name: value}, self.stated(meaning, getattr(self.formulas, formula)))
+            comment = f"{meaning}, by quadrature of the density."
+        if is_logarithm and self.is_integrated:
+            value = log_expit(sign * self.far_logit(X, *self.parameters))
+        elif self.has_cdf:
+            value = self._on_support(self.without_underflow(self._inside(name)), below, above)
+        else:
+            value = expit(sign * self.logit(X, *self.parameters))
+        return self.function(name, (X,), {name: value}, comment)
+
+    @cached_property
+    def is_integrated(self) -> bool:
+        """Whether F comes from a quadrature, which cannot go below the smallest double."""
+        if not self.has_cdf:
+            return True
+        return any(
+            getattr(node.operation, "solver", "") == "mean_over_level" for node in walk(self._logarithms)
+        )
+
+    @cached_property
+    def far_logit(self) -> Function:
+        """As `logit`, but never infinite inside the support merely because a quadrature has underflowed."""
+        if not self.is_integrated:
+            return self.logit
+        z, (low, high) = self.logit(X, *self.parameters), self.support
+        is_low, is_high = BOTH(z < -_DEEPEST_QUADRATURE, low < X), BOTH(z > _DEEPEST_QUADRATURE, high > X)
+        lower = far_tail(self.logpdf, low, -1, f"{self.stem}_lower_tail")(is_low, X, *self.parameters)
+        upper = far_tail(self.logpdf, high, 1, f"{self.stem}_upper_tail")(is_high, X, *self.parameters)
+        self.meanings |= {
+            z: Meaning("logit"),
+            is_low: Meaning("is_far_below"),
+            is_high: Meaning("is_far_above"),
+        }
+        results = {"logit": where(is_low, lower, where(is_high, -upper, z))}
+        return self.function("far_logit", (X,), results, "The logit of F(x), even where a tail underflows.")
 
     @cached_property
     def _logarithms(self) -> list[Node]:
@@ -134,7 +181,7 @@ class MarginPart(Part):
     @cached_property
     def logit(self) -> Function:
         if self.has_cdf:
-            inside = self._logarithms[0] - self._logarithms[1]
+            inside = self.without_underflow(self._logarithms[0] - self._logarithms[1], floor=1)
             comment = self.stated("The logit of F(x)", self.formulas.cdf)
         else:
             below, above = self._tails("tails", []).all(X, *self.parameters, solver="mean_over_level")
@@ -156,7 +203,7 @@ class MarginPart(Part):
         value = below - above
         for end, sign in zip(self.support, (1, -1), strict=True):
             if is_awkward(end):
-                moved = {END: self.at_probes(end), OFFSET: np.full(PROBES, sign * _HAIR)}
+                moved = {END: self.at_probes(end), OFFSET: np.full(PROBES, sign * _TINY_OFFSET)}
                 if not is_accurate([value], {node: x[0] for node, x in (self.probes | moved).items()}):
                     return None
         for end, sign in zip(self.support, (1, -1), strict=True):
@@ -247,8 +294,12 @@ class MarginPart(Part):
         )
 
     @cached_property
+    def _log_density(self) -> Node:
+        return self.without_underflow(self._inside("logpdf"), floor=1)
+
+    @cached_property
     def logpdf(self) -> Function:
-        value = self._on_support(self._inside("logpdf"), -INFINITY, -INFINITY)
+        value = self._on_support(self._log_density, -INFINITY, -INFINITY)
         return self.function(
             "logpdf", (X,), {"logpdf": value}, self.stated("The log of f(x)", self.formulas.pdf)
         )
@@ -257,7 +308,7 @@ class MarginPart(Part):
         """At an end a power of the distance from it gives 0 or a pole, unless it is the 0th."""
         if not self.has_cdf:
             return self.logpdf
-        inside = self._inside("logpdf")
+        inside = self._log_density
         ends = [{X: self.at_probes(end)} for end in self.support if not abs(end).equals(np.inf)]
         moving, guarded = dependents(walk([inside]), [X]), {}
         for term in (node for node in walk([inside]) if node.operation is MULTIPLY):
@@ -310,11 +361,15 @@ class MarginPart(Part):
     def quantile_of(self, w: Level) -> Function:
         if "quantile" in self.recipes:
             (value,) = self.translate([self.recipes("quantile", w.probability, *self.parameters)])
+            value = self.without_underflow(value)
             comment = self.stated("The inverse of F at w, x", self.formulas.quantile)
+        elif not w.is_logit:
+            results = {"x": self.quantile(w.logit, *self.parameters)}
+            return self.function("quantile", (w.node,), results, "The x with F(x) = w.")
         else:
             (point,) = self.translate([within(_Z, *self.support)[0]])
             level = Level("w", True).node
-            results = {"miss": self.logit(point, *self.parameters) - level}
+            results = {"miss": self.far_logit(point, *self.parameters) - level}
             text = "logit(F(x)) - logit(w), where x runs over the support as z runs over the line."
             miss = Function(
                 f"{self.stem}_quantile_miss", (_Z, level), self.parameters, results, text, self.section

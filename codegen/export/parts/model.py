@@ -34,6 +34,9 @@ class Role:
     def logit(self, x: Node) -> Node:
         return self._named(self.part.logit(x, *self.parameters), f"logit_{self.level}")
 
+    def far_logit(self, x: Node) -> Node:
+        return self._named(self.part.far_logit(x, *self.parameters), f"logit_{self.level}")
+
     def logpdf(self, x: Node) -> Node:
         return self._named(self.part.logpdf(x, *self.parameters), f"log_{self.density}")
 

@@ -16,9 +16,11 @@ from ....symbolic.calculus.special_values import special_values
 from ....symbolic.parser.writing import write_expression
 from ....symbolic.printing.abbreviations import Abbreviations
 from ....symbolic.printing.notation import Notation
+from ...stable.trial import Trial
 from ..formulas.form import Function, Meaning, Slope, values_at
 from ..formulas.special_values import mend
 from ..formulas.translation import Translator
+from ..formulas.underflow import without_underflow
 
 PROBES = 6
 _ONE_LINE, _LONGEST_COMMENT = 130, 600  # characters
@@ -72,6 +74,21 @@ class Part:
         )
         function.meanings = self.meanings | self._recognised(list(results.values()))
         return mend(function, self.probes, self._special_values)
+
+    def without_underflow(self, formula: Node, floor: float = 1e-300) -> Node:
+        return without_underflow(formula, self.far_trial, floor)
+
+    def far_points(self, trial: Trial, rng: np.random.Generator) -> Mapping[Node, Array]:
+        """Values of the points, most of them far out in a tail, for the parameters of `trial`."""
+        raise NotImplementedError
+
+    @cached_property
+    def far_trial(self) -> Trial:
+        trial = Trial(dict(zip(self.parameters, self.law.parameters.values(), strict=True)), ())
+        with np.errstate(all="ignore"):
+            for node, values in self.far_points(trial, np.random.default_rng(0)).items():
+                trial.assign(node, values)
+        return trial
 
     def slopes(self, outputs: Sequence[Node], sources: Sequence[Node]) -> list[list[Node]]:
         found, meanings = self.translate.slopes(outputs, sources)
