@@ -155,6 +155,8 @@ class Comparison:
             return ["beta" if quantity.startswith("blomqvist") else "log_p"]
         if quantity == "sample":
             return "uw" if "copula" in self._references.formulas else "w"
+        if quantity == "conditional_quantile" and isinstance(self._law, Joint):
+            return "xw"
         name = "logpdf" if quantity == "score" else quantity
         return known[name].points if name in known else ()
 

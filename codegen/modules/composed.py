@@ -10,7 +10,8 @@ from ...numeric.terms.lifetime import LifetimeTerms
 from ...numeric.terms.moments import MomentTerms
 from ...numeric.terms.quantity import DERIVATIVE_TOLERANCE
 from ...symbolic.derivations.composed import OF_A_MARGIN, OF_A_MODEL, Composed, MixedSlope, Part
-from .python_printer import NOTICE, docstring, import_lines
+from .docstrings import docstring
+from .python_printer import NOTICE, import_lines
 
 _HOMES = {
     "formulas.derivative": ["mixed_slope"],

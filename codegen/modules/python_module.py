@@ -1,4 +1,4 @@
-"""The driver: from a definition to the text of its Python module."""
+"""From a definition to the text of its Python module."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,17 +10,20 @@ from ...numeric.laws.law import Law
 from ...numeric.laws.margin import Margin
 from ...numeric.terms.recipes import usual_trait
 from ...symbolic.calculus.parameter import Parameter
+from ...symbolic.calculus.probing import Domain
 from ...symbolic.derivations.composed import public
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from ...symbolic.models.model import model_formulas
+from ...symbolic.printing.presented import presented
 from ..recipes.copula import CopulaWriter
 from ..recipes.family import RecipeWriter
 from ..recipes.margin import MarginWriter
 from ..recipes.model import model_functions
-from ..recipes.recipe import Recipe
+from ..recipes.recipe import Description, Recipe
 from ..stable.stabiliser import Stabiliser, domain_text
 from .composed import KINDS
-from .python_printer import NOTICE, WIDTH, PythonPrinter, docstring, import_lines
+from .docstrings import WIDTH, as_defined, docstring, in_words
+from .python_printer import NOTICE, PythonPrinter, import_lines
 
 _USAGE = "Each function builds a formula; its decorator turns it into an evaluator of arrays."
 _FORMS = {
@@ -55,9 +58,12 @@ def family_module(definition: CopulaDefinition | MarginDefinition) -> str:
     traits = {name: writer.or_refusal("structure", find) for name, find in writer.traits().items()}
     traits = {name: holds for name, holds in traits.items() if holds != usual_trait(name, traits)}
     owner, law, left = ("copula", "Copula", "C(u, v)") if is_copula else ("margin", "ComposedMargin", "F(x)")
-    summary = f"The {definition.name} {owner}.\n\n{_FORMS.get(definition.form, left)} = {definition.formula}"
+    words = f"The {definition.name} {owner}.\n\n{_FORMS.get(definition.form, left)} = {{}}"
+    summary = words.format(as_defined(definition.formula))
     setup = [_recipes(definition.name, definition.parameters, traits), f"{owner} = {law}(recipes)"]
-    return _module(summary, Copula if is_copula else Margin, owner, setup, functions, writer.stabiliser)
+    return _module(
+        summary, Copula if is_copula else Margin, owner, setup, functions, writer.stabiliser, writer.domain
+    )
 
 
 def model_module(name: str, definition: ModelDefinition, shared: Sequence[str]) -> str:
@@ -71,15 +77,16 @@ def model_module(name: str, definition: ModelDefinition, shared: Sequence[str]) 
     }
     turn = f" rotated by {definition.rotation}" if definition.rotation else ""
     summary = f"Strength {parts['strength'].name} and stress {parts['stress'].name}, "
-    summary += f"joined by the {parts['copula'].name} copula{turn}.\n\nR = {formulas.reliability}"
+    summary += f"joined by the {parts['copula'].name} copula{turn}.\n\n"
     setup = [_recipes(name, definition.parameters, {})]
-    summary += f"\n\nP(X ≤ x, Y ≤ y) = {formulas.cdf}\n\nf(x, y) = {formulas.pdf}"
+    words, domain = "R = {}\n\nP(X ≤ x, Y ≤ y) = {}\n\nf(x, y) = {}", presented(formulas).ranges
+    summary += in_words(Description(words, formulas.reliability, formulas.cdf, formulas.pdf), domain)
     imports = [f"from ..copulas.{parts['copula'].name} import copula"]
     imports += sorted(f"from ..margins.{parts[p].name} import margin as {p}" for p in ("strength", "stress"))
     copula = f"copula.rotated({definition.rotation})" if definition.rotation else "copula"
     tied = f", shared=[{', '.join(map(_quoted, shared))}]" if shared else ""
     setup.append(f"model = ComposedJoint({copula}, strength, stress{tied}, recipes=recipes)")
-    return _module(summary, Joint, "model", setup, functions, stabiliser, imports)
+    return _module(summary, Joint, "model", setup, functions, stabiliser, domain, imports)
 
 
 def _quoted(name: str) -> str:
@@ -109,10 +116,11 @@ def _module(
     setup: list[str],
     functions: list[Recipe],
     stabiliser: Stabiliser,
+    domain: Domain,
     other_imports: Sequence[str] = (),
 ) -> str:
     printer = PythonPrinter(stabiliser.parameters)
-    bodies = [printer.function(function, owner) for function in functions]
+    bodies = [printer.function(f, owner, in_words(f.description, domain)) for f in functions]
     needs = {**printer.imports(), "terms.recipes": ["Recipes"]}
     offered, home = (
         {n for n in dir(kind) if n[0] != "_" and callable(getattr(kind, n))},
@@ -126,6 +134,6 @@ def _module(
     names = sorted(offered - _NOT_EVALUATORS - {function.name for function in functions})
     aliases = ["# Composed from the formulas above, by the chain rule, root finding or quadrature."]
     aliases += [f"{name} = {owner}.{name}" for name in names]
-    head = docstring(f"{summary}\n\n{NOTICE}" + f"\n{_USAGE}" * bool(functions), "")
+    head = docstring(f"{summary}\n\n{NOTICE}\n{_USAGE}" if functions else f"{summary}\n\n{NOTICE}", "")
     top = "\n\n".join([head, "\n".join([*import_lines(needs), *other_imports]), "\n".join(setup)]) + "\n"
     return "\n\n".join([top, *bodies, "\n".join(aliases) + "\n"])

@@ -19,7 +19,7 @@ from ...symbolic.families.definitions import CopulaDefinition
 from ...symbolic.symbols import BETA, U, V
 from ..stable.stabiliser import Stabiliser
 from .family import RecipeWriter, formula_for_evaluator, is_closed
-from .recipe import Recipe
+from .recipe import Description, Recipe
 
 _UV = {"u": "Probability", "v": "Probability"}
 _QUADRANTS = {
@@ -39,7 +39,7 @@ _MEASURES = {
     "upper_tail": "upper tail dependence",
     "singular_mass": "singular mass",
 }
-_TURNED_TAILS = {"lower_right_tail": "lower_tail", "upper_left_tail": "upper_tail"}
+_ROTATED_TAILS = {"lower_right_tail": "lower_tail", "upper_left_tail": "upper_tail"}
 _MIRROR_IMAGES = ("upper_left", *_CONDITIONALS[2:])  # which an exchangeable copula does without
 
 
@@ -53,6 +53,7 @@ class CopulaWriter(RecipeWriter):
         super().__init__(definition)
         self._base = self.or_refusal("CDF", partial(construction, definition), ValueError)
         self._formulas = copula_formulas(definition)
+        self.domain = self._formulas.domain
         for level in "uvw":  # in a fixed order, so that no recipe depends on which came before it
             self.stabiliser.trial.probability(level)
         self._own: dict[str, Callable[[], Recipe | None]] = {
@@ -60,7 +61,7 @@ class CopulaWriter(RecipeWriter):
             **{name: partial(self._density, name) for name in ("pdf", "logpdf")},
             **{name: partial(self._conditional, name) for name in _CONDITIONALS},
             "conditional_quantile": self._quantile,
-            **{name: partial(self._measure, name) for name in (*_MEASURES, *_TURNED_TAILS)},
+            **{name: partial(self._measure, name) for name in (*_MEASURES, *_ROTATED_TAILS)},
         }
         self.recipes = {name: partial(self._with_perfect_ends, name) for name in self._own}
         self.recipes |= {"blomqvist_inverse": self._blomqvist_inverse, "curves": self._curves}
@@ -100,20 +101,22 @@ class CopulaWriter(RecipeWriter):
         side = V if name == "lower_right" else U
         expr = getattr(self._formulas, name) if is_public else on_branches(lambda c: side - c, cdf)
         node = self.stabiliser.stable(expr)
-        return Recipe(name, _UV, [node], f"{_QUADRANTS[name]} = {expr}", is_public=is_public)
+        return Recipe(name, _UV, [node], Description(_QUADRANTS[name] + " = {}", expr), is_public=is_public)
 
     def _density(self, name: str) -> Recipe:
         pdf, stable = self._formulas.pdf, self.stabiliser.stable
         if name == "pdf":
-            return Recipe(name, _UV, [stable(pdf)], f"c(u, v) = {pdf}")
-        return Recipe(name, _UV, [stable(pdf, logarithm=True, floor=1)], f"log c(u, v) = log({pdf})")
+            return Recipe(name, _UV, [stable(pdf)], Description("c(u, v) = {}", pdf))
+        return Recipe(
+            name, _UV, [stable(pdf, logarithm=True, floor=1)], Description("log c(u, v) = log({})", pdf)
+        )
 
     def _conditional(self, name: str) -> Recipe:
         expr, is_upper = getattr(self._formulas, name.replace("sf", "cdf")), "sf" in name
         free, given = "UV" if name.endswith("given_v") else "VU"
         event = f"P({free} {'>' if is_upper else '≤'} {free.lower()} | {given} = {given.lower()})"
         node = self.stabiliser.stable(expr, complement=is_upper, jumps=True)
-        return Recipe(name, _UV, [node], f"{event} = 1 - ({expr})" if is_upper else f"{event} = {expr}")
+        return Recipe(name, _UV, [node], Description(event + (" = 1 - ({})" if is_upper else " = {}"), expr))
 
     def _quantile(self) -> Recipe | None:
         expr = self._formulas.conditional_quantile
@@ -121,7 +124,12 @@ class CopulaWriter(RecipeWriter):
         if not (is_closed(expr) or isinstance(expr, sp.Piecewise)):
             return None
         points, text = {"u": "Probability", "w": "Probability"}, "The v with P(V ≤ v | U = u) = w:"
-        return Recipe("conditional_quantile", points, [self.stabiliser.stable(expr)], f"{text}\n\nv = {expr}")
+        return Recipe(
+            "conditional_quantile",
+            points,
+            [self.stabiliser.stable(expr)],
+            Description(text + "\n\nv = {}", expr),
+        )
 
     def _curves(self) -> Recipe | None:
         base = self._base
@@ -129,7 +137,10 @@ class CopulaWriter(RecipeWriter):
         heights += [U if direction > 0 else 1 - U for _, direction in base.perfect_ends]
         stable = self.stabiliser.stable
         nodes = [stable(height, complement=side) for height in heights for side in (False, True)]
-        text = f"v and 1 - v where the conditional law may jump: v = {', '.join(map(str, heights))}"
+        text = Description(
+            "v and 1 - v where the conditional law may jump: v = " + ", ".join("{}" for _ in heights),
+            *heights,
+        )
         function = Recipe("curves", {"u": "Probability"}, nodes, text, is_public=False, returns_tuple=True)
         return function if heights else None
 
@@ -139,12 +150,12 @@ class CopulaWriter(RecipeWriter):
             return None
         nodes = [self.stabiliser.stable(expr) for expr in found]
         law = "normal law of correlation {}" if len(found) == 1 else "t law of correlation {} and df {}"
-        text = f"C is the copula of the bivariate {law.format(*found)}."
+        text = Description(f"C is the copula of the bivariate {law}.", *found)
         return Recipe("ellipse", {}, nodes, text, is_public=False, returns_tuple=True)
 
     def _measure(self, name: str) -> Recipe | None:
-        formulas = copula_formulas(self.definition, 90 * (name in _TURNED_TAILS))
-        expr = formula_for_evaluator(formulas, _TURNED_TAILS.get(name, name))
+        formulas = copula_formulas(self.definition, 90 if name in _ROTATED_TAILS else 0)
+        expr = formula_for_evaluator(formulas, _ROTATED_TAILS.get(name, name))
         if expr is None or expr.has(sp.nan):
             return None
         # Beta is needed out to the far ends of a domain, to find its range.
@@ -154,12 +165,12 @@ class CopulaWriter(RecipeWriter):
             node = self.stabiliser.plain(expr, is_measure=True)
         corner = name.removesuffix("_tail").replace("_", " ")
         meaning = _MEASURES.get(name, f"tail dependence in the {corner} corner")
-        return Recipe(name, {}, [node], f"{meaning} = {expr}", is_public=name in _MEASURES)
+        return Recipe(name, {}, [node], Description(meaning + " = {}", expr), is_public=name in _MEASURES)
 
     def _blomqvist_inverse(self) -> Recipe | None:
         if (expr := formula_for_evaluator(self._formulas, "blomqvist_inverse")) is None:
             return None
-        inverse, text = Stabiliser(()), f"{self.definition.parameters[0].name} = {expr}"
+        inverse, text = Stabiliser(()), Description("{} = {}", self.definition.parameters[0].symbol, expr)
         inverse.symbols[BETA] = inverse.trial.point("beta", -ONE, ONE)
         return Recipe(
             "blomqvist_inverse", {"beta": "Node"}, [inverse.plain(expr)], text, takes_parameters=False

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from ...symbolic.budget import OutOfTime, give_up, within
+from ...symbolic.calculus.probing import Domain
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
 from ...symbolic.precise.functions import Root, SpecialFunction
 from ..stable.functions import Unsupported
@@ -23,6 +24,7 @@ class RecipeWriter:
 
     recipes: dict[str, Callable[[], Recipe | None]]
     required: tuple[str, ...]
+    domain: Domain  # of the parameters and the variables
 
     def __init__(self, definition: CopulaDefinition | MarginDefinition) -> None:
         self.definition = definition

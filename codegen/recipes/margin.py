@@ -15,12 +15,12 @@ from ...symbolic.symbols import ORDER, X
 from ..stable.functions import Unsupported
 from ..stable.stabiliser import Stabiliser
 from .family import RecipeWriter, formula_for_evaluator, is_closed
-from .recipe import Recipe
+from .recipe import Description, Recipe
 
 _POINT = {"x": "Node"}
 _PROBABILITIES = ("cdf", "logcdf", "sf", "logsf")
 _MOSTLY_LOST = 2500  # on the scale of `Trial.loss`, which runs to 6000
-_MOMENTS = {"moment": "E X**order", "mean": "E X", "variance": "Var X"}
+_MOMENTS = {"moment": "With r = order, E Xʳ", "mean": "E X", "variance": "Var X"}
 
 
 class MarginWriter(RecipeWriter):
@@ -32,6 +32,7 @@ class MarginWriter(RecipeWriter):
     def __init__(self, definition: MarginDefinition) -> None:
         super().__init__(definition)
         self._formulas, stabiliser = margin_formulas(definition), self.stabiliser
+        self.domain = self._formulas.domain
         self._ends = self.or_refusal("support", lambda: list(map(stabiliser.plain, definition.support)))
         stabiliser.symbols[X] = stabiliser.trial.point("x", *self._ends)
         stabiliser.trial.probability("w")  # now, so that no recipe depends on which came before it
@@ -49,7 +50,7 @@ class MarginWriter(RecipeWriter):
         }
 
     def _support(self) -> Recipe:
-        text = "support = ({}, {})".format(*self.definition.support)
+        text = Description("support = ({}, {})", *self.definition.support)
         return Recipe("support", {}, self._ends, text, returns_tuple=True)
 
     def _probability(self, name: str) -> Recipe | None:
@@ -75,15 +76,17 @@ class MarginWriter(RecipeWriter):
                 log1mexp(logarithms[other]),
                 log_near_one(values[name], -values[other]),
             ]
-            found[name] = Recipe(name, _POINT, [values[name]], f"{meaning} = {expr}")
+            found[name] = Recipe(name, _POINT, [values[name]], Description(meaning + " = {}", expr))
             best = self.stabiliser.trial.best(forms)
-            found[f"log{name}"] = Recipe(f"log{name}", _POINT, [best], f"log({meaning}) = log({expr})")
+            found[f"log{name}"] = Recipe(
+                f"log{name}", _POINT, [best], Description(f"log({meaning}) = log({{}})", expr)
+            )
         return found
 
     def _log_density(self) -> Recipe:
         pdf = self._formulas.pdf
         node = self.stabiliser.stable(pdf, logarithm=True, floor=1)
-        return Recipe("logpdf", _POINT, [node], f"log f(x) = log({pdf})")
+        return Recipe("logpdf", _POINT, [node], Description("log f(x) = log({})", pdf))
 
     def _log_density_from(self, side: int) -> Recipe | None:
         """In the distance from an end, for quadrature closer to it than x itself can come."""
@@ -96,7 +99,7 @@ class MarginWriter(RecipeWriter):
         stabiliser = Stabiliser(self.definition.parameters)
         stabiliser.symbols[X] = stabiliser.trial.point("x", ZERO, self._ends[1] - self._ends[0])
         name, node = f"logpdf_from_{('low', 'high')[side]}", stabiliser.stable(pdf, logarithm=True, floor=1)
-        return Recipe(name, _POINT, [node], f"log f({point}) = log({pdf})", is_public=False)
+        return Recipe(name, _POINT, [node], Description("log f({}) = log({})", point, pdf), is_public=False)
 
     def _quantile(self) -> Recipe | None:
         if not (self._probabilities and is_closed(expr := self._formulas.quantile)):
@@ -105,7 +108,7 @@ class MarginWriter(RecipeWriter):
         # Reckoned from a lower end that is far away, a point beside the upper one would have no digits.
         if all(map(is_awkward, self._ends)) and (offset := self.offset(1)) is not None:
             value = either(value < (low + high) / 2, value, high + offset)
-        return Recipe("quantile", {"w": "Probability"}, [value], f"F⁻¹(w) = {expr}")
+        return Recipe("quantile", {"w": "Probability"}, [value], Description("F⁻¹(w) = {}", expr))
 
     def offset(self, side: int) -> Node | None:
         """The closed quantile less an end of the support, if that has a form with digits of its own."""
@@ -124,15 +127,17 @@ class MarginWriter(RecipeWriter):
         if not is_closed(expr := formula_for_evaluator(self._formulas, name)):
             return None
         points = {"order": "Node"} if name == "moment" else {}
-        return Recipe(name, points, [self.stabiliser.plain(expr)], f"{_MOMENTS[name]} = {expr}")
+        return Recipe(
+            name, points, [self.stabiliser.plain(expr)], Description(_MOMENTS[name] + " = {}", expr)
+        )
 
     def _moment_bound(self) -> Recipe:
         bound = self._formulas.moment_bound
         return Recipe(
-            "moment_bound", {}, [self.stabiliser.plain(bound)], f"Moments exist for order < {bound}"
+            "moment_bound", {}, [self.stabiliser.plain(bound)], Description("E Xʳ exists for r < {}", bound)
         )
 
     def _mgf_bounds(self) -> Recipe:
         bounds = self._formulas.mgf_bounds
-        text = f"E exp(tX) is finite for {bounds[0]} < t < {bounds[1]}"
+        text = Description("E exp(tX) is finite for {} < t < {}", *bounds)
         return Recipe("mgf_bounds", {}, list(map(self.stabiliser.plain, bounds)), text, returns_tuple=True)

@@ -12,7 +12,7 @@ from ...symbolic.families.definitions import ModelDefinition, Role
 from ..stable.functions import Unsupported
 from ..stable.stabiliser import Stabiliser
 from .family import is_closed
-from .recipe import Recipe
+from .recipe import Description, Recipe
 
 _SUFFIXES: dict[Role, str] = {
     "copula": "",
@@ -46,9 +46,14 @@ def model_functions(definition: ModelDefinition, formulas: Any, stabiliser: Stab
             for p in part.parameters
         ]
         text = "The parameters of the copula, the strength and the stress.\n\n"
-        text += "\n".join(f"{name} = {argument}" for name, argument in zip(names, arguments, strict=True))
+        text += "\n".join(name + " = {}" for name in names)
         yield Recipe(
-            "arguments", {}, list(map(stabiliser.plain, arguments)), text, is_public=False, returns_tuple=True
+            "arguments",
+            {},
+            list(map(stabiliser.plain, arguments)),
+            Description(text, *arguments),
+            is_public=False,
+            returns_tuple=True,
         )
     meanings = {
         "reliability": "R = P(Y < X)",
@@ -60,4 +65,4 @@ def model_functions(definition: ModelDefinition, formulas: Any, stabiliser: Stab
         # A form that switches on an equality of parameters is left to quadrature, which allows for rounding.
         if _beats_quadrature(expr, definition) and not expr.has(sp.Piecewise, sp.Min, sp.Max, sp.sign):
             with suppress(Unsupported):
-                yield Recipe(name, {}, [stabiliser.stable(expr)], f"{meaning} = {expr}")
+                yield Recipe(name, {}, [stabiliser.stable(expr)], Description(meaning + " = {}", expr))

@@ -3,17 +3,26 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import sympy as sp
+
 from ...numeric.formulas.graph import Node
+
+
+class Description:
+    """Words with a {} for each formula. They are printed only if a module is written."""
+
+    def __init__(self, words: str, *formulas: sp.Expr) -> None:
+        self.words, self.formulas = words, formulas
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """One recipe: its points (name to type), its results, and the formula for its docstring."""
+    """Its points (name to type), its results, and what its docstring says."""
 
     name: str
     points: Mapping[str, str]
     results: Sequence[Node]
-    formula: str
+    description: Description
     is_public: bool = True
     takes_parameters: bool = True
     returns_tuple: bool = False

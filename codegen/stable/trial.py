@@ -166,6 +166,12 @@ class Trial:
         (a, a_error), (b, b_error) = self._measured(first), self._measured(second)
         with np.errstate(all="ignore"):
             sure = (a_error < 1e-9 * np.abs(a)) & (b_error <= 1e-9 * np.abs(b))
+            # A sum that is identically 0 is sure nowhere, but its other forms must be as small as its error.
+            if (
+                not np.any(a_error < 1e-9 * np.abs(a))
+                and np.mean(np.abs(b) > 1e6 * (a_error + b_error)) > 0.3
+            ):
+                return False
             undefined = np.isnan(b) & (a_error < 1e-13 * np.abs(a))
             return not np.any(sure & (np.abs(a - b) > 1e-7 * np.abs(a))) and bool(undefined.mean() < 0.3)
 

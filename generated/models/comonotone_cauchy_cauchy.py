@@ -1,10 +1,10 @@
 """Strength cauchy and stress cauchy, joined by the comonotone copula.
 
-R = Piecewise((1, Eq(scale_x - scale_y, 0) & (loc_x - loc_y > 0)), (0, Eq(scale_x - scale_y, 0)),
-    (atan((loc_x - loc_y)/Abs(scale_x - scale_y))/pi + 1/2, True))
+R = cases(1, scale_x = scale_y and loc_x > loc_y, 0, scale_x = scale_y, 1/2 + atan((loc_x -
+    loc_y)/|scale_x - scale_y|)/π)
 
-P(X ≤ x, Y ≤ y) = Piecewise((atan((-loc_x + x)/scale_x)/pi + 1/2, atan((-loc_x + x)/scale_x)/pi <=
-    atan((-loc_y + y)/scale_y)/pi), (atan((-loc_y + y)/scale_y)/pi + 1/2, True))
+P(X ≤ x, Y ≤ y) = cases(1/2 + atan((x - loc_x)/scale_x)/π, atan((x - loc_x)/scale_x)/π ≤ atan((y -
+    loc_y)/scale_y)/π, 1/2 + atan((y - loc_y)/scale_y)/π)
 
 f(x, y) = 0
 

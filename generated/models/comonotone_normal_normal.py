@@ -1,10 +1,10 @@
 """Strength normal and stress normal, joined by the comonotone copula.
 
-R = Piecewise((1, Eq(scale_x - scale_y, 0) & (loc_x - loc_y > 0)), (0, Eq(scale_x - scale_y, 0)),
-    (Phi((loc_x - loc_y)/Abs(scale_x - scale_y)), True))
+R = cases(1, scale_x = scale_y and loc_x > loc_y, 0, scale_x = scale_y, Φ((loc_x - loc_y)/|scale_x -
+    scale_y|))
 
-P(X ≤ x, Y ≤ y) = Piecewise((Phi((-loc_x + x)/scale_x), Phi((-loc_x + x)/scale_x) <= Phi((-loc_y +
-    y)/scale_y)), (Phi((-loc_y + y)/scale_y), True))
+P(X ≤ x, Y ≤ y) = cases(Φ((x - loc_x)/scale_x), Φ((x - loc_x)/scale_x) ≤ Φ((y - loc_y)/scale_y), Φ((y
+    - loc_y)/scale_y))
 
 f(x, y) = 0
 

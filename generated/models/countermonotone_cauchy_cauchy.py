@@ -1,9 +1,9 @@
 """Strength cauchy and stress cauchy, joined by the countermonotone copula.
 
-R = atan((loc_x - loc_y)/(scale_x + scale_y))/pi + 1/2
+R = 1/2 + atan((loc_x - loc_y)/(scale_x + scale_y))/π
 
-P(X ≤ x, Y ≤ y) = Piecewise((0, atan((-loc_x + x)/scale_x)/pi + atan((-loc_y + y)/scale_y)/pi <= 0),
-    (atan((-loc_x + x)/scale_x)/pi + atan((-loc_y + y)/scale_y)/pi, True))
+P(X ≤ x, Y ≤ y) = cases(0, atan((x - loc_x)/scale_x)/π + atan((y - loc_y)/scale_y)/π ≤ 0, (atan((x -
+    loc_x)/scale_x) + atan((y - loc_y)/scale_y))/π)
 
 f(x, y) = 0
 
@@ -29,13 +29,13 @@ model = ComposedJoint(copula, strength, stress, recipes=recipes)
 
 @model.formula
 def reliability(loc_x: Node, scale_x: Node, loc_y: Node, scale_y: Node) -> Operand:
-    """R = P(Y < X) = atan((loc_x - loc_y)/(scale_x + scale_y))/pi + 1/2"""
+    """R = P(Y < X) = 1/2 + atan((loc_x - loc_y)/(scale_x + scale_y))/π"""
     return atan2(1, -(loc_x - loc_y) / (scale_x + scale_y)) / PI
 
 
 @model.formula
 def failure_probability(loc_x: Node, scale_x: Node, loc_y: Node, scale_y: Node) -> Operand:
-    """P(Y ≥ X) = -atan((loc_x - loc_y)/(scale_x + scale_y))/pi + 1/2"""
+    """P(Y ≥ X) = 1/2 - atan((loc_x - loc_y)/(scale_x + scale_y))/π"""
     return atan2(1, (loc_x - loc_y) / (scale_x + scale_y)) / PI
 
 

@@ -1,9 +1,9 @@
 """Strength normal and stress normal, joined by the countermonotone copula.
 
-R = Phi((loc_x - loc_y)/(scale_x + scale_y))
+R = Φ((loc_x - loc_y)/(scale_x + scale_y))
 
-P(X ≤ x, Y ≤ y) = Piecewise((0, Phi((-loc_x + x)/scale_x) + Phi((-loc_y + y)/scale_y) <= 1),
-    (Phi((-loc_x + x)/scale_x) + Phi((-loc_y + y)/scale_y) - 1, True))
+P(X ≤ x, Y ≤ y) = cases(0, Φ((x - loc_x)/scale_x) + Φ((y - loc_y)/scale_y) ≤ 1, Φ((x - loc_x)/scale_x)
+    + Φ((y - loc_y)/scale_y) - 1)
 
 f(x, y) = 0
 
@@ -29,13 +29,13 @@ model = ComposedJoint(copula, strength, stress, recipes=recipes)
 
 @model.formula
 def reliability(loc_x: Node, scale_x: Node, loc_y: Node, scale_y: Node) -> Operand:
-    """R = P(Y < X) = Phi((loc_x - loc_y)/(scale_x + scale_y))"""
+    """R = P(Y < X) = Φ((loc_x - loc_y)/(scale_x + scale_y))"""
     return ndtr((loc_x - loc_y) / (scale_x + scale_y))
 
 
 @model.formula
 def failure_probability(loc_x: Node, scale_x: Node, loc_y: Node, scale_y: Node) -> Operand:
-    """P(Y ≥ X) = Phi(-(loc_x - loc_y)/(scale_x + scale_y))"""
+    """P(Y ≥ X) = Φ((loc_y - loc_x)/(scale_x + scale_y))"""
     return ndtr(-(loc_x - loc_y) / (scale_x + scale_y))
 
 

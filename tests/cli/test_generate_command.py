@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from scipy import stats
 
 import symcopula as sc
 from symcopula.cli.main import main
@@ -173,3 +174,10 @@ def test_names_that_differ_only_in_case_are_refused(tmp_path):
         ]
         assert "differ only in case" in CliRunner().invoke(main, arguments).stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.sweep
+def test_a_formula_that_holds_a_sum_which_is_identically_zero():
+    cdf = "Phi(sqrt(lam/x)*(x/m - 1)) + exp(2*lam/m)*Phi(-sqrt(lam/x)*(x/m + 1))"
+    wald = sc.define_margin("wald", cdf=cdf, parameters=dict.fromkeys(("m", "lam"), "(0, inf)"))
+    assert wald.pdf(0.4, m=1.5, lam=2) == pytest.approx(stats.invgauss.pdf(0.4, 1.5 / 2, scale=2), rel=1e-11)

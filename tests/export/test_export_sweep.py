@@ -6,6 +6,7 @@ import pytest
 from exported import SUFFIXES, export
 
 import symcopula as sc
+from symcopula.codegen.accuracy.points import Region
 from symcopula.codegen.modules import tree
 from symcopula.symbolic.families.catalogue import COMMON
 
@@ -49,9 +50,12 @@ def check(law, suffix):
     for name, errors in file.measurement.errors.items():
         if name == "score" and "monotone" in law.name:
             continue  # there is no density
-        assert errors.worst[0] <= 1e-10, name
+        assert errors.worst[Region.ORDINARY].error <= 1e-10, name
         if name in ("reliability", "failure_probability"):
-            assert errors.worst[1] <= 1e-8, name
+            assert errors.worst[Region.TAILS].error <= 1e-10, name
+        if name.startswith("log") and not isinstance(law, sc.Copula) and "monotone" not in law.name:
+            assert all(worst.error <= 1e-10 for worst in errors.worst.values()), name
+            assert Region.LOG_TAILS in errors.worst, name
     return file.measurement
 
 

@@ -156,3 +156,24 @@ def test_r_recycles_and_tells_na_from_nan(tmp_path):
     cat(length(rweibull(2, 1:5, 1)), length(rweibull(c(7, 7, 7), 1, 1)), dim(rgaussian(4, c(0, 0.5))))
     """
     assert run_r(script, tmp_path) == "2 3 4 2"
+
+
+@needs_r
+def test_r_takes_integers_and_keeps_names_and_dim(tmp_path):
+    for name, law in {"exponential": sc.margin("exponential"), "fgm": sc.copula("fgm")}.items():
+        (tmp_path / f"{name}.R").write_text(text_of(law, ".R"), "utf-8")
+    script = """
+    source("exponential.R"); source("fgm.R")
+    stopifnot(pexponential(50000L, 50000L) == 1, dexponential(50000L, 50000L, log = TRUE) < -2e9)
+    grid <- matrix(1:6 / 7, 2, dimnames = list(c("a", "b"), NULL))
+    for (x in list(grid, c(a = 0.2, b = NA))) for (letter in c("d", "p", "q")) {
+      ours <- get(paste0(letter, "exponential")); theirs <- get(paste0(letter, "exp"))
+      stopifnot(isTRUE(all.equal(ours(x, 2), theirs(x, 2))), isTRUE(all.equal(ours(0.5, x), theirs(0.5, x))))
+    }
+    stopifnot(identical(attributes(conditional_quantile(0.5, grid, 1)), attributes(grid)))
+    stopifnot(identical(dimnames(score(c(a = 0.2, b = 0.4), 0.3, 1)), list(c("a", "b"), "theta")))
+    stopifnot(is.null(names(rexponential(2, c(a = 1, b = 2)))))
+    refusal <- function(call) tryCatch(call, error = conditionMessage)
+    cat(refusal(pexponential(1)), refusal(dfgm("1", 1, 1)))
+    """
+    assert run_r(script, tmp_path) == 'argument "rate" is missing, with no default u is not numeric'

@@ -1,5 +1,6 @@
 """Exported functions against first principles, SciPy and R's own, and where formulas have no plain value."""
 
+import shutil
 import subprocess
 
 import mpmath as mp
@@ -157,6 +158,19 @@ def test_c_is_strict_c99_and_callable_from_r(tmp_path):
     """
     expected = np.transpose(list(CLAYTON.with_backend("numpy").score([3, 1], [2, 5], **P).values())).ravel()
     assert list(map(float, run_r(script, tmp_path).split())) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")
+def test_c_compiles_as_cpp(tmp_path):
+    (tmp_path / "model.cpp").write_text(text_of(CLAYTON, ".c"))
+    call = f"clayton_90_weibull_gamma_reliability({', '.join(map(str, P.values()))})"
+    with (tmp_path / "model.cpp").open("a") as file:
+        file.write(f'#include <cstdio>\nint main() {{ std::printf("%.17g", {call}); }}\n')
+    strict = ["-std=c++11", "-pedantic", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run(["c++", *strict, "model.cpp", "-o", "model"], cwd=tmp_path, check=True)
+    assert float(subprocess.check_output([tmp_path / "model"])) == pytest.approx(
+        reliability_by_scipy(**P), rel=1e-9
+    )
 
 
 A, B = variable("a", (0, np.inf)), variable("b", (0, np.inf))

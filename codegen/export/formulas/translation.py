@@ -10,10 +10,12 @@ from ....numeric.formulas.graph import (
     ALIAS,
     EITHER,
     LESS,
+    SUBTRACT,
     VARIABLE,
     WHERE,
     ZERO,
     Node,
+    constant,
     rebuild,
     substitute,
     variable,
@@ -22,11 +24,12 @@ from ....numeric.formulas.graph import (
 )
 from ....numeric.solvers.implicit import Integral, Root, Z
 from ....numeric.special import log_bessel_i
-from .form import Function, Slope, argument
+from .form import BOTH, Function, Slope, argument
 from .levels import logit_from
 from .tidying import tidied
 from .vocabulary import (
     VOCABULARY,
+    beta_i,
     exceeds,
     log_expit,
     log_near_one,
@@ -51,12 +54,22 @@ def _normal_quantile(log_p: Node, log_complement: Node) -> Node:
     return normal_at_logit(z)
 
 
+def _beta_i(a: Node, b: Node, z: Node) -> Node:
+    """At z = 1 - x, which loses a small x, from the other tail unless that would cancel."""
+    if z.operation is not SUBTRACT or not z.arguments[0].equals(1):
+        return beta_i(a, b, z)
+    x = z.arguments[1]
+    other = beta_i(b, a, x)
+    return where(BOTH(x < constant(1, 100), other < constant(999, 1000)), 1 - other, beta_i(a, b, z))
+
+
 _SPELLED: dict[str, Callable[..., Node]] = {
     "exceeds": lambda left, right: left > right,
     "above": lambda left, right: left > right,
     "normal_quantile": _normal_quantile,
     "student_quantile": lambda log_p, log_rest, df: t_at_logit(logit_from(log_p, log_rest), df),
     "student_cdf": t_cdf,
+    "beta_i": _beta_i,
     "next_order": lambda order, z: exp(log_bessel_i(order + 1, z) - log_bessel_i(order, z)) / z,
     rough.name: lambda value: value,
 }

@@ -46,7 +46,7 @@
     }
     if (min(done[1:2, 2]) > 1e12 * exp(-reach)) break
   }
-  as.list(ifelse(done[, 3] <= $TOTAL_ERROR * done[, 2], done[, 1], NaN))
+  as.list(ifelse(done[, 3] <= $TOTAL_ERROR * done[, 2] + 1e-290, done[, 1], NaN))
 }
 
 == wright_omega
@@ -59,7 +59,7 @@
 
 == find_root
 # The z at which f(z, ...) rises through 0, by Chandrupatla's method in asinh(z).
-# It is infinite if f leaps there from an infinity, as at the end of a support, and NaN if f has no value there.
+# It is infinite if it lies beyond the range of exp, and NaN if f has no value there.
 .find_root <- function(f, ...) {
   a <- -7.4; fa <- -Inf; b <- 7.5; fb <- Inf; t <- 0.5; lost <- 1e300
   for (step in 1:120) {
@@ -77,8 +77,8 @@
     is_safe <- (phi^2 < xi & (1 - phi)^2 < 1 - xi) %in% TRUE
     t <- ifelse(done, 0, ifelse(is_safe, pmin(pmax(t, least), 1 - least), 0.5))
   }
-  z <- ifelse(is.finite(fa + fb) | fa == 0, sinh(ifelse(abs(fa) < abs(fb), a, b)), fa + fb)
-  ifelse(done & (fa == 0 | (abs(fa) != lost & abs(fb) != lost)), z, NaN)
+  z <- ifelse(done & (fa == 0 | (abs(fa) != lost & abs(fb) != lost)), sinh(ifelse(abs(fa) < abs(fb), a, b)), NaN)
+  ifelse(abs(z) > 700 & is.infinite(fa + fb) & fa != 0, z * Inf, z)
 }
 
 == slope

@@ -1,8 +1,8 @@
 /* Helpers for exported C. A file gets only those that it calls. */
 
 == find_root
-/* The in[0] at which f rises through 0, by Chandrupatla's method in its asinh. It is infinite if f leaps
-   there from an infinity, as at the end of a support, and NaN if f has no value there. */
+/* The in[0] at which f rises through 0, by Chandrupatla's method in its asinh. It is infinite if it lies
+   beyond the range of exp, and NaN if f has no value there. */
 static double find_root(Packed *f, double *in)
 {
     const double lost = 1e300;
@@ -24,7 +24,7 @@ static double find_root(Packed *f, double *in)
         if (least > 0.5 && (fabs(fa) == lost || fabs(fb) == lost))
             return NAN;
         if (least > 0.5)
-            return isinf(fa) || isinf(fb) ? fa + fb : sinh(fabs(fa) < fabs(fb) ? a : b);
+            return isinf(fa + fb) && fabs(in[0]) > 700 ? fa + fb : sinh(fabs(fa) < fabs(fb) ? a : b);
         const double xi = (a - b) / (c - b), phi = (fa - fb) / (fc - fb);
         t = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb);
         t = phi * phi < xi && (1 - phi) * (1 - phi) < 1 - xi ? fmin(fmax(t, least), 1 - least) : 0.5;
@@ -188,10 +188,11 @@ static double beta_i(double a, double b, double z)
 }
 
 == t_cdf
-/* Student's distribution function. */
+/* Student's distribution function; by its power law where z^2 would overflow. */
 static double t_cdf(double z, double df)
 {
-    const double tail = incomplete_beta(df / 2, 0.5, 1 / (1 + z * z / df), 1 / (1 + df / (z * z))) / 2;
+    const double tail = fabs(z) > 1e140 ? exp(df * log(sqrt(df) / fabs(z)) - log_beta(df / 2, 0.5)) / df
+        : incomplete_beta(df / 2, 0.5, 1 / (1 + z * z / df), 1 / (1 + df / (z * z))) / 2;
     return z < 0 ? tail : 1 - tail;
 }
 

@@ -40,7 +40,6 @@ _NATIVES = {
     "gamma_p": "gammainc({0}, {1})",
     "gamma_q": "gammaincc({0}, {1})",
     "beta_i": "betainc({0}, {1}, {2})",
-    "t_cdf": "stdtr({1}, {0})",
     "zeta": "zeta({0}, {1})",
     "hyp2f1": "hyp2f1({0}, {1}, {2}, {3})",
 }

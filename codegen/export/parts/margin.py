@@ -275,7 +275,14 @@ class MarginPart(Part):
         weighted: dict[str, Node] = {}
         for side, ends in (("below", (self.support[0], X)), ("above", (X, self.support[1]))):
             point, speed = self.along(t.node, *ends)
-            results[side] = exp(self.logpdf(point, *self.parameters)) * speed
+            log_density = self.logpdf(point, *self.parameters)
+            if t.node in walk([speed]):  # towards an infinite end it overflows as the density underflows
+                log_speed = log(self.translate([within(t.node, *ends)[1]])[0])
+                log_density, speed = (
+                    log_density + log_speed - t.probability.log - t.probability.log_complement,
+                    ONE,
+                )
+            results[side] = exp(log_density) * speed
             meanings[point] = Meaning(f"point_{side}")
             for parameter, score in zip(self.parameters, substitute(scores, {X: point}), strict=False):
                 weighted[f"d{side}_d{parameter.label}"] = results[side] * score
