@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from ..codegen.export.driver import LANGUAGES, Export
-from ..codegen.export.header import is_ours
+from ..codegen.export.header import is_unchanged_export
 from ..families import Copula, Margin, family_named
 from ..model import SHOCK_MARGINS, Model, ShockModel
 from ..numeric.host.files import write_atomically
@@ -39,7 +39,7 @@ def _law(
 
 
 def _refuse_to_overwrite(out: Path) -> None:
-    if out.is_file() and (content := out.read_bytes()) and not is_ours(content):
+    if out.is_file() and (content := out.read_bytes()) and not is_unchanged_export(content):
         raise ValueError(
             f"{out} exists, and is not an unchanged export: choose another name, or give --force"
         )
@@ -90,12 +90,12 @@ def command(
     if not force:
         _refuse_to_overwrite(out)
     options = {
-        "rotation": [rotation] * bool(rotation),
+        "rotation": [rotation] if rotation else [],
         "shared": shared,
-        "shock": [shock] * bool(shock),
+        "shock": [shock] if shock else [],
         "system": [f"{system.s}/{system.k}"] if system else [],
         "quantity": quantity,
-        "name": [name] * bool(name),
+        "name": [name] if name else [],
     }
     words = [*families, *(f"--{option} {value}" for option, values in options.items() for value in values)]
     with progress(f"Exporting {law.name}"):

@@ -24,7 +24,7 @@ from ...symbolic.budget import OutOfTime, within
 from ...symbolic.calculus.parameter_points import generic_points
 from ...symbolic.precise.evaluation import Undefined
 from .points import Case, Parameters, Region, extreme_parameters, levels, point_at, reliable_parameters
-from .references import MARGINS, Definition, References
+from .references import Definition, References
 
 Results = list[list[float]]  # of each call; none for one that ran out of time
 Run = Callable[[Sequence[Case]], Results]
@@ -167,7 +167,7 @@ class Comparison:
         too_slow: set[Region] = set()
         for index, region in product(range(max(counts.values())), counts):
             # Logarithms have a lower and an upper tail, which the first two rounds reach.
-            if time.thread_time() > deadline and index > (region is Region.LOG_TAILS):
+            if time.thread_time() > deadline and index >= (2 if region is Region.LOG_TAILS else 1):
                 continue
             if index >= counts[region] or region in too_slow:
                 continue
@@ -237,7 +237,9 @@ class Comparison:
         found = levels(region, index, len(variables))
         for place, name in enumerate(variables):
             if name in ("x", "y"):
-                found[place] = self._point_at(MARGINS[name == "y"], region, index, found[place])
+                found[place] = self._point_at(
+                    "strength" if name == "x" else "stress", region, index, found[place]
+                )
             elif name == "order":
                 found[place] = 1.0 + index % 4
         return found

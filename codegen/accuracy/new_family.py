@@ -77,7 +77,7 @@ def _refuse_hidden_curve(definition: CopulaDefinition, special: SpecialValue) ->
     for _ in range(_HALVINGS):
         v = (ends[0][0] + ends[1][0]) / 2
         level = law.once(point | {"u": _SQUARE[0][0], "v": v}, _BITS)
-        ends[bool(2 * level > ends[0][1] + ends[1][1])] = v, level
+        ends[1 if 2 * level > ends[0][1] + ends[1][1] else 0] = v, level
         if not ends[1][1] - ends[0][1] > _LEAST_ATOM:
             return
     raise ValueError(

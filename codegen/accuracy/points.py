@@ -49,7 +49,7 @@ def levels(region: Region, index: int, count: int) -> list[float]:
     sides = [(-1, -1), (1, 1), (-1, 1), (1, -1), (-1, 0), (1, 0), (0, -1), (0, 1)][index % 8]
     if count == 1:
         sides = (1 if index % 2 else -1, 0)
-    found = []
+    found: list[float] = []
     for side in sides[:count]:
         if region is Region.LOG_TAILS:
             depth = -LOG_LEVELS[index // 2 % len(LOG_LEVELS)] * (rng.uniform(0.98, 1) if found else 1)

@@ -14,13 +14,14 @@ from ...symbolic.derivations.margin import margin_formulas
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition, ModelDefinition
 from ...symbolic.models.reference import reliability
 from ...symbolic.precise.evaluation import Undefined, compile_precise, evaluate
-from ..recipes.family import offered
+from ..recipes.family import formula_in_time
 
 Definition = CopulaDefinition | MarginDefinition | ModelDefinition
 Values = Mapping[str, Any]
 
 MARGINS = ("strength", "stress")
-_DIGITS, _STEP = 18, Fraction(1, 10**7)
+_DIGITS, _DIGITS_OF_INTEGRALS = 18, 14
+_STEP = Fraction(1, 10**7)
 
 
 class References:
@@ -49,7 +50,7 @@ class References:
 
     def _formula(self, role: str, quantity: str) -> Any:
         """None if the family has none, or it takes too long to derive."""
-        return offered(self.formulas[role], quantity)
+        return formula_in_time(self.formulas[role], quantity)
 
     def own_parameters(self, role: Any, parameters: Values) -> dict[str, Any]:
         """A part's parameters, under its own names."""
@@ -65,10 +66,12 @@ class References:
             raise Undefined(f"{quantity} has no formula")
         # A shift spares the thousands of digits that confirm an exact 0.
         shift = sp.pi / 16 if quantity in self._may_be_zero else sp.S.Zero
-        value = evaluate(formula + shift, dict(values), digits + 2)
+        if formula.has(sp.Integral):
+            digits -= _DIGITS - _DIGITS_OF_INTEGRALS
+        value = evaluate(formula + shift, dict(values), digits)
         if mp.isinf(value) and formula.has(sp.Integral):
             raise Undefined("a quadrature that does not settle is no reference")
-        return mp.fsub(value, evaluate(shift, {}, digits + 2), dps=digits + 2)
+        return mp.fsub(value, evaluate(shift, {}, digits), dps=digits + 6)
 
     def of_part(self, role: str, quantity: str, own: Values, digits: int = _DIGITS) -> Any:
         """A quantity of the copula or a margin, at its own parameters and its points."""
@@ -119,9 +122,11 @@ class References:
         return self._value(role, "quantile", parameters, w=level) if role in self.formulas else level
 
     def _conditional_quantile(self, u: Any, w: float, parameters: Values) -> Any:
-        digits = _DIGITS + 30 if "stress" in self.formulas else _DIGITS  # the stress needs 1 - v too
-        v = self._value("copula", "conditional_quantile", parameters, digits, u=u, w=w)
-        if "stress" in self.formulas and mp.fsub(1, v, exact=True) < 1e-30:
+        level = partial(self._value, "copula", "conditional_quantile", parameters, u=u, w=w)
+        if "stress" not in self.formulas:
+            return level()
+        v = level(digits=_DIGITS + 12)  # the stress needs the digits of 1 - v too
+        if mp.fsub(1, v, exact=True) < 1e-14:
             raise Undefined("the level is too near 1")
         return self._quantile("stress", v, parameters)
 
@@ -160,7 +165,9 @@ class References:
     def probabilities(self, parameters: Values) -> list[float]:
         """R and 1 - R, by quadrature of the definition, whether or not there is a closed form."""
         assert isinstance(self._definition, ModelDefinition)
-        return list(map(float, reliability(self._definition, parameters, 16, self._system)[:2]))
+        return list(
+            map(float, reliability(self._definition, parameters, _DIGITS_OF_INTEGRALS, self._system)[:2])
+        )
 
     def derivative_of_r(self, parameters: Values, direction: Mapping[str, float], side: int) -> float:
         """The derivative of R along a direction, from R itself (side 0) or from 1 - R."""

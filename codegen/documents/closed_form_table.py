@@ -85,7 +85,8 @@ def closed_form_page() -> str:
     lines += [_PAIRS, _row("Margin", *list(_COLUMNS)[:2]), "|---" * 3 + "|"]
     for name in margins:
         entries = [next(_sharings(name, "sf"), "–"), next(_sharings(name, "cdf"), "–")]
-        lines += [_row(f"`{name}`", *entries)] * (set(entries) != {"–"})
+        if set(entries) != {"–"}:
+            lines.append(_row(f"`{name}`", *entries))
     lines += [*_grid("independence", "independence", margins), *_grid("fgm", "the FGM copula", margins)]
     return "\n".join(lines) + "\n"
 
@@ -113,9 +114,8 @@ def _entry(copula: str, strength: str, stress: str, shared: tuple[str, ...]) -> 
     formula = model_formulas(model).reliability_series
     if formula.has(sp.Integral) and not formula.has(sp.Sum):
         return "–"
-    return next((word for kind, word in _SPECIAL.items() if formula.has(kind)), "e") + r"\*" * bool(
-        formula.has(sp.Piecewise)
-    )
+    entry = next((word for kind, word in _SPECIAL.items() if formula.has(kind)), "e")
+    return entry + r"\*" if formula.has(sp.Piecewise) else entry
 
 
 def _sharings(name: str, quantity: Literal["sf", "cdf"]) -> Iterator[str]:

@@ -42,14 +42,15 @@ def latex_document(
     """A whole document. Its legend of symbols and functions, and the notes, come last."""
     writer, lines = Latex(notation), [_PREAMBLE, rf"\section*{{{_text(title)}}}"]
     for name, passages in sections.items():
-        lines += [rf"\subsection*{{{name}}}"] * bool(passages)
+        if passages:
+            lines.append(rf"\subsection*{{{name}}}")
         for passage in passages:
             lines += _paragraph(writer, passage)
     everything = [passage for passages in sections.values() for passage in passages]
     closing = [*_legend(notation, everything), *map(_text, notes)]
-    return "\n".join(
-        [*lines, *[r"\subsection*{Notation and checks}"] * bool(closing), *closing, r"\end{document}"]
-    )
+    if closing:
+        lines += [r"\subsection*{Notation and checks}", *closing]
+    return "\n".join([*lines, r"\end{document}"])
 
 
 def _text(words: str) -> str:
@@ -62,11 +63,15 @@ def _paragraph(writer: Latex, passage: Passage) -> Iterator[str]:
     words = re.sub(r"(?<=strength |. stress |variable )[XY]\b", r"$\g<0>$", _text(passage.words))
     if passage.change:
         words += f" ${writer.side(passage.change.left)} = {writer.script(passage.change.right)}$"
-    yield words + "," * passage.name.startswith("step ")
+    yield words + "," if passage.name.startswith("step ") else words
     for index, equation in enumerate([passage.equation, *passage.where]):
-        yield from ["where" if index == 1 else "and"] * bool(index)
+        if index:
+            yield "where" if index == 1 else "and"
         yield display(
-            writer, equation, f"{label}-where-{index}" if index else label, ",."[index == len(passage.where)]
+            writer,
+            equation,
+            f"{label}-where-{index}" if index else label,
+            "." if index == len(passage.where) else ",",
         )
 
 

@@ -1,4 +1,4 @@
-"""The stages of an export: build the functions, see which the language can have, print, measure, seal."""
+"""The stages of an export: build the functions, see which the language can have, print, measure."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -56,6 +56,7 @@ class Export:
         rotation = getattr(law, "rotation", 0)
         own_name = f"{law.name}_{rotation}" if rotation else law.name
         self.interface = Interface(law, definition, name or own_name, system)
+        self._printers: dict[tuple[str, ...], Printer] = {}
         known = self.interface.quantities
         for quantity in quantities:
             if quantity not in known:
@@ -65,6 +66,11 @@ class Export:
         self.quantities = [q for q in known if q in quantities or not quantities]
 
     def printer(self, suffix: str, quantities: Sequence[str]) -> Printer:
+        if (key := (suffix, *quantities)) not in self._printers:
+            self._printers[key] = self._new_printer(suffix, quantities)
+        return self._printers[key]
+
+    def _new_printer(self, suffix: str, quantities: Sequence[str]) -> Printer:
         interface = self.interface
         functions = (
             r_functions(interface, quantities)
@@ -119,4 +125,4 @@ class Export:
             self.law, self.definition, printer.language, printer.parameter_names(), self.system
         )
         text = printer.source("\n\n".join([top, f"{report}\n{header.signature(command)}"]))
-        return Exported(header.sealed(text), report, left_out, measurement)
+        return Exported(header.with_checksum(text), report, left_out, measurement)

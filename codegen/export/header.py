@@ -1,4 +1,4 @@
-"""The comment at the top of an exported file, and the seal that shows the file to be as we wrote it."""
+"""The comment at the top of an exported file, and the checksum that shows it to be unchanged."""
 
 import re
 from collections.abc import Mapping
@@ -11,8 +11,8 @@ from ...numeric.laws.system import Structure
 from ...symbolic.families.definitions import CopulaDefinition, MarginDefinition
 from ...symbolic.parser.writing import write_expression
 
-_UNSEALED = "0" * 8
-_SEAL = re.compile(r"(?<=Checksum )[0-9a-f]{8}(?=\.)")
+_BLANK = "0" * 8
+_CHECKSUM = re.compile(r"(?<=Checksum )[0-9a-f]{8}(?=\.)")
 _FORMS = {
     "generator": "the generator is phi(t)",
     "pickands": "with t = log(v)/log(u*v), Pickands' function is A(t)",
@@ -20,7 +20,7 @@ _FORMS = {
     "sf": "1 - F(x)",
     "pdf": "f(x)",
 }
-_TURNS = {90: "(1 - U, V)", 180: "(1 - U, 1 - V)", 270: "(U, 1 - V)"}
+_ROTATIONS = {90: "(1 - U, V)", 180: "(1 - U, 1 - V)", 270: "(U, 1 - V)"}
 _USE = {
     "Python": "Arguments broadcast.",
     "R": "A parameter outside its domain gives NaN.",
@@ -48,11 +48,11 @@ def description(
 ) -> str:
     """What the file is of, and how to read and call it."""
     rotation = getattr(law.copula if isinstance(law, Joint) else law, "rotation", 0)
-    turn = f", rotated by {rotation} degrees to the law of {_TURNS[rotation]}" if rotation else ""
+    rotated = f", rotated by {rotation} degrees to the law of {_ROTATIONS[rotation]}" if rotation else ""
     notes = []
     if isinstance(law, Joint):
         title = f"Strength X is {law.strength.name} and stress Y is {law.stress.name}, "
-        title += f"joined by the {law.copula.name} copula{turn}."
+        title += f"joined by the {law.copula.name} copula{rotated}."
         parts = dict.fromkeys([definition.copula, definition.strength, definition.stress])
         shared = f", but both share {', '.join(law.shared)}" if law.shared else ""
         notes += [
@@ -75,7 +75,7 @@ def description(
         notes += ["Probabilities travel as logits, log(u/(1 - u)), so that both tails keep their digits."]
     else:
         kind = "copula" if isinstance(definition, CopulaDefinition) else "distribution"
-        title = f"The {law.name} {kind}{turn}."
+        title = f"The {law.name} {kind}{rotated}."
         parts = {definition: None}
     if not isinstance(definition, CopulaDefinition):
         notes += ["Logarithms reach below the smallest double, and are NaN where they cannot."]
@@ -85,18 +85,18 @@ def description(
 
 def signature(command: str) -> str:
     return (
-        f"Written by `{command}`.\nChecksum {_UNSEALED}."
+        f"Written by `{command}`.\nChecksum {_BLANK}."
         if len(command) > 80
-        else f"Written by `{command}`. Checksum {_UNSEALED}."
+        else f"Written by `{command}`. Checksum {_BLANK}."
     )
 
 
-def sealed(text: str) -> str:
+def with_checksum(text: str) -> str:
     """`text` with its checksum filled in."""
-    return _SEAL.sub(digest(_SEAL.sub(_UNSEALED, text, 1).encode())[: len(_UNSEALED)], text, 1)
+    return _CHECKSUM.sub(digest(_CHECKSUM.sub(_BLANK, text, 1).encode())[: len(_BLANK)], text, 1)
 
 
-def is_ours(content: bytes) -> bool:
+def is_unchanged_export(content: bytes) -> bool:
     """Whether a file is an export that nobody has changed since."""
     text = content.decode("utf-8", "replace").replace("\r\n", "\n")
-    return bool(_SEAL.search(text)) and sealed(text) == text
+    return bool(_CHECKSUM.search(text)) and with_checksum(text) == text

@@ -43,7 +43,9 @@ class _Body:
     def __init__(self, kind: Kind, formula: sp.Expr, used: set[str]) -> None:
         self._points, self._used = ", ".join(kind.points), used
         self._of_margin = kind.terms is MomentTerms
-        self.lines = ["u, v = self.levels(x, y)"] * any(p.owner == "copula" for p in formula.atoms(Part))
+        self.lines: list[str] = []
+        if any(p.owner == "copula" for p in formula.atoms(Part)):
+            self.lines.append("u, v = self.levels(x, y)")
         self.lines.append(f"return {self._value(formula)}")
 
     def _call(self, function: str, *arguments: str) -> str:
@@ -89,7 +91,7 @@ class _Body:
         text = self._log_density(densities) if densities else ""
         for base, power in factors:
             if base not in densities:
-                weight = f"{abs(power)} * " * (abs(power) != 1)
+                weight = "" if abs(power) == 1 else f"{abs(power)} * "
                 term = self._log_factor(base)
                 if len(factors) > 1 and isinstance(base, Part):
                     term = self._named(f"log_{base.name.removeprefix('self.').replace('.', '_')}", term)
@@ -132,7 +134,9 @@ def _accuracy(formula: sp.Expr, kind: Kind) -> str:
         return f"Quantity({points}, floor=1)"
     is_integrated = kind.terms is LifetimeTerms and any(p.owner == "self" for p in formula.atoms(Part))
     if is_integrated or formula.has(MixedSlope):
-        return f"Quantity({points}{', floor=0.01' * formula.is_Add}, tolerance={DERIVATIVE_TOLERANCE})"
+        return (
+            f"Quantity({points}{', floor=0.01' if formula.is_Add else ''}, tolerance={DERIVATIVE_TOLERANCE})"
+        )
     return f"Quantity({points})"
 
 

@@ -75,9 +75,9 @@ def model_module(name: str, definition: ModelDefinition, shared: Sequence[str]) 
         "strength": definition.strength,
         "stress": definition.stress,
     }
-    turn = f" rotated by {definition.rotation}" if definition.rotation else ""
+    rotated = f" rotated by {definition.rotation}" if definition.rotation else ""
     summary = f"Strength {parts['strength'].name} and stress {parts['stress'].name}, "
-    summary += f"joined by the {parts['copula'].name} copula{turn}.\n\n"
+    summary += f"joined by the {parts['copula'].name} copula{rotated}.\n\n"
     setup = [_recipes(name, definition.parameters, {})]
     words, domain = "R = {}\n\nP(X ≤ x, Y ≤ y) = {}\n\nf(x, y) = {}", presented(formulas).ranges
     summary += in_words(Description(words, formulas.reliability, formulas.cdf, formulas.pdf), domain)

@@ -22,16 +22,23 @@ from .python_printer import NOTICE
 
 _ROOT = __name__.partition(".")[0]
 _FAMILY_IMPORT = re.compile(r"^from \.\.(copulas|margins)\..*$", re.MULTILINE)
-_FOUR = ("fgm", "amh", "gumbel_exponential", "gumbel")
+_COMMON_TO_THE_PAPERS = ("fgm", "amh", "gumbel_exponential", "gumbel")
 # Copula, strength, stress and shared parameters of the models that the five papers study.
 _STUDIED: list[tuple[str, str, str, tuple[str, ...]]] = [
-    *((copula, "exponential", "exponential", ()) for copula in (*_FOUR, "lai_xie", "huang_kotz")),
-    *((copula, "inverse_lomax", "inverse_lomax", shared) for copula in _FOUR for shared in ((), ("scale",))),
+    *(
+        (copula, "exponential", "exponential", ())
+        for copula in (*_COMMON_TO_THE_PAPERS, "lai_xie", "huang_kotz")
+    ),
+    *(
+        (copula, "inverse_lomax", "inverse_lomax", shared)
+        for copula in _COMMON_TO_THE_PAPERS
+        for shared in ((), ("scale",))
+    ),
     ("fgm", "xgamma", "exponential", ()),
     *((c, m, m, ()) for c in ("independence", "comonotone", "countermonotone") for m in ("normal", "cauchy")),
 ]
 _MODELS = {model_name(copula, x, y, 0, shared): (copula, x, y, shared) for copula, x, y, shared in _STUDIED}
-_SHOCKS = {"shock_exponential": "exponential", "shock_weibull": "weibull"}
+_SHOCKS = {"shock_exponential": ("exponential", ()), "shock_weibull": ("weibull", ("shape",))}
 
 
 def folder(package: str) -> Path:
@@ -55,7 +62,7 @@ def module_definition(path: str) -> Definition:
     if kind != "models":
         return COPULAS[name] if kind == "copulas" else MARGINS[name]
     if name in _SHOCKS:
-        return shock_model(_SHOCKS[name])
+        return shock_model(_SHOCKS[name][0])
     copula, strength, stress, shared = _MODELS[name]
     return compose(COPULAS[copula], MARGINS[strength], MARGINS[stress], shared=shared)
 
@@ -67,7 +74,7 @@ def module_files(path: str) -> dict[str, str]:
         return {f"{path}.py": composed_module(name)}
     definition = module_definition(path)
     if isinstance(definition, ModelDefinition):
-        shared = _MODELS[name][3] if name in _MODELS else ["shape"] * (_SHOCKS[name] == "weibull")
+        shared = _MODELS[name][3] if name in _MODELS else _SHOCKS[name][1]
         source = model_module(name, definition, shared)
     else:
         source = family_module(definition)

@@ -90,13 +90,13 @@ def _ran_out(quantity: str, family: str) -> None:
 
 
 def formula_for_evaluator(formulas: Any, name: str) -> sp.Expr | None:
-    """The form of a quantity that is worth lowering; None if the family lacks it."""
+    """The form of a quantity to make an evaluator from; None if the family lacks it."""
     if name not in formulas.quantities:
         return None
     return getattr(formulas, f"plain_{name}" if hasattr(type(formulas), f"plain_{name}") else name)
 
 
-def offered(formulas: Any, name: str) -> sp.Expr | None:
+def formula_in_time(formulas: Any, name: str) -> sp.Expr | None:
     """As `formula_for_evaluator`, and None if it takes too long."""
     try:
         return within(OPTIONAL_SECONDS, formula_for_evaluator, formulas, name)

@@ -105,7 +105,7 @@ class MarginWriter(RecipeWriter):
         if not (self._probabilities and is_closed(expr := self._formulas.quantile)):
             return None
         value, (low, high) = self.stabiliser.stable(expr), self._ends
-        # Reckoned from a lower end that is far away, a point beside the upper one would have no digits.
+        # Measured from a lower end that is far away, a point beside the upper one would have no digits.
         if all(map(is_awkward, self._ends)) and (offset := self.offset(1)) is not None:
             value = either(value < (low + high) / 2, value, high + offset)
         return Recipe("quantile", {"w": "Probability"}, [value], Description("F⁻¹(w) = {}", expr))

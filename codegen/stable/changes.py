@@ -26,12 +26,12 @@ class Change(NamedTuple):
     ratio: sp.Expr
 
 
-def fall_from_one(expr: sp.Expr, level: Level, start: sp.Expr | None = None) -> sp.Expr:
+def difference_from_one(expr: sp.Expr, level: Level, start: sp.Expr | None = None) -> sp.Expr:
     """A prepared `expr` at p = 1, less `expr` at p. `start` is the first of these, if it is known."""
     if sp.count_ops(expr) > _MOST_OPERATIONS:
         raise Unsupported("the formula is too long")
     if isinstance(expr, Either):
-        return Either(expr.args[0], *(fall_from_one(form, level, start) for form in expr.args[1:]))
+        return Either(expr.args[0], *(difference_from_one(form, level, start) for form in expr.args[1:]))
     found = _change(expr, level)
     if start is not None and isinstance(expr, sp.Mul | sp.Pow | sp.exp) and _is_plain(found.start):
         found = _by_ratio(start, found.ratio)

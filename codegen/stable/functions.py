@@ -121,8 +121,10 @@ def gamma_sign(lowering: Lowerer, product: sp.Expr) -> Node:
     return sign
 
 
-def _runner(lowering: Lowerer, z: Node, low: sp.Expr, high: sp.Expr) -> tuple[Node | Probability, Node]:
-    """A bound variable between two ends, as a function of z, and its speed."""
+def _bound_variable(
+    lowering: Lowerer, z: Node, low: sp.Expr, high: sp.Expr
+) -> tuple[Node | Probability, Node]:
+    """A bound variable between two ends, as a function of z, and its derivative in z."""
     if (low, high) == (0, 1):
         point = Probability.from_logit(z)
         return point, point.value * point.complement
@@ -138,8 +140,8 @@ def lower_integral(lowering: Lowerer, expr: sp.Integral) -> Node:
     scale = constant(1, 1024) if (low, high) == (0, 1) and lowering.is_measure else ZERO
 
     def integrand(z: Node) -> Node:
-        point, speed = _runner(lowering, z, low, high)
-        return (lowering.inside(expr.function, symbol, point) + scale) * speed
+        point, jacobian = _bound_variable(lowering, z, low, high)
+        return (lowering.inside(expr.function, symbol, point) + scale) * jacobian
 
     return integral(integrand) - scale
 
@@ -149,10 +151,10 @@ def lower_root(lowering: Lowerer, expr: Root) -> Node:
     function, symbol, low, high = expr.args
 
     def at(z: Node) -> Node:
-        return lowering.inside(function, symbol, _runner(lowering, z, low, high)[0])
+        return lowering.inside(function, symbol, _bound_variable(lowering, z, low, high)[0])
 
     # Far out a function may overflow, but one in pieces may be flat in the middle.
     reach = constant(8 if function.has(sp.Piecewise) else 0.5)
     direction = either(at(-reach) < at(reach), 1, -1)
-    point = _runner(lowering, root(lambda z: direction * at(z)), low, high)[0]
+    point = _bound_variable(lowering, root(lambda z: direction * at(z)), low, high)[0]
     return point.value if isinstance(point, Probability) else point

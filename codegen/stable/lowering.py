@@ -1,4 +1,4 @@
-"""From a SymPy expression to a formula graph, taking at each sum the form that fares best on trial."""
+"""From a SymPy expression to a formula graph, taking at each sum the form that loses fewest digits."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ _HARMLESS = 8  # a loss not worth a search
 class Lowering:
     """`tight` asks for logarithms with small relative, not only absolute, errors.
 
-    With `jumps`, a comparison of points parts two pieces between which the function may jump.
+    With `jumps`, a comparison of points separates two pieces between which the function may jump.
     Without a `trial`, formulas are taken as written; `inner_trial` then serves integrands and equations.
     With `is_measure`, their errors count absolutely.
     """
@@ -266,7 +266,7 @@ class Lowering:
         return result
 
     def choose(self, condition: sp.Basic, if_true: Node, if_false: Node) -> Node:
-        """One of two values. Parameters are asked first, as they may leave the rest without a meaning."""
+        """One of two values. Conditions on parameters come first, since the others may be undefined."""
         if condition is sp.true:
             return if_true
         parts = sorted(condition.args, key=lambda part: not varies(part))

@@ -1,4 +1,4 @@
-"""Mends a cancellation that shows only once the parts of a formula have been put together."""
+"""Removes a cancellation that shows only once the parts of a formula have been put together."""
 
 from ...numeric.formulas.elementary import EXP, LOG1P, log1mexp, softplus
 from ...numeric.formulas.graph import NEGATE, SUBTRACT, Node, rebuild, walk

@@ -20,7 +20,7 @@ _MOST_OPERATIONS = 70  # beyond this size, expanding and factoring take too long
 
 @dataclass(frozen=True)
 class Level:
-    """A probability p and the symbols for 1 - p, -log p and -log(1 - p), all known to full accuracy."""
+    """A probability p, 1 - p, and their depths -log p and -log(1 - p), each with all its digits."""
 
     value: sp.Symbol
     complement: sp.Symbol
@@ -65,7 +65,7 @@ class Angle(sp.Function):  # type: ignore[misc]
 
 @lru_cache(maxsize=1 << 14)
 def constants_first(expr: sp.Expr) -> list[sp.Expr]:
-    """The terms or the factors, ordered so that the constants meet once and not at every point."""
+    """The terms or the factors, ordered so that constants are combined once, not at every point."""
     return sorted(expr.as_ordered_terms() if expr.is_Add else expr.as_ordered_factors(), key=varies)
 
 

@@ -16,14 +16,14 @@ from ...numeric.terms.recipes import parameter_nodes
 from ...symbolic.calculus.parameter import Parameter
 from ...symbolic.calculus.special_values import closed_ends, special_values
 from ...symbolic.symbols import U, V
-from .changes import fall_from_one
+from .changes import difference_from_one
 from .functions import Unsupported
 from .lowering import Lowering
 from .polishing import polished
 from .rewriting import LEVELS, Either, Erfcx, divided_through, mirrored, pivoted, prepare, rationalised
 from .trial import Trial
 
-_WORTH_A_FALL = 300  # on the scale of `Trial.loss`
+_LOSS_WORTH_A_SEARCH = 300  # on the scale of `Trial.loss`
 
 
 def domain_text(parameter: Parameter) -> str:
@@ -38,7 +38,7 @@ def domain_text(parameter: Parameter) -> str:
 
 
 class Stabiliser:
-    """Lowers the formulas of one family or model."""
+    """Turns the formulas of one family or model into graphs, each in its stable form."""
 
     def __init__(self, parameters: Sequence[Parameter], formula: sp.Expr = sp.S.One) -> None:
         domains: dict[str, Domain] = {}
@@ -87,21 +87,21 @@ class Stabiliser:
 
         best = self.trial.best(candidates(), floor)
         best = self.trial.best([best, polished(best)], floor)
-        if not complement or logarithm or self.trial.loss(best) < _WORTH_A_FALL:
+        if not complement or logarithm or self.trial.loss(best) < _LOSS_WORTH_A_SEARCH:
             return best
-        falls = [fall for level in levels for fall in self._falls(expr, level, sp.S.One)]
-        return self._best_where_small(best, falls, ONE)
+        differences = [form for level in levels for form in self._differences(expr, level, sp.S.One)]
+        return self._best_where_small(best, differences, ONE)
 
     def mass_beyond(self, known: Node, cdf: sp.Expr, above: Sequence[sp.Symbol]) -> Node:
         """A copula's mass `above` u, v or both, and below any other: `known`, unless that loses digits."""
-        if self.trial.loss(known) < _WORTH_A_FALL:
+        if self.trial.loss(known) < _LOSS_WORTH_A_SEARCH:
             return known
         u, v = (self.trial.probability(letter) for letter in "uv")
         if len(above) == 1:
             other, start = (V, v) if above[0] == U else (U, u)
-            return self._best_where_small(known, self._falls(cdf, above[0], other), start.value)
-        known = self._best_where_small(known, self._falls(cdf, U, V, then=V), ONE)
-        if self.trial.loss(known) < _WORTH_A_FALL:
+            return self._best_where_small(known, self._differences(cdf, above[0], other), start.value)
+        known = self._best_where_small(known, self._differences(cdf, U, V, then=V), ONE)
+        if self.trial.loss(known) < _LOSS_WORTH_A_SEARCH:
             return known
         # With tail dependence the corner holds much of the narrower strip.
         inside = self.stable(cdf)
@@ -110,18 +110,22 @@ class Stabiliser:
         is_small = corner < minimum(u.complement, v.complement) / 1024
         return self.trial.best([known, corner, either(is_small, known, corner)])
 
-    def _falls(
+    def _differences(
         self, expr: sp.Expr, level: sp.Symbol, start: sp.Expr, then: sp.Symbol | None = None
     ) -> Iterator[Node]:
-        """Forms of `start` - `expr`, which is 0 where `level` is 1; or `then` of the fall of that in turn."""
+        """Forms of `start` - `expr`, which is 0 where `level` is 1. With `then`, differenced in that too."""
         lowering, base = Lowering(self.symbols, self._levels(expr), self.trial), prepare(expr)
         for form in dict.fromkeys(
             [base, base if base.has(sp.Integral, sp.Piecewise) else rationalised(base)]
         ):
             with suppress(Unsupported):
-                fall = fall_from_one(form, LEVELS[level], start)
-                fall = fall_from_one(fall, LEVELS[then], LEVELS[level].complement) if then else fall
-                yield polished(lowering.value(fall))
+                difference = difference_from_one(form, LEVELS[level], start)
+                difference = (
+                    difference_from_one(difference, LEVELS[then], LEVELS[level].complement)
+                    if then
+                    else difference
+                )
+                yield polished(lowering.value(difference))
 
     def _best_where_small(self, known: Node, others: Iterable[Node], whole: Node) -> Node:
         """Another form may serve throughout, or only where `known` is too small a part of the `whole`."""

@@ -162,7 +162,7 @@ class Trial:
         return total
 
     def agree(self, first: Node, second: Node) -> bool:
-        """False if the two are surely different functions."""
+        """False if the two are different functions by more than their rounding errors."""
         (a, a_error), (b, b_error) = self._measured(first), self._measured(second)
         with np.errstate(all="ignore"):
             sure = (a_error < 1e-9 * np.abs(a)) & (b_error <= 1e-9 * np.abs(b))
@@ -195,7 +195,7 @@ class Trial:
 
 
 def _round_ends(domain: Domain) -> list[float]:
-    """The ends that a parameter can take, where sums such as 1 - θuv cancel. The retry steps off a 0."""
+    """The ends that a parameter can take, where sums such as 1 - θuv cancel. The retry handles 0."""
     ends = (
         (domain.low, domain.low_open, domain.low_formula),
         (domain.high, domain.high_open, domain.high_formula),

@@ -113,7 +113,8 @@ def members(group):
             state, _, owner = file.read_text().rpartition(")")[2].split()[:3]
         except OSError:
             continue
-        found += [file.parent.name] * (int(owner) == group and state != "Z")
+        if int(owner) == group and state != "Z":
+            found.append(file.parent.name)
     return found
 
 

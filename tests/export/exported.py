@@ -1,6 +1,7 @@
 """Exports a law and runs the file, for the tests beside this one."""
 
 import functools
+import os
 import shutil
 import subprocess
 import types
@@ -33,6 +34,8 @@ def in_python(law, *quantities):
 def run_r(script, folder):
     """Warnings are errors, unless the script expects them."""
     (folder / "check.R").write_text(f"options(warn = 2)\n{script}\n", "utf-8")
-    done = subprocess.run(["Rscript", "--vanilla", "check.R"], cwd=folder, capture_output=True, text=True)
+    command = ["Rscript", "--vanilla", "--default-packages=stats", "check.R"]
+    no_jit = os.environ | {"R_ENABLE_JIT": "0"}
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=no_jit)
     assert done.returncode == 0, done.stderr
     return done.stdout

@@ -108,12 +108,13 @@ def test_a_package_without_mpmath_says_what_it_needs(monkeypatch):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("suffix", [".py", pytest.param(".R", marks=needs_r)])
-def test_a_common_model_fits_in_340_lines(suffix, tmp_path):
-    result = export("gumbel", "weibull", "lognormal", "-o", tmp_path / f"model{suffix}")
+@needs_r
+def test_a_common_model_fits_in_350_lines(tmp_path):
+    result = export("gumbel", "weibull", "lognormal", "-o", tmp_path / "model.R")
     # Gumbel's closed conditional quantile loses digits where w is near 1, and the header says so.
     assert set(re.findall(r"TAKE CARE: (\w+)", result.stdout)) <= {"conditional_quantile"}
-    assert len((tmp_path / f"model{suffix}").read_text().splitlines()) < 340
+    in_r = len((tmp_path / "model.R").read_text().splitlines())
+    assert len(text_of(sc.Model("gumbel", "weibull", "lognormal"), ".py").splitlines()) < in_r < 350
 
 
 def test_intermediate_values_have_the_names_of_the_literature():

@@ -24,7 +24,7 @@ def argument(name: str) -> Node:
     return variable(name, (math.nan, math.nan))
 
 
-class Bridge(NamedTuple):
+class Interpolation(NamedTuple):
     """Where `near` holds, a function is interpolated from its values at these `nodes` of a parameter."""
 
     parameter: Node
@@ -32,15 +32,15 @@ class Bridge(NamedTuple):
     nodes: tuple[float, ...]
 
 
-class Slope(NamedTuple):
+class Derivative(NamedTuple):
     """What a node is the derivative of, and in what."""
 
     of: Node
     by: Node
 
 
-class Meaning(NamedTuple):
-    """A name for a value, and perhaps the formula that explains the name."""
+class ValueName(NamedTuple):
+    """The name that a value gets in the file, and perhaps a formula to print beside it."""
 
     name: str
     note: str = ""
@@ -50,7 +50,8 @@ class Meaning(NamedTuple):
 class Function:
     """A function of the file. It is public if it has a `quantity`, the name of our evaluator for it.
 
-    A sampler's points are uniform numbers that it draws itself. `nudges` replace parameters on entry.
+    A sampler's points are uniform numbers that it draws itself. `shifts` move a parameter just off a value
+    at which the formula is 0/0, and `interpolations` interpolate across one.
     """
 
     name: str
@@ -59,14 +60,14 @@ class Function:
     results: dict[str, Node]
     comment: str
     section: str = HELPERS
-    meanings: dict[Node, Meaning | Slope] = field(default_factory=dict)
+    value_names: dict[Node, ValueName | Derivative] = field(default_factory=dict)
     quantity: str = ""
     is_sampler: bool = False
     is_by_parameter: bool = False
     is_optional: bool = False  # its first argument says where it is needed, and it is skipped if nowhere
     options: dict[Node, bool] = field(default_factory=dict)  # switches, with their defaults
-    nudges: dict[Node, Node] = field(default_factory=dict)
-    bridges: list[Bridge] = field(default_factory=list)
+    shifts: dict[Node, Node] = field(default_factory=dict)
+    interpolations: list[Interpolation] = field(default_factory=list)
     slopes: Sequence[Callable[..., Operand] | None] = ()
 
     @property
@@ -94,7 +95,7 @@ class Function:
         return [whole] if self.is_scalar else [item(index)(whole) for index in range(len(self.results))]
 
     def nodes(self) -> list[Node]:
-        return walk([*self.nudges.values(), *(b.near for b in self.bridges), *self.results.values()])
+        return walk([*self.shifts.values(), *(b.near for b in self.interpolations), *self.results.values()])
 
     def calls(self) -> list[Call]:
         return [node.operation for node in self.nodes() if isinstance(node.operation, Call)]
@@ -157,10 +158,12 @@ class Contents:
     rule: Rule
 
     def holds(self, parameters: Sequence[Node]) -> Node:
-        """The condition that these lie in their domains, where no infinity does."""
+        """The condition that these parameters are finite and lie in their domains."""
         tests = [self.domains[node][1] for node in parameters]
         unbounded = [node for node in parameters if math.isinf(node.high - node.low)]
-        return reduce(BOTH, tests + [abs(sum(unbounded, ZERO)) < INFINITY] * bool(unbounded))
+        if unbounded:
+            tests.append(abs(sum(unbounded, ZERO)) < INFINITY)
+        return reduce(BOTH, tests)
 
 
 def values_at(nodes: Iterable[Node], inputs: Mapping[Node, Any], machine: Machine = DOUBLE) -> list[Any]:

@@ -11,7 +11,7 @@ from ....numeric.formulas.graph import INFINITY, WHERE, Node, substitute, variab
 from ....numeric.formulas.probability import FIELDS, Probability
 from ....numeric.host.lazy import cached_property
 from ...stable.trial import SIZE, Trial
-from .form import EITHER_ONE, EQUAL, IS_INFINITE, Meaning
+from .form import EITHER_ONE, EQUAL, IS_INFINITE, ValueName
 from .vocabulary import expit, log1mexp, log_expit, logit, loglog, ndtr, t_cdf
 
 _UNDERFLOW = 745  # in logits
@@ -41,12 +41,12 @@ class Level:
 
     @property
     def is_at_an_end(self) -> Node:
-        """Or beyond it."""
+        """The condition that the probability is 0 or 1, or beyond."""
         return IS_INFINITE(self.node) if self.is_logit else EITHER_ONE(self.node <= 0, self.node >= 1)
 
     @property
     def is_as_good_as_an_end(self) -> Node:
-        """Or so near one that no double lies between."""
+        """The condition that the probability is 0 or 1, or too near either for a double."""
         return abs(self.node) > _UNDERFLOW if self.is_logit else self.is_at_an_end
 
     @property
@@ -71,18 +71,18 @@ class Level:
         is_lower = rng.random(SIZE) < 0.5
         if self.is_logit:
             return np.where(is_lower, -depth, depth)
-        return np.where(is_lower, np.exp(-(depth % 740)), -np.expm1(-(depth % 36)))
+        return np.asarray(np.where(is_lower, np.exp(-(depth % 740)), -np.expm1(-(depth % 36))))
 
-    def meanings(self) -> dict[Node, Meaning]:
+    def value_names(self) -> dict[Node, ValueName]:
         p, u = self.probability, self.letter
         names = {p.log: f"log_{u}", p.log_complement: f"log_{u}_bar", p.loglog: f"loglog_{u}"}
         names[p.loglog_complement] = f"loglog_{u}_bar"
         names |= {p.value: u, p.complement: f"{u}_bar"} if self.is_logit else {}
-        return {node: Meaning(name) for node, name in names.items()}
+        return {node: ValueName(name) for node, name in names.items()}
 
 
 def at_levels(formulas: Sequence[Node], trial: Trial, **levels: Probability) -> list[Node]:
-    """Formulas that were chosen on a trial's probabilities, at these."""
+    """`formulas` with the probabilities of `trial` replaced by `levels`."""
     pairs = [(trial.probability(letter), level) for letter, level in levels.items()]
     return substitute(formulas, {getattr(a, field): getattr(b, field) for a, b in pairs for field in FIELDS})
 

@@ -1,7 +1,7 @@
 """Keeps a function right at and near the values of a parameter at which its formula is 0/0.
 
-The evaluators turn to higher precision there. A file has none, so it steps aside or interpolates, whichever
-a trial against mpmath shows to be needed.
+The evaluators turn to higher precision there. A file has none, so it moves the parameter a little or
+interpolates, whichever a comparison with mpmath shows to be needed.
 """
 
 import math
@@ -14,17 +14,17 @@ import numpy as np
 from ....numeric.backends.machine import Precise
 from ....numeric.backends.table import Array
 from ....numeric.formulas.graph import Node, constant, where
-from .form import EQUAL, Bridge, Function, values_at
+from .form import EQUAL, Function, Interpolation, values_at
 from .vocabulary import maximum, minimum
 
 _BITS, _POINTS = 400, 3
 _LIMIT, _NEAR = Fraction(1, 10**40), 1e-7
 _ACCURATE, _TOLERABLE = 1e-11, 1e-7
 _WIDTHS = ("0.0001", "0.001", "0.003", "0.01", "0.03")
-_AROUND, _BESIDE = ("-4", "-3", "-2", "-1.1", "1.1", "2", "3", "4"), ("1.1", "2", "3", "4", "5", "6")
+_TWO_SIDED, _ONE_SIDED = ("-4", "-3", "-2", "-1.1", "1.1", "2", "3", "4"), ("1.1", "2", "3", "4", "5", "6")
 
 
-class Trial:
+class _Moved:
     """A function's results at a few ordinary points, with one parameter moved."""
 
     def __init__(self, function: Function, probes: Mapping[Node, Array], parameter: Node) -> None:
@@ -56,7 +56,7 @@ def error(found: Array, truth: Array, floor: float = 0.1) -> float:
 
 
 def is_accurate(outputs: list[Node], point: Mapping[Node, float], tolerance: float = 1e-12) -> bool:
-    """Whether doubles give them at this point."""
+    """Whether doubles give these outputs to the tolerance at this point."""
     machine = Precise(_BITS, 100)
     found = np.array(values_at(outputs, {node: np.float64(x) for node, x in point.items()}), float)
     exact = {node: machine.number(float(x)) for node, x in point.items()}
@@ -64,14 +64,14 @@ def is_accurate(outputs: list[Node], point: Mapping[Node, float], tolerance: flo
     return bool(np.isfinite(found).all()) and error(found, truth) < tolerance
 
 
-def mend(
+def with_special_values(
     function: Function, probes: Mapping[Node, Array], values: Iterable[tuple[Node, Fraction, int]]
 ) -> Function:
     """`values` gives a parameter, its value, and the way into the domain from an end, or 0 inside."""
     for parameter, value, inward in values:
         if parameter not in function.nodes():
             continue
-        trial, side = Trial(function, probes, parameter), inward or 1
+        trial, side = _Moved(function, probes, parameter), inward or 1
         is_sound_nearby = inward or trial.loss(value + _NEAR) < _ACCURATE
         if is_sound_nearby and not np.isnan(trial.in_doubles(value)).any():
             continue
@@ -79,29 +79,31 @@ def mend(
         aside = value + side * (abs(value) / 10**15 or Fraction(1, 10**30))
         if not np.isfinite(limit).any():
             continue
-        nudge_holds = error(trial.in_doubles(aside), limit) < _ACCURATE
-        if not (is_sound_nearby and nudge_holds) and (
-            bridge := _bridge(trial, parameter, value, inward, limit)
+        shift_suffices = error(trial.in_doubles(aside), limit) < _ACCURATE
+        if not (is_sound_nearby and shift_suffices) and (
+            interpolation := _interpolation(trial, parameter, value, inward, limit)
         ):
-            function.bridges.append(bridge)
-        elif nudge_holds:
-            given = function.nudges.get(parameter, parameter)
+            function.interpolations.append(interpolation)
+        elif shift_suffices:
+            given = function.shifts.get(parameter, parameter)
             at_an_end = (maximum if inward > 0 else minimum)(given, aside)
-            function.nudges[parameter] = at_an_end if inward else where(EQUAL(given, value), aside, given)
+            function.shifts[parameter] = at_an_end if inward else where(EQUAL(given, value), aside, given)
     return function
 
 
-def _bridge(trial: Trial, parameter: Node, value: Fraction, inward: int, limit: Array) -> Bridge | None:
-    """The one that balances the error of interpolation against the digits lost at its ends."""
-    offered: list[tuple[float, Bridge]] = []
+def _interpolation(
+    trial: _Moved, parameter: Node, value: Fraction, inward: int, limit: Array
+) -> Interpolation | None:
+    """The width of interpolation that balances its own error against the digits lost at its nodes."""
+    offered: list[tuple[float, Interpolation]] = []
     for width in map(Fraction, _WIDTHS):
-        offsets = [Fraction(k) * width * (inward or 1) for k in (_BESIDE if inward else _AROUND)]
+        offsets = [Fraction(k) * width * (inward or 1) for k in (_ONE_SIDED if inward else _TWO_SIDED)]
         weights = [float(math.prod(b / (b - a) for b in offsets if b != a)) for a in offsets]
         with np.errstate(invalid="ignore"):
             centre = np.tensordot(weights, [trial.in_doubles(value + offset) for offset in offsets], 1)
         miss = max(error(centre, limit), trial.loss(value + width * (inward or 1)))
         nodes = tuple(float(value + offset) for offset in offsets)
-        offered.append((miss, Bridge(parameter, abs(parameter - value) < constant(width), nodes)))
+        offered.append((miss, Interpolation(parameter, abs(parameter - value) < constant(width), nodes)))
         if miss < _ACCURATE / 10:
             break
     miss, best = min(offered, key=lambda entry: entry[0])

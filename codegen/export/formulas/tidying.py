@@ -188,8 +188,8 @@ def _call(node: Node) -> Node:
     if operation is LOG and (-arguments[0]).operation is EXPM1:
         return log1mexp((-arguments[0]).arguments[0])
     if operation is LOG:
-        turned = _turned(-arguments[0]) if arguments[0].operation is NEGATE else None
-        return logarithm(arguments[0] if turned is None else turned)
+        negated = _negated(-arguments[0]) if arguments[0].operation is NEGATE else None
+        return logarithm(arguments[0] if negated is None else negated)
     if operation in (ABSOLUTE, log_abs) and arguments[0].operation is NEGATE:
         return operation(-arguments[0])
     if operation is atan2 and arguments[1] is ONE:
@@ -217,19 +217,19 @@ def with_signs_inside(node: Node) -> Node:
     forms: dict[Node, Node] = {}
     for step in walk([node]):
         form = rebuild(step, tuple(forms[argument] for argument in step.arguments))
-        turned = _turned(form.arguments[0]) if form.operation is NEGATE else None
-        forms[step] = form if turned is None else turned
+        negated = _negated(form.arguments[0]) if form.operation is NEGATE else None
+        forms[step] = form if negated is None else negated
     return forms[node]
 
 
-def _turned(node: Node) -> Node | None:
-    """-`node`, if a difference in it can take the sign."""
+def _negated(node: Node) -> Node | None:
+    """-`node`, if reversing a difference in it gives that."""
     if node.operation is SUBTRACT:
         return node.arguments[1] - node.arguments[0]
     if node.operation in (MULTIPLY, DIVIDE):
         left, right = node.arguments
-        if (turned := _turned(left)) is not None:
-            return rebuild(node, (turned, right))
-        if (turned := _turned(right)) is not None:
-            return rebuild(node, (left, turned))
+        if (negated := _negated(left)) is not None:
+            return rebuild(node, (negated, right))
+        if (negated := _negated(right)) is not None:
+            return rebuild(node, (left, negated))
     return None

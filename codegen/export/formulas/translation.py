@@ -24,7 +24,7 @@ from ....numeric.formulas.graph import (
 )
 from ....numeric.solvers.implicit import Integral, Root, Z
 from ....numeric.special import log_bessel_i
-from .form import BOTH, Function, Slope, argument
+from .form import BOTH, Derivative, Function, argument
 from .levels import logit_from
 from .tidying import tidied
 from .vocabulary import (
@@ -43,7 +43,7 @@ from .vocabulary import (
     t_cdf,
 )
 
-REACH = argument("reach")
+REACH = argument("reach")  # the largest |logit| that a quadrature covers
 
 
 def _normal_quantile(log_p: Node, log_complement: Node) -> Node:
@@ -76,7 +76,7 @@ _SPELLED: dict[str, Callable[..., Node]] = {
 
 
 def _word(node: Node) -> Callable[..., Node] | None:
-    """What an exported file says for this operation or named call."""
+    """The function of the vocabulary that stands for this operation, if there is one."""
     if hasattr(node.operation, "function"):
         return None
     name = node.label if node.operation is ALIAS else node.operation.name
@@ -167,7 +167,7 @@ class Translator:
 
     def slopes(
         self, outputs: Sequence[Node], sources: Sequence[Node]
-    ) -> tuple[list[list[Node]], dict[Node, Slope]]:
+    ) -> tuple[list[list[Node]], dict[Node, Derivative]]:
         """For each source the derivatives of the outputs, and what each of their parts is a slope of."""
         primal = walk(outputs)
         # Its two arguments are one quantity, so the choice between them must come outside the chain rule.
@@ -178,7 +178,7 @@ class Translator:
             if getattr(node.operation, "function", None) is log_near_one:
                 opened[node] = WHERE(arguments[1] < -0.5, log(arguments[0]), log1p(arguments[1]))
         closed = {form: node for node, form in opened.items()}
-        found, meanings = [], dict[Node, Slope]()
+        found, value_names = [], dict[Node, Derivative]()
         for source in sources:
             raw = differentiate(list(opened.values()), opened.get(source, source))
             spelled: dict[Node, Node] = dict(closed)
@@ -188,6 +188,6 @@ class Translator:
             changes = {node: tidy[spelled[change]] for node, change in zip(primal, raw, strict=True)}
             for node, change in changes.items():
                 if change is not ZERO and change not in changes and -change not in changes:
-                    meanings.setdefault(change, Slope(node, source))
+                    value_names.setdefault(change, Derivative(node, source))
             found.append([changes[output] for output in outputs])
-        return found, meanings
+        return found, value_names

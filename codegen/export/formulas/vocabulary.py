@@ -1,7 +1,7 @@
 """The functions that exported formulas are written in.
 
 A language calls its own where it has one, or else takes a helper from its file of helpers, or else prints
-the body that stands here. Each has the derivative that reads best.
+the body that stands here. Each comes with its derivatives.
 """
 
 import inspect
@@ -26,7 +26,7 @@ from ....numeric.formulas.graph import (
 from ....numeric.special import erfc, loggamma
 from ....numeric.special.operation import by_differences
 from ....numeric.terms.copula import ON_CURVE
-from .form import BOTH, EQUAL, Function, Meaning
+from .form import BOTH, EQUAL, Function, ValueName
 
 VOCABULARY: dict[str, Function] = {}
 PRIMITIVE = {"gamma_p", "gamma_q", "beta_i", "t_cdf", "t_lower_quantile", "ndtri_exp"}  # bodies not to print
@@ -79,7 +79,7 @@ def helper(*slopes: Callable[..., Operand] | None) -> Callable[[Callable[..., No
         arguments = tuple(variable(word) for word in words if word != "names")
         result = body(*arguments, names=names) if "names" in words else body(*arguments)
         function = Function(body.__name__, arguments, (), {"value": result}, inspect.getdoc(body) or "")
-        function.meanings = {node: Meaning(name) for name, node in names.items()}
+        function.value_names = {node: ValueName(name) for name, node in names.items()}
         function.is_optional = words[0] == "needed"
         function.slopes = slopes or [None] * len(arguments)
         return VOCABULARY.setdefault(function.name, function)
@@ -165,9 +165,9 @@ def exceeds(left: Node, right: Node) -> Node:
 
 
 @helper()
-def blurred(x: Node, level: Node, found: Node, log_density: Node, names: dict[str, Node]) -> Node:
-    """x, at which the logit of F should be `level`, but is `found`. If rounding has moved it, it gets noise
-    of that size: quadrature then sees any harm and gives NaN, where it would have integrated a staircase."""
+def jittered(x: Node, level: Node, found: Node, log_density: Node, names: dict[str, Node]) -> Node:
+    """The quantile x, with noise added if rounding has moved the logit of F(x) from `level` to `found`.
+    Quadrature then notices the rounding and gives NaN, where it would have integrated a step function."""
     miss = names["miss"] = minimum(abs(found - level), 1)
     reach = names["noise"] = 4 * miss * exp(log_expit(found) + log_expit(-found) - log_density)
     is_moved = names["is_moved"] = BOTH(miss > constant(1, 10**10), reach < INFINITY)

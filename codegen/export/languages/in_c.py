@@ -49,7 +49,7 @@ class CPrinter(Printer):
         super().__init__(contents)
         self.need_domains()
         self._packed = {call.function for f in self.functions for call in f.calls() if call.solver}
-        self._packed |= {function for function in self.functions if function.bridges}
+        self._packed |= {function for function in self.functions if function.interpolations}
 
     def shared_helpers(self) -> dict[str, str]:
         return {"mean_over_level": self.contents.rule.in_c()}
@@ -102,7 +102,7 @@ class CPrinter(Printer):
         return f"{test} ? {first} : {second}", CHOICE
 
     def call(self, call: Call, arguments: list[str], out: str = "") -> str:
-        name, ending = self.names[call.function], [out] * bool(out)
+        name, ending = self.names[call.function], [out] if out else []
         if not call.solver:
             return f"{name}({', '.join(arguments + ending)})"
         if call.solver == "slope":
@@ -131,15 +131,16 @@ class CPrinter(Printer):
         )
         if function.is_optional:
             lines = [f"    if (!{arguments[0].label})", "        return NAN;"]
-        for parameter, near, nodes in function.bridges:
+        for parameter, near, nodes in function.interpolations:
             lines.append(f"    if ({self.text(body.renamed(near))}) {{  /* {NEAR_A_LIMIT} */")
             lines += self.wrapped(f"const double nodes[] = {{{', '.join(map(repr, nodes))}}};", 2)
             index = function.arguments.index(parameter)
             callee = f"{name}_packed, ARRAY({self.listed(arguments)}), {index}"
-            lines += ["        double out[1];"] * function.is_scalar
+            if function.is_scalar:
+                lines.append("        double out[1];")
             lines += self.wrapped(f"interpolated({callee}, nodes, {len(nodes)}, {count}, out);", 2)
             lines += ["        return out[0];" if function.is_scalar else "        return;", "    }"]
-        for parameter, value in function.nudges.items():
+        for parameter, value in function.shifts.items():
             line = f"{self.text(body.renamed(parameter))} = {self.text(body.renamed(value))};"
             lines += self.wrapped(line, note="/* the limit at that value */")
         lines += [line for statement in body.statements for line in self._statement(statement, body)]
@@ -148,19 +149,21 @@ class CPrinter(Printer):
                 lines += self.wrapped(f"return {self.text(result)};")
             else:
                 lines += self.wrapped(
-                    f"out[{index}] = {self.text(result)};", note=f"/* {label} */" * (result.label != label)
+                    f"out[{index}] = {self.text(result)};",
+                    note="" if result.label == label else f"/* {label} */",
                 )
-        comment = (
-            function.comment
-            + f" The caller draws {self.listed(body.points)} uniformly from (0, 1)." * function.is_sampler
-        )
+        comment = function.comment
+        if function.is_sampler:
+            comment += f" The caller draws {self.listed(body.points)} uniformly from (0, 1)."
         first, *rest = prose(f"{comment} */", WIDTH - 3)
         whole = [
             f"/* {first}",
             *(f"   {line}" for line in rest),
             *self.wrapped(self._signature(function, body), 0),
         ]
-        whole = [f"static Packed {name}_packed;"] * bool(function.bridges) + [*whole, "{", *lines, "}"]
+        whole += ["{", *lines, "}"]
+        if function.interpolations:
+            whole.insert(0, f"static Packed {name}_packed;")
         if function in self._packed:
             inputs = [f"a[{index}]" for index in range(len(arguments))]
             call = (
@@ -229,7 +232,7 @@ class CPrinter(Printer):
             call = f"out[{i if body.points else 0}] = {name}({', '.join(inputs)});"
         else:
             call = f"{name}({', '.join([*inputs, f'out + {count} * {i}' if body.points else 'out'])});"
-        loop = [f"    for (int {i} = 0; {i} < *{n}; {i}++)"] * bool(body.points)
+        loop = [f"    for (int {i} = 0; {i} < *{n}; {i}++)"] if body.points else []
         return "\n".join([*self.wrapped(head, 0), "{", *loop, *self.wrapped(call, 1 + len(loop)), "}"])
 
 

@@ -5,7 +5,7 @@ import re
 
 from ....numeric.formulas.graph import Node, walk
 from ..formulas.form import HELPERS, Contents, Function
-from .naming import Body, Statement, paired
+from .naming import Body, Statement
 from .printer import ATOM, NEAR_A_LIMIT, WIDTH, Printer, Text, bracketed, lines_of, prose, under
 
 _IN_NUMPY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "sinh")
@@ -78,7 +78,7 @@ class PythonPrinter(Printer):
             "import functools, inspect",
             "import numpy as np",
         ]
-        return lines_of(["\n".join(top + imports * bool(special)), code.rstrip()])
+        return lines_of(["\n".join(top + imports if special else top), code.rstrip()])
 
     def _domains(self) -> str:
         body, entries = self.body(Function("", (), tuple(self.contents.domains), {}, "")), []
@@ -101,36 +101,26 @@ class PythonPrinter(Printer):
             arguments = ", ".join(["size", *(node.label for node in body.parameters), "rng=None"])
             shape = f"({len(body.points)}, *np.atleast_1d(size))" if body.points[1:] else "size"
             lines += self.wrapped(f"{self.listed(body.points)} = np.random.default_rng(rng).random({shape})")
-        for parameter, near, nodes in function.bridges:
+        for parameter, near, nodes in function.interpolations:
             test, index = self.text(body.renamed(near)), function.arguments.index(parameter)
             lines.append(f"    if np.any({test}):  # {NEAR_A_LIMIT}")
             callee = f"{self.names[function]}, [{arguments}], {index}"
             lines += self.wrapped(f"return _interpolated({callee}, {test}, {list(nodes)})", 2)
-        for parameter, value in function.nudges.items():
+        for parameter, value in function.shifts.items():
             lines += self._assigned(
                 self.text(body.renamed(parameter)), body.renamed(value), "the limit at that value"
             )
-        for statement in paired(body.statements):
-            targets = ", ".join(
-                "_" if target is None else target.label for s in statement for target in s.targets
-            )
-            line = f"{targets} = {self.listed(s.value for s in statement)}"
-            if statement[1:] and len(line) + 4 <= WIDTH:
-                lines.append(f"    {line}")
-            else:
-                lines += [line for single in statement for line in self._statement(single)]
-        head = ["@_evaluator"] * bool(function.quantity) + self.wrapped(
-            f"def {self.names[function]}({arguments}):", 0
-        )
+        lines += [line for statement in body.statements for line in self._statement(statement)]
+        head = self.wrapped(f"def {self.names[function]}({arguments}):", 0)
+        if function.quantity:
+            head.insert(0, "@_evaluator")
         return "\n".join([*head, *lines, *self._returned(function, body)])
 
     def _statement(self, statement: Statement) -> list[str]:
         names = ["_" if target is None else target.label for target in statement.targets]
-        while names[-2:] == ["_", "_"] or names[-2:] == ["_", "*_"]:
-            names[-2:] = ["*_"]
-        targets = ", ".join(names) + "," * (
-            len(names) == 1 and not getattr(statement.value.operation, "is_scalar", True)
-        )
+        targets = ", ".join(names)
+        if len(names) == 1 and not getattr(statement.value.operation, "is_scalar", True):
+            targets += ","
         return self._assigned(
             f"({targets})" if len(targets) > 70 else targets, statement.value, statement.note
         )

@@ -4,7 +4,7 @@ import re
 
 from ....numeric.formulas.graph import Node, substitute, variable, walk
 from ..formulas.form import HELPERS, Call, Contents, Function
-from .naming import Body, paired
+from .naming import Body
 from .printer import CHOICE, NEAR_A_LIMIT, WIDTH, Printer, Text, bracketed, lines_of, prose, under
 
 _IN_BASE = (
@@ -75,7 +75,7 @@ class RPrinter(Printer):
             test = self.text(body.renamed(self.contents.holds(list(self.contents.domains))))
             head = f"{self._domain} <- function({self.listed(body.parameters)})"
             blocks.append("\n".join(self._defined(head, self.wrapped(test))))
-        for title, functions in (sections | {HELPERS: _gathered(self.helper_blocks())}).items():
+        for title, functions in (sections | {HELPERS: _one_liners_first(self.helper_blocks())}).items():
             blocks += under(f"# ---- {title} ".ljust(WIDTH, "-"), functions)
         # A family called "t" or "igamma" must not take the place of R's own pt or digamma.
         masking = "|".join(self.names[f] for f in self.functions if f.quantity and f.name != f.quantity)
@@ -85,12 +85,12 @@ class RPrinter(Printer):
             lines_of(blocks),
         )
 
-    def _lasting_name(self, function: Function) -> str:
+    def _qualified_name(self, function: Function) -> str:
         return f".{self.contents.name}_{function.name}" if function.quantity else self.names[function]
 
     def call(self, call: Call, arguments: list[str]) -> str:
         if call.function.quantity:
-            return f"{self._lasting_name(call.function)}({', '.join(arguments)})"
+            return f"{self._qualified_name(call.function)}({', '.join(arguments)})"
         return super().call(
             call, [str(int(arguments[0]) + 1), *arguments[1:]] if call.solver == "slope" else arguments
         )
@@ -113,20 +113,22 @@ class RPrinter(Printer):
             arguments = [count, *arguments[len(body.points) :]]
             rules += f", if (length({count}) == 1) {count} else length({count})"
             lines.append("  " + "; ".join(f"{point.label} <- runif({count})" for point in body.points))
-        for parameter, near, nodes in function.bridges:
+        for parameter, near, nodes in function.interpolations:
             test, index = self.text(body.renamed(near)), function.arguments.index(parameter) + 1
             lines.append(f"  if (any({test}, na.rm = TRUE)) {{  # {NEAR_A_LIMIT}")
-            callee = f"{self._lasting_name(function)}, list({', '.join(arguments)}), {index}"
+            callee = f"{self._qualified_name(function)}, list({', '.join(arguments)}), {index}"
             lines += [*self.wrapped(f"return(.interpolated({callee}, {test}, c{nodes}))", 2), "  }"]
-        for parameter, value in function.nudges.items():
+        for parameter, value in function.shifts.items():
             line = f"{self.text(body.renamed(parameter))} <- {self.text(body.renamed(value))}"
             lines += self.wrapped(line, note="# the limit at that value")
         lines += self._statements(function, body)
         arguments += [
             f"{option.label} = {str(default).upper()}" for option, default in function.options.items()
         ]
-        is_called = function.quantity and (function in self.called or function.bridges)
-        names = f"{self.names[function]} <- " + f"{self._lasting_name(function)} <- " * bool(is_called)
+        is_called = function.quantity and (function in self.called or function.interpolations)
+        names = f"{self.names[function]} <- "
+        if is_called:
+            names += f"{self._qualified_name(function)} <- "
         head = f"{names}function({', '.join(arguments)})"
         comment = [f"# {line}" for line in prose(function.comment, WIDTH - 2)]
         if function.quantity and len(lines) == 1 and len(line := f"{lines[0]}, {rules})") <= WIDTH:
@@ -158,7 +160,6 @@ class RPrinter(Printer):
 
     def _statements(self, function: Function, body: Body) -> list[str]:
         lines, fields = list[str](), dict[Node, Node]()
-        twins = [group[1] for group in paired(body.statements) if group[1:]]
         for statement in body.statements:
             (value,), call = substitute([statement.value], fields), statement.value.operation
             if isinstance(call, Call) and not call.is_scalar:
@@ -168,10 +169,7 @@ class RPrinter(Printer):
             else:
                 target = statement.target
             line = f"{target} <- {self.text(value)}"
-            if statement in twins and len(lines[-1] + line) + 2 <= WIDTH:
-                lines[-1] += f"; {line}"
-            else:
-                lines += self.wrapped(line, note=statement.note and f"# {statement.note}")
+            lines += self.wrapped(line, note=statement.note and f"# {statement.note}")
         results = substitute(list(body.results.values()), fields)
         entries = []
         for result, original in zip(results, function.results.values(), strict=True):
@@ -184,7 +182,7 @@ class RPrinter(Printer):
             padding = "".join(
                 f" + 0 * {name.label}" for name in idle if function.quantity and function.is_by_parameter
             )
-            entries.append(bracketed(self.expression(result), 4 * bool(padding)) + padding)
+            entries.append(bracketed(self.expression(result), 4 if padding else 0) + padding)
         if function.is_scalar:
             return lines + self.wrapped(entries[0])
         names = [node.label for node in body.parameters] if function.is_by_parameter else list(body.results)
@@ -199,7 +197,7 @@ class RPrinter(Printer):
         return lines + self.wrapped(start + ", ".join(entries) + end)
 
 
-def _gathered(helpers: list[str]) -> list[str]:
+def _one_liners_first(helpers: list[str]) -> list[str]:
     """Those that fit on a line with their comment come first, as one block."""
     short, others = [], []
     for helper in helpers:

@@ -1,15 +1,15 @@
 """Cuts a function's graph into statements, and gives each intermediate value a name that says what it is."""
 
-import re
+import copy
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Self
 
 from ....numeric.formulas.graph import CONSTANT, NEGATE, VARIABLE, Node, rebuild, substitute, variable, walk
-from ..formulas.form import Call, Function, Meaning, Slope, item
+from ..formulas.form import Call, Derivative, Function, ValueName, item
 from ..formulas.tidying import with_signs_inside
-from .plain_forms import plain_form
 
 # Sizes in characters, beyond which a value gets a name:
 _MEANINGFUL = 44  # if it is a known quantity
@@ -17,8 +17,12 @@ _REPEATED, _REPEATED_CALL = 24, 12  # if it is used twice
 _ARGUMENT, _TERM = 72, 90  # if it is an argument of a function, or a term of a sum
 _LAST = 84  # if it is all but the result
 _LONGEST_NAME = 22
-_SUMS, _PRODUCTS, _TESTS = ("+", "-"), ("*", "/"), ("<", "<=", "==", "&", "|", "is_infinite", "exceeds")
-_JOINTS = {"+": "_plus_", "-": "_minus_", "*": "_", "/": "_over_"}
+_SUMS, _PRODUCTS, _TESTS = (
+    ("+", "-"),
+    ("*", "/"),
+    ("<", "<=", "==", "&", "|", "is_infinite", "exceeds", "in_range"),
+)
+_OPERATOR_WORDS = {"+": "_plus_", "-": "_minus_", "*": "_", "/": "_over_"}
 _NUMBERS = {1: "one", 2: "two", Fraction(1, 2): "half"}
 _RESULTS = {"slopes": "slopes", "slope": "law_slopes", "score": "copula"}
 # What a value is called for what it is, or else for what it is in the operation that uses it.
@@ -36,6 +40,7 @@ _BY_OPERATION = {
     "sqrt": "root",
     "find_root": "z",
     "wright_omega": "lambert",
+    "is_far_in_t": "is_far",
 }
 _BY_USE = {
     **dict.fromkeys(("exp", "expm1", "log1mexp"), ("exponent",)),
@@ -44,7 +49,7 @@ _BY_USE = {
     **dict.fromkeys(("log", "log_abs"), ("factor",)),
     **dict.fromkeys(_SUMS, ("term", "term")),
     **dict.fromkeys(_TESTS, ("left", "right")),
-    "logaddexp": ("log_term", "log_term"),
+    **dict.fromkeys(("logaddexp", "maximum"), ("log_term", "log_term")),
     "log_near_one": ("ratio", "ratio_minus_1"),
     "log1p": ("excess",),
     "wright_omega": ("log_argument",),
@@ -74,13 +79,7 @@ class Statement:
         """For a language that keeps the results of a call together."""
         call = self.value.operation
         assert isinstance(call, Call)
-        kind = "integrals" if call.solver else _RESULTS.get(call.function.name.rpartition("_")[2], "law")
-        levels = [
-            t.label[7]
-            for t in self.targets
-            if t is not None and t.label.startswith(("dlogit_u_", "dlogit_v_"))
-        ]
-        return f"{kind}_{'x' if levels[0] == 'u' else 'y'}" if levels else kind
+        return "integrals" if call.solver else _RESULTS.get(call.function.name.rpartition("_")[2], "law")
 
 
 class Body:
@@ -91,17 +90,19 @@ class Body:
         self._function, self._taken, self._can_index = function, set(reserved), can_index
         self._forms: dict[Node, Node] = {option: option for option in function.options}
         self._taken |= {option.label for option in function.options}
-        self._meanings = dict(function.meanings)
+        self._value_names = dict(function.value_names)
         for node in (*function.parameters, *function.points):  # parameters keep their names if they can
-            meaning = self._meanings.get(node) if node in function.points else None
-            self._forms[node] = self.fresh(meaning.name if isinstance(meaning, Meaning) else node.label, "_")
+            meaning = self._value_names.get(node) if node in function.points else None
+            self._forms[node] = self.fresh(
+                meaning.name if isinstance(meaning, ValueName) else node.label, "_"
+            )
         self.points, self.parameters = (
             [self._forms[n] for n in ns] for ns in (function.points, function.parameters)
         )
         results = list(function.results.values())
         if not (function.is_scalar or function.is_by_parameter):
             for name, node in function.results.items():
-                self._meanings[node] = Meaning(name)
+                self._value_names[node] = ValueName(name)
         self._nodes = walk(results)
         self._users: dict[Node, list[Node]] = {node: [] for node in self._nodes}
         for node in self._nodes:
@@ -114,6 +115,12 @@ class Body:
             if node not in self._forms:
                 self._visit(node)
         self.results = {name: with_signs_inside(self._forms[node]) for name, node in function.results.items()}
+
+    def copy(self) -> Self:
+        """The same statements, with a record of its own of the names that are taken."""
+        other = copy.copy(self)
+        other._taken = set(self._taken)
+        return other
 
     def renamed(self, node: Node) -> Node:
         """A formula in the arguments alone."""
@@ -132,21 +139,21 @@ class Body:
                 return
             targets: list[Node | None] = []
             for index, name in enumerate(node.operation.function.results):
-                part, meaning = item(index)(node), self._meanings.get(item(index)(node))
+                part, meaning = item(index)(node), self._value_names.get(item(index)(node))
                 if part in self._users:
-                    self._forms[part] = self.fresh(meaning.name if isinstance(meaning, Meaning) else name)
+                    self._forms[part] = self.fresh(meaning.name if isinstance(meaning, ValueName) else name)
                 targets.append(self._forms.get(part))
             self.statements.append(Statement(targets, with_signs_inside(form)))
         elif node.arguments and node.operation is not NEGATE and self._deserves_a_name(node):
             sign = -1 if self._is_negated(node) else 1
-            meaning = self._meanings.get(named := sign * node)
+            meaning = self._value_names.get(named := sign * node)
             target = self.fresh(self._name(named))
             self._names[named] = target.label
-            if isinstance(meaning, Slope) and self._is_negated(meaning.of) != self._is_negated(meaning.by):
+            if isinstance(meaning, Derivative) and self._is_negated(meaning.of) != self._is_negated(
+                meaning.by
+            ):
                 sign = -sign
-            note = (
-                meaning.note if isinstance(meaning, Meaning) else "" if meaning else plain_form(sign * node)
-            )
+            note = meaning.note if isinstance(meaning, ValueName) else ""
             self.statements.append(Statement([target], with_signs_inside(sign * form), note))
             self._forms[node] = sign * target
 
@@ -184,19 +191,19 @@ class Body:
         return size > (_TERM if use.operation.name in _SUMS else _ARGUMENT)
 
     def _is_known(self, node: Node) -> bool:
-        return isinstance(self._meanings.get(node, self._meanings.get(-node)), Meaning)
+        return isinstance(self._value_names.get(node, self._value_names.get(-node)), ValueName)
 
     def _name(self, node: Node) -> str:
         if node.operation is VARIABLE:
             return str(self._forms[node].label)
         if node in self._names:
             return self._names[node]
-        meaning = self._meanings.get(node)
-        if isinstance(meaning, Slope):
+        meaning = self._value_names.get(node)
+        if isinstance(meaning, Derivative):
             of, by = (self._name(-n if self._is_negated(n) else n) for n in meaning)
             is_misleading = of in self._taken and not {meaning.of, -meaning.of} & {
                 *self._names,
-                *self._meanings,
+                *self._value_names,
             }
             return f"slope_in_{by}" if is_misleading else f"d{of}_d{by}"
         if meaning:
@@ -217,21 +224,21 @@ class Body:
     def _spelled(self, node: Node) -> str | None:
         """A small formula of arguments and known quantities in words, such as log_x_over_scale."""
         name = node.operation.name
-        if node.operation is VARIABLE or isinstance(self._meanings.get(node), Meaning):
+        if node.operation is VARIABLE or isinstance(self._value_names.get(node), ValueName):
             return self._name(node)
         if node.operation is CONSTANT:
             return _NUMBERS.get(node.label)
         if name == "**" and node.arguments[1].equals(2):
             return (base := self._spelled(node.arguments[0])) and f"{base}_squared"
         parts = list(map(self._spelled, node.arguments))
-        if None in parts or not parts or len(parts) > 1 + (name in _JOINTS):
+        if None in parts or not parts or len(parts) > (2 if name in _OPERATOR_WORDS else 1):
             return None
-        if name in _JOINTS:
-            return f"{parts[0]}{_JOINTS[name]}{parts[1]}"
+        if name in _OPERATOR_WORDS:
+            return f"{parts[0]}{_OPERATOR_WORDS[name]}{parts[1]}"
         return f"{'minus' if node.operation is NEGATE else name.removesuffix('_abs')}_{parts[0]}"
 
     def _is_negated(self, node: Node) -> bool:
-        return -node in self._meanings and node not in self._meanings
+        return -node in self._value_names and node not in self._value_names
 
     def _role(self, node: Node) -> str:
         roles = []
@@ -250,27 +257,6 @@ class Body:
         levels = [point for point in self._function.points if point.label.removeprefix("logit_") in "uvw"]
         own = [point for point in walk([node]) if point in levels]
         return f"_{own[0].label[-1]}" if len(levels) > 1 and len(own) == 1 else ""
-
-
-def paired(statements: list[Statement]) -> list[list[Statement]]:
-    """Neighbours that do the same for u and for v go together."""
-    groups: list[list[Statement]] = []
-    for statement in statements:
-        if groups and len(groups[-1]) == 1 and _are_twins(groups[-1][0], statement):
-            groups[-1].append(statement)
-        else:
-            groups.append([statement])
-    return groups
-
-
-def _are_twins(first: Statement, second: Statement) -> bool:
-    (a, *more), (b, *others) = first.targets, second.targets
-    if more or others or a is None or b is None or first.note or second.note:
-        return False
-    return bool(
-        len({re.sub(r"(?<![a-z])u(?![a-z])", "v", n.label) for n in (a, b)}) == 1
-        and a not in walk([second.value])
-    )
 
 
 def _size(form: Node) -> int:

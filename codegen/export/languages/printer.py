@@ -42,6 +42,7 @@ class Printer:
         self.functions: list[Function] = []
         self.helpers: dict[str, str] = {}  # in the order in which C must see them
         self.lacking: list[str] = []
+        self._bodies: dict[Function, Body] = {}
         self.native_words: set[str] = set()
         for function in contents.functions:
             self._add(function)
@@ -79,7 +80,7 @@ class Printer:
             return
         for node in function.nodes():
             self.need_operation(node)
-        if function.bridges:
+        if function.interpolations:
             self.need("interpolated")
         self.functions.append(function)
         if function.section == HELPERS:
@@ -100,7 +101,7 @@ class Printer:
                 self.need_operation(node)
 
     def need(self, name: str) -> None:
-        """Sees to it that the file has the function of this name."""
+        """Adds the function of this name to the file, or notes that the language lacks it."""
         if name in self.natives:
             self.native_words |= set(_WORD.findall(self.natives[name]))
         elif name in self.helpers or name in _BINDING or name == "rough":
@@ -132,7 +133,9 @@ class Printer:
         # A point, such as Blomqvist's beta, must not pass for a parameter that the function does not take.
         others = {node.label for node in self.contents.domains if node not in function.parameters}
         clashes = others & {point.label for point in function.points if function.quantity}
-        return Body(function, self.reserved | clashes, self.can_index)
+        if function not in self._bodies:
+            self._bodies[function] = Body(function, self.reserved | clashes, self.can_index)
+        return self._bodies[function].copy()
 
     def parameter_names(self) -> dict[str, str]:
         """Each parameter's name in the file, which differs only where the language has taken it."""
@@ -198,8 +201,8 @@ class Printer:
             return f" {self.operators.get(name, name)} ".join(sides), binding
         # Sums do not associate in floating point, so the right side keeps its brackets.
         is_loose = name == "*" and (second.operation.name == "*" or first.operation is CONSTANT)
-        left_text = bracketed(left, binding + (name == "**"))
-        right_text = bracketed(right, UNARY if name == "**" else binding + (not is_loose))
+        left_text = bracketed(left, binding + 1 if name == "**" else binding)
+        right_text = bracketed(right, UNARY if name == "**" else binding if is_loose else binding + 1)
         symbol = self.operators.get(name, name)
         is_tight = name == "**" and (symbol == "^" or (_WORD.fullmatch(left_text) and right[1] >= UNARY))
         return (
@@ -267,7 +270,7 @@ def prose(text: str, width: int) -> list[str]:
     """Each line of `text`, wrapped under its own indent."""
     lines: list[str] = []
     for line in text.splitlines():
-        hanging = " " * (len(line) - len(line.lstrip()) + 4) * line.startswith(" ")
+        hanging = " " * (len(line) - len(line.lstrip()) + 4) if line.startswith(" ") else ""
         lines += textwrap.wrap(
             line, width, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False
         ) or [""]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....numeric.formulas.elementary import exp
 from ....numeric.formulas.graph import Node, Operation
-from ..formulas.form import Function, Meaning, argument
+from ..formulas.form import Function, ValueName, argument
 from ..formulas.levels import Level
 from ..parts.interface import Interface
 from ..parts.margin import X
@@ -59,7 +59,7 @@ def _lettered(interface: Interface, letter: str) -> Function:
             plain = [margin.side(side).results[side] for side in ("cdf", "sf")]
             logarithm = whole.results["value"].arguments[1]
             whole.results = {"value": _SWITCH(LOG_P, logarithm, _SWITCH(LOWER_TAIL, *plain))}
-        return replace(whole, quantity="cdf", meanings=whole.meanings | {X: Meaning("q")})
+        return replace(whole, quantity="cdf", value_names=whole.value_names | {X: ValueName("q")})
     if letter == "q":
         quantile, p = margin.quantile, argument("p")
         results = {"x": quantile(_LOGIT(p, LOWER_TAIL, LOG_P), *quantile.parameters)}
@@ -88,18 +88,18 @@ def _optional(
         inner = replace(function, name=f"{stem}_{next(iter(function.results))}", quantity="")
         values.append(
             inner(*inner.arguments)
-            if function.bridges or function.nudges
+            if function.interpolations or function.shifts
             else next(iter(function.results.values()))
         )
     value = _SWITCH(LOWER_TAIL, *values) if values[1:] else values[0]
-    meanings = {node: meaning for function in logarithms for node, meaning in function.meanings.items()}
+    value_names = {node: meaning for function in logarithms for node, meaning in function.value_names.items()}
     results = {"value": _SWITCH(option, value, exp(value))}
     return replace(
         logarithms[0],
         results=results,
         comment=comment,
         options=options,
-        meanings=meanings | {value: Meaning(name)},
-        nudges={},
-        bridges=[],
+        value_names=value_names | {value: ValueName(name)},
+        shifts={},
+        interpolations=[],
     )

@@ -1,6 +1,7 @@
 """Runs the text of an exported file in its own language."""
 
 import ctypes
+import os
 import shutil
 import subprocess
 import tempfile
@@ -56,7 +57,10 @@ def run_r(source: str, stem: str, names: Mapping[str, str], cases: Sequence[Case
         script = Path(folder, "measure.R")
         script.write_text("\n".join([source.replace("stats::runif", "runif"), *lines, ""]), "utf-8")
         command = [rscript, "--vanilla", "--default-packages=stats", str(script)]
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+        no_jit = os.environ | {"R_ENABLE_JIT": "0"}  # compiling takes longer than these few calls
+        done = subprocess.run(
+            command, capture_output=True, encoding="utf-8", errors="replace", check=False, env=no_jit
+        )
     if done.returncode:
         raise CannotRun(f"Rscript failed ({' '.join(done.stderr.split())[-200:]})")
     return [[float(word.replace("NA", "nan")) for word in line.split()] for line in done.stdout.splitlines()]
@@ -75,7 +79,7 @@ def run_c(source: str, stem: str, _: Mapping[str, str], cases: Sequence[Case]) -
             len(case.parameters) if is_by_parameter else len(case.points) if case.quantity == "sample" else 1
         )
         out = (ctypes.c_double * count)()
-        inputs: list[Any] = [ctypes.c_int(1)] * bool(case.points)
+        inputs: list[Any] = [ctypes.c_int(1)] if case.points else []
         inputs += map(ctypes.c_double, (*case.points, *case.parameters.values()))
         load(source, f"{stem}_{case.quantity}_R")(*map(ctypes.byref, inputs), out)
         results.append(list(out))

@@ -21,7 +21,7 @@ from ...recipes.family import is_closed
 from ...stable.functions import Unsupported
 from ...stable.stabiliser import Stabiliser
 from ...stable.trial import Trial
-from ..formulas.form import BOTH, EITHER_ONE, EQUAL, IS_INFINITE, Function, Meaning, argument
+from ..formulas.form import BOTH, EITHER_ONE, EQUAL, IS_INFINITE, Function, ValueName, argument
 from ..formulas.levels import Level, at_levels
 from ..formulas.special_values import is_accurate
 from ..formulas.translation import REACH
@@ -43,38 +43,40 @@ class CopulaPart(Part):
     law: Copula
 
     def __init__(self, law: Copula, definition: CopulaDefinition, in_logits: bool) -> None:
-        turn = f"_{law.rotation}" if law.rotation else ""
-        super().__init__(law, definition, f"{law.name}{turn}_copula", f"The {law.name} copula")
+        rotated = f"_{law.rotation}" if law.rotation else ""
+        super().__init__(law, definition, f"{law.name}{rotated}_copula", f"The {law.name} copula")
         self.formulas, self.terms = copula_formulas(definition, law.rotation), law.terms
         self.u, self.v, self.w = levels = [Level(letter, in_logits) for letter in _LEVELS]
         for level in levels:
             values = np.array(_LEVELS[level.letter])
             self.probes[level.node] = np.log(values / (1 - values)) if in_logits else values
-            self.meanings |= level.meanings()
+            self.value_names |= level.value_names()
         self._uv = self.u.node, self.v.node
         self._levels = self.u.probability, self.v.probability
 
-    def glossary(self) -> Mapping[Meaning, Array]:
-        flips, known = self.terms.flips, dict[Meaning, Array]()
+    def glossary(self) -> Mapping[ValueName, Array]:
+        flips, known = self.terms.flips, dict[ValueName, Array]()
         u, v = (self.at_probes(p.flipped(flip).value) for p, flip in zip(self._levels, flips, strict=True))
         a, b = (f"1 - {letter}" if flip else letter for letter, flip in zip("uv", flips, strict=True))
         if self.definition.form == "generator":
             first, second = self._defining(u), self._defining(v)
-            known[Meaning("phi_u", f"phi({a})")], known[Meaning("phi_v", f"phi({b})")] = first, second
-            known[Meaning("phi_sum", f"phi({a}) + phi({b})")] = first + second
+            known[ValueName("phi_u", f"phi({a})")], known[ValueName("phi_v", f"phi({b})")] = first, second
+            known[ValueName("phi_sum", f"phi({a}) + phi({b})")] = first + second
             for letter, (top, bottom), ratio in (
                 ("u", (b, a), second / first),
                 ("v", (a, b), first / second),
             ):
-                known[Meaning(f"share_{letter}", f"phi({bottom}) / (phi({a}) + phi({b}))")] = 1 / (1 + ratio)
-                known[Meaning("phi_ratio", f"phi({top}) / phi({bottom})")] = ratio
-                known[Meaning(f"sum_over_phi_{letter}", f"1 + phi({top}) / phi({bottom})")] = 1 + ratio
+                known[ValueName(f"share_{letter}", f"phi({bottom}) / (phi({a}) + phi({b}))")] = 1 / (
+                    1 + ratio
+                )
+                known[ValueName("phi_ratio", f"phi({top}) / phi({bottom})")] = ratio
+                known[ValueName(f"sum_over_phi_{letter}", f"1 + phi({top}) / phi({bottom})")] = 1 + ratio
         if self.definition.form == "pickands":
-            known[Meaning("pickands", "A(t)")] = self._defining(np.log(v) / np.log(u * v))
+            known[ValueName("pickands", "A(t)")] = self._defining(np.log(v) / np.log(u * v))
         if (cdf := self._closed_cdf((False, False))) is not None:
             note = f"the unrotated C({a}, {b})" if any(flips) else "C(u, v)"
-            known[Meaning("C", note if any(flips) else "")] = values = self.at_probes(cdf)
-            known[Meaning("loglog_C", f"log(-log({note}))")] = np.log(-np.log(values))
+            known[ValueName("C", note if any(flips) else "")] = values = self.at_probes(cdf)
+            known[ValueName("loglog_C", f"log(-log({note}))")] = np.log(-np.log(values))
         return known
 
     def far_points(self, trial: Trial, rng: np.random.Generator) -> Mapping[Node, Array]:
@@ -101,7 +103,7 @@ class CopulaPart(Part):
         return self.translate([self._without_cancelling(name, *levels) if any(sides) else mass])[0]
 
     def _without_cancelling(self, quadrant: str, u: Probability, v: Probability) -> Node:
-        """Where a quadrant's mass is a small difference, the evaluator has a higher precision to turn to."""
+        """A quadrant's mass in a form that does not cancel, since a file has no higher precision."""
         stabiliser = Stabiliser(self.definition.parameters, self.definition.formula)
         trial, cdf = stabiliser.trial, copula_formulas(self.definition).cdf
         known = self.recipes(quadrant, trial.probability("u"), trial.probability("v"), *self.parameters)
@@ -114,13 +116,14 @@ class CopulaPart(Part):
     @cached_property
     def cdf(self) -> Function:
         on_edge = EITHER_ONE(self.u.is_as_good_as_an_end, self.v.is_as_good_as_an_end)
-        self.meanings[on_edge] = Meaning("on_edge")
+        self.value_names[on_edge] = ValueName("on_edge")
         if (inside := self._closed_cdf(self.terms.flips)) is None:
             sides = (minimum(*self._uv), maximum(*self._uv)) if self._is_symmetric else self._uv
             mean = self._law_below_u.all(*sides, *self.parameters, solver="mean_over_level")[0]
             inside = (expit(sides[0]) if self.u.is_logit else sides[0]) * mean
             comment = "C(u, v) = u * integral(P(V <= v | U = u*t), t, 0, 1)"
-            comment += ", or the same with u and v exchanged if v is the smaller" * self._is_symmetric
+            if self._is_symmetric:
+                comment += ", or the same with u and v exchanged if v is the smaller"
         else:
             comment = self.stated("C(u, v)", self.formulas.cdf)
         value = where(on_edge, self._clipped(minimum(*self._uv)), inside)
@@ -135,7 +138,7 @@ class CopulaPart(Part):
         comment = "P(V <= v | U = u*t) and its complement."
         points, name = (t.node, REACH, *self._uv), f"{self.stem}_cdf_integrand"
         return Function(
-            name, points, self.parameters, results, comment, self.section, {log_level: Meaning("log_ut")}
+            name, points, self.parameters, results, comment, self.section, {log_level: ValueName("log_ut")}
         )
 
     @cached_property
@@ -151,13 +154,15 @@ class CopulaPart(Part):
         if self.u.is_logit and is_positive and np.any(self.far_trial.evaluate(value) == -np.inf):
             # Inside the square such a density is 0 only because its formula has cancelled.
             is_inside = abs(self.u.node) + abs(self.v.node) < INFINITY
-            self.meanings[value] = Meaning("log_c")
+            self.value_names[value] = ValueName("log_c")
             value = where(BOTH(EQUAL(value, -INFINITY), is_inside), NAN, value)
         return self.function("logpdf", self._uv, {"logpdf": value}, comment)
 
     @cached_property
     def score(self) -> Function:
-        levels = self._uv[: 2 - self._is_symmetric] if self.u.is_logit else ()
+        levels = list(self._uv) if self.u.is_logit else []
+        if self._is_symmetric:
+            levels = levels[:1]
         sources = [*self.parameters, *levels]
         found = self.slopes([self._log_density], sources)
         results = {f"dlogc_d{source.label}": slope for source, (slope,) in zip(sources, found, strict=True)}
@@ -184,8 +189,8 @@ class CopulaPart(Part):
     def _law(self, given: str) -> Function:
         (below, above), free = self._sides(given), self.v if given == "u" else self.u
         at_an_end, clipped = free.is_at_an_end, self._clipped(free.node)
-        self.meanings[at_an_end] = Meaning("on_edge")
-        self.meanings.setdefault(clipped, Meaning(f"{free.letter}_clipped"))
+        self.value_names[at_an_end] = ValueName("on_edge")
+        self.value_names.setdefault(clipped, ValueName(f"{free.letter}_clipped"))
         rest = expit(-free.node) if free.is_logit else 1 - clipped
         results = {"below": where(at_an_end, clipped, below), "above": where(at_an_end, rest, above)}
         formula = self.formulas.conditional_cdf if given == "u" else self.formulas.conditional_cdf_given_v
@@ -257,9 +262,9 @@ class CopulaPart(Part):
         flips_v, u, w = self.terms.flips[1], self.u, self.w
         if (v := self._closed_quantile()) is not None:
             inside = self.v.carrying(v, flips_v)
-            self.meanings.setdefault(v, Meaning("v_bar" if flips_v else "v"))
+            self.value_names.setdefault(v, ValueName("v_bar" if flips_v else "v"))
             if v.operation.name == "exp":
-                self.meanings[v.arguments[0]] = Meaning("log_v_bar" if flips_v else "log_v")
+                self.value_names[v.arguments[0]] = ValueName("log_v_bar" if flips_v else "log_v")
             comment = self.stated("P(V <= v | U = u) = w at v", self.formulas.conditional_quantile)
         else:
             z = self._quantile_equation(u.node, w.node, *self.parameters, solver="find_root")
@@ -275,7 +280,7 @@ class CopulaPart(Part):
         results = {"miss": where(w.value < 0.5, below - w.value, w.complement - above)}
         comment = "P(V <= v | U = u) - w, from the smaller tail."
         points, name = (z, self.u.node, self.w.node), f"{self.stem}_quantile_miss"
-        return Function(name, points, self.parameters, results, comment, self.section, self.meanings)
+        return Function(name, points, self.parameters, results, comment, self.section, self.value_names)
 
     @cached_property
     def blomqvist(self) -> Function:
@@ -315,12 +320,12 @@ class CopulaPart(Part):
             most <= _BETA if reach.high_open else most + _slack(most) < _BETA,
         )
         results = {name: where(beyond, NAN, value)}
-        meanings = {value: Meaning(name), beyond: Meaning("out_of_range")}
+        value_names = {value: ValueName(name), beyond: ValueName("out_of_range")}
         return Function(
-            f"{self.stem}_blomqvist_inverse", (_BETA,), (), results, comment, self.section, {**meanings}
+            f"{self.stem}_blomqvist_inverse", (_BETA,), (), results, comment, self.section, {**value_names}
         )
 
 
 def _slack(end: Node) -> Fraction:
     """What an end of beta's range may have lost by being rounded."""
-    return Fraction(end.label.denominator > 1000, 10**14)
+    return Fraction(1, 10**14) if end.label.denominator > 1000 else Fraction(0)

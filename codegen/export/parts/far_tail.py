@@ -8,7 +8,7 @@ import numpy as np
 
 from ....numeric.formulas.elementary import exp, expm1, log
 from ....numeric.formulas.graph import NAN, WHERE, ZERO, Node, constant, where
-from ..formulas.form import EQUAL, IS_INFINITE, Function, Meaning, argument
+from ..formulas.form import EQUAL, IS_INFINITE, Function, ValueName, argument
 
 _STEP = constant(1e-6)
 _NODES, _NODES_OF_CHECK = 5, 4
@@ -48,5 +48,5 @@ def far_tail(logpdf: Function, end: Node, direction: int, name: str) -> Function
     comment = "The log of a tail too small for a double, by two Gauss-Laguerre rules; NaN if they differ."
     function = Function(name, (needed, x), parameters, results, comment, logpdf.section, is_optional=True)
     names = {start: "start", rate: "decay", found: "log_tail", check: "check"}
-    function.meanings = {node: Meaning(word) for node, word in names.items()}
+    function.value_names = {node: ValueName(word) for node, word in names.items()}
     return function

@@ -15,7 +15,7 @@ from ....numeric.laws.margin import Margin
 from ....numeric.laws.system import Structure
 from ....numeric.terms.recipes import parameter_nodes
 from ...modules.quadrature import FOR_JUMPS, FOR_NESTING, Rule
-from ..formulas.form import BOTH, EITHER_ONE, EQUAL, Function, Meaning, argument
+from ..formulas.form import BOTH, EITHER_ONE, EQUAL, Function, ValueName, argument
 from ..formulas.levels import Level
 from ..formulas.translation import Translator
 from ..formulas.vocabulary import log1mexp, logit
@@ -76,9 +76,12 @@ def _domains(law: Law) -> dict[Node, tuple[str, Node]]:
     for name, domain in law.parameters.items():
         low, high = Translator("domain", "")(domain.end_graphs(nodes))
         node, slack = nodes[name], constant(1, 10**15)  # a computed end is met despite rounding
-        low, high = low - slack * bool(low.arguments), high + slack * bool(high.arguments)
-        tests = [node > low if domain.low_open else node >= low] * (not low.equals(-math.inf))
-        tests += [node < high if domain.high_open else node <= high] * (not high.equals(math.inf))
+        low, high = low - slack if low.arguments else low, high + slack if high.arguments else high
+        tests = []
+        if not low.equals(-math.inf):
+            tests.append(node > low if domain.low_open else node >= low)
+        if not high.equals(math.inf):
+            tests.append(node < high if domain.high_open else node <= high)
         domains[node] = str(domain), reduce(BOTH, tests) if tests else node > -INFINITY
     return domains
 
@@ -99,8 +102,8 @@ def _density(logpdf: Function, comment: str) -> Function:
 def _by_parameter(function: Function) -> Function:
     """The first results, under the names of the parameters."""
     results = dict(zip((node.label for node in function.parameters), function.results.values(), strict=False))
-    names = {node: Meaning(name) for name, node in function.results.items()}
-    return replace(function, results=results, is_by_parameter=True, meanings=function.meanings | names)
+    names = {node: ValueName(name) for name, node in function.results.items()}
+    return replace(function, results=results, is_by_parameter=True, value_names=function.value_names | names)
 
 
 def _sampler(like: Function, uniforms: Sequence[Level], results: dict[str, Node], comment: str) -> Function:
@@ -130,7 +133,7 @@ def _of_copula(part: CopulaPart, public: Callable[[str], Function]) -> Builders:
     def beyond(function: Callable[[], Function], other: Level, value: Node) -> Function:
         outside = EITHER_ONE(u.is_outside, other.is_outside)
         found = _changed(function(), partial(where, outside, value))
-        return replace(found, meanings=found.meanings | {outside: Meaning("outside")})
+        return replace(found, value_names=found.value_names | {outside: ValueName("outside")})
 
     return {
         "cdf": lambda: part.cdf,
@@ -229,7 +232,7 @@ class _OfModel:
         log_c = self.copula.logpdf(
             self.strength.far_logit(X), self.stress.far_logit(Y), *self.copula.parameters
         )
-        self.parts.meanings |= {margins: Meaning("log_margins"), log_c: Meaning("log_c")}
+        self.parts.value_names |= {margins: ValueName("log_margins"), log_c: ValueName("log_c")}
         value = where(EQUAL(margins, -INFINITY), margins, log_c + margins)
         return self._pointwise(value, "log c(F(x), G(y)) + log f(x) + log g(y)")
 
@@ -238,7 +241,7 @@ class _OfModel:
 
     def _stress_at(self, logit_u: Node) -> Node:
         level = self.copula.quantile(logit_u, logit(W.node), *self.copula.parameters)
-        self.parts.meanings[level] = Meaning("logit_v")
+        self.parts.value_names[level] = ValueName("logit_v")
         return self.stress.quantile(level)
 
     def conditional_quantile(self) -> Function:
@@ -249,13 +252,13 @@ class _OfModel:
         x, y = self.strength.quantile(logit(U.node)), self._stress_at(logit(U.node))
         if self.copula.law.is_singular:
             y = where(abs(x - y) <= constant(1, 10**11) * abs(x), x, y)
-            self.parts.meanings[y] = Meaning("y_or_tie", "ties are exact")
+            self.parts.value_names[y] = ValueName("y_or_tie", "ties are exact")
         comment = "Random strengths and stresses, by inverting the conditional law."
         return replace(self.parts.function("", (U.node, W.node), {"x": x, "y": y}, comment), is_sampler=True)
 
     def score(self) -> Function:
         *own, by_u, by_v = self.copula.all_scores(*self._at_levels()[:2])
-        self.parts.meanings |= {by_u: Meaning("dlogc_dlogit_u"), by_v: Meaning("dlogc_dlogit_v")}
+        self.parts.value_names |= {by_u: ValueName("dlogc_dlogit_u"), by_v: ValueName("dlogc_dlogit_v")}
         terms: list[tuple[Sequence[Node], Sequence[Node]]] = [(self.copula.parameters, own)]
         for role, point, by_level in ((self.strength, X, by_u), (self.stress, Y, by_v)):
             pairs = zip(*role.slopes(point), strict=True)

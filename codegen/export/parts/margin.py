@@ -32,7 +32,7 @@ from ....symbolic.derivations.margin import margin_formulas
 from ....symbolic.families.definitions import MarginDefinition
 from ...recipes.margin import MarginWriter
 from ...stable.trial import SIZE, Trial
-from ..formulas.form import BOTH, EITHER_ONE, EQUAL, Function, Meaning, Slope
+from ..formulas.form import BOTH, EITHER_ONE, EQUAL, Derivative, Function, ValueName
 from ..formulas.levels import Level, at_levels
 from ..formulas.near_an_end import END, OFFSET, at_offset, beyond
 from ..formulas.special_values import is_accurate
@@ -55,7 +55,7 @@ _SIDES = {
 }
 
 
-def is_whole(total: Node) -> Node:
+def is_all_mass(total: Node) -> Node:
     """The condition that quadrature of a density has found all its mass."""
     return abs(total - 1) < constant(1, 10**10)
 
@@ -74,12 +74,12 @@ class MarginPart(Part):
         self.probes[X] = law.with_backend("numpy").quantile(_LEVELS, **given)
         for level in (Level("w", False), Level("w", True)):
             self.probes[level.node] = np.log(_LEVELS / (1 - _LEVELS)) if level.is_logit else _LEVELS
-            self.meanings |= level.meanings()
-        self.meanings |= {
-            end: Meaning(f"{side}_end") for end, side in zip(self.support, ("lower", "upper"), strict=True)
+            self.value_names |= level.value_names()
+        self.value_names |= {
+            end: ValueName(f"{side}_end") for end, side in zip(self.support, ("lower", "upper"), strict=True)
         }
         flipping = [side for end in self.support if end.operation is WHERE for side in end.arguments[1:]]
-        self.meanings |= {side: Meaning("finite_end") for side in flipping if side.arguments}
+        self.value_names |= {side: ValueName("finite_end") for side in flipping if side.arguments}
 
     def _inside(self, name: str) -> Node:
         return self.translate([self.recipes(name, X, *self.parameters)])[0]
@@ -97,16 +97,19 @@ class MarginPart(Part):
         levels = {level.node: level.far_values(rng) for level in (Level("w", False), Level("w", True))}
         return {X: np.where((low < x) & (x < high), x, ordinary), **levels}
 
-    def glossary(self) -> Mapping[Meaning, Array]:
-        known = {Meaning("density"): np.exp(self.at_probes(self._inside("logpdf")))}
+    def glossary(self) -> Mapping[ValueName, Array]:
+        known = {ValueName("density"): np.exp(self.at_probes(self._inside("logpdf")))}
         if self.has_cdf:
             below, above = (self.at_probes(self._inside(name)) for name in ("cdf", "sf"))
-            known |= {Meaning("below", "F(x)"): below, Meaning("above", "1 - F(x)"): above}
-            known[Meaning("cum_hazard", "-log(1 - F(x))")] = -np.log(above)
+            known |= {ValueName("below", "F(x)"): below, ValueName("above", "1 - F(x)"): above}
+            known[ValueName("cum_hazard", "-log(1 - F(x))")] = -np.log(above)
         return known
 
     def _on_support(self, inside: Node, below: Node, above: Node, with_poles: bool = False) -> Node:
-        """An end is left to the formula if that has the right value there, or a finite density or a pole."""
+        """`inside` on the support, and `below` and `above` off it.
+
+        An end needs no test if the formula has the right value there.
+        """
         domains = zip(self.parameters, self.law.parameters.values(), strict=True)
         zeros = [
             {node: np.zeros(PROBES)} for node, d in domains if d.low < 0 or (d.low == 0 and not d.low_open)
@@ -161,10 +164,10 @@ class MarginPart(Part):
         is_low, is_high = BOTH(z < -_DEEPEST_QUADRATURE, low < X), BOTH(z > _DEEPEST_QUADRATURE, high > X)
         lower = far_tail(self.logpdf, low, -1, f"{self.stem}_lower_tail")(is_low, X, *self.parameters)
         upper = far_tail(self.logpdf, high, 1, f"{self.stem}_upper_tail")(is_high, X, *self.parameters)
-        self.meanings |= {
-            z: Meaning("logit"),
-            is_low: Meaning("is_far_below"),
-            is_high: Meaning("is_far_above"),
+        self.value_names |= {
+            z: ValueName("logit"),
+            is_low: ValueName("is_far_below"),
+            is_high: ValueName("is_far_above"),
         }
         results = {"logit": where(is_low, lower, where(is_high, -upper, z))}
         return self.function("far_logit", (X,), results, "The logit of F(x), even where a tail underflows.")
@@ -185,18 +188,18 @@ class MarginPart(Part):
             comment = self.stated("The logit of F(x)", self.formulas.cdf)
         else:
             below, above = self._tails("tails", []).all(X, *self.parameters, solver="mean_over_level")
-            inside = where(is_whole(below + above), log(below) - log(above), NAN)
+            inside = where(is_all_mass(below + above), log(below) - log(above), NAN)
             comment = "The logit of F(x), by quadrature of the density; NaN if that misses any mass."
         return self.function("logit", (X,), {"logit": self._on_support(inside, -INFINITY, INFINITY)}, comment)
 
     @property
-    def has_awkward_end(self) -> bool:
+    def has_nonzero_end(self) -> bool:
         return any(map(is_awkward, self.support))
 
     @cached_property
     def logit_beside(self) -> Function | None:
         """The logit at end + offset, if there is a form that keeps an offset which x itself would lose."""
-        if not (self.has_cdf and self.has_awkward_end) or any(e.operation is WHERE for e in self.support):
+        if not (self.has_cdf and self.has_nonzero_end) or any(e.operation is WHERE for e in self.support):
             return None
         sides = [at_offset(self.recipes(name, X, *self.parameters), X) for name in ("logcdf", "logsf")]
         below, above = self.translate(sides)
@@ -210,7 +213,7 @@ class MarginPart(Part):
             if not abs(end).equals(np.inf):
                 value = where(beyond(end) <= 0 if sign > 0 else beyond(end) >= 0, -sign * INFINITY, value)
         self.probes |= {END: self.probes[X], OFFSET: np.zeros(PROBES)}
-        self.meanings[END + OFFSET] = Meaning("x")
+        self.value_names[END + OFFSET] = ValueName("x")
         comment = "The logit of F(x) at x = end + offset, where the offset may be too small to show in x."
         return self.function("logit_beside", (END, OFFSET), {"logit": value}, comment)
 
@@ -256,22 +259,22 @@ class MarginPart(Part):
     def may_round(self) -> bool:
         """Whether a quantile far out in a tail can be too coarse to give its level back."""
         w = Level("w", True).node
-        if self.has_awkward_end or "quantile" not in self.recipes:
-            return self.has_awkward_end
+        if self.has_nonzero_end or "quantile" not in self.recipes:
+            return self.has_nonzero_end
         back = self.logit(self.quantile(w, *self.parameters), *self.parameters)
         return not all(
             np.allclose(self.at_probes(back, {w: np.full(PROBES, z)}), z, 1e-12) for z in (-30.0, 30.0)
         )
 
     def along(self, z: Node, low: Node, high: Node) -> tuple[Node, Node]:
-        """A point that runs between two ends as t = expit(z) runs over (0, 1), and its speed in t."""
+        """A point that runs between two ends as t = expit(z) runs over (0, 1), and its derivative in t."""
         point, speed = self.translate(within(z, low, high))
         in_t = speed / (expit(z) * expit(-z))
         return point, tidied([in_t])[in_t]
 
     def _tails(self, name: str, scores: list[Node]) -> Function:
         t, results = Level("t", True), dict[str, Node]()
-        meanings: dict[Node, Meaning | Slope] = {**t.meanings()}
+        value_names: dict[Node, ValueName | Derivative] = {**t.value_names()}
         weighted: dict[str, Node] = {}
         for side, ends in (("below", (self.support[0], X)), ("above", (X, self.support[1]))):
             point, speed = self.along(t.node, *ends)
@@ -283,12 +286,11 @@ class MarginPart(Part):
                     ONE,
                 )
             results[side] = exp(log_density) * speed
-            meanings[point] = Meaning(f"point_{side}")
+            value_names[point] = ValueName(f"point_{side}")
             for parameter, score in zip(self.parameters, substitute(scores, {X: point}), strict=False):
                 weighted[f"d{side}_d{parameter.label}"] = results[side] * score
-        comment = (
-            "Integrands over 0 < t < 1 for F(x) and 1 - F(x)" + ", and their derivatives" * bool(scores) + "."
-        )
+        comment = "Integrands over 0 < t < 1 for F(x) and 1 - F(x)"
+        comment += ", and their derivatives." if scores else "."
         points = t.node, REACH, X
         return Function(
             f"{self.stem}_{name}",
@@ -297,7 +299,7 @@ class MarginPart(Part):
             results | weighted,
             comment,
             self.section,
-            meanings,
+            value_names,
         )
 
     @cached_property
@@ -312,7 +314,7 @@ class MarginPart(Part):
         )
 
     def logpdf_with_ends(self) -> Function:
-        """At an end a power of the distance from it gives 0 or a pole, unless it is the 0th."""
+        """The log-density, with its limit at a finite end: 0, a pole, or for the power 0 a finite value."""
         if not self.has_cdf:
             return self.logpdf
         inside = self._log_density
@@ -347,10 +349,10 @@ class MarginPart(Part):
         return self.function("slopes", (X,), results, comment)
 
     def _logit_slope(self, parameter: Node) -> Node:
-        """Parameters that act through one quantity share the slope in it."""
+        """The logit's derivative. Parameters that act through one quantity share the derivative in that."""
         whole, through = self._logarithms[0] - self._logarithms[1], bottleneck(self._logarithms, parameter)
         through = -through if through.operation is NEGATE else through  # `whole` has taken in the sign
-        self.meanings[whole] = Meaning("logit")
+        self.value_names[whole] = ValueName("logit")
         ((outer,),), ((inner,),) = self.slopes([whole], [through]), self.slopes([through], [parameter])
         return tidied([outer * inner], {outer, inner})[outer * inner]
 

@@ -7,7 +7,7 @@ from ....numeric.formulas.graph import ZERO, Node, substitute
 from ....numeric.laws.joint import Joint
 from ....numeric.terms.recipes import parameter_nodes
 from ....symbolic.families.definitions import ModelDefinition
-from ..formulas.form import Function, Meaning, Slope
+from ..formulas.form import Derivative, Function, ValueName
 from ..formulas.translation import Translator
 from .copula import CopulaPart
 from .margin import MarginPart
@@ -25,10 +25,10 @@ class Role:
     variable: str
     level: str
     density: str
-    meanings: dict[Node, Meaning | Slope]
+    value_names: dict[Node, ValueName | Derivative]
 
     def _named(self, node: Node, name: str) -> Node:
-        self.meanings.setdefault(node, Meaning(name))
+        self.value_names.setdefault(node, ValueName(name))
         return node
 
     def logit(self, x: Node) -> Node:
@@ -84,8 +84,8 @@ class ModelParts:
             for part in ("copula", "strength", "stress")
         )
         self._for_copula = dict(zip(self.copula.parameters, of_copula, strict=True))
-        self.meanings: dict[Node, Meaning | Slope] = {
-            value: Meaning(own.label + suffix)
+        self.value_names: dict[Node, ValueName | Derivative] = {
+            value: ValueName(own.label + suffix)
             for part, values, suffix in (
                 (self.copula, of_copula, ""),
                 (first, of_x, "_x"),
@@ -94,16 +94,16 @@ class ModelParts:
             for own, value in zip(part.parameters, values, strict=True)
             if value.arguments
         }
-        self.strength = Role(first, of_x, "strength", "x", "u", "f", self.meanings)
-        self.stress = Role(second, of_y, "stress", "y", "v", "g", self.meanings)
+        self.strength = Role(first, of_x, "strength", "x", "u", "f", self.value_names)
+        self.stress = Role(second, of_y, "stress", "y", "v", "g", self.value_names)
 
     def function(self, name: str, points: Sequence[Node], results: dict[str, Node], comment: str) -> Function:
         """A function of the model's parameters, whose results may be written in the copula's own."""
-        known = list(self.meanings)
+        known = list(self.value_names)
         found = substitute([*known, *results.values()], self._for_copula)
-        meanings = dict(zip(found, self.meanings.values(), strict=False))
+        value_names = dict(zip(found, self.value_names.values(), strict=False))
         bound = dict(zip(results, found[len(known) :], strict=True))
-        return Function(name, tuple(points), self.parameters, bound, comment, SECTION, meanings)
+        return Function(name, tuple(points), self.parameters, bound, comment, SECTION, value_names)
 
     def by_parameter(self, *terms: tuple[Sequence[Node], Sequence[Node]]) -> dict[str, Node]:
         """The chain rule, from the derivatives in the parts' parameters to those in the model's."""

@@ -17,17 +17,17 @@ from ....symbolic.parser.writing import write_expression
 from ....symbolic.printing.abbreviations import Abbreviations
 from ....symbolic.printing.notation import Notation
 from ...stable.trial import Trial
-from ..formulas.form import Function, Meaning, Slope, values_at
-from ..formulas.special_values import mend
+from ..formulas.form import Derivative, Function, ValueName, values_at
+from ..formulas.special_values import with_special_values
 from ..formulas.translation import Translator
 from ..formulas.underflow import without_underflow
 
-PROBES = 6
+PROBES = 6  # ordinary points at which formulas are tried while a file is built
 _ONE_LINE, _LONGEST_COMMENT = 130, 600  # characters
 
 
 def stated(left: str, formula: Any, parameters: Sequence[str]) -> str:
-    """An equation for a comment, with letters for what it repeats; just `left` if nobody would read it."""
+    """An equation for a comment, with letters for what it repeats; just `left` if it is too long."""
     text = write_expression(formula)
     if _ONE_LINE < len(text) < 20 * _LONGEST_COMMENT and not formula.has(sp.Integral):
         short, named = Abbreviations(Notation(parameters)).shortened(formula)
@@ -59,9 +59,9 @@ class Part:
         self.parameters: tuple[Node, ...] = law.terms.values
         self.translate = Translator(stem, section)
         self.probes = trial_parameters(definition, self.parameters)
-        self.meanings: dict[Node, Meaning | Slope] = {}
+        self.value_names: dict[Node, ValueName | Derivative] = {}
 
-    def glossary(self) -> Mapping[Meaning, Array]:
+    def glossary(self) -> Mapping[ValueName, Array]:
         """Quantities that have a name in the literature, with their values at the probes."""
         raise NotImplementedError
 
@@ -72,8 +72,8 @@ class Part:
         function = Function(
             f"{self.stem}_{name}", tuple(points), self.parameters, results, comment, self.section
         )
-        function.meanings = self.meanings | self._recognised(list(results.values()))
-        return mend(function, self.probes, self._special_values)
+        function.value_names = self.value_names | self._recognised(list(results.values()))
+        return with_special_values(function, self.probes, self._special_values)
 
     def without_underflow(self, formula: Node, floor: float = 1e-300) -> Node:
         return without_underflow(formula, self.far_trial, floor)
@@ -91,8 +91,8 @@ class Part:
         return trial
 
     def slopes(self, outputs: Sequence[Node], sources: Sequence[Node]) -> list[list[Node]]:
-        found, meanings = self.translate.slopes(outputs, sources)
-        self.meanings = {**meanings, **self.meanings}
+        found, value_names = self.translate.slopes(outputs, sources)
+        self.value_names = {**value_names, **self.value_names}
         return found
 
     def at_probes(self, node: Node, moved: Mapping[Node, Any] | None = None) -> Array:
@@ -104,30 +104,29 @@ class Part:
         for parameter, value, inward in special_values(self.definition.formula, self.definition.parameters):
             if value.is_Rational:
                 is_an_end = value in (parameter.low, parameter.high)
-                found.append((nodes[parameter.name], Fraction(value.p, value.q), inward * is_an_end))
+                found.append((nodes[parameter.name], Fraction(value.p, value.q), inward if is_an_end else 0))
         return found
 
     @cached_property
-    def _known(self) -> dict[Meaning, Array]:
+    def _known(self) -> dict[ValueName, Array]:
         with np.errstate(all="ignore"):
             known = dict(self.glossary())
             logarithms = {
-                Meaning(f"log_{name}", f"log({note})" * (" " in note)): np.log(values)
+                ValueName(f"log_{name}", f"log({note})" if " " in note else ""): np.log(values)
                 for (name, note), values in known.items()
             }
         return logarithms | known
 
-    def _recognised(self, roots: list[Node]) -> dict[Node, Meaning]:
+    def _recognised(self, roots: list[Node]) -> dict[Node, ValueName]:
         """The nodes that equal a quantity of the glossary, or its logarithm, perhaps but for the sign."""
         nodes = [n for n in walk(roots) if n.arguments and getattr(n.operation, "is_scalar", True)]
-        nodes = [n for n in nodes if not isinstance(self.meanings.get(n), Meaning)]
-        found: dict[Node, Meaning] = {}
+        nodes = [n for n in nodes if not isinstance(self.value_names.get(n), ValueName)]
+        found: dict[Node, ValueName] = {}
+        known = {name: values for name, values in self._known.items() if np.isfinite(values).all()}
+        names, table = list(known), np.reshape(list(known.values()), (-1, PROBES))
         for node, values in zip(nodes, values_at(nodes, self.probes), strict=True):
-            for meaning, known in self._known.items():
-                for sign in (1, -1):
-                    if (
-                        np.allclose(sign * np.asarray(values, float), known, 1e-8, 0)
-                        and np.isfinite(known).all()
-                    ):
-                        found.setdefault(sign * node, meaning)
+            for sign in (1, -1):
+                matches = (abs(sign * np.asarray(values, float) - table) <= 1e-8 * abs(table)).all(axis=1)
+                if matches.any():
+                    found.setdefault(sign * node, names[matches.argmax()])
         return found

@@ -15,12 +15,12 @@ from ....symbolic.calculus.probing import sign
 from ....symbolic.models.model import model_formulas
 from ...recipes.model import model_functions
 from ...stable.stabiliser import Stabiliser
-from ..formulas.form import BOTH, IS_INFINITE, Function, Meaning, values_at
+from ..formulas.form import BOTH, IS_INFINITE, Function, ValueName, values_at
 from ..formulas.levels import Level
 from ..formulas.special_values import is_accurate
 from ..formulas.translation import REACH
-from ..formulas.vocabulary import at_least, at_least_slope, blurred, log_expit, minimum
-from .margin import is_whole
+from ..formulas.vocabulary import at_least, at_least_slope, jittered, log_expit, minimum
+from .margin import is_all_mass
 from .model import ModelParts, Role
 from .part import stated, trial_parameters
 
@@ -42,7 +42,7 @@ class Reliability:
         ways = [(parts.stress, parts.strength), (parts.strength, parts.stress)]
         # Given the stress, a jump of the conditional law falls on the side of failure, as ties should.
         over_stress = self.system or parts.copula.law.is_singular
-        self.outer, self.inner = ways[0] if over_stress else min(ways, key=_trouble)
+        self.outer, self.inner = ways[0] if over_stress else min(ways, key=_difficulty)
         self._t = Level(self.outer.level if self.outer.part.has_cdf else "t", True).node
 
     def probability(self, side: int) -> tuple[Node, str]:
@@ -58,7 +58,7 @@ class Reliability:
         parts, parameters = self.parts, self.parts.parameters
         if self._closed:
             return self._closed_gradient(self._closed), "from its closed form"
-        if self._is_rough:
+        if self._is_not_smooth:
             slopes = [self._both(index, *parameters, solver="slope") for index in range(len(parameters))]
             return parts.by_parameter(
                 (parameters, slopes)
@@ -74,7 +74,7 @@ class Reliability:
         return None
 
     def _safe_closed_form(self) -> list[Node] | None:
-        """A file has no quadrature to fall back on where a form cancels, overflows or divides by zero."""
+        """The closed R and 1 - R, unless they cancel, overflow or divide by zero: a file has no fallback."""
         definition = self.parts.definition
         stabiliser, formulas = Stabiliser(definition.parameters), model_formulas(definition)
         found = {f.name: f.results[0] for f in model_functions(definition, formulas, stabiliser)}
@@ -86,29 +86,29 @@ class Reliability:
             return None
         sides = self._translate(sides)
         outputs = [*sides, *self._closed_gradient(sides).values()]
-        return sides if all(is_accurate(outputs, point) for point in self._awkward_points()) else None
+        return sides if all(is_accurate(outputs, point) for point in self._singular_points()) else None
 
-    def _awkward_points(self) -> list[dict[Node, float]]:
+    def _singular_points(self) -> list[dict[Node, float]]:
         """Where a form may be 0/0: equal margins, and each parameter at 0 or 1."""
         parts = self.parts
         start = {
             node: float(values[0])
             for node, values in trial_parameters(parts.definition, parts.parameters).items()
         }
-        twins = zip(parts.strength.parameters, parts.stress.parameters, strict=False)
+        alike = zip(parts.strength.parameters, parts.stress.parameters, strict=False)
         points = [start | {node: value} for node in start for value in (0.0, 1.0)]
-        points.append(start | {y: start[x] for x, y in twins if x in start and y in start})
+        points.append(start | {y: start[x] for x, y in alike if x in start and y in start})
         return [
             p for p in points if all(values_at(self._conditions, {n: np.float64(x) for n, x in p.items()}))
         ]
 
     def _closed_gradient(self, sides: list[Node]) -> dict[str, Node]:
         parameters = self.parts.parameters
-        found, meanings = self._translate.slopes(sides, parameters)
-        self.parts.meanings |= {**meanings, sides[0]: Meaning("R"), sides[1]: Meaning("failure")}
+        found, value_names = self._translate.slopes(sides, parameters)
+        self.parts.value_names |= {**value_names, sides[0]: ValueName("R"), sides[1]: ValueName("failure")}
         probes = trial_parameters(self.parts.definition, parameters)
         is_lower = sides[0] < 0.5
-        self.parts.meanings[is_lower] = Meaning("mostly_fails")
+        self.parts.value_names[is_lower] = ValueName("mostly_fails")
         slopes = []
         for rise, fall in found:
             # The derivative of the larger side may cancel in a tail.
@@ -119,7 +119,7 @@ class Reliability:
         return self.parts.by_parameter((parameters, slopes))
 
     @property
-    def _is_rough(self) -> bool:
+    def _is_not_smooth(self) -> bool:
         """Whether the integrand has jumps or cusps, or points round onto an end, which spoils its slopes."""
         recipes, ends = self.parts.copula.recipes, (*self.outer.support, *self.inner.support)
         if recipes.trait("singular") or recipes.trait("edged") or _ends_inside(self.outer, self.inner):
@@ -130,13 +130,13 @@ class Reliability:
         found = integrand.all(*self.parts.parameters, solver="mean_over_level")
         if self.outer.part.has_cdf:
             return found
-        self.parts.meanings[whole := is_whole(found[0] + found[1])] = Meaning("is_whole")
+        self.parts.value_names[whole := is_all_mass(found[0] + found[1])] = ValueName("is_all_mass")
         return [where(whole, value, NAN) for value in found]
 
     @cached_property
     def _both(self) -> Function:
         valid = reduce(BOTH, self._conditions)
-        self.parts.meanings[valid] = Meaning("in_domain")
+        self.parts.value_names[valid] = ValueName("in_domain")
         results = {
             name: where(valid, side, NAN)
             for name, side in zip(_SIDES, self._integrals(self._given), strict=True)
@@ -152,12 +152,12 @@ class Reliability:
         if outer.part.has_cdf:
             point, own, weight = outer.quantile(self._t), self._t, ONE
             if outer.part.may_round:
-                point = blurred(point, own, outer.part.logit(point, *outer.parameters), outer.logpdf(point))
-                self.parts.meanings[point] = Meaning(f"{outer.variable}_blurred")
+                point = jittered(point, own, outer.part.logit(point, *outer.parameters), outer.logpdf(point))
+                self.parts.value_names[point] = ValueName(f"{outer.variable}_jittered")
         else:  # its quantile would be the root of an integral
             point, speed = outer.part.along(self._t, *outer.support)
             own, weight = outer.logit(point), exp(outer.logpdf(point)) * speed
-            self.parts.meanings |= {point: Meaning(outer.variable), weight: Meaning("weight")}
+            self.parts.value_names |= {point: ValueName(outer.variable), weight: ValueName("weight")}
         return point, own, inner.logit(point), weight
 
     def _in_order(self, own: Node, other: Node) -> tuple[Node, Node]:
@@ -165,18 +165,18 @@ class Reliability:
 
     @cached_property
     def _chances(self) -> tuple[Node, Node]:
-        """That one strength holds and that it fails, given the outer variable."""
+        """The probabilities that one strength holds and that it fails, given the variable of integration."""
         point, own, other, _ = self._path
         # A level within exp(-reach) of an end moves the integral by less than that, and spares an overflow.
         far = other * INFINITY
         if self.outer.part.has_cdf and not self.outer.part.is_bounded:
             far = where(IS_INFINITE(point), NAN, far)  # a point may leave the doubles while it has mass
         cut = where(abs(other) < REACH, other, far)
-        self.parts.meanings[cut] = Meaning("within_reach", "beyond it, as good as 0 or 1")
+        self.parts.value_names[cut] = ValueName("within_reach", "beyond it, as good as 0 or 1")
         law = self.parts.copula.law_given(self.outer.level, *self._in_order(own, cut))
         holds, fails = law if self.outer is self.parts.strength else law[::-1]
-        one = "one_" * bool(self.system)
-        self.parts.meanings |= {holds: Meaning(f"{one}holds"), fails: Meaning(f"{one}fails")}
+        one = "one_" if self.system else ""
+        self.parts.value_names |= {holds: ValueName(f"{one}holds"), fails: ValueName(f"{one}fails")}
         return holds, fails
 
     @cached_property
@@ -187,7 +187,7 @@ class Reliability:
         if self.system:
             s, k = self.system
             holds, fails = at_least(s, k, holds), at_least(k - s + 1, k, fails)
-            self.parts.meanings |= {holds: Meaning("holds"), fails: Meaning("fails")}
+            self.parts.value_names |= {holds: ValueName("holds"), fails: ValueName("fails")}
             comment = f"The chances, given {given}, that the system holds and that it fails"
         comment += (
             f", whose means over {self.outer.level} are R and 1 - R."
@@ -205,21 +205,23 @@ class Reliability:
         log_c = copula.logpdf(*levels, *copula.parameters)
         by_inner = exp(log_c + log_expit(other) + log_expit(-other))
         by_outer = exp(log_c + log_expit(own) + log_expit(-own) + inner.logpdf(point) - outer.logpdf(point))
-        parts.meanings |= {
-            log_c: Meaning("log_c"),
-            direction * by_inner: Meaning(f"dholds_dlogit_{inner.level}"),
-            -direction * by_outer: Meaning("through_quantile", f"{outer.variable} moves to keep its level"),
+        parts.value_names |= {
+            log_c: ValueName("log_c"),
+            direction * by_inner: ValueName(f"dholds_dlogit_{inner.level}"),
+            -direction * by_outer: ValueName("through_quantile", f"{outer.variable} moves to keep its level"),
         }
         slopes = [direction * slope for slope in copula.law_slopes(outer.level, *levels)]
         slopes += [direction * by_inner * slope for slope in inner.slopes(point)[0]]
         slopes += [-direction * by_outer * slope for slope in outer.slopes(point)[0]]
         if self.system:
             gain = at_least_slope(*self.system, *self._chances)
-            parts.meanings[gain] = Meaning("gain", "d holds / d one_holds")
+            parts.value_names[gain] = ValueName("gain", "d holds / d one_holds")
             slopes = [gain * slope for slope in slopes]
-        parts.meanings[seen := abs(other) < REACH] = Meaning("in_reach")
+        parts.value_names[seen := abs(other) < REACH] = ValueName("in_reach")
         results = dict(zip(_SIDES, self._given.all(self._t, REACH, *parts.parameters), strict=True))
-        parts.meanings[flat := minimum(results["holds"], ZERO)] = Meaning("flat", "0, unless `holds` is NaN")
+        parts.value_names[flat := minimum(results["holds"], ZERO)] = ValueName(
+            "flat", "0, unless `holds` is NaN"
+        )
         names = [node.label for node in copula.parameters]
         names += [f"{node.label}_{role.variable}" for role in (inner, outer) for node in role.part.parameters]
         for name, slope in zip(names, slopes, strict=True):
@@ -239,6 +241,6 @@ def _ends_inside(outer: Role, inner: Role) -> bool:
     return any(end not in (low, high) and low.low < end.high and end.low < high.high for end in inner.support)
 
 
-def _trouble(way: tuple[Role, Role]) -> tuple[bool, bool, bool]:
+def _difficulty(way: tuple[Role, Role]) -> tuple[bool, bool, bool]:
     outer, inner = way
     return not outer.part.has_cdf, _ends_inside(outer, inner), "quantile" not in outer.part.recipes
