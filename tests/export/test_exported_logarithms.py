@@ -85,6 +85,7 @@ def test_a_models_density_far_out(suffix):
     assert found == pytest.approx([truth], rel=1e-12)
 
 
+@pytest.mark.sweep
 def test_a_density_that_has_cancelled_is_nan_and_not_zero():
     model = sc.Model("joe", "exponential", "exponential")
     found = results(model, ".py", [("logpdf", (x, x), (1, 1, 1)) for x in (2.0, 900.0)])
@@ -114,10 +115,8 @@ IN_BASE_R = [
 
 
 @needs_r
-@pytest.mark.parametrize(
-    ("name", "in_r", "arguments"),
-    [IN_BASE_R[0], *(pytest.param(*row, marks=pytest.mark.sweep) for row in IN_BASE_R[1:])],
-)
+@pytest.mark.sweep
+@pytest.mark.parametrize(("name", "in_r", "arguments"), IN_BASE_R)
 def test_logarithms_agree_with_base_r(name, in_r, arguments, tmp_path):
     (tmp_path / "law.R").write_text(text_of(sc.margin(name), ".R"), "utf-8")
     script = f"""

@@ -162,7 +162,8 @@ def test_c_is_strict_c99_and_callable_from_r(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")
 def test_c_compiles_as_cpp(tmp_path):
-    (tmp_path / "model.cpp").write_text(text_of(CLAYTON, ".c"))
+    as_in_rmath = 'extern "C" double log1mexp(double), digamma(double);\n'
+    (tmp_path / "model.cpp").write_text(as_in_rmath + text_of(CLAYTON, ".c"))
     call = f"clayton_90_weibull_gamma_reliability({', '.join(map(str, P.values()))})"
     with (tmp_path / "model.cpp").open("a") as file:
         file.write(f'#include <cstdio>\nint main() {{ std::printf("%.17g", {call}); }}\n')

@@ -1,5 +1,6 @@
 """Prints a file of C99 that is valid C++ too, with a twin of each public function for R's `.C`."""
 
+import re
 from fractions import Fraction
 
 from ....numeric.formulas.graph import CONSTANT, Node
@@ -27,6 +28,7 @@ volatile while asm typeof bool true false linux unix INFINITY NAN PI MOST isnan 
 ARRAY alignas alignof and and_eq bitand bitor catch class compl concept consteval constexpr constinit decltype
 delete explicit export friend mutable namespace new noexcept not not_eq nullptr operator or or_eq private
 protected public requires std template this throw try typeid typename using virtual xor xor_eq"""
+_TAKEN_BY_R = {"log1mexp": "log1_exp", "digamma": "dlgamma"}  # Rmath.h, and so Rcpp, declares these
 _PI = "#ifndef PI\n#define PI 3.14159265358979323846\n#endif"
 _ARRAY = """\
 #ifdef __cplusplus  /* an array that lasts for one call */
@@ -79,7 +81,8 @@ class CPrinter(Printer):
             ]
             constants += [f"enum {{ MOST = {most} }};  /* results of such a function */"]
         comment = "\n".join(["/*", *(f" * {line}".rstrip() for line in prose(header, WIDTH - 3)), " */"])
-        return lines_of([comment, "#include <math.h>", "\n".join(declared), "\n".join(constants), *code])
+        text = lines_of([comment, "#include <math.h>", "\n".join(declared), "\n".join(constants), *code])
+        return re.sub(rf"\b({'|'.join(_TAKEN_BY_R)})(?=\()", lambda call: _TAKEN_BY_R[call[1]], text)
 
     def _domain(self, publics: list[Function]) -> list[str]:
         nodes = tuple(self.contents.domains)
