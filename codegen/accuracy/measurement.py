@@ -5,6 +5,7 @@ An evaluator is anything that turns calls into results: the library's own, or a 
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -48,7 +49,7 @@ class Plan(NamedTuple):
 # A file has no guard, and makes no promise at extreme parameters.
 FOR_A_FILE = Plan({Region.ORDINARY: 4, Region.TAILS: 6, Region.LOG_TAILS: 6}, 0.5)
 FOR_THE_LIBRARY = Plan(
-    {Region.ORDINARY: 10, Region.TAILS: 20, Region.LOG_TAILS: 6, Region.EXTREME_PARAMETERS: 30}, 2.0
+    {Region.ORDINARY: 10, Region.TAILS: 20, Region.LOG_TAILS: 6, Region.EXTREME_PARAMETERS: 30}, 1.5
 )
 
 
@@ -330,15 +331,17 @@ def _error_along(direction: list[float], truth: float, probability: float, found
 
 
 def run_library(law: Law, cases: Sequence[Case]) -> Results:
-    """The library's own evaluators, on the NumPy back end."""
-    law, results = law.with_backend("numpy"), Results()
+    """The library's own evaluators, on the NumPy back end. A slow function gets only its first calls."""
+    law, results, seconds = law.with_backend("numpy"), Results(), defaultdict[str, float](float)
     with muted(), np.errstate(all="ignore"):  # a miss is reported here, with its size
         for case in cases:
-            call = partial(getattr(law, case.quantity), *case.points, **case.parameters)
-            try:
-                results.append([float(within(_SECONDS_A_POINT, call))])
-            except OutOfTime:
-                results.append([])
+            start, found = time.thread_time(), []
+            if seconds[case.quantity] < FOR_THE_LIBRARY.seconds:
+                call = partial(getattr(law, case.quantity), *case.points, **case.parameters)
+                with suppress(OutOfTime):
+                    found.append(float(within(FOR_THE_LIBRARY.seconds, call)))
+            results.append(found)
+            seconds[case.quantity] += time.thread_time() - start
     return results
 
 
