@@ -252,7 +252,7 @@ def _part(kind: Kind, family: Any) -> tuple[Blueprint, int]:
 
 def _check_family(recipes: DerivedRecipes) -> str:
     """Raises ValueError unless the family and its evaluators are valid. The cache keeps the result."""
-    from .codegen.examination import examine
+    from .codegen.accuracy.new_family import examine
     from .symbolic.families.definitions import CopulaDefinition
     from .symbolic.families.validity import check_copula, check_margin
 

@@ -26,7 +26,8 @@ MAY_IMPORT = {
 ROOMS = {
     "symbolic": ["precise", "parser", "calculus", "families", "derivations", "models", "printing"],
     "numeric": ["host", "formulas", "backends", "solvers", "special", "terms", "laws"],
-    "codegen": ["export"],
+    "codegen": ["stable", "recipes", "accuracy", "modules", "documents", "export"],
+    "codegen/export": ["formulas", "parts", "languages"],
     "inference": ["data", "search", "estimators", "survey", "results", "selection", "study"],
     "api": ["family_cache", "reading", "formats", "plots"],
     "audit": ["claims", "manuscript", "papers", "reports", "checking"],

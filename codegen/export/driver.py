@@ -1,4 +1,4 @@
-"""The stages of an export: build the functions, see which the language can have, print, measure, seal."""
+"""The stages of an export: build the functions, see which the language can have, print, measure."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,18 +9,19 @@ from ...numeric.host.lazy import cached_property
 from ...numeric.laws.law import Law
 from ...numeric.laws.system import Structure
 from ...numeric.terms.domain import suggest
-from ..functions import Unsupported
+from ..accuracy.measurement import FOR_A_FILE, GRADIENT, PROBABILITIES, Comparison, Measurement, Results, Run
+from ..accuracy.points import Case
+from ..accuracy.report import report as accuracy_report
+from ..stable.functions import Unsupported
 from . import header
-from .form import Contents
-from .in_c import CPrinter
-from .in_python import PythonPrinter
-from .in_r import RPrinter
-from .interface import ON_REQUEST, Interface
-from .measurement import Examination, Measurement, Run
-from .printer import Printer
-from .r_conventions import r_functions
-from .references import Case, References
-from .running import CannotRun, Results, run_c, run_python, run_r
+from .formulas.form import Contents
+from .languages.in_c import CPrinter
+from .languages.in_python import PythonPrinter
+from .languages.in_r import RPrinter
+from .languages.printer import Printer
+from .languages.r_conventions import r_functions
+from .languages.running import CannotRun, run_c, run_python, run_r
+from .parts.interface import Interface
 
 Runner = Callable[[str, str, Mapping[str, str], Sequence[Case]], Results]
 LANGUAGES: dict[str, tuple[type[Printer], Runner]] = {
@@ -53,18 +54,23 @@ class Export:
     ) -> None:
         self.law, self.definition, self.system = law, definition, system
         rotation = getattr(law, "rotation", 0)
-        self.interface = Interface(
-            law, definition, name or law.name + f"_{rotation}" * bool(rotation), system
-        )
+        own_name = f"{law.name}_{rotation}" if rotation else law.name
+        self.interface = Interface(law, definition, name or own_name, system)
+        self._printers: dict[tuple[str, ...], Printer] = {}
         known = self.interface.quantities
         for quantity in quantities:
             if quantity not in known:
                 raise ValueError(
                     f"{law.name} has no quantity {quantity!r} to export; {suggest(quantity, known)}"
                 )
-        self.quantities = [q for q in known if (q in quantities if quantities else q not in ON_REQUEST)]
+        self.quantities = [q for q in known if q in quantities or not quantities]
 
     def printer(self, suffix: str, quantities: Sequence[str]) -> Printer:
+        if (key := (suffix, *quantities)) not in self._printers:
+            self._printers[key] = self._new_printer(suffix, quantities)
+        return self._printers[key]
+
+    def _new_printer(self, suffix: str, quantities: Sequence[str]) -> Printer:
         interface = self.interface
         functions = (
             r_functions(interface, quantities)
@@ -89,11 +95,13 @@ class Export:
         )
 
     @cached_property
-    def _examination(self) -> Examination:
+    def _comparison(self) -> Comparison:
         possible = [quantity for quantity in self.quantities if not self._obstacle(".py", quantity)]
-        has_r = any(quantity.startswith(("reliability", "failure")) for quantity in possible)
-        search = self.runner(".py", ["failure_probability"] * has_r)
-        return Examination(References(self.law, self.definition, self.system), possible, search)
+        has_r = not {*PROBABILITIES, GRADIENT}.isdisjoint(possible)
+        timed = self.runner(".py", ["failure_probability"] if has_r else [])
+        return Comparison(
+            self.law, self.definition, possible, FOR_A_FILE, timed, self.system, may_trust_library=True
+        )
 
     def file(self, suffix: str, command: str, measures: bool = True) -> Exported:
         """The file in the language of `suffix`. `command` is what its header says has written it."""
@@ -106,15 +114,15 @@ class Export:
         printer, measurement, report = self.printer(suffix, kept), None, "Its error has not been measured."
         if measures:
             try:
-                measurement, subject = self._examination.of(self.runner(suffix, kept), kept), "this file"
-                report = header.accuracy(measurement, subject)
+                measurement, subject = self._comparison.measure(self.runner(suffix, kept), kept), "this file"
+                report = accuracy_report(measurement, subject)
             except CannotRun as reason:
-                measurement = self._examination.of(self.runner(".py", kept), kept)
+                measurement = self._comparison.measure(self.runner(".py", kept), kept)
                 report = f"This file has not been run: {reason}.\n"
-                report += header.accuracy(measurement, "the same formulas in Python")
+                report += accuracy_report(measurement, "the same formulas in Python")
         report += "".join(f"\nLeft out: {names}, since {why}." for why, names in reasons.items())
         top = header.description(
             self.law, self.definition, printer.language, printer.parameter_names(), self.system
         )
         text = printer.source("\n\n".join([top, f"{report}\n{header.signature(command)}"]))
-        return Exported(header.sealed(text), report, left_out, measurement)
+        return Exported(header.with_checksum(text), report, left_out, measurement)

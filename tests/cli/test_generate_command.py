@@ -10,10 +10,13 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from scipy import stats
 
 import symcopula as sc
 from symcopula.cli.main import main
-from symcopula.codegen import accuracy, tree
+from symcopula.codegen.accuracy.measurement import measure_library
+from symcopula.codegen.accuracy.report import misses, report
+from symcopula.codegen.modules import tree
 
 FILES = {
     "iterated": """[copula.iterated]
@@ -46,7 +49,7 @@ def test_one_command_from_formula_to_module(name, points, params, expected, tmp_
     result = generate("--define", tmp_path / "family.toml", "--out", tmp_path)
     assert result.exit_code == 0, result.output
     assert "logpdf" in result.stdout
-    assert "MISSES" not in result.stdout
+    assert "TAKE CARE" not in result.stdout
     assert (tmp_path / name / "accuracy.txt").read_text() in result.stdout
     alone = f"import sys; sys.modules.update(sympy=None, symcopula=None); import {name} as m\n"
     alone += f"m.sample(10, rng=1, **{params}); print(m.cdf(*{points}, **{params}))"
@@ -65,8 +68,8 @@ def test_a_model_of_a_defined_family_is_measured_as_it_is_written(tmp_path):
     (tmp_path / "family.toml").write_text(FILES["iterated"])
     model = "iterated", "exponential", "exponential"
     result = generate(*model, "--rotation", 90, "--define", tmp_path / "family.toml", "--out", tmp_path)
-    assert re.search(r"failure_probability +\de[-+]\d\d in", result.stdout), result.output
-    assert "MISSES" not in result.stdout
+    assert re.search(r"failure_probability +\de-\d\d ", result.stdout), result.output
+    assert "TAKE CARE" not in result.stdout
 
 
 def test_what_is_no_copula_is_refused_and_nothing_is_written(tmp_path):
@@ -97,9 +100,9 @@ def test_the_report_finds_a_loss_that_only_a_tail_shows():
     path = "margins/exponential"
     source = (tree.folder("generated") / f"{path}.py").read_text("utf-8")
     spoiled = source.replace("return -expm1(", "return 1e-30 - expm1(", 1)
-    measured = accuracy.measure(tree.run_module(path, spoiled), sc.margin("exponential").definition)
-    assert [entry.function for entry in measured if not entry.holds] == ["cdf"]
-    assert "MISSES 1e-09 at x=" in accuracy.table(path, measured)
+    measured = measure_library(tree.run_module(path, spoiled), sc.margin("exponential").definition)
+    assert misses(measured) == ["cdf"]
+    assert "TAKE CARE: cdf misses 1e-10 at x=" in report(measured, path)
 
 
 def members(group):
@@ -110,7 +113,8 @@ def members(group):
             state, _, owner = file.read_text().rpartition(")")[2].split()[:3]
         except OSError:
             continue
-        found += [file.parent.name] * (int(owner) == group and state != "Z")
+        if int(owner) == group and state != "Z":
+            found.append(file.parent.name)
     return found
 
 
@@ -171,3 +175,10 @@ def test_names_that_differ_only_in_case_are_refused(tmp_path):
         ]
         assert "differ only in case" in CliRunner().invoke(main, arguments).stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.sweep
+def test_a_formula_that_holds_a_sum_which_is_identically_zero():
+    cdf = "Phi(sqrt(lam/x)*(x/m - 1)) + exp(2*lam/m)*Phi(-sqrt(lam/x)*(x/m + 1))"
+    wald = sc.define_margin("wald", cdf=cdf, parameters=dict.fromkeys(("m", "lam"), "(0, inf)"))
+    assert wald.pdf(0.4, m=1.5, lam=2) == pytest.approx(stats.invgauss.pdf(0.4, 1.5 / 2, scale=2), rel=1e-11)

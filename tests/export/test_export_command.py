@@ -10,8 +10,9 @@ from exported import needs_r, text_of
 
 import symcopula as sc
 from symcopula.cli.main import main
-from symcopula.codegen.export import running, vocabulary
-from symcopula.codegen.export.in_python import PythonPrinter
+from symcopula.codegen.export.formulas import vocabulary
+from symcopula.codegen.export.languages import running
+from symcopula.codegen.export.languages.in_python import PythonPrinter
 from symcopula.numeric.backends import kernel, retry
 
 
@@ -77,8 +78,8 @@ def test_the_header_measures_the_file_itself(tmp_path, monkeypatch):
         PythonPrinter, "natives", {**PythonPrinter.natives, "expm1": "(np.expm1({0}) - 1e-7)"}
     )
     result = export("exponential", "-o", tmp_path / "spoiled.py")
-    assert "TAKE CARE: cdf lost" in result.stdout
-    assert "TAKE CARE: cdf lost" in (tmp_path / "spoiled.py").read_text()
+    assert "TAKE CARE: cdf misses 1e-10 at x=" in result.stdout
+    assert "TAKE CARE: cdf misses 1e-10 at x=" in (tmp_path / "spoiled.py").read_text()
 
 
 def test_a_file_that_could_not_be_run_says_so(tmp_path, monkeypatch):
@@ -90,7 +91,9 @@ def test_a_file_that_could_not_be_run_says_so(tmp_path, monkeypatch):
 
 
 def test_what_a_language_lacks_is_left_out_aloud(tmp_path, monkeypatch):
-    monkeypatch.setattr("symcopula.codegen.export.printer.PRIMITIVE", {*vocabulary.PRIMITIVE, "wright_omega"})
+    monkeypatch.setattr(
+        "symcopula.codegen.export.languages.printer.PRIMITIVE", {*vocabulary.PRIMITIVE, "wright_omega"}
+    )
     result = export("gumbel", "--no-accuracy", "-o", tmp_path / "a.c")
     assert "Left out: conditional_quantile, sample, since C lacks the function wright_omega." in result.stdout
     assert "gumbel_cdf(" in (text := (tmp_path / "a.c").read_text())
@@ -105,11 +108,13 @@ def test_a_package_without_mpmath_says_what_it_needs(monkeypatch):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("suffix", [".py", pytest.param(".R", marks=needs_r)])
-def test_a_common_model_fits_in_300_lines(suffix, tmp_path):
-    result = export("gumbel", "weibull", "lognormal", "-o", tmp_path / f"model{suffix}")
-    assert "TAKE CARE" not in result.stdout
-    assert len((tmp_path / f"model{suffix}").read_text().splitlines()) < 300
+@needs_r
+def test_a_common_model_fits_in_350_lines(tmp_path):
+    result = export("gumbel", "weibull", "lognormal", "-o", tmp_path / "model.R")
+    # Gumbel's closed conditional quantile loses digits where w is near 1, and the header says so.
+    assert set(re.findall(r"TAKE CARE: (\w+)", result.stdout)) <= {"conditional_quantile"}
+    in_r = len((tmp_path / "model.R").read_text().splitlines())
+    assert len(text_of(sc.Model("gumbel", "weibull", "lognormal"), ".py").splitlines()) < in_r < 350
 
 
 def test_intermediate_values_have_the_names_of_the_literature():

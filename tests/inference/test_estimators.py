@@ -12,6 +12,7 @@ from symcopula.inference.data.sample import Sample
 from symcopula.inference.estimators.intervals import interval_of
 from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.estimators.methods import estimate
+from symcopula.inference.estimators.table import METHODS, Method
 
 FGM = sc.Model("fgm", "exponential", "exponential")
 CLAYTON = sc.Model("clayton", "weibull", "lognormal")
@@ -259,3 +260,13 @@ def test_a_sample_of_a_batch_that_is_censored_throughout_has_no_estimate():
     x, y = sample(FGM, (2, 30), theta=0.4, rate_x=2, rate_y=3)
     censored = np.array([[True], [False]]).repeat(30, axis=1)
     assert estimate(FGM, Sample(x, y, censored)).failed.tolist() == [True, False]
+
+
+def test_a_new_estimator_needs_only_its_record(monkeypatch):
+    """Here one that uses no ranks, and so must not be refused for censoring as if it did."""
+    monkeypatch.setitem(METHODS, "new", Method(METHODS["ifm"].solve, "other", "any", "delta"))
+    model, (x, y) = sc.Model("frank", "exponential", "exponential", backend="numpy"), shocks([1, 2, 1.5])
+    new, usual = (model.fit(x, y, method, censored_x=x > 1) for method in ("new", "ifm"))
+    assert new.method == "new" and new.interval() == usual.interval(method="delta")
+    study = sc.simulate(model, usual.params, methods="new", replicates=5, processes=1, progress=False)
+    assert study.select(quantity="theta")[0]["estimates"] == 5
