@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 READY := .venv/ready
 
-.PHONY: demo test sweep thorough portable lint types generate coverage bench notebooks oldest exports
+.PHONY: demo test sweep portable lint types generate coverage bench notebooks oldest exports
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -23,11 +23,7 @@ test: $(READY)
 	$(BIN)/pytest --quiet --numprocesses 2
 
 sweep: $(READY)
-	$(BIN)/pytest --quiet --numprocesses 2 -m 'sweep and not thorough'
-
-# The sweeps that a loaded machine could not fit into the 40 minutes of .ci/run.
-thorough: $(READY)
-	$(BIN)/pytest --quiet --numprocesses 2 -m thorough
+	$(BIN)/pytest --quiet --numprocesses 2 -m sweep
 
 # The sweep exports some of the checked-in models, and this all of them.
 exports: $(READY)

@@ -40,7 +40,12 @@ BEFORE_THE_ROOMS = {
     "audit/checking": "case chain convergence counterexamples identity points",
 }
 # These may import every room, and no room imports them.
-AFTER_THE_ROOMS = {"audit": "__init__", "audit/manuscript": "__init__", "audit/checking": "checker"}
+AFTER_THE_ROOMS = {
+    "audit": "__init__",
+    "audit/manuscript": "__init__",
+    "audit/checking": "checker",
+    "codegen/export": "driver header",
+}
 # What users call is built on some of api's rooms and serves others, so only circles are forbidden there.
 AMONG_THE_ROOMS = {
     "api": "__init__ choice datasets exponents families model moved observations page saved simulation system"
@@ -84,8 +89,7 @@ def test_a_room_imports_only_those_before_it(folder):
     )
     own = [file for file in IMPORTS if file.is_relative_to(folder)]
     loose = {file.stem for file in own if file.parent == Path(folder)}
-    if folder != "codegen":  # whose hall is the generator itself
-        assert loose == {"__init__", *before, *after, *among}
+    assert loose == {"__init__", *before, *after, *among}
 
     rank = {}
     for file in own:

@@ -189,6 +189,10 @@ class Estimates:
     def _excess(self) -> Array:
         """The estimator's own excess, or that of the sample's beta: a score with heavy tails can miss it."""
         excess, rows = self.solution.excess.copy(), self.solution.at_bound.any(1) & ~self.failed
+        if self.traits.basis == "likelihood":
+            # In a small sample the scores' spread may be small by chance. This takes it about 0 instead.
+            with np.errstate(divide="ignore"):
+                excess = 1 / np.sqrt(1 / excess**2 + 1 / self.sample.x.shape[1])
         if rows.any() and any(self._of_dependence) and not self.sample.is_censored:
             pairs = self.sample.pairs
             found, fitted = blomqvist_beta(pairs.x[rows], pairs.y[rows]), self._boundary_beta[rows]

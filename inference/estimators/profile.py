@@ -104,7 +104,7 @@ class _Profile:
             self._axes[name] = replace(axis, least=axis.least + _INSIDE, most=axis.most - _INSIDE)
         self._names = list(self._axes)
         columns = [list(start).index(name) for name in self._names]
-        cov = estimates.solution.cov[np.ix_(samples, columns, columns)]
+        cov = estimates.solution.cov[samples][:, columns][:, :, columns]
         errors = np.sqrt(np.einsum("bii->bi", cov))
         self._flat = estimates.solution.flat[samples][:, columns] | ~(errors > 0)
         self._units = np.where(self._flat, 1, errors)

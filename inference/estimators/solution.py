@@ -122,7 +122,7 @@ def combine(stages: Sequence[Stage], weights: Array | None = None) -> Solution:
 
 def score_statistic_on_bounds(scores: Array, at_bound: Flags) -> Array:
     """The largest score statistic among the parameters on a bound."""
-    # Taken about 0, their mean at the truth, the scores' spread cannot be small by chance.
-    statistics = np.abs(scores.sum(-1)) / np.sqrt((scores**2).sum(-1))
+    total = scores.sum(-1)
+    statistics = np.abs(total) / np.sqrt(((scores - total[..., None] / scores.shape[-1]) ** 2).sum(-1))
     largest: Array = np.where(at_bound, statistics, 0).max(1, initial=0)
     return largest

@@ -121,7 +121,6 @@ def right_or_refused(kind, keywords, name="tried"):
 
 
 @pytest.mark.sweep
-@pytest.mark.thorough
 @settings(max_examples=14, phases=[Phase.generate], **SEEDED)
 @given(COPULA_STEPS)
 def test_random_copulas(keywords):
@@ -129,7 +128,6 @@ def test_random_copulas(keywords):
 
 
 @pytest.mark.sweep
-@pytest.mark.thorough
 @settings(max_examples=20, phases=[Phase.generate], **SEEDED)
 @given(st.sampled_from(MARGINS), MARGIN_STEPS)
 def test_random_margins(family, steps):

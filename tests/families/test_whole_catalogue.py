@@ -4,20 +4,19 @@ import numpy as np
 import oracle
 import pytest
 
-from symcopula.symbolic.families.catalogue import COMMON, ENTRIES
+from symcopula.symbolic.families.catalogue import ENTRIES
 
 QUICK = ("clayton_full", "mardia", "gen_pareto", "laplace")
 REGULAR = {"gev": {"shape": -0.3}}  # its generic shape lies below -1, where the likelihood has no maximum
 
 
-def marks(kind, name):
-    """Other sweeps check a common family against mpmath, from its module."""
-    return [] if name in QUICK else [pytest.mark.sweep, *[pytest.mark.thorough] * (name in COMMON[kind])]
-
-
 @pytest.mark.parametrize(
     ("kind", "name"),
-    [pytest.param(kind, name, marks=marks(kind, name)) for kind in ENTRIES for name in ENTRIES[kind]],
+    [
+        pytest.param(kind, name, marks=[] if name in QUICK else pytest.mark.sweep)
+        for kind in ENTRIES
+        for name in ENTRIES[kind]
+    ],
 )
 def test_values_a_sample_reliability_and_a_fit(kind, name):
     family = oracle.define(kind, ENTRIES[kind][name])
