@@ -67,6 +67,7 @@ def test_generated_models_agree_with_quadrature_of_their_parts(name):
         (("huang_kotz", "exponential", "xgamma"), 90),
     ],
 )
+@pytest.mark.sweep
 def test_a_composed_model_against_mpmath_and_its_own_sample(families, rotation):
     model = sc.Model(*families, rotation=rotation, backend="numpy")
     p = {name: float(value) for name, value in draw(model.definition.parameters, random.Random(5)).items()}

@@ -63,6 +63,7 @@ sys.stdout.buffer.write(pickle.dumps(results))
 """
 
 
+@pytest.mark.sweep
 def test_racing_threads_get_the_results_of_one(tmp_path):
     def run(threads):
         environment = os.environ | {"SYMCOPULA_CACHE": str(tmp_path / threads), "SYMCOPULA_THREADS": "2"}

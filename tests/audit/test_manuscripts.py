@@ -45,6 +45,7 @@ def test_each_equation_gets_the_verdict_that_its_label_says(name):
         assert verdict.reading or verdict.verdict in ("not checkable", "definition") or verdict.parts
 
 
+@pytest.mark.sweep
 def test_the_command_writes_a_draft_that_gives_the_same_verdicts(tmp_path):
     draft, page = tmp_path / "draft.toml", tmp_path / "report.html"
     result = run(FOLDER / "lifetime.tex", "--json", "--draft", draft, "--html", page)

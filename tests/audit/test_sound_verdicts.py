@@ -10,7 +10,15 @@ from symcopula.audit import verify
 from symcopula.cli.main import main
 
 PROBES = json.loads((Path(__file__).parent / "probes.json").read_text(encoding="utf-8"))
-SLOW = ("double-series", "rsk-bj", "rsk-wrong", "weibull-series", "logcauchy-right")
+SLOW = (
+    "double-series",
+    "rsk-bj",
+    "rsk-wrong",
+    "weibull-series",
+    "weibull-series-ok",
+    "logcauchy-right",
+    "meijer",
+)
 SOUND = ("proved", "confirmed")
 INDEPENDENT = {"copula": "independence", "quantity": "reliability"}
 COPULA = {"strength": None, "stress": None, "symbols": None}
@@ -54,6 +62,7 @@ def test_an_error_at_an_end_alone(check):
 
 
 @pytest.mark.parametrize(("constant", "verdict"), [(3, "confirmed"), (4, "refuted")])
+@pytest.mark.sweep
 def test_a_plain_double_integral(check, constant, verdict):
     latex = rf"12 \int_0^1 \int_0^1 uv(1 + \theta(1-u)(1-v)) \,du\,dv - {constant}"
     assert check(**COPULA, quantity="spearman", latex=latex).verdict == verdict

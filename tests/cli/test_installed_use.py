@@ -99,6 +99,7 @@ def test_the_check_notices_a_stale_file(tmp_path, monkeypatch):
     assert "stale: margins/exponential.py" in result.stdout
 
 
+@pytest.mark.sweep
 def test_a_module_of_each_kind_is_fresh():
     only = ["--only=copulas/gumbel", "--only=margins/xgamma", "--only=models/amh_exponential_exponential"]
     assert "fresh" in output(start(CLI, "generate", "--check", *only, PYTHONHASHSEED=1))

@@ -113,6 +113,7 @@ def test_moments_follow_the_side_that_a_support_has_flipped_to():
     assert pareto.mgf(0.1, shape=0.25, scale=2) == np.inf
 
 
+@pytest.mark.sweep
 def test_measures_at_an_end_are_those_of_the_limit():
     amh = oracle.define("copula", {"generator": "ln((1 - a*(1-t))/t)", "parameters": {"a": "[-1, 1]"}})
     assert amh.lower_tail(a=[0.99, 1]).tolist() == [0, 0.5]
@@ -132,6 +133,7 @@ def test_a_limit_between_two_parameters():
     assert margin.quantile(0.3, a=2, b=2) == pytest.approx(stats.gamma.ppf(0.3, 2) / 2, rel=1e-10)
 
 
+@pytest.mark.sweep
 def test_slopes_in_the_order_of_a_bessel_function_and_in_zeta():
     planck = {"pdf": "x^a/(exp(x) - 1)/(Gamma(a + 1)*zeta(a + 1))", "parameters": {"a": POSITIVE}}
     normalised = integrate.quad(lambda x: np.log(x) * x**2 / np.expm1(x), 0, 80)[0] / (2 * special.zeta(3))

@@ -14,6 +14,7 @@ from symcopula.cli.main import main
 X = np.array([0.3, 1.1, 4])
 
 
+@pytest.mark.sweep
 def test_a_mixture_of_copulas():
     mixed = oracle.define("copula", {"mixture": ["fgm", "comonotone", "gumbel_exponential:180"]})
     assert str(mixed.parameters["weight_2"]) == "[0, 1 - weight_1]"

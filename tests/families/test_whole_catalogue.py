@@ -6,7 +6,7 @@ import pytest
 
 from symcopula.symbolic.families.catalogue import ENTRIES
 
-QUICK = ("clayton_full", "mardia", "gen_pareto", "laplace")
+QUICK = ("mardia", "gen_pareto", "laplace")
 REGULAR = {"gev": {"shape": -0.3}}  # its generic shape lies below -1, where the likelihood has no maximum
 
 

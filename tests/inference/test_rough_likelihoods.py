@@ -30,6 +30,7 @@ def test_a_kinked_margin_leaves_the_other_its_own_standard_error():
     assert model.fit(x, y).stderr["loc_y"] == pytest.approx(y.std() / 300**0.5, rel=0.05)
 
 
+@pytest.mark.sweep
 def test_joint_fits_settle_on_a_kink():
     model = sc.Model("frank", "laplace", "lognormal", backend="numpy")
     sample = model.sample((100, 200), rng=2, theta=3, loc_x=2, scale_x=2, mu_y=0, sigma_y=0.5)
@@ -46,6 +47,7 @@ def test_an_unbounded_likelihood_gives_no_estimate():
 
 
 @pytest.mark.parametrize(("theta", "method"), [(-0.7, "distance"), (2, "ifm")])
+@pytest.mark.sweep
 def test_the_likelihood_is_set_aside_only_where_the_support_has_an_edge(theta, method):
     model = model_of("clayton_full")
     fit = model.fit(*model.sample(500, rng=1, theta=theta, **MARGINS))

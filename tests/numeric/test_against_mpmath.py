@@ -61,9 +61,13 @@ def check_copula(copula, formulas, p):
 
 
 def cases(names):
-    slow = pytest.mark.sweep
+    def is_quick(name, backend):
+        if backend == "c":
+            return name in ("fgm", "gumbel", "normal")
+        return name not in ("frank", "tawn", "gumbel_exponential", "bb7", "student", "plackett")
+
     return [
-        pytest.param(n, b, marks=[slow] * (b == "c" and n not in ("fgm", "gumbel", "normal")))
+        pytest.param(n, b, marks=[] if is_quick(n, b) else pytest.mark.sweep)
         for n in names
         for b in ("numpy", "c")
     ]

@@ -123,11 +123,13 @@ def test_a_claim_file():
     assert second == "refuted"
 
 
+@pytest.mark.sweep
 def test_a_family_file():
     printed = run("eval independence logistic logistic s_x=1 s_y=2 --define families.toml --json").stdout
     assert json.loads(printed)["reliability"] == pytest.approx(0.5)
 
 
+@pytest.mark.sweep
 def test_a_study_file_and_its_results(tmp_path):
     rows = json.loads(run("simulate study.toml --processes 1 --quiet --json").stdout)["rows"]
     stored = json.loads((HERE / "study.json").read_text("utf-8"))["rows"]
@@ -136,6 +138,7 @@ def test_a_study_file_and_its_results(tmp_path):
 
 
 @pytest.mark.parametrize(("generator", "opens"), [("(1/t - 1)**theta", True), ("(-log(t))**theta", False)])
+@pytest.mark.sweep
 def test_a_checkpoint_opens_for_the_family_that_it_was_made_with(tmp_path, generator, opens):
     saved = shutil.copy(HERE / "own_family.checkpoint", tmp_path)
     kept = sc.define_copula("kept", generator=generator, parameters={"theta": "[1, inf)"})

@@ -19,7 +19,9 @@ GRID = {"theta": [2, 4], "rate_x": [1, 2, 5], "rate_y": 3}
 @pytest.fixture(scope="module")
 def rerun():
     model = sc.Model("gumbel", "exponential", "exponential")
-    return sc.simulate(model, GRID, n=30, replicates=1000, processes=1, progress=False).rows
+    return sc.simulate(
+        model, GRID, n=30, replicates=1000, interval_method="delta", processes=1, progress=False
+    ).rows
 
 
 def entry(row, **figures):

@@ -9,7 +9,10 @@ import symcopula as sc
 from symcopula.cli.main import main
 from symcopula.formats.study_file import plan_study
 
-FLAGS = "gumbel exponential exponential theta=2,3 rate_x:rate_y=2:3,5:2 -n 10,20 --replicates 30 --seed 4"
+FLAGS = (
+    "gumbel exponential exponential theta=2,3 rate_x:rate_y=2:3,5:2 -n 10,20 --replicates 30 --seed 4 "
+    "--interval-method delta"
+)
 FILE = """\
 seed = 4
 copula = "gumbel"
@@ -17,6 +20,7 @@ strength = "exponential"
 stress = "exponential"
 n = [10, 20]
 replicates = 30
+interval_method = "delta"
 [parameters]
 theta = [2, 3]
 "rate_x, rate_y" = [[2, 3], [5, 2]]

@@ -32,7 +32,7 @@ def assert_near(row, figure, exact):
 
 def test_an_exponential_rate_has_its_exact_bias_and_mse():
     n, replicates = 20, 3000
-    (row,) = simulate(n=n, replicates=replicates).select(quantity="rate_x")
+    (row,) = simulate(n=n, replicates=replicates, intervals=False).select(quantity="rate_x")
     law = stats.invgamma(n, scale=2 * n)  # of 1 / mean
     assert_near(row, "mean", law.mean())
     assert_near(row, "bias", law.mean() - 2)

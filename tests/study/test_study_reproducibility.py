@@ -17,7 +17,13 @@ GRID = {"theta": [1.5, 3], "rate_x": 2, "rate_y": [1, 3]}
 
 
 def simulate(model=MODEL, grid=GRID, **options):
-    settings = {"n": [10, 30], "replicates": 40, "rng": 7, "progress": False} | options
+    settings = {
+        "n": [10, 30],
+        "replicates": 40,
+        "rng": 7,
+        "interval_method": "delta",
+        "progress": False,
+    } | options
     return sc.simulate(model, grid, **settings).to_json()
 
 

@@ -140,6 +140,7 @@ def test_the_steps_name_the_substitution_and_the_standard_integral():
     assert "no steps" in steps("clayton", "exponential", "exponential")["notes"][-1]
 
 
+@pytest.mark.sweep
 def test_steps_with_a_limit_of_their_own_are_checked():
     shown = steps("independence", "lognormal", "uniform")
     assert "taking that at both ends" in [step["reason"] for step in shown["steps"]]

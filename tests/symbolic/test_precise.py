@@ -59,6 +59,7 @@ def test_r_at_a_removable_singularity_of_the_copula():
     assert float(found) == pytest.approx(3 / 5, rel=1e-12)
 
 
+@pytest.mark.sweep
 def test_r_where_the_margins_formulas_cancel():
     # The quantile takes 1 - u**100. With one rate, only the ratio of the shapes matters.
     model, p = sc.Model("frank", "gen_exponential", "gen_exponential"), {"theta": 2, "rate_x": 1, "rate_y": 1}
