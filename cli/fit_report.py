@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from html import escape
 
 from .. import plots
+from ..formats.page import page
 from ..inference.results.sections import Section
 from ..numeric.host.notices import library_muted
-from ..page import page
 from ..plots.canvas import off_screen, render
 from .fit_results import FitResults
 

@@ -48,7 +48,7 @@ AFTER_THE_ROOMS = {
 }
 # What users call is built on some of api's rooms and serves others, so only circles are forbidden there.
 AMONG_THE_ROOMS = {
-    "api": "__init__ choice datasets exponents families model moved observations page saved simulation system"
+    "api": "__init__ choice datasets exponents families model moved observations saved simulation system"
 }
 FILES = [f.relative_to(ROOT) for folder in MAY_IMPORT for f in sorted((ROOT / folder).rglob("*.py"))]
 

@@ -1,1 +1,1 @@
-"""The package's own file formats: study files, with the bundled studies, and families as JSON."""
+"""The package's own file formats: study files, the bundled studies, families as JSON, and HTML pages."""

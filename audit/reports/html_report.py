@@ -3,7 +3,7 @@
 from collections import Counter
 from html import escape
 
-from ...page import page
+from ...formats.page import page
 from ..claims.claim import Paper
 from .explanations import MEANINGS, PROVENANCE
 from .verdict import OUTCOMES, Audit, Verdict, card, css_class

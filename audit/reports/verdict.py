@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any, Literal, get_args
 
-from ...page import style
+from ...formats.page import style
 from ...symbolic.parser import Node
 from ..claims.claim import Paper
 from ..claims.statement import Statement

@@ -43,11 +43,18 @@ def tails(level: float, side: Side) -> tuple[float, float]:
     return {"both": (rest / 2, rest / 2), "lower": (rest, 0.0), "upper": (0.0, rest)}[side]
 
 
-def _follows_likelihood(estimates: Estimates) -> bool:
+def _follows_likelihood(estimates: Estimates, side: Side) -> bool:
     """Whether the default interval is the adjusted one."""
     measured = [readings.present for readings in estimates.sample.of_margins if readings.seen.any()]
     is_large = all((~(each.above | each.below)).sum(1).min() >= _LARGE for each in measured)
-    return estimates.traits.interval == "adjusted" and not is_large and has_profile(estimates)
+    if estimates.traits.interval != "adjusted" or is_large:
+        return False
+    if side == "both" and estimates.sample.is_paired:
+        # The theory of r* needs a smooth likelihood, and a profile along kinks is slow to follow.
+        problem = Problem(estimates.model, estimates.sample[:1], fixed=estimates.known)
+        if problem.likelihood.has_kinks(estimates.free):
+            return False
+    return has_profile(estimates)
 
 
 def _is_off_centre(estimates: Estimates, ends: Array) -> Flags:
@@ -79,7 +86,7 @@ def logit_interval(
     ends = np.outer(outward * np.inf, estimates.logit_stderr + 1)
     chances, outward = chances[wanted], outward[wanted]
     delta = estimates.logit + np.outer(outward * estimates.critical_value(chances), estimates.logit_stderr)
-    if method == "delta" or not (method or _follows_likelihood(estimates)):
+    if method == "delta" or not (method or _follows_likelihood(estimates, side)):
         ends[wanted] = delta
         return ends
     if method and not has_profile(estimates):

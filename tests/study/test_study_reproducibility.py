@@ -160,7 +160,7 @@ def test_the_command_resumes_after_it_is_killed(tmp_path, monkeypatch):
     monkeypatch.setenv("SYMCOPULA_CACHE", str(tmp_path))
     words = "simulate gumbel exponential exponential theta=1.5,3 rate_x=2 rate_y=1,3 -n 10,30 --seed 7"
     command = [sys.executable, "-c", "from symcopula.cli.main import main; main()", *words.split()]
-    command += ["--replicates", "4000", "--json"]
+    command += ["--replicates", "4000", "--interval-method", "delta", "--json"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             time.sleep(0.05)
