@@ -64,8 +64,9 @@ class Solution:
         def together(sets: Sequence[Params]) -> Params:
             return {name: np.concatenate([each[name] for each in sets])[order] for name in parts[0].params}
 
+        # In the layout of a loaded fit's arrays, so that sums over them round alike.
         arrays = {
-            name: np.concatenate([part._field(name) for part in parts])[order]
+            name: np.ascontiguousarray(np.concatenate([part._field(name) for part in parts])[order])
             for name in vars(parts[0]).keys() - {"params", "rivals"}
         }
         ranks = range(max(len(part.rivals) for part in parts))

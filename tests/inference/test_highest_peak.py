@@ -1,7 +1,5 @@
 """A fit finds the maximum of a likelihood with several peaks, ridges or spikes, in any unit."""
 
-import os
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,7 +13,7 @@ from symcopula.inference.estimators.margins import fit_margin
 from symcopula.inference.search.columns import Column
 from symcopula.inference.search.units import unit_rule
 
-SEEDS = int(os.environ.get("MAXIMUM_SEEDS", "3"))  # the manual's figure is for 12
+SIZES = 30, 200, 60
 
 
 def defined(name):
@@ -33,8 +31,8 @@ def fit_alone(margin, x):
 def test_no_fit_falls_short_of_the_truth_or_of_differential_evolution(name):
     family, margin, short = FAMILIES[name], defined(name), []
     model, density = sc.Model("independence", margin, "exponential", backend="numpy"), density_of(family)
-    for seed in range(SEEDS):
-        size, best = (30, 200, 60)[seed % 3], None
+    for seed, size in enumerate(SIZES):
+        best = None
         for unit in (1, 0.01, 300):
             if best is None or family.powers is not None:
                 truth = family.truth if best is None else family.in_unit(unit)
@@ -50,7 +48,7 @@ def test_no_fit_falls_short_of_the_truth_or_of_differential_evolution(name):
             )
             if not found + size * np.log(factor) > best - 0.01:
                 short.append((seed, unit))
-    print(f"\n{name}: {len(short)} of {3 * SEEDS} short", end="")
+    print(f"\n{name}: {len(short)} of {3 * len(SIZES)} short", end="")
     assert not short
 
 
