@@ -92,6 +92,7 @@ def test_cauchy_margins_have_the_products_of_their_copula():
         ("gumbel", "lomax", "conditional_mean", {"theta": 1.2, "x": 1, **shapes(2, 0.5)}),
     ],
 )
+@pytest.mark.sweep
 def test_formulas_say_that_a_moment_does_not_exist(copula, margin, quantity, values):
     assert by_both_routes(Model(copula, margin, margin), quantity, **values) == [np.inf] * 2
 

@@ -27,6 +27,7 @@ def test_formulas_show_what_is_derived_and_derive_nothing():
 
 
 @pytest.mark.parametrize("make, names", [(sc.copula, sc.copula_names()), (sc.margin, sc.margin_names())])
+@pytest.mark.sweep
 def test_every_family_is_one_balanced_formula(make, names):
     for family in map(make, names):
         for latex in (family._repr_latex_(), family.formulas._repr_latex_()):

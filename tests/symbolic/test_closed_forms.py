@@ -45,6 +45,7 @@ CASES = [
 
 
 @pytest.mark.parametrize("definition", CASES, ids=lambda m: f"{m.copula.name}-{m.strength.name}")
+@pytest.mark.sweep
 def test_closed_form_equals_quadrature_to_40_digits(definition):
     formulas, point = model_formulas(definition), generic_points(definition.parameters, 5)[-1]
     closed = formulas.reliability, formulas.failure_probability, formulas.tie_probability
